@@ -1,0 +1,150 @@
+//! What can go wrong, and how it reads.
+
+use core::fmt;
+
+use crate::format::{Condition, MAX_F32_STEPS, VERSION};
+use crate::{ParameterId, Program};
+
+/// Why a call was refused. [`Program::explain`] adds the names of the parameters involved.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Error {
+    /// The bytes do not start as a program does.
+    NotAProgram,
+    /// The program is of a later format than this runtime reads.
+    Version,
+    /// The checksum is wrong: the program was cut short or damaged.
+    Checksum,
+    /// The checksum is right, but the contents are no valid program.
+    Malformed,
+    /// The program needs over 65,536 slots, which a bare-metal target does not support.
+    TooLarge,
+    /// A slice does not have one element for each parameter, or for each result.
+    Length,
+    /// The memory given is smaller than the program needs.
+    Workspace,
+    /// An id, a choice or a configuration does not belong to this program.
+    ForeignId,
+    /// The program takes so many steps that `f32` would lose its accuracy.
+    Precision,
+    /// The model is no Markov chain at this point, or has no value there.
+    InvalidPoint(Fault),
+}
+
+/// The condition that a point broke.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Fault {
+    rule: Rule,
+    line: u32,
+    interface: u32,
+    parameters: [u32; 3],
+}
+
+/// A kind of condition on a point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Rule {
+    /// A parameter is a finite number.
+    Finite = 0,
+    /// A parameter is in its declared range.
+    Range = 1,
+    /// A branch's probability is in [0,1].
+    Probability = 2,
+    /// A command's probabilities sum to 1.
+    Sum = 3,
+    /// A rate is finite and not negative.
+    Rate = 4,
+    /// A reward is finite and not negative.
+    Reward = 5,
+    /// The probability of leaving a cycle is 0, or large enough for the precision.
+    Underflow = 6,
+    /// Every property's value is a number.
+    Defined = 7,
+}
+
+impl Rule {
+    pub(crate) fn from_number(number: u32) -> Option<Self> {
+        use Rule::*;
+        [Finite, Range, Probability, Sum, Rate, Reward, Underflow, Defined].get(number as usize).copied()
+    }
+
+    /// What it means to break the rule.
+    #[doc(hidden)]
+    pub fn complaint(self) -> &'static str {
+        match self {
+            Self::Finite => "a parameter is not a finite number",
+            Self::Range => "a parameter is outside its declared range",
+            Self::Probability => "a probability is outside [0,1]",
+            Self::Sum => "a command's probabilities do not sum to 1",
+            Self::Rate => "a rate is negative or not finite",
+            Self::Reward => "a reward is negative or not finite",
+            Self::Underflow => "a cycle is left too rarely for this precision",
+            Self::Defined => "a property has no value: it overflows, or its arithmetic is undefined",
+        }
+    }
+}
+
+impl Fault {
+    pub(crate) fn new(interface: u32, condition: Condition) -> Self {
+        let rule = Rule::from_number(condition.rule).unwrap_or(Rule::Defined);
+        Self { rule, line: condition.line, interface, parameters: condition.parameters }
+    }
+
+    /// The kind of condition.
+    pub fn rule(&self) -> Rule {
+        self.rule
+    }
+
+    /// The line of the command or reward in the model, if the condition comes from one.
+    pub fn line(&self) -> Option<u32> {
+        (self.line > 0).then_some(self.line)
+    }
+
+    /// Up to three of the parameters that the condition depends on.
+    pub fn parameters(&self) -> impl Iterator<Item = ParameterId> + use<> {
+        let interface = self.interface;
+        self.parameters.into_iter().filter_map(move |n| Some(ParameterId::new(interface, n.checked_sub(1)? as usize)))
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::NotAProgram => "this is not an fpmc program",
+            Self::Version => return write!(f, "the program's format is not {VERSION}: update the runtime"),
+            Self::Checksum => "the program's checksum is wrong: it was cut short or damaged",
+            Self::Malformed => "the program's contents are not valid: compile it again",
+            Self::TooLarge => "the program needs more slots than this target supports",
+            Self::Length => "an array's length does not match the program",
+            Self::Workspace => "the memory given is smaller than the program needs",
+            Self::ForeignId => "an id, choice or configuration does not belong to this program",
+            Self::Precision => return write!(f, "a step bound above {MAX_F32_STEPS} is inaccurate in f32: use f64"),
+            Self::InvalidPoint(fault) => {
+                f.write_str(fault.rule.complaint())?;
+                return fault.line().map_or(Ok(()), |line| write!(f, " at line {line} of the model"));
+            }
+        })
+    }
+}
+
+impl core::error::Error for Error {}
+
+/// An [`Error`] that prints with the names of its parameters.
+#[derive(Clone, Copy, Debug)]
+pub struct Explanation<'a> {
+    pub(crate) program: &'a Program<'a>,
+    pub(crate) error: Error,
+}
+
+impl fmt::Display for Explanation<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.error.fmt(f)?;
+        let Error::InvalidPoint(fault) = self.error else { return Ok(()) };
+        let known = fault.parameters().filter_map(|id| self.program.parameters().find(|known| known.id() == id));
+        for (index, parameter) in known.enumerate() {
+            f.write_str(if index == 0 { ": check " } else { ", " })?;
+            f.write_str(parameter.name())?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,196 @@
+//! A point in, a value and a verdict for each property out.
+
+use crate::format::{Constant, Dial, MAX_F32_STEPS, Output, flag};
+use crate::machine::{Arithmetic, Block, Scalar};
+use crate::{Configuration, Error, Program, PropertyId, Real, Rule};
+
+/// The results at one point. They stay in the workspace, which this borrows.
+#[derive(Clone, Copy, Debug)]
+pub struct Evaluation<'a, T> {
+    pub(crate) slots: &'a [T],
+    pub(crate) outputs: &'a [[u8; 12]],
+    pub(crate) interface: u32,
+}
+
+/// One property's result.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Outcome<T> {
+    pub(crate) value: T,
+    pub(crate) bound: T,
+    pub(crate) flags: u32,
+}
+
+impl<T: Real> Outcome<T> {
+    /// The probability or reward. It may be infinite, and is always a number.
+    pub fn value(&self) -> T {
+        self.value
+    }
+
+    /// The threshold, if the property has one.
+    pub fn threshold(&self) -> Option<T> {
+        (self.flags & flag::COMPARED != 0).then_some(self.bound)
+    }
+
+    /// Whether the property holds, if it has a threshold.
+    pub fn verdict(&self) -> Option<bool> {
+        self.threshold().map(|_| self.holds())
+    }
+
+    /// How far the value is on the right side of the threshold: negative on the wrong side.
+    pub fn margin(&self) -> Option<T> {
+        self.threshold().map(|_| self.slack())
+    }
+
+    #[inline(always)]
+    pub(crate) fn holds(&self) -> bool {
+        (self.value > self.bound) & (self.flags & flag::ABOVE != 0)
+            | (self.value == self.bound) & (self.flags & flag::EQUAL != 0)
+            | (self.value < self.bound) & (self.flags & flag::BELOW != 0)
+    }
+
+    #[inline(always)]
+    pub(crate) fn slack(&self) -> T {
+        if self.value == self.bound {
+            T::zero()
+        } else if self.flags & flag::ABOVE != 0 {
+            self.value - self.bound
+        } else {
+            self.bound - self.value
+        }
+    }
+}
+
+impl<'a, T: Real> Evaluation<'a, T> {
+    /// The result of one property.
+    ///
+    /// # Errors
+    /// [`Error::ForeignId`] if the id is of another program.
+    pub fn outcome(&self, property: PropertyId) -> Result<Outcome<T>, Error> {
+        let index = property.index_in(self.interface, self.outputs.len())?;
+        self.outputs.get(index).map(|output| read(self.slots, output)).ok_or(Error::ForeignId)
+    }
+
+    /// The results, in the order of [`Program::properties`].
+    #[inline]
+    pub fn outcomes(&self) -> impl ExactSizeIterator<Item = Outcome<T>> + Clone + use<'a, T> {
+        let slots = self.slots;
+        self.outputs.iter().map(move |output| read(slots, output))
+    }
+
+    /// Whether every requirement holds.
+    pub fn is_satisfied(&self) -> bool {
+        self.outcomes().all(|outcome| outcome.flags & flag::REQUIRED == 0 || outcome.holds())
+    }
+}
+
+#[inline(always)]
+fn read<T: Real>(slots: &[T], output: &[u8; 12]) -> Outcome<T> {
+    let Output { value, bound, flags } = Output::read(output);
+    let slot = |slot: u32| slots.get(slot as usize).copied().unwrap_or_default();
+    Outcome { value: slot(value), bound: slot(bound), flags }
+}
+
+impl<'a> Program<'a> {
+    /// Evaluates every property at `point`, in the starting configuration.
+    ///
+    /// `point` has a value for each of [`Self::parameters`]. `workspace` has at least
+    /// [`Self::workspace_len`] elements, whose contents do not matter.
+    ///
+    /// # Errors
+    /// [`Error::InvalidPoint`] if the model is no Markov chain at `point`; [`Error::Length`] or
+    /// [`Error::Workspace`] for a slice of the wrong size; [`Error::Precision`].
+    #[inline]
+    pub fn evaluate<'w, T: Real>(&self, point: &[T], workspace: &'w mut [T]) -> Result<Evaluation<'w, T>, Error>
+    where
+        'a: 'w,
+    {
+        self.evaluate_in(self.start_configuration(), point, workspace)
+    }
+
+    /// As [`Self::evaluate`], with the knobs set as `configuration` says.
+    ///
+    /// # Errors
+    /// As [`Self::evaluate`], and [`Error::ForeignId`] for a configuration of another program.
+    pub fn evaluate_in<'w, T: Real>(
+        &self,
+        configuration: Configuration,
+        point: &[T],
+        workspace: &'w mut [T],
+    ) -> Result<Evaluation<'w, T>, Error>
+    where
+        'a: 'w,
+    {
+        let variant = self.variant(configuration)?;
+        let slots = workspace.get_mut(..self.code.slots()).ok_or(Error::Workspace)?;
+        let none_negative = self.load_point(point, slots)?;
+        for dial in self.dials() {
+            self.turn(&mut Scalar::new(), dial, dial.choice(configuration.0), slots);
+        }
+        for block in self.code.blocks_from(usize::from(none_negative)) {
+            if block.serves(variant) {
+                run(&block, slots).map_err(|left| self.failed_check(left))?;
+            }
+        }
+        let evaluation = Evaluation { slots, outputs: self.outputs(variant), interface: self.body.interface };
+        if evaluation.outcomes().any(|outcome| outcome.value.is_nan() | outcome.bound.is_nan()) {
+            return Err(self.broken_rule(Rule::Defined, None));
+        }
+        Ok(evaluation)
+    }
+
+    /// Refuses a precision that the program cannot run in.
+    #[inline(always)]
+    pub(crate) fn check_precision<T: Real>(&self) -> Result<(), Error> {
+        if T::IS_F32 && self.code.steps() > MAX_F32_STEPS { Err(Error::Precision) } else { Ok(()) }
+    }
+
+    /// Copies a finite point to the first slots, and says whether section 0 is sure to pass.
+    #[inline(always)]
+    fn load_point<T: Real>(&self, point: &[T], slots: &mut [T]) -> Result<bool, Error> {
+        self.check_precision::<T>()?;
+        if point.len() != self.parameter_count() {
+            return Err(Error::Length);
+        }
+        // A number's bits are below infinity's exactly when it is finite and has no sign.
+        let mut highest = T::Bits::default();
+        for (slot, &value) in slots.iter_mut().zip(point) {
+            highest = highest.max(value.bits());
+            *slot = value;
+        }
+        if highest < T::infinity().bits() {
+            return Ok(true);
+        }
+        self.check_finite(point).map(|()| false)
+    }
+
+    pub(crate) fn check_finite<T: Real>(&self, point: &[T]) -> Result<(), Error> {
+        match point.iter().position(|value| !value.is_finite()) {
+            Some(index) => Err(self.broken_rule(Rule::Finite, Some(index))),
+            None => Ok(()),
+        }
+    }
+
+    /// The constants that one choice of a knob puts into its slots.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn settings(&self, dial: Dial, choice: u32) -> impl Iterator<Item = Constant> + use<'a> {
+        let first = (dial.setting + choice * dial.slots) as usize;
+        let settings = self.body.settings.as_chunks().0.get(first..).unwrap_or_default();
+        settings.iter().take(dial.slots as usize).map(|setting| Constant(*setting))
+    }
+
+    /// Writes one choice of a knob to its slots.
+    #[inline(always)]
+    pub(crate) fn turn<A: Arithmetic>(&self, arithmetic: &mut A, dial: Dial, choice: u32, slots: &mut [A::Value]) {
+        let slots = slots.get_mut(dial.slot as usize..).unwrap_or_default();
+        for (slot, setting) in slots.iter_mut().zip(self.settings(dial, choice)) {
+            *slot = arithmetic.constant(setting);
+        }
+    }
+}
+
+/// The one copy of the interpreter for each precision.
+#[inline(never)]
+pub(crate) fn run<T: Real>(block: &Block<'_>, slots: &mut [T]) -> Result<(), usize> {
+    block.run(&mut Scalar::new(), slots)
+}

@@ -1,0 +1,154 @@
+//! The instruction set: the one place that gives each opcode its operands and its meaning.
+//!
+//! A fused instruction is written in the primitives of [`Arithmetic`] and rounds after each of
+//! them, so fusing never changes a result, and every evaluator and exporter agrees bit for bit.
+
+use crate::machine::{Arithmetic, Check};
+
+/// What an instruction reads, writes and costs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Shape {
+    /// Slots read.
+    pub inputs: u8,
+    /// Slots written.
+    pub outputs: u8,
+    /// Primitive operations performed.
+    pub operations: u8,
+    /// Whether it checks a condition on its first input.
+    pub checks: bool,
+}
+
+/// Something done with one opcode's definition: running it, or printing it.
+pub trait Instruction<A: Arithmetic>: Sized {
+    /// What comes of it.
+    type Result;
+
+    /// Receives an instruction that applies `check` to its first input and then computes `body`.
+    fn compute<const I: usize, const O: usize>(
+        self,
+        check: Option<Check>,
+        body: impl Fn(&mut A, [A::Value; I]) -> [A::Value; O],
+    ) -> Self::Result;
+
+    /// Receives [`Op::End`].
+    fn end(self) -> Self::Result;
+
+    /// Receives [`Op::Constant`].
+    fn constant(self) -> Self::Result;
+
+    /// Receives [`Op::Iterate`].
+    fn iterate(self) -> Self::Result;
+}
+
+macro_rules! instructions {
+    ($m:ident; $(
+        $(#[doc = $doc:literal])*
+        $code:literal $name:ident($($input:ident),*) $(if $check:ident)?
+            -> $outputs:literal in $operations:literal $body:block
+    )*) => {
+        /// An opcode.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[repr(u8)]
+        pub enum Op {
+            /// Ends a section.
+            End = 0,
+            /// Writes an immediate [`super::Constant`].
+            Constant = 1,
+            /// Multiplies a vector by a sparse matrix, a fixed number of times.
+            Iterate = 2,
+            $($(#[doc = $doc])* $name = $code),*
+        }
+
+        impl Op {
+            /// Every opcode, in the order of their numbers, which have no gaps.
+            pub const ALL: &[Op] = &[Op::End, Op::Constant, Op::Iterate, $(Op::$name),*];
+
+            /// The operands and the cost. `Iterate` gives its own in the code.
+            pub fn shape(self) -> Shape {
+                const NONE: Shape = Shape { inputs: 0, outputs: 0, operations: 0, checks: false };
+                const SHAPES: &[Shape] = &[NONE, Shape { outputs: 1, ..NONE }, NONE, $(Shape {
+                    inputs: [$(stringify!($input)),*].len() as u8,
+                    outputs: $outputs,
+                    operations: $operations,
+                    checks: instructions!(@check $($check)?).is_some(),
+                }),*];
+                SHAPES.get(self as usize).copied().unwrap_or(NONE)
+            }
+        }
+
+        /// Hands the definition of `op` to `instruction`.
+        #[inline(always)]
+        pub fn dispatch<A: Arithmetic, I: Instruction<A>>(op: Op, instruction: I) -> I::Result {
+            match op {
+                Op::End => instruction.end(),
+                Op::Constant => instruction.constant(),
+                Op::Iterate => instruction.iterate(),
+                $(Op::$name => instruction.compute::<_, $outputs>(
+                    instructions!(@check $($check)?),
+                    #[inline(always)]
+                    #[allow(unused_variables)]
+                    |$m: &mut A, [$($input),*]| $body,
+                )),*
+            }
+        }
+    };
+    (@check) => { None::<Check> };
+    (@check $check:ident) => { Some(Check::$check) };
+}
+
+instructions! { m;
+    /// Checks that `a` is finite and not negative.
+    3 CheckNonNegative(a) if NonNegative -> 0 in 0 { [] }
+    /// Checks that `a` is in [0,1].
+    4 CheckUnit(a) if Unit -> 0 in 0 { [] }
+    /// Checks that `a` is 1, within the tolerance of a sum.
+    5 CheckOne(a) if One -> 0 in 0 { [] }
+    /// Checks that `a` is in [0,1], and gives `1 - a`.
+    6 Complement(a) if Unit -> 1 in 1 { [m.complement(a)] }
+    /// `a + b`.
+    7 Add(a, b) -> 1 in 1 { [m.add(a, b)] }
+    /// `a - b`.
+    8 Sub(a, b) -> 1 in 1 { [m.sub(a, b)] }
+    /// `a * b`.
+    9 Mul(a, b) -> 1 in 1 { [m.mul(a, b)] }
+    /// `a / b`.
+    10 Div(a, b) -> 1 in 1 { [m.div(a, b)] }
+    /// `a / b`, or 0 where `b` is 0.
+    11 DivOrZero(a, b) -> 1 in 1 { [m.div_or_zero(a, b)] }
+    /// `a / b`, or 1 where `b` is 0.
+    12 DivOrOne(a, b) -> 1 in 1 { [m.div_or_one(a, b)] }
+    /// `a - b`, or 0 where that is only the rounding error of numbers as large as `scale`.
+    13 Remainder(a, b, scale) -> 1 in 1 { [m.remainder(a, b, scale)] }
+    /// A probability, kept from rounding above 1.
+    14 Cap(a) -> 1 in 1 { [m.cap(a)] }
+    /// The lesser of `a` and `b`; not a number if either is not.
+    15 Min(a, b) -> 1 in 1 { [m.min(a, b)] }
+    /// The greater of `a` and `b`; not a number if either is not.
+    16 Max(a, b) -> 1 in 1 { [m.max(a, b)] }
+    /// `a` to the power `b`.
+    17 Pow(a, b) -> 1 in 1 { [m.pow(a, b)] }
+    /// The natural logarithm of `a`.
+    18 Log(a) -> 1 in 1 { [m.log(a)] }
+    /// `a` rounded down.
+    19 Floor(a) -> 1 in 1 { [m.floor(a)] }
+    /// 1 if `a < b`, else 0.
+    20 Less(a, b) -> 1 in 1 { [m.less(a, b)] }
+    /// 1 if `a <= b`, else 0.
+    21 LessEqual(a, b) -> 1 in 1 { [m.less_equal(a, b)] }
+    /// `a` if `test` is above 0, else `b`.
+    22 Select(test, a, b) -> 1 in 1 { [m.select(test, a, b)] }
+    /// `a * b + c`.
+    23 MulAdd(a, b, c) -> 1 in 2 { let ab = m.mul(a, b); [m.add(ab, c)] }
+    /// `a * b + c * d`.
+    24 Dot(a, b, c, d) -> 1 in 3 { let (ab, cd) = (m.mul(a, b), m.mul(c, d)); [m.add(ab, cd)] }
+    /// `a * b * c`.
+    25 MulMul(a, b, c) -> 1 in 2 { let ab = m.mul(a, b); [m.mul(ab, c)] }
+    /// `a * x` and `b * x`: a branch.
+    26 Scale(a, b, x) -> 2 in 2 { [m.mul(a, x), m.mul(b, x)] }
+    /// `a / d` and `b / d`, each 0 where `d` is 0: more of a row's normalisation.
+    27 Normalise(a, b, d) -> 2 in 2 { [m.div_or_zero(a, d), m.div_or_zero(b, d)] }
+    /// `d = a + b`, then `a / d` and `b / d`, each 0 where `d` is 0: a row with two exits.
+    28 Split(a, b) -> 3 in 3 { let d = m.add(a, b); [d, m.div_or_zero(a, d), m.div_or_zero(b, d)] }
+    /// As `Split`, but `b / d` is 1 where `d` is 0: a row whose second exit is `lost`.
+    29 SplitLost(a, b) -> 3 in 3 { let d = m.add(a, b); [d, m.div_or_zero(a, d), m.div_or_one(b, d)] }
+}

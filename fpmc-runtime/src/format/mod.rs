@@ -1,0 +1,267 @@
+//! The layout of a program, shared with the compiler. `docs/format.md` specifies the bytes.
+//!
+//! This module is no part of the public interface: the compiler pins the runtime's exact version.
+
+mod instruction;
+
+pub use instruction::{Instruction, Op, Shape, dispatch};
+
+use serde::{Deserialize, Serialize};
+
+/// The first bytes of every program.
+pub const MAGIC: [u8; 4] = *b"FPMC";
+/// The version of the layout, stored after [`MAGIC`].
+pub const VERSION: u16 = 1;
+/// A program has at most this many knobs, since a section names them in one word.
+pub const MAX_KNOBS: usize = 32;
+/// How far a command's branches may sum from 1, as in PRISM.
+pub const SUM_TOLERANCE: f64 = 1e-5;
+/// A remainder within this many epsilons of 0, relative to its scale, is 0.
+pub const REMAINDER_EPSILONS: f64 = 4.0;
+/// Rounding errors grow with each step of an `Iterate`: past this many, `f32` could be off by 0.1%.
+pub const MAX_F32_STEPS: u32 = 1 << 14;
+
+/// The checksum that ends a program, over all the bytes before it.
+pub fn checksum(bytes: &[u8]) -> u32 {
+    // A microcontroller loads rarely and has little flash, so it goes without the table.
+    #[cfg(target_os = "none")]
+    const CRC: crc::Crc<u32, crc::NoTable> = crc::Crc::<u32, crc::NoTable>::new(&crc::CRC_32_ISO_HDLC);
+    #[cfg(not(target_os = "none"))]
+    static CRC: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
+    CRC.checksum(bytes)
+}
+
+/// The postcard body. Each byte string is a table: postcard records end to end where it is read
+/// rarely, and little-endian words where evaluation reads it.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Body<'a> {
+    /// A hash of the names of the parameters, knobs, choices and properties. Ids carry it.
+    pub interface: u32,
+    /// Bytes in an operand: 1, 2 or 4.
+    pub width: u32,
+    /// The number of parameters, which fill the first slots.
+    pub parameter_count: u32,
+    /// The number of properties.
+    pub property_count: u32,
+    /// The configurations of one variant, which are consecutive.
+    pub variant_size: u32,
+    /// The configuration to start in.
+    pub start: u32,
+    /// [`ParameterRecord`]s.
+    pub parameters: &'a [u8],
+    /// [`PropertyRecord`]s.
+    pub properties: &'a [u8],
+    /// [`KnobRecord`]s.
+    pub knobs: &'a [u8],
+    /// A [`Condition`] for each checking instruction, in the order of the code.
+    pub conditions: &'a [u8],
+    /// A [`Dial`] for each knob.
+    pub dials: &'a [u8],
+    /// The [`Constant`]s that knobs put into their slots.
+    pub settings: &'a [u8],
+    /// An [`Output`] for each property of each variant.
+    pub outputs: &'a [u8],
+    /// [`Section`]s.
+    pub sections: &'a [u8],
+    /// The instructions.
+    pub code: &'a [u8],
+    /// How the adaptation loop behaves. Empty for the defaults.
+    pub policy: &'a [u8],
+    /// What the compiler reports of its work. The runtime does not read it.
+    pub notes: &'a [u8],
+}
+
+/// A monitored input.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct ParameterRecord<'a> {
+    /// Its name in the model.
+    pub name: &'a str,
+    /// Its starting value, as the bytes of an `f64`, or nothing.
+    pub start: &'a [u8],
+}
+
+/// A property's description.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct PropertyRecord<'a> {
+    /// Its name, which may be empty.
+    pub name: &'a str,
+    /// Its source.
+    pub text: &'a str,
+}
+
+/// A knob's description.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct KnobRecord<'a> {
+    /// Its name in the spec.
+    pub name: &'a str,
+    /// The label of each choice, as postcard strings.
+    pub choices: &'a [u8],
+}
+
+/// What a checking instruction stands for.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Condition {
+    /// The number of a [`crate::Rule`].
+    pub rule: u32,
+    /// The line of the model, or 0.
+    pub line: u32,
+    /// Some of the parameters involved, each as its index plus 1; then zeros.
+    pub parameters: [u32; 3],
+}
+
+/// A number in both precisions, so that a device with no `f64` unit never converts.
+#[derive(Clone, Copy, Debug)]
+pub struct Constant(pub [u8; 12]);
+
+impl Constant {
+    /// Rounds `value` for `f32`, but never onto 0 or up to 1, where chains change their nature.
+    pub fn new(value: f64) -> Self {
+        let mut narrow = value as f32;
+        if narrow == 0.0 && value != 0.0 {
+            narrow = f32::from_bits(narrow.to_bits() | 1);
+        } else if narrow == 1.0 && value < 1.0 {
+            narrow = 1.0f32.next_down();
+        }
+        let ([a, b, c, d], [e, f, g, h, i, j, k, l]) = (narrow.to_le_bytes(), value.to_le_bytes());
+        Self([a, b, c, d, e, f, g, h, i, j, k, l])
+    }
+
+    /// The value in `f32`.
+    #[inline(always)]
+    pub fn narrow(self) -> f32 {
+        let [a, b, c, d, ..] = self.0;
+        f32::from_le_bytes([a, b, c, d])
+    }
+
+    /// The value in `f64`.
+    #[inline(always)]
+    pub fn wide(self) -> f64 {
+        let [_, _, _, _, wide @ ..] = self.0;
+        f64::from_le_bytes(wide)
+    }
+}
+
+/// Defines a record of little-endian words, read in place at any alignment.
+macro_rules! words {
+    ($(#[$doc:meta])* $name:ident[$size:literal] { $($(#[$field_doc:meta])* $field:ident),* $(,)? }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, Default)]
+        pub struct $name { $($(#[$field_doc])* pub $field: u32),* }
+
+        impl $name {
+            /// The records of a table. Bytes past the last whole one are left out.
+            #[inline(always)]
+            pub fn table(bytes: &[u8]) -> &[[u8; $size]] {
+                bytes.as_chunks().0
+            }
+
+            /// Decodes one record.
+            #[inline(always)]
+            pub fn read(bytes: &[u8; $size]) -> Self {
+                let mut words = bytes.as_chunks().0.iter();
+                Self { $($field: words.next().map_or(0, |word| u32::from_le_bytes(*word))),* }
+            }
+
+            /// Encodes the record.
+            pub fn bytes(self) -> impl Iterator<Item = u8> {
+                [$(self.$field),*].into_iter().flat_map(u32::to_le_bytes)
+            }
+        }
+    };
+}
+
+words! {
+    /// A stretch of code that is run or skipped as a whole.
+    ///
+    /// Section 0 writes nothing and only checks that parameters are not negative.
+    Section[16] {
+        /// Where its code starts.
+        offset,
+        /// A bit for each knob that its results depend on.
+        knobs,
+        /// The first variant that needs it.
+        first,
+        /// The last variant that needs it.
+        last,
+    }
+}
+
+words! {
+    /// How a configuration sets a knob: its choice is `configuration / stride % choices`.
+    Dial[20] {
+        /// The number of choices.
+        choices,
+        /// The distance between configurations that differ by one choice.
+        stride,
+        /// The first slot that it sets.
+        slot,
+        /// The number of slots that it sets: 0 for a knob that selects a variant.
+        slots,
+        /// The index of its first setting. Each choice has one for each slot.
+        setting,
+    }
+}
+
+words! {
+    /// Where a property's result is found.
+    Output[12] {
+        /// The slot of its value.
+        value,
+        /// The slot of its threshold, or of its value when it has none.
+        bound,
+        /// The flags of [`flag`].
+        flags,
+    }
+}
+
+/// The flags of an [`Output`].
+pub mod flag {
+    /// The property holds when its value is above the threshold.
+    pub const ABOVE: u32 = 1;
+    /// The property holds when its value equals the threshold.
+    pub const EQUAL: u32 = 2;
+    /// The property holds when its value is below the threshold.
+    pub const BELOW: u32 = 4;
+    /// Any of the comparisons.
+    pub const COMPARED: u32 = ABOVE | EQUAL | BELOW;
+    /// A configuration must meet it.
+    pub const REQUIRED: u32 = 8;
+    /// Its value is a truth value, 0 or 1.
+    pub const BOOLEAN: u32 = 16;
+    /// The planner minimises it.
+    pub const MINIMIZE: u32 = 32;
+    /// The planner maximises it.
+    pub const MAXIMIZE: u32 = 64;
+    /// Every flag.
+    pub const ALL: u32 = 127;
+}
+
+/// The postcard records of a table, up to the first that does not decode.
+#[derive(Clone, Debug)]
+pub struct Records<'a, R> {
+    rest: &'a [u8],
+    record: core::marker::PhantomData<R>,
+}
+
+impl<'a, R> Records<'a, R> {
+    /// Reads the table `bytes`.
+    pub fn new(bytes: &'a [u8]) -> Self {
+        Self { rest: bytes, record: core::marker::PhantomData }
+    }
+
+    /// Whether every byte has been decoded.
+    pub fn is_finished(&self) -> bool {
+        self.rest.is_empty()
+    }
+}
+
+impl<'a, R: Deserialize<'a>> Iterator for Records<'a, R> {
+    type Item = R;
+
+    #[inline(never)]
+    fn next(&mut self) -> Option<R> {
+        let (record, rest) = postcard::take_from_bytes(self.rest).ok()?;
+        self.rest = rest;
+        Some(record)
+    }
+}

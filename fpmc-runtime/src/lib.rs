@@ -1,0 +1,25 @@
+//! Evaluates compiled fpmc programs, with no heap and no standard library.
+//!
+//! [`Program::load`] checks a program's bytes once and borrows them. [`Program::evaluate`] then
+//! gives the value of each property and the verdict of each requirement at a point, in `f32` or
+//! `f64`, in memory that the caller owns. No input makes either panic.
+#![no_std]
+#![cfg_attr(not(test), deny(clippy::indexing_slicing, clippy::unwrap_used, clippy::expect_used, clippy::panic))]
+
+mod error;
+mod evaluate;
+#[doc(hidden)]
+pub mod format;
+mod id;
+#[doc(hidden)]
+pub mod machine;
+mod program;
+mod real;
+mod tables;
+
+pub use error::{Error, Explanation, Fault, Rule};
+pub use evaluate::{Evaluation, Outcome};
+pub use id::{Configuration, KnobId, ParameterId, PropertyId};
+pub use program::Program;
+pub use real::Real;
+pub use tables::{Knob, Parameter, Property};

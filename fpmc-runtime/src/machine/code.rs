@@ -1,0 +1,171 @@
+//! Validation of code. What it accepts, the interpreter may run with no further test.
+//!
+//! Slots are first written in rising order. So one number, the count of slots written so far,
+//! shows that nothing is read too early, and validation needs no memory.
+
+use super::{Iteration, Run, Runs};
+use crate::Error;
+use crate::format::{Op, Section};
+
+/// Code that has passed validation: every section decodes up to its `End`, and every slot that it
+/// names is below `slots`.
+#[derive(Clone, Copy, Debug)]
+pub struct Code<'a> {
+    bytes: &'a [u8],
+    sections: &'a [[u8; 16]],
+    width: usize,
+    totals: Totals,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Totals {
+    slots: u32,
+    checks: u32,
+    steps: u32,
+    work: u64,
+}
+
+/// One section of validated code.
+#[derive(Clone, Copy, Debug)]
+pub struct Block<'a> {
+    /// When it has to run.
+    pub section: Section,
+    // The interpreter's safety rests on these three.
+    pub(super) bytes: &'a [u8],
+    pub(super) width: usize,
+    pub(super) slots: usize,
+}
+
+impl<'a> Block<'a> {
+    /// Whether `variant` needs it.
+    #[inline(always)]
+    pub fn serves(&self, variant: u32) -> bool {
+        self.section.first <= variant && variant <= self.section.last
+    }
+
+    /// Its runs, decoded.
+    pub fn runs(&self) -> Runs<'a> {
+        Runs::new(self.bytes, self.width)
+    }
+}
+
+impl<'a> Code<'a> {
+    /// Validates `bytes`, given that the first `inputs` slots are written before it runs.
+    pub(crate) fn new(bytes: &'a [u8], sections: &'a [u8], width: u32, inputs: u32) -> Result<Self, Error> {
+        match width {
+            1 | 2 => {}
+            4 if cfg!(not(target_os = "none")) => {}
+            4 => return Err(Error::TooLarge),
+            _ => return Err(Error::Malformed),
+        }
+        let totals = Totals { slots: inputs, ..Totals::default() };
+        let mut code = Self { bytes, sections: Section::table(sections), width: width as usize, totals };
+        code.validate().filter(|()| sections.len().is_multiple_of(16)).ok_or(Error::Malformed)?;
+        Ok(code)
+    }
+
+    fn validate(&mut self) -> Option<()> {
+        let mut rest = self.bytes;
+        for (index, section) in self.sections.iter().enumerate() {
+            require(Section::read(section).offset as usize == self.bytes.len() - rest.len())?;
+            let mut runs = Runs::new(rest, self.width);
+            for run in runs.by_ref() {
+                require(index > 0 || run.op == Op::CheckNonNegative)?;
+                self.totals.admit(run)?;
+            }
+            rest = runs.rest().strip_prefix(&[Op::End as u8])?;
+        }
+        require(rest.is_empty() && !self.sections.is_empty())
+    }
+
+    /// The slots that it needs.
+    #[inline(always)]
+    pub fn slots(&self) -> usize {
+        self.totals.slots as usize
+    }
+
+    /// The most primitive operations that one evaluation performs.
+    pub fn work(&self) -> u64 {
+        self.totals.work
+    }
+
+    /// The steps of its longest iteration.
+    #[inline(always)]
+    pub fn steps(&self) -> u32 {
+        self.totals.steps
+    }
+
+    pub(crate) fn checks(&self) -> u32 {
+        self.totals.checks
+    }
+
+    /// The sections, in the order that they run in.
+    #[inline(always)]
+    pub fn blocks(&self) -> impl ExactSizeIterator<Item = Block<'a>> + Clone + use<'a, '_> {
+        self.blocks_from(0)
+    }
+
+    /// The sections from number `first` on.
+    #[inline(always)]
+    pub(crate) fn blocks_from(&self, first: usize) -> impl ExactSizeIterator<Item = Block<'a>> + Clone + use<'a, '_> {
+        self.sections.get(first..).unwrap_or_default().iter().map(|section| {
+            let section = Section::read(section);
+            let bytes = self.bytes.get(section.offset as usize..).unwrap_or(&[Op::End as u8]);
+            Block { section, bytes, width: self.width, slots: self.slots() }
+        })
+    }
+
+    /// The number of the check that failed with `left` bytes of code after its operands.
+    pub(crate) fn check_number(&self, left: usize) -> usize {
+        let mut passed = 0;
+        for block in self.blocks() {
+            let mut runs = block.runs();
+            while let Some(run) = runs.next() {
+                let shape = run.op.shape();
+                for later in (0..run.count as usize).filter(|_| shape.checks) {
+                    passed += usize::from(runs.rest().len() + later * usize::from(shape.inputs) * self.width > left);
+                }
+            }
+        }
+        passed
+    }
+}
+
+impl Totals {
+    fn admit(&mut self, run: Run<'_>) -> Option<()> {
+        require(run.target <= self.slots)?;
+        if run.op == Op::Iterate {
+            return self.admit_iteration(run.target, Iteration::new(run.operands)?);
+        }
+        let (shape, mut operands, mut target) = (run.op.shape(), run.operands, run.target);
+        for _ in 0..run.count {
+            for _ in 0..shape.inputs {
+                require(operands.next()? < self.slots)?;
+            }
+            target = target.checked_add(shape.outputs.into())?;
+            self.slots = self.slots.max(target);
+            self.checks = self.checks.checked_add(shape.checks.into())?;
+            self.work = self.work.checked_add(shape.operations.into())?;
+        }
+        Some(())
+    }
+
+    fn admit_iteration(&mut self, target: u32, mut iteration: Iteration<'_>) -> Option<()> {
+        let Iteration { size, steps, mut start, .. } = iteration;
+        require(size > 0 && steps > 0 && start.all(|slot| slot < self.slots))?;
+        for _ in 0..size {
+            let mut row = iteration.next_row().filter(|row| !row.bytes().is_empty())?;
+            while let Some(weight) = row.next() {
+                require(weight < self.slots && row.next()? < size)?;
+                self.work = self.work.checked_add(2 * u64::from(steps))?;
+            }
+        }
+        self.slots = self.slots.max(target.checked_add(size.checked_mul(2)?)?);
+        self.steps = self.steps.max(steps);
+        require(iteration.is_finished())
+    }
+}
+
+fn require(condition: bool) -> Option<()> {
+    condition.then_some(())
+}

@@ -1,0 +1,222 @@
+//! Bytes in, a validated [`Program`] out. Nothing is copied, and nothing is checked again later.
+
+use crate::format::{
+    Body, Condition, Dial, KnobRecord, MAGIC, MAX_KNOBS, Output, ParameterRecord, PropertyRecord, Records, VERSION,
+    checksum, flag,
+};
+use crate::id::INDEX_BITS;
+use crate::machine::Code;
+use crate::{Configuration, Error, Explanation, Fault, KnobId, Rule};
+
+/// A compiled model with its properties, borrowed from its bytes.
+#[derive(Clone, Copy, Debug)]
+pub struct Program<'a> {
+    pub(crate) body: Body<'a>,
+    pub(crate) code: Code<'a>,
+    configurations: u32,
+}
+
+impl<'a> Program<'a> {
+    /// Validates `bytes`, which may lie anywhere, in flash too, at any alignment.
+    ///
+    /// # Errors
+    /// [`Error::NotAProgram`], [`Error::Version`], [`Error::Checksum`], [`Error::Malformed`] or
+    /// [`Error::TooLarge`].
+    pub fn load(bytes: &'a [u8]) -> Result<Self, Error> {
+        let Ok((body, [])) = postcard::take_from_bytes::<Body<'a>>(unseal(bytes)?) else {
+            return Err(Error::Malformed);
+        };
+        let (inputs, configurations) = measure_dials(&body).ok_or(Error::Malformed)?;
+        let code = Code::new(body.code, body.sections, body.width, inputs)?;
+        let program = Self { body, code, configurations };
+        if program.outputs_are_valid() && program.records_are_valid() { Ok(program) } else { Err(Error::Malformed) }
+    }
+
+    fn outputs_are_valid(&self) -> bool {
+        let body = &self.body;
+        let Some(variants) = self.configurations.checked_div(body.variant_size) else { return false };
+        variants * body.variant_size == self.configurations
+            && body.start < self.configurations
+            && (u64::from(variants) * u64::from(body.property_count)).checked_mul(12) == Some(body.outputs.len() as u64)
+            && Output::table(body.outputs).iter().map(Output::read).all(|output| {
+                (output.value.max(output.bound) as usize) < self.code.slots() && output.flags <= flag::ALL
+            })
+    }
+
+    fn records_are_valid(&self) -> bool {
+        let body = &self.body;
+        let mut dials = self.dials();
+        (body.parameter_count | body.property_count) >> INDEX_BITS == 0
+            && holds(body.parameters, body.parameter_count, |record: ParameterRecord<'_>| {
+                matches!(record.start.len(), 0 | 8)
+            })
+            && holds(body.properties, body.property_count, |_: PropertyRecord<'_>| true)
+            && holds(body.knobs, self.dials().len() as u32, |record: KnobRecord<'_>| {
+                dials.next().is_some_and(|dial| holds(record.choices, dial.choices, |_: &str| true))
+            })
+            && holds(body.conditions, self.code.checks(), |condition: Condition| {
+                Rule::from_number(condition.rule).is_some()
+                    && condition.parameters.iter().all(|&parameter| parameter <= body.parameter_count)
+            })
+    }
+
+    /// The number of values, `f32` or `f64`, in the workspace of [`Self::evaluate`].
+    pub fn workspace_len(&self) -> usize {
+        self.code.slots()
+    }
+
+    /// The most arithmetic operations that one evaluation performs, with every step of a loop
+    /// counted. Look at it before you run a program from a source that you do not trust.
+    pub fn work(&self) -> u64 {
+        self.code.work()
+    }
+
+    /// The number of configurations: 1 when there is no knob.
+    pub fn configurations(&self) -> u32 {
+        self.configurations
+    }
+
+    /// The configuration that the spec starts in.
+    pub fn start_configuration(&self) -> Configuration {
+        Configuration(self.body.start)
+    }
+
+    /// The position of the choice that `configuration` makes for `knob`.
+    ///
+    /// # Errors
+    /// [`Error::ForeignId`] if either is not of this program.
+    pub fn choice(&self, configuration: Configuration, knob: KnobId) -> Result<usize, Error> {
+        self.variant(configuration)?;
+        Ok(self.dial(knob)?.choice(configuration.0) as usize)
+    }
+
+    /// `configuration` with `knob` moved to the choice at position `choice`.
+    ///
+    /// # Errors
+    /// [`Error::ForeignId`] if any of the three is not of this program.
+    pub fn with_choice(
+        &self,
+        configuration: Configuration,
+        knob: KnobId,
+        choice: usize,
+    ) -> Result<Configuration, Error> {
+        let (old, dial) = (self.choice(configuration, knob)? as u32, self.dial(knob)?);
+        if choice >= dial.choices as usize {
+            return Err(Error::ForeignId);
+        }
+        Ok(Configuration(configuration.0 - old * dial.stride + choice as u32 * dial.stride))
+    }
+
+    /// `error`, to be printed with the names of the parameters at fault.
+    pub fn explain(&self, error: Error) -> Explanation<'_> {
+        Explanation { program: self, error }
+    }
+
+    /// The tables, for the compiler.
+    #[doc(hidden)]
+    pub fn body(&self) -> &Body<'a> {
+        &self.body
+    }
+
+    /// The code, for the compiler.
+    #[doc(hidden)]
+    pub fn code(&self) -> &Code<'a> {
+        &self.code
+    }
+
+    #[inline(always)]
+    pub(crate) fn dials(&self) -> impl ExactSizeIterator<Item = Dial> + Clone + use<'a> {
+        Dial::table(self.body.dials).iter().map(Dial::read)
+    }
+
+    fn dial(&self, knob: KnobId) -> Result<Dial, Error> {
+        self.dials().nth(knob.index_in(self.body.interface, MAX_KNOBS)?).ok_or(Error::ForeignId)
+    }
+
+    #[inline(always)]
+    pub(crate) fn variant(&self, configuration: Configuration) -> Result<u32, Error> {
+        match configuration.0 {
+            index if index < self.body.variant_size => Ok(0),
+            index if index < self.configurations => Ok(index.checked_div(self.body.variant_size).unwrap_or(0)),
+            _ => Err(Error::ForeignId),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn outputs(&self, variant: u32) -> &'a [[u8; 12]] {
+        let count = self.body.property_count as usize;
+        let rest = Output::table(self.body.outputs).get(variant as usize * count..).unwrap_or_default();
+        rest.get(..count).unwrap_or_default()
+    }
+
+    /// The error of the check that stopped the interpreter with `left` bytes to go.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn failed_check(&self, left: usize) -> Error {
+        let condition = Records::new(self.body.conditions).nth(self.code.check_number(left));
+        Error::InvalidPoint(Fault::new(self.body.interface, condition.unwrap_or_default()))
+    }
+
+    /// The error of a rule that no instruction checks.
+    #[cold]
+    pub(crate) fn broken_rule(&self, rule: Rule, parameter: Option<usize>) -> Error {
+        let parameters = [parameter.map_or(0, |index| index as u32 + 1), 0, 0];
+        Error::InvalidPoint(Fault::new(self.body.interface, Condition { rule: rule as u32, line: 0, parameters }))
+    }
+}
+
+impl Dial {
+    /// The choice that the configuration numbered `index` makes.
+    #[inline(always)]
+    pub fn choice(&self, index: u32) -> u32 {
+        index.checked_div(self.stride).and_then(|turns| turns.checked_rem(self.choices)).unwrap_or(0)
+    }
+}
+
+/// The body, once the envelope around it is found right.
+fn unseal(bytes: &[u8]) -> Result<&[u8], Error> {
+    if bytes.first_chunk() != Some(&MAGIC) {
+        return Err(Error::NotAProgram);
+    }
+    let Some((sealed @ [_, _, _, _, low, high, body @ ..], sum)) = bytes.split_last_chunk() else {
+        return Err(Error::Checksum);
+    };
+    if checksum(sealed) != u32::from_le_bytes(*sum) {
+        return Err(Error::Checksum);
+    }
+    if u16::from_le_bytes([*low, *high]) == VERSION { Ok(body) } else { Err(Error::Version) }
+}
+
+/// The number of input slots and of configurations, if the dials fill the slots after the
+/// parameters, use up the settings, and form a mixed-radix number.
+fn measure_dials(body: &Body<'_>) -> Option<(u32, u32)> {
+    let dials = Dial::table(body.dials);
+    if dials.len() > MAX_KNOBS || !body.dials.len().is_multiple_of(20) {
+        return None;
+    }
+    let (mut inputs, mut settings, mut configurations) = (body.parameter_count, 0u32, 1u32);
+    for dial in dials.iter().map(Dial::read) {
+        if dial.choices == 0
+            || dial.slot != inputs
+            || dial.setting != settings
+            || (dial.choices == 1 && dial.stride != 1)
+        {
+            return None;
+        }
+        inputs = inputs.checked_add(dial.slots)?;
+        settings = settings.checked_add(dial.slots.checked_mul(dial.choices)?)?;
+        configurations = configurations.checked_mul(dial.choices)?;
+    }
+    let mut stride = 1u32;
+    while stride < configurations {
+        let dial = dials.iter().map(Dial::read).find(|dial| dial.stride == stride && dial.choices > 1)?;
+        stride = stride.checked_mul(dial.choices)?;
+    }
+    (u64::from(settings) * 12 == body.settings.len() as u64).then_some((inputs, configurations))
+}
+
+/// Whether `table` is exactly `count` records, all of them `valid`.
+fn holds<'a, R: serde::Deserialize<'a>>(table: &'a [u8], count: u32, mut valid: impl FnMut(R) -> bool) -> bool {
+    let mut records = Records::new(table);
+    (0..count).all(|_| records.next().is_some_and(&mut valid)) && records.is_finished()
+}

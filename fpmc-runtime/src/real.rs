@@ -1,0 +1,71 @@
+//! The two precisions.
+
+use crate::format::Constant;
+
+/// A precision that programs run in: `f32` or `f64`.
+pub trait Real: Sealed {}
+
+impl Real for f32 {}
+impl Real for f64 {}
+
+/// What the runtime needs of a [`Real`]. Functions come from `libm` on every target, so that a
+/// host and a device agree bit for bit.
+pub trait Sealed: num_traits::float::FloatCore + Default + core::fmt::Debug + 'static {
+    type Bits: Copy + Ord + Default;
+    const IS_F32: bool;
+
+    fn of(value: f64) -> Self;
+    fn from_constant(constant: Constant) -> Self;
+    fn bits(self) -> Self::Bits;
+    fn is_negative_zero(self) -> bool;
+    fn power(self, exponent: Self) -> Self;
+    fn logarithm(self) -> Self;
+    fn round_down(self) -> Self;
+}
+
+macro_rules! real {
+    ($real:ident, $bits:ident, $part:ident) => {
+        impl Sealed for $real {
+            type Bits = $bits;
+            const IS_F32: bool = $bits::BITS == 32;
+
+            #[inline(always)]
+            fn of(value: f64) -> Self {
+                value as $real
+            }
+
+            #[inline(always)]
+            fn from_constant(constant: Constant) -> Self {
+                constant.$part()
+            }
+
+            #[inline(always)]
+            fn bits(self) -> $bits {
+                self.to_bits()
+            }
+
+            #[inline(always)]
+            fn is_negative_zero(self) -> bool {
+                self.to_bits() == (-0.0 as $real).to_bits()
+            }
+
+            #[inline(never)]
+            fn power(self, exponent: Self) -> Self {
+                libm::Libm::<$real>::pow(self, exponent)
+            }
+
+            #[inline(never)]
+            fn logarithm(self) -> Self {
+                libm::Libm::<$real>::log(self)
+            }
+
+            #[inline(never)]
+            fn round_down(self) -> Self {
+                libm::Libm::<$real>::floor(self)
+            }
+        }
+    };
+}
+
+real!(f32, u32, narrow);
+real!(f64, u64, wide);
