@@ -6,6 +6,8 @@
 #![no_std]
 #![cfg_attr(not(test), deny(clippy::indexing_slicing, clippy::unwrap_used, clippy::expect_used, clippy::panic))]
 
+#[cfg(feature = "capi")]
+mod capi;
 mod error;
 mod evaluate;
 #[doc(hidden)]
@@ -13,6 +15,9 @@ pub mod format;
 mod id;
 #[doc(hidden)]
 pub mod machine;
+// A build that unwinds has the standard library's handler, so `--all-features` still works there.
+#[cfg(all(feature = "panic-handler", panic = "abort"))]
+mod panic;
 mod program;
 mod real;
 mod tables;

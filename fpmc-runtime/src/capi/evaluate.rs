@@ -1,0 +1,180 @@
+//! A point and a workspace in; an outcome for each property, or a fault, out.
+
+use core::ffi::c_void;
+
+use super::fault::fpmc_fault;
+use super::memory::{Region, apart, array, array_mut};
+use super::program::{Loaded, answer, fpmc_program};
+use super::result::attempt;
+use super::result::fpmc_result::{self, FPMC_ERROR_LENGTH, FPMC_ERROR_TOO_LARGE};
+use crate::{Error, Outcome, Program, Real};
+
+/// Whether a property holds.
+#[repr(u32)]
+pub enum fpmc_verdict {
+    /// The property is a query: it has a value only.
+    FPMC_VERDICT_NONE = 0,
+    /// The property holds.
+    FPMC_VERDICT_SATISFIED = 1,
+    /// The property does not hold.
+    FPMC_VERDICT_VIOLATED = 2,
+}
+
+/// One property's result in `float`.
+#[repr(C)]
+pub struct fpmc_outcome_f32 {
+    /// The probability or reward. It may be infinite, and is never NaN.
+    pub value: f32,
+    /// The threshold. NaN for a query.
+    pub threshold: f32,
+    /// How far the value is on the right side of the threshold: negative on the wrong side. NaN for a query.
+    pub margin: f32,
+    /// Whether the property holds.
+    pub verdict: fpmc_verdict,
+}
+
+/// One property's result in `double`.
+#[repr(C)]
+pub struct fpmc_outcome_f64 {
+    /// As in `fpmc_outcome_f32`.
+    pub value: f64,
+    /// As in `fpmc_outcome_f32`.
+    pub threshold: f64,
+    /// As in `fpmc_outcome_f32`.
+    pub margin: f64,
+    /// Whether the property holds.
+    pub verdict: fpmc_verdict,
+}
+
+/// cbindgen needs a struct for each precision, and this fills both.
+macro_rules! from_outcome {
+    ($name:ident, $real:ident) => {
+        impl From<Outcome<$real>> for $name {
+            fn from(outcome: Outcome<$real>) -> Self {
+                Self {
+                    value: outcome.value(),
+                    threshold: outcome.threshold().unwrap_or($real::NAN),
+                    margin: outcome.margin().unwrap_or($real::NAN),
+                    verdict: match outcome.verdict() {
+                        None => fpmc_verdict::FPMC_VERDICT_NONE,
+                        Some(true) => fpmc_verdict::FPMC_VERDICT_SATISFIED,
+                        Some(false) => fpmc_verdict::FPMC_VERDICT_VIOLATED,
+                    },
+                }
+            }
+        }
+    };
+}
+
+from_outcome!(fpmc_outcome_f32, f32);
+from_outcome!(fpmc_outcome_f64, f64);
+
+fn workspace_size<T>(program: &Program<'_>) -> Result<usize, fpmc_result> {
+    program.workspace_len().checked_mul(size_of::<T>()).ok_or(FPMC_ERROR_TOO_LARGE)
+}
+
+/// # Safety
+/// The header's contract.
+#[inline(always)]
+unsafe fn evaluate<T: Real, O: From<Outcome<T>>>(
+    handle: *const fpmc_program,
+    (point, point_count): (*const T, usize),
+    (workspace, workspace_size): (*mut T, usize),
+    (outcomes, outcome_count): (*mut O, usize),
+    satisfied: *mut bool,
+    fault: *mut fpmc_fault,
+) -> fpmc_result {
+    // SAFETY: each pointer is found present, aligned and apart from the others before it is used.
+    attempt(|| unsafe {
+        let (Loaded { program, .. }, [own, bytes]) = Loaded::open(handle)?;
+        if point_count != program.parameter_count() || outcome_count != program.property_count() {
+            return Err(FPMC_ERROR_LENGTH);
+        }
+        let slots = workspace_size / size_of::<T>();
+        let written = [
+            Region::of(workspace, slots)?,
+            Region::of(outcomes, outcome_count)?,
+            Region::of(satisfied, 1)?,
+            Region::of(fault, usize::from(!fault.is_null()))?,
+        ];
+        apart(&written, &[own, bytes, Region::of(point, point_count)?])?;
+        match program.evaluate(array(point, point_count), array_mut(workspace, slots)) {
+            Ok(evaluation) => {
+                for (index, outcome) in (0..outcome_count).zip(evaluation.outcomes()) {
+                    outcomes.add(index).write(outcome.into());
+                }
+                satisfied.write(evaluation.is_satisfied());
+                Ok(())
+            }
+            Err(error) => {
+                if let (Error::InvalidPoint(found), false) = (error, fault.is_null()) {
+                    fault.write(found.into());
+                }
+                Err(error.into())
+            }
+        }
+    })
+}
+
+/// The bytes of workspace that `fpmc_program_evaluate_f32` needs.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fpmc_program_workspace_size_f32(
+    program: *const fpmc_program,
+    size: *mut usize,
+) -> fpmc_result {
+    // SAFETY: the header's contract.
+    unsafe { answer(program, size, workspace_size::<f32>) }
+}
+
+/// The bytes of workspace that `fpmc_program_evaluate_f64` needs.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fpmc_program_workspace_size_f64(
+    program: *const fpmc_program,
+    size: *mut usize,
+) -> fpmc_result {
+    // SAFETY: the header's contract.
+    unsafe { answer(program, size, workspace_size::<f64>) }
+}
+
+/// Evaluates every property at a point, in `float`.
+///
+/// - `point` has exactly one value for each parameter.
+/// - `workspace` is scratch memory of `workspace_size` bytes, aligned for `float`. It needs no
+///   initialising, and any call may overwrite it.
+/// - `outcomes` has exactly one element for each property.
+/// - `satisfied` is set to whether every requirement holds.
+/// - `fault` may be NULL. It is written only with `FPMC_ERROR_INVALID_POINT`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fpmc_program_evaluate_f32(
+    program: *const fpmc_program,
+    point: *const f32,
+    point_count: usize,
+    workspace: *mut c_void,
+    workspace_size: usize,
+    outcomes: *mut fpmc_outcome_f32,
+    outcome_count: usize,
+    satisfied: *mut bool,
+    fault: *mut fpmc_fault,
+) -> fpmc_result {
+    let workspace = (workspace.cast(), workspace_size);
+    // SAFETY: the header's contract.
+    unsafe { evaluate(program, (point, point_count), workspace, (outcomes, outcome_count), satisfied, fault) }
+}
+
+/// As `fpmc_program_evaluate_f32`, in `double`, with a workspace aligned for `double`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fpmc_program_evaluate_f64(
+    program: *const fpmc_program,
+    point: *const f64,
+    point_count: usize,
+    workspace: *mut c_void,
+    workspace_size: usize,
+    outcomes: *mut fpmc_outcome_f64,
+    outcome_count: usize,
+    satisfied: *mut bool,
+    fault: *mut fpmc_fault,
+) -> fpmc_result {
+    let workspace = (workspace.cast(), workspace_size);
+    // SAFETY: the header's contract.
+    unsafe { evaluate(program, (point, point_count), workspace, (outcomes, outcome_count), satisfied, fault) }
+}

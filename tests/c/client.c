@@ -1,0 +1,301 @@
+/* Calls every function of fpmc.h, rightly and wrongly. It is both C99 and C++11.
+ * Usage: client MODEL.fpmc OTHER.fpmc, where MODEL is model.pm's program and OTHER is any other. */
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "fpmc.h"
+
+enum { PARAMETERS = 3, PROPERTIES = 3, FIRST_COMMAND_LINE = 11, UNTOUCHED = 0xA5 };
+
+static int checks, failures;
+static uint8_t *bytes;
+static size_t byte_count;
+static fpmc_program model = FPMC_PROGRAM_INIT, other = FPMC_PROGRAM_INIT, blank = FPMC_PROGRAM_INIT;
+static uint64_t p, retry, delay, delivered;
+
+static void check(bool holds, int line, const char *text) {
+    checks++;
+    if (!holds) {
+        failures++;
+        fprintf(stderr, "%s:%d: failed: %s\n", __FILE__, line, text);
+    }
+}
+
+#define CHECK(condition) check(condition, __LINE__, #condition)
+#define OK(call) CHECK((call) == FPMC_OK)
+#define FAILS(error, call) CHECK((call) == FPMC_ERROR_##error)
+#define SPOIL(object) memset(&(object), UNTOUCHED, sizeof(object))
+#define ASKEW(type, pointer) ((type *)(void *)((char *)(pointer) + 1))
+
+static bool untouched(const void *memory, size_t size) {
+    const uint8_t *byte = (const uint8_t *)memory;
+    while (size > 0 && byte[size - 1] == UNTOUCHED) size--;
+    return size == 0;
+}
+
+static bool reads(fpmc_text text, const char *expected) {
+    return text.data && text.length == strlen(expected) && memcmp(text.data, expected, text.length) == 0;
+}
+
+static size_t place(uint64_t parameter) {
+    size_t index = 0;
+    OK(fpmc_program_parameter_index(&model, parameter, &index));
+    return index;
+}
+
+static size_t read_file(const char *path, uint8_t *buffer, size_t size) {
+    FILE *file = fopen(path, "rb");
+    if (!file) {
+        perror(path);
+        exit(EXIT_FAILURE);
+    }
+    size = fread(buffer, 1, size, file);
+    fclose(file);
+    return size;
+}
+
+/* Gives changed bytes their CRC-32. */
+static void reseal(uint8_t *program, size_t size) {
+    uint32_t crc = ~0u;
+    for (size_t i = 0; i < size - 4; i++) {
+        crc ^= program[i];
+        for (int bit = 0; bit < 8; bit++) crc = (crc >> 1) ^ (crc & 1 ? 0xEDB88320u : 0);
+    }
+    for (int i = 0; i < 4; i++) program[size - 4 + i] = (uint8_t)(~crc >> 8 * i);
+}
+
+static void test_loading(void) {
+    static union {
+        fpmc_program program;
+        uint8_t bytes[4096];
+    } copy;
+    fpmc_program program = model;
+    size_t count = 0;
+
+    FAILS(NULL, fpmc_program_load(NULL, bytes, byte_count));
+    FAILS(NULL, fpmc_program_load(&program, NULL, byte_count));
+    FAILS(ALIGNMENT, fpmc_program_load(ASKEW(fpmc_program, &copy), bytes, byte_count));
+    FAILS(LENGTH, fpmc_program_load(&program, bytes, SIZE_MAX));
+    FAILS(NOT_A_PROGRAM, fpmc_program_load(&program, NULL, 0));
+    FAILS(NOT_A_PROGRAM, fpmc_program_load(&program, bytes + 1, byte_count - 1));
+    for (size_t i = 4; i < byte_count; i++) {
+        FAILS(CHECKSUM, fpmc_program_load(&program, bytes, i));
+        memcpy(copy.bytes, bytes, byte_count);
+        copy.bytes[i] ^= 1;
+        FAILS(CHECKSUM, fpmc_program_load(&program, copy.bytes, byte_count));
+    }
+    memcpy(copy.bytes, bytes, byte_count);
+    FAILS(OVERLAP, fpmc_program_load(&copy.program, copy.bytes, byte_count));
+    reseal(copy.bytes, byte_count - 1);
+    FAILS(MALFORMED, fpmc_program_load(&program, copy.bytes, byte_count - 1));
+    copy.bytes[5] = 0xFF;
+    reseal(copy.bytes, byte_count);
+    FAILS(VERSION, fpmc_program_load(&program, copy.bytes, byte_count));
+
+    /* The copy of `model` works, and none of the failures changed it. */
+    CHECK(memcmp(&program, &model, sizeof program) == 0);
+    OK(fpmc_program_parameter_count(&program, &count));
+    CHECK(count == PARAMETERS);
+}
+
+static void test_tables(void) {
+    size_t count = 0, index = 0;
+    uint64_t id = 0, found = 0, work = 0;
+    uint32_t flags = 0;
+    fpmc_text text = {NULL, 0};
+    double wide = 0;
+    float narrow = 0;
+
+    for (size_t i = 0; i < PARAMETERS; i++) {
+        OK(fpmc_program_parameter_id(&model, i, &id));
+        OK(fpmc_program_parameter_name(&model, id, &text));
+        OK(fpmc_program_find_parameter(&model, text.data, text.length, &found));
+        CHECK(id != 0 && found == id && place(id) == i);
+    }
+    OK(fpmc_program_parameter_name(&model, retry, &text));
+    CHECK(reads(text, "retry"));
+    OK(fpmc_program_parameter_start_f64(&model, retry, &wide));
+    OK(fpmc_program_parameter_start_f32(&model, delay, &narrow));
+    FAILS(NOT_FOUND, fpmc_program_parameter_start_f64(&model, p, &wide));
+    FAILS(NOT_FOUND, fpmc_program_parameter_start_f32(&model, p, &narrow));
+    CHECK(wide == 0.5 && narrow == 2);
+
+    OK(fpmc_program_property_count(&model, &count));
+    OK(fpmc_program_find_property(&model, "quick", 5, &id));
+    OK(fpmc_program_property_index(&model, id, &index));
+    OK(fpmc_program_property_name(&model, id, &text));
+    OK(fpmc_program_property_flags(&model, id, &flags));
+    CHECK(count == PROPERTIES && index == 1 && reads(text, "quick"));
+    CHECK(flags == (FPMC_PROPERTY_HAS_VERDICT | FPMC_PROPERTY_REQUIREMENT));
+    OK(fpmc_program_property_id(&model, 2, &id));
+    OK(fpmc_program_property_name(&model, id, &text));
+    OK(fpmc_program_property_flags(&model, id, &flags));
+    CHECK(reads(text, "") && flags == 0);
+    OK(fpmc_program_property_text(&model, id, &text));
+    CHECK(reads(text, "R{\"time\"}=? [ F s=2 ]"));
+    OK(fpmc_program_work(&model, &work));
+    CHECK(work > 0 && work < 100);
+
+    SPOIL(id);
+    FAILS(NOT_FOUND, fpmc_program_parameter_id(&model, PARAMETERS, &id));
+    FAILS(NOT_FOUND, fpmc_program_property_id(&model, PROPERTIES, &id));
+    FAILS(NOT_FOUND, fpmc_program_property_id(&model, SIZE_MAX, &id));
+    FAILS(NOT_FOUND, fpmc_program_find_parameter(&model, "retry", 4, &id));
+    FAILS(NOT_FOUND, fpmc_program_find_parameter(&model, "\xFF", 1, &id));
+    FAILS(NOT_FOUND, fpmc_program_find_property(&model, NULL, 0, &id));
+    FAILS(NULL, fpmc_program_find_parameter(&model, NULL, 1, &id));
+    FAILS(NULL, fpmc_program_find_property(&model, NULL, 1, &id));
+    FAILS(LENGTH, fpmc_program_find_parameter(&model, "p", SIZE_MAX, &id));
+    FAILS(OVERLAP, fpmc_program_find_parameter(&model, (const char *)&id, 1, &id));
+    CHECK(untouched(&id, sizeof id));
+}
+
+/* Every misuse of a function that takes a program, then the given arguments, then one output. */
+#define MISUSE(type, function, ...)                                                           \
+    do {                                                                                      \
+        type output[2];                                                                       \
+        fpmc_program garbage;                                                                 \
+        SPOIL(output), SPOIL(garbage);                                                        \
+        FAILS(NULL, function(NULL, __VA_ARGS__(output)));                                     \
+        FAILS(NOT_LOADED, function(&blank, __VA_ARGS__(output)));                             \
+        FAILS(NOT_LOADED, function(&garbage, __VA_ARGS__(output)));                           \
+        FAILS(ALIGNMENT, function(ASKEW(fpmc_program, &model), __VA_ARGS__(output)));         \
+        FAILS(NULL, function(&model, __VA_ARGS__((type *)NULL)));                             \
+        FAILS(ALIGNMENT, function(&model, __VA_ARGS__(ASKEW(type, output))));                 \
+        FAILS(OVERLAP, function(&model, __VA_ARGS__((type *)(void *)&model)));                \
+        FAILS(OVERLAP, function(&model, __VA_ARGS__((type *)(void *)(bytes + 7))));           \
+        CHECK(untouched(output, sizeof output));                                              \
+        OK(function(&model, __VA_ARGS__(output)));                                            \
+        CHECK(!untouched(output, sizeof *output) && untouched(output + 1, sizeof *output));   \
+    } while (0)
+
+/* The same, and ids of another program, of another kind, and of nothing. */
+#define MISUSE_ID(type, function, id, other_kind)                                             \
+    do {                                                                                      \
+        type result;                                                                          \
+        MISUSE(type, function, id, );                                                         \
+        SPOIL(result);                                                                        \
+        FAILS(FOREIGN_ID, function(&other, id, &result));                                     \
+        FAILS(FOREIGN_ID, function(&model, other_kind, &result));                             \
+        FAILS(FOREIGN_ID, function(&model, 0, &result));                                      \
+        FAILS(FOREIGN_ID, function(&model, id + 100, &result));                               \
+        CHECK(untouched(&result, sizeof result));                                             \
+    } while (0)
+
+static void test_misused_queries(void) {
+    const fpmc_fault fault = {FPMC_RULE_SUM, 0, {0, 0, 0}};
+    MISUSE(uint64_t, fpmc_program_work, );
+    MISUSE(size_t, fpmc_program_workspace_size_f32, );
+    MISUSE(size_t, fpmc_program_workspace_size_f64, );
+    MISUSE(size_t, fpmc_program_parameter_count, );
+    MISUSE(size_t, fpmc_program_property_count, );
+    MISUSE(uint64_t, fpmc_program_parameter_id, 0, );
+    MISUSE(uint64_t, fpmc_program_property_id, 0, );
+    MISUSE(uint64_t, fpmc_program_find_parameter, "p", 1, );
+    MISUSE(uint64_t, fpmc_program_find_property, "quick", 5, );
+    MISUSE(size_t, fpmc_program_explain_size, &fault, );
+    MISUSE_ID(size_t, fpmc_program_parameter_index, retry, delivered);
+    MISUSE_ID(fpmc_text, fpmc_program_parameter_name, retry, delivered);
+    MISUSE_ID(float, fpmc_program_parameter_start_f32, retry, delivered);
+    MISUSE_ID(double, fpmc_program_parameter_start_f64, retry, delivered);
+    MISUSE_ID(size_t, fpmc_program_property_index, delivered, retry);
+    MISUSE_ID(fpmc_text, fpmc_program_property_name, delivered, retry);
+    MISUSE_ID(fpmc_text, fpmc_program_property_text, delivered, retry);
+    MISUSE_ID(uint32_t, fpmc_program_property_flags, delivered, retry);
+}
+
+#define TEST test_evaluation_f32
+#define REAL float
+#define OUTCOME fpmc_outcome_f32
+#define EVALUATE fpmc_program_evaluate_f32
+#define WORKSPACE_SIZE fpmc_program_workspace_size_f32
+#define TOLERANCE 1e-6
+#include "evaluation.h"
+
+#define TEST test_evaluation_f64
+#define REAL double
+#define OUTCOME fpmc_outcome_f64
+#define EVALUATE fpmc_program_evaluate_f64
+#define WORKSPACE_SIZE fpmc_program_workspace_size_f64
+#define TOLERANCE 1e-14
+#include "evaluation.h"
+
+static void test_messages(void) {
+    static const char expected[] = "a probability is outside [0,1] at line 11 of the model: check p, retry";
+    fpmc_fault fault = {FPMC_RULE_PROBABILITY, 11, {p, retry, 0}};
+    char message[sizeof expected + 1];
+    size_t size = 0;
+
+    OK(fpmc_program_explain_size(&model, &fault, &size));
+    CHECK(size == sizeof expected);
+    SPOIL(message);
+    FAILS(TOO_SMALL, fpmc_program_explain(&model, &fault, message, size - 1));
+    FAILS(TOO_SMALL, fpmc_program_explain(&model, &fault, NULL, 0));
+    FAILS(LENGTH, fpmc_program_explain(&model, &fault, message, SIZE_MAX));
+    FAILS(NULL, fpmc_program_explain(NULL, &fault, message, size));
+    FAILS(NULL, fpmc_program_explain(&model, NULL, message, size));
+    FAILS(NULL, fpmc_program_explain(&model, &fault, NULL, size));
+    FAILS(NULL, fpmc_program_explain_size(&model, NULL, &size));
+    FAILS(NOT_LOADED, fpmc_program_explain(&blank, &fault, message, size));
+    FAILS(ALIGNMENT, fpmc_program_explain(&model, ASKEW(fpmc_fault, &fault), message, size));
+    FAILS(OVERLAP, fpmc_program_explain(&model, &fault, (char *)&fault, sizeof fault));
+    FAILS(OVERLAP, fpmc_program_explain(&model, &fault, (char *)bytes, size));
+    FAILS(FOREIGN_ID, fpmc_program_explain(&other, &fault, message, size));
+    fault.rule = 999;
+    FAILS(ARGUMENT, fpmc_program_explain(&model, &fault, message, size));
+    CHECK(untouched(message, sizeof message));
+    fault.rule = FPMC_RULE_PROBABILITY;
+    OK(fpmc_program_explain(&model, &fault, message, size));
+    CHECK(memcmp(message, expected, sizeof expected) == 0 && untouched(message + size, 1));
+}
+
+/* Compiled clients have these built in. */
+static void test_constants(void) {
+    static const fpmc_result results[] = {
+        FPMC_OK, FPMC_ERROR_NULL, FPMC_ERROR_ALIGNMENT, FPMC_ERROR_OVERLAP, FPMC_ERROR_LENGTH, FPMC_ERROR_TOO_SMALL,
+        FPMC_ERROR_NOT_LOADED, FPMC_ERROR_FOREIGN_ID, FPMC_ERROR_NOT_FOUND, FPMC_ERROR_ARGUMENT,
+        FPMC_ERROR_NOT_A_PROGRAM, FPMC_ERROR_VERSION, FPMC_ERROR_CHECKSUM, FPMC_ERROR_MALFORMED, FPMC_ERROR_TOO_LARGE,
+        FPMC_ERROR_INVALID_POINT, FPMC_ERROR_PRECISION};
+    static const uint32_t numbers[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 20, 21, 22, 23, 24, 40, 41};
+    char version[32];
+
+    for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++) {
+        CHECK(results[i] == numbers[i]);
+        CHECK(strcmp(fpmc_result_text(results[i]), fpmc_result_text(UINT32_MAX)) != 0);
+    }
+    CHECK(strcmp(fpmc_result_text(UINT32_MAX), "unknown result") == 0);
+    CHECK(sizeof(fpmc_program) == (sizeof(void *) == 8 ? 512 : 320));
+    CHECK(sizeof(fpmc_result) == 4 && sizeof(fpmc_outcome_f32) == 16 && sizeof(fpmc_fault) == 32);
+    snprintf(version, sizeof version, "%d.%d.%d", FPMC_VERSION_MAJOR, FPMC_VERSION_MINOR, FPMC_VERSION_PATCH);
+    CHECK(strcmp(fpmc_version(), FPMC_VERSION) == 0 && strncmp(FPMC_VERSION, version, strlen(version)) == 0);
+}
+
+int main(int argc, char **argv) {
+    static uint64_t storage[512];
+    static uint8_t other_bytes[65536];
+    if (argc != 3) {
+        fputs("usage: client MODEL.fpmc OTHER.fpmc\n", stderr);
+        return EXIT_FAILURE;
+    }
+    /* The program lies at an odd address, so `bytes + 7` is aligned for anything. */
+    bytes = ASKEW(uint8_t, storage);
+    byte_count = read_file(argv[1], bytes, sizeof storage - 1);
+    OK(fpmc_program_load(&model, bytes, byte_count));
+    OK(fpmc_program_load(&other, other_bytes, read_file(argv[2], other_bytes, sizeof other_bytes)));
+    OK(fpmc_program_find_parameter(&model, "p", 1, &p));
+    OK(fpmc_program_find_parameter(&model, "retry", 5, &retry));
+    OK(fpmc_program_find_parameter(&model, "delay", 5, &delay));
+    OK(fpmc_program_find_property(&model, "delivered", 9, &delivered));
+
+    test_loading();
+    test_tables();
+    test_misused_queries();
+    test_evaluation_f32();
+    test_evaluation_f64();
+    test_messages();
+    test_constants();
+    printf("%s: %d checks, %d failed\n", argv[0], checks, failures);
+    return failures ? EXIT_FAILURE : EXIT_SUCCESS;
+}

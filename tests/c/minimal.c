@@ -1,0 +1,18 @@
+/* Loads model.pm's program from stdin and evaluates it in float, and links nothing else. */
+#include <stdio.h>
+
+#include "fpmc.h"
+
+int main(void) {
+    static uint8_t bytes[4096];
+    const float point[3] = {0.95f, 0.5f, 0.5f};
+    float workspace[64];
+    fpmc_program program = FPMC_PROGRAM_INIT;
+    fpmc_outcome_f32 outcomes[3];
+    bool satisfied = false;
+    size_t size = fread(bytes, 1, sizeof bytes, stdin);
+    return fpmc_program_load(&program, bytes, size) != FPMC_OK ||
+           fpmc_program_evaluate_f32(&program, point, 3, workspace, sizeof workspace, outcomes, 3, &satisfied, NULL) !=
+               FPMC_OK ||
+           !satisfied;
+}

@@ -1,0 +1,21 @@
+//! The committed C header is the one that `build.rs` generates.
+
+use std::path::Path;
+use std::{env, fs};
+
+#[test]
+fn the_committed_header_is_current() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let Some(generated) = option_env!("FPMC_GENERATED_HEADER") else {
+        assert!(!root.join("fpmc-runtime").exists(), "build.rs wrote no header, though the runtime is beside it");
+        return;
+    };
+    let (generated, committed) = (fs::read_to_string(generated).unwrap(), root.join("include/fpmc.h"));
+    if env::var_os("FPMC_UPDATE_HEADER").is_some() {
+        fs::write(&committed, &generated).unwrap();
+    }
+    assert!(
+        fs::read_to_string(committed).unwrap().lines().eq(generated.lines()),
+        "include/fpmc.h is out of date. Regenerate it with: FPMC_UPDATE_HEADER=1 cargo test --test header"
+    );
+}
