@@ -122,6 +122,9 @@ impl<'a> Program<'a> {
     {
         let variant = self.variant(configuration)?;
         let slots = workspace.get_mut(..self.code.slots()).ok_or(Error::Workspace)?;
+        if self.skips_sections() {
+            slots.fill(T::zero());
+        }
         let none_negative = self.load_point(point, slots)?;
         for dial in self.dials() {
             self.turn(&mut Scalar::new(), dial, dial.choice(configuration.0), slots);

@@ -37,6 +37,7 @@ impl<'a> Program<'a> {
         let Some(variants) = self.configurations.checked_div(body.variant_size) else { return false };
         variants * body.variant_size == self.configurations
             && body.start < self.configurations
+            && self.code.blocks().all(|block| block.section.first <= block.section.last.min(variants - 1))
             && (u64::from(variants) * u64::from(body.property_count)).checked_mul(12) == Some(body.outputs.len() as u64)
             && Output::table(body.outputs).iter().map(Output::read).all(|output| {
                 (output.value.max(output.bound) as usize) < self.code.slots() && output.flags <= flag::ALL
@@ -140,6 +141,13 @@ impl<'a> Program<'a> {
             index if index < self.configurations => Ok(index.checked_div(self.body.variant_size).unwrap_or(0)),
             _ => Err(Error::ForeignId),
         }
+    }
+
+    /// Whether there are several variants. Validation counts the slots of every section as written,
+    /// but a variant skips some, so the slots must then be cleared or their old contents could show.
+    #[inline(always)]
+    pub(crate) fn skips_sections(&self) -> bool {
+        self.configurations > self.body.variant_size
     }
 
     #[inline(always)]
