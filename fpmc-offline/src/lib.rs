@@ -1,1 +1,56 @@
-//! The compiler.
+//! Compiles a parametric Markov chain in the PRISM language, with PCTL properties, into a program
+//! for `fpmc-runtime`.
+//!
+//! ```
+//! use fpmc_offline::{Compiler, Source};
+//! use fpmc_runtime::Program;
+//!
+//! let model = "dtmc
+//!     const double p;
+//!     module link
+//!       tries : [0..2]; sent : bool;
+//!       [] !sent & tries<2 -> p:(sent'=true) + 1-p:(tries'=tries+1);
+//!     endmodule";
+//! let compiled = Compiler::new(Source::new("link.pm", model))
+//!     .properties(Source::new("link.pctl", "P>=0.9 [ F sent ]"))
+//!     .compile()?;
+//!
+//! let program = Program::load(compiled.bytes())?;
+//! let mut workspace = vec![0.0; program.workspace_len()];
+//! assert!(program.evaluate(&[0.75], &mut workspace)?.is_satisfied());
+//! assert!(!program.evaluate(&[0.5], &mut workspace)?.is_satisfied());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod chain;
+mod circuit;
+mod compiler;
+mod context;
+mod emit;
+mod error;
+mod fragment;
+mod interface;
+mod limits;
+mod model;
+mod package;
+mod pipeline;
+mod solve;
+mod source;
+mod structure;
+mod summary;
+mod syntax;
+mod system;
+
+pub use compiler::{Compiled, Compiler};
+pub use error::Error;
+pub use limits::Limit;
+pub use source::Source;
+pub use summary::Summary;
+
+/// What the `fpmc` command needs beyond the public interface. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::error::closest;
+    pub use crate::structure::FragmentView;
+    pub use crate::summary::FragmentNote;
+}

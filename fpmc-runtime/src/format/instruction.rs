@@ -30,14 +30,8 @@ pub trait Instruction<A: Arithmetic>: Sized {
         body: impl Fn(&mut A, [A::Value; I]) -> [A::Value; O],
     ) -> Self::Result;
 
-    /// Receives [`Op::End`].
-    fn end(self) -> Self::Result;
-
-    /// Receives [`Op::Constant`].
-    fn constant(self) -> Self::Result;
-
-    /// Receives [`Op::Iterate`].
-    fn iterate(self) -> Self::Result;
+    /// Receives [`Op::End`], [`Op::Constant`] or [`Op::Iterate`], whose operands are their own.
+    fn other(self, op: Op) -> Self::Result;
 }
 
 macro_rules! instructions {
@@ -80,9 +74,9 @@ macro_rules! instructions {
         #[inline(always)]
         pub fn dispatch<A: Arithmetic, I: Instruction<A>>(op: Op, instruction: I) -> I::Result {
             match op {
-                Op::End => instruction.end(),
-                Op::Constant => instruction.constant(),
-                Op::Iterate => instruction.iterate(),
+                Op::End => instruction.other(Op::End),
+                Op::Constant => instruction.other(Op::Constant),
+                Op::Iterate => instruction.other(Op::Iterate),
                 $(Op::$name => instruction.compute::<_, $outputs>(
                     instructions!(@check $($check)?),
                     #[inline(always)]

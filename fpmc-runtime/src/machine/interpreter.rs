@@ -132,12 +132,19 @@ impl<A: Arithmetic, const W: usize> Instruction<A> for &mut Machine<'_, A, W> {
     }
 
     #[inline(always)]
-    fn end(self) -> Self::Result {
-        Break(None)
+    fn other(self, op: Op) -> Self::Result {
+        match op {
+            Op::Constant => self.constant(),
+            Op::Iterate => self.iterate(),
+            _ => return Break(None),
+        }
+        Continue(())
     }
+}
 
+impl<A: Arithmetic, const W: usize> Machine<'_, A, W> {
     #[inline(always)]
-    fn constant(self) -> Self::Result {
+    fn constant(&mut self) {
         // SAFETY: the run has `count` constants, and a slot for each.
         unsafe {
             let (count, target) = self.header();
@@ -146,11 +153,10 @@ impl<A: Arithmetic, const W: usize> Instruction<A> for &mut Machine<'_, A, W> {
                 target.add(index).write(self.arithmetic.constant(constant));
             }
         }
-        Continue(())
     }
 
     #[inline(always)]
-    fn iterate(self) -> Self::Result {
+    fn iterate(&mut self) {
         // SAFETY: this reads the fields that `Iteration` decodes, in its order. There are
         // `2 * size` slots at the target, at least one step, and an entry in every row.
         unsafe {
@@ -183,6 +189,5 @@ impl<A: Arithmetic, const W: usize> Instruction<A> for &mut Machine<'_, A, W> {
                 core::mem::swap(&mut old, &mut new);
             }
         }
-        Continue(())
     }
 }

@@ -1,0 +1,98 @@
+//! A model in, its reachable Markov chain out. Each weight is a node of the circuit, and the
+//! conditions under which the weights form a chain are collected on the way.
+
+mod explore;
+mod guard;
+mod initial;
+mod layout;
+mod rewards;
+mod symbolic;
+mod weights;
+
+pub(crate) use explore::explore;
+pub(crate) use symbolic::Symbolic;
+
+use crate::circuit::NodeId;
+use crate::error::Result;
+use crate::model::term::TermId;
+use crate::model::{Model, State};
+use guard::Guard;
+use layout::Layout;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct StateId(pub u32);
+
+impl StateId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// What each state earns under one reward structure.
+#[derive(Default)]
+pub(crate) struct Earnings {
+    /// For being there.
+    pub state: Vec<NodeId>,
+    /// For being there and leaving: for each step of a DTMC, and each unit of time of a CTMC.
+    pub total: Vec<NodeId>,
+}
+
+pub(crate) struct Chain {
+    layout: Layout,
+    /// The packed states, end to end. The initial ones come first.
+    words: Vec<u64>,
+    initial: usize,
+    /// Where each state's edges start, and then where they end.
+    starts: Vec<u32>,
+    /// A state has one edge to each successor, and at least one.
+    edges: Vec<(StateId, NodeId)>,
+    deadlocks: Vec<bool>,
+    pub rewards: Vec<Earnings>,
+}
+
+impl Chain {
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn transitions(&self) -> usize {
+        self.edges.len()
+    }
+
+    pub fn states(&self) -> impl Iterator<Item = StateId> + Clone + use<> {
+        (0..self.len() as u32).map(StateId)
+    }
+
+    pub fn initial_states(&self) -> Vec<StateId> {
+        self.states().take(self.initial).collect()
+    }
+
+    #[inline]
+    pub fn edges(&self, state: StateId) -> &[(StateId, NodeId)] {
+        &self.edges[self.starts[state.index()] as usize..self.starts[state.index() + 1] as usize]
+    }
+
+    fn packed(&self, state: StateId) -> &[u64] {
+        &self.words[state.index() * self.layout.words..][..self.layout.words]
+    }
+
+    /// The state, with its variables unpacked into `values`.
+    pub fn state<'v>(&self, state: StateId, values: &'v mut Vec<i32>) -> State<'v> {
+        self.layout.unpack(self.packed(state), values);
+        State { values, is_initial: state.index() < self.initial, is_deadlock: self.deadlocks[state.index()] }
+    }
+
+    /// For each state, whether it satisfies `formula`.
+    pub fn satisfying(&self, model: &Model<'_>, formula: TermId) -> Result<Vec<bool>> {
+        let guard = Guard::new(&model.terms, &self.layout, formula);
+        let mut values = Vec::new();
+        let holds = |id| {
+            if !guard.matches(self.packed(id)) || guard.is_only_a_pattern() {
+                return Ok(guard.matches(self.packed(id)));
+            }
+            let state = self.state(id, &mut values);
+            guard.rest_holds(&model.terms, &state).map_err(|problem| model.in_state(problem, state.values))
+        };
+        self.states().map(holds).collect()
+    }
+}

@@ -1,0 +1,134 @@
+//! A formula's value at a fixed pseudo-random point of two prime fields.
+//!
+//! Equal polynomials have equal fingerprints. Unequal ones of degree `n` collide with probability
+//! about `(n / 2^64)^2`. Whatever is not a ring operation gets a hash of its operands, so that only
+//! identities which hold at every point are found.
+
+use std::ops::{Add, Mul, Sub};
+
+/// The primes are `2^64` less these.
+const GAPS: [u64; 2] = [59, 83];
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Fingerprint([u64; 2]);
+
+#[inline(always)]
+fn reduce(wide: u128, gap: u64) -> u64 {
+    let folded = (wide >> 64) * u128::from(gap) + u128::from(wide as u64);
+    let (sum, carried) = (folded as u64).overflowing_add((folded >> 64) as u64 * gap);
+    if carried || sum >= gap.wrapping_neg() { sum.wrapping_add(gap) } else { sum }
+}
+
+/// The finaliser of SplitMix64.
+#[inline]
+pub(crate) fn scramble(mut x: u64) -> u64 {
+    x = x.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    x = (x ^ x >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    x = (x ^ x >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    x ^ x >> 31
+}
+
+impl Fingerprint {
+    pub const ZERO: Self = Self([0; 2]);
+    pub const ONE: Self = Self([1; 2]);
+
+    #[inline(always)]
+    fn each(part: impl Fn(usize) -> u128) -> Self {
+        Self([reduce(part(0), GAPS[0]), reduce(part(1), GAPS[1])])
+    }
+
+    pub fn integer(value: u64) -> Self {
+        Self::each(|_| value.into())
+    }
+
+    /// An unknown function, named by `tag`, of `operands`.
+    pub fn opaque(tag: u64, operands: impl IntoIterator<Item = Self>) -> Self {
+        let start = [scramble(tag), scramble(!tag)];
+        let mixed = operands.into_iter().fold(start, |[a, b], Self([x, y])| [scramble(a ^ x), scramble(b ^ y)]);
+        Self::each(|field| mixed[field].into())
+    }
+
+    /// The exact value of a float.
+    pub fn exactly(value: f64) -> Self {
+        if !value.is_finite() {
+            return Self::opaque(value.to_bits(), [Self::ONE]);
+        }
+        let (biased, fraction) = ((value.to_bits() >> 52 & 0x7ff) as i64, value.to_bits() & ((1 << 52) - 1));
+        let (mantissa, exponent) = if biased == 0 { (fraction, -1074) } else { (fraction | 1 << 52, biased - 1075) };
+        let half = Self(GAPS.map(|gap| gap.wrapping_neg() / 2 + 1));
+        let base = if exponent < 0 { half } else { Self::integer(2) };
+        let magnitude = Self::integer(mantissa) * base.power([exponent.unsigned_abs(); 2]);
+        if value < 0.0 { Self::ZERO - magnitude } else { magnitude }
+    }
+
+    fn power(mut self, mut exponents: [u64; 2]) -> Self {
+        let mut result = Self::ONE;
+        while exponents != [0; 2] {
+            result = result * Self([0, 1].map(|field| if exponents[field] & 1 == 1 { self.0[field] } else { 1 }));
+            (self, exponents) = (self * self, exponents.map(|exponent| exponent >> 1));
+        }
+        result
+    }
+
+    pub fn inverse(self) -> Self {
+        self.power(GAPS.map(|gap| gap.wrapping_neg() - 2))
+    }
+
+    #[inline]
+    pub fn hashed(self) -> u64 {
+        let product = u128::from(self.0[0]) * 0x9e37_79b9_7f4a_7c15;
+        product as u64 ^ (product >> 64) as u64
+    }
+}
+
+impl Add for Fingerprint {
+    type Output = Self;
+
+    #[inline]
+    fn add(self, other: Self) -> Self {
+        Self::each(|field| u128::from(self.0[field]) + u128::from(other.0[field]))
+    }
+}
+
+impl Sub for Fingerprint {
+    type Output = Self;
+
+    #[inline]
+    fn sub(self, other: Self) -> Self {
+        Self::each(|field| u128::from(self.0[field]) + u128::from(GAPS[field].wrapping_neg() - other.0[field]))
+    }
+}
+
+impl Mul for Fingerprint {
+    type Output = Self;
+
+    #[inline]
+    fn mul(self, other: Self) -> Self {
+        Self::each(|field| u128::from(self.0[field]) * u128::from(other.0[field]))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reduction_agrees_with_the_remainder_operator() {
+        let edges = [0, 1, 58, 59, 83, u64::MAX - 83, u64::MAX - 59, u64::MAX - 1, u64::MAX];
+        let words: Vec<u64> = edges.into_iter().chain((0..200).map(scramble)).collect();
+        for gap in GAPS {
+            for (&high, &low) in words.iter().flat_map(|high| words.iter().map(move |low| (high, low))) {
+                let wide = u128::from(high) << 64 | u128::from(low);
+                assert_eq!(u128::from(reduce(wide, gap)), wide % u128::from(gap.wrapping_neg()));
+            }
+        }
+    }
+
+    #[test]
+    fn floats_and_inverses_are_exact() {
+        let x = Fingerprint::opaque(7, []);
+        assert_eq!(x * x.inverse(), Fingerprint::ONE);
+        assert_eq!(Fingerprint::exactly(-0.375) * Fingerprint::integer(8) + Fingerprint::integer(3), Fingerprint::ZERO);
+        assert_eq!(Fingerprint::exactly(0.5f64.powi(900)) * Fingerprint::exactly(2f64.powi(900)), Fingerprint::ONE);
+    }
+}

@@ -1,0 +1,233 @@
+//! The circuit: one DAG that holds every formula of every property.
+//!
+//! Nodes are shared by what they compute, not by how: a node is looked up by its [`Fingerprint`],
+//! so `x*p + x*(1-p)` is `x`. Operands come before their users, so ids are a topological order.
+
+mod condition;
+mod constant;
+mod expression;
+pub(crate) mod fingerprint;
+mod mass;
+mod support;
+
+pub(crate) use condition::{Condition, Conditions};
+pub(crate) use support::Support;
+
+use fpmc_runtime::format::Op;
+use hashbrown::{HashMap, HashTable};
+
+use fingerprint::Fingerprint;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct NodeId(pub u32);
+
+impl NodeId {
+    pub const ZERO: Self = Self(0);
+    pub const ONE: Self = Self(1);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Node {
+    Input(u32),
+    Constant(f64),
+    /// A primitive operation. Operands past those of its shape are `ZERO`.
+    Apply(Op, [NodeId; 3]),
+    /// A whole vector, which only `Element` reads. It indexes [`Circuit::iterations`].
+    Iterate(u32),
+    Element(NodeId, u32),
+}
+
+/// `rows` to the power `steps`, times `start`.
+#[derive(Clone, Debug)]
+pub(crate) struct Iteration {
+    pub steps: u32,
+    pub start: Vec<NodeId>,
+    /// Each entry is a weight and a column. No row is empty.
+    pub rows: Vec<Vec<(NodeId, u32)>>,
+}
+
+/// What is known of a node.
+#[derive(Clone, Copy, Debug)]
+struct Facts {
+    print: Fingerprint,
+    /// It holds a subtraction that may cancel, so an equal node without one is more accurate.
+    cancels: bool,
+    /// Its operands are never negative at a valid point.
+    is_mass: bool,
+    /// It is above 0 at every valid point.
+    is_positive: bool,
+    /// The fewest and the most factors in one of its terms, which tell how small it can get.
+    degree: [u8; 2],
+}
+
+impl Facts {
+    fn of(print: Fingerprint) -> Self {
+        Self { print, cancels: false, is_mass: false, is_positive: false, degree: [1; 2] }
+    }
+}
+
+pub(crate) struct Circuit {
+    nodes: Vec<Node>,
+    facts: Vec<Facts>,
+    table: HashTable<NodeId>,
+    /// The tidied value and the fingerprint of each float met so far, by its bits.
+    numbers: HashMap<u64, (f64, Fingerprint)>,
+    last_inverse: (Fingerprint, Fingerprint),
+    pub iterations: Vec<Iteration>,
+}
+
+impl std::ops::Index<NodeId> for Circuit {
+    type Output = Node;
+
+    #[inline]
+    fn index(&self, id: NodeId) -> &Node {
+        &self.nodes[id.index()]
+    }
+}
+
+impl Circuit {
+    pub fn new() -> Self {
+        const ROOM: usize = 1024;
+        let mut circuit = Self {
+            nodes: Vec::with_capacity(ROOM),
+            facts: Vec::with_capacity(ROOM),
+            table: HashTable::with_capacity(ROOM),
+            numbers: HashMap::new(),
+            last_inverse: (Fingerprint::ONE, Fingerprint::ONE),
+            iterations: Vec::new(),
+        };
+        circuit.constant(0.0);
+        circuit.constant(1.0);
+        circuit
+    }
+
+    pub fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    #[inline]
+    pub fn print(&self, id: NodeId) -> Fingerprint {
+        self.facts[id.index()].print
+    }
+
+    #[inline]
+    pub fn as_constant(&self, id: NodeId) -> Option<f64> {
+        if let Node::Constant(value) = self[id] { Some(value) } else { None }
+    }
+
+    /// Calls `visit` with each node that `id` reads.
+    #[inline]
+    pub fn for_each_operand(&self, id: NodeId, mut visit: impl FnMut(NodeId)) {
+        match self[id] {
+            Node::Input(_) | Node::Constant(_) => {}
+            Node::Apply(op, operands) => operands[..op.shape().inputs.into()].iter().copied().for_each(visit),
+            Node::Element(vector, _) => visit(vector),
+            Node::Iterate(index) => {
+                let Iteration { start, rows, .. } = &self.iterations[index as usize];
+                start.iter().copied().chain(rows.iter().flatten().map(|&(weight, _)| weight)).for_each(visit);
+            }
+        }
+    }
+
+    /// The operations that `id` itself performs. A loop counts with every step.
+    pub fn operations(&self, id: NodeId) -> u64 {
+        match self[id] {
+            Node::Apply(..) => 1,
+            Node::Iterate(index) => {
+                let Iteration { steps, rows, .. } = &self.iterations[index as usize];
+                u64::from(*steps) * rows.iter().map(|row| 2 * row.len() as u64 - 1).sum::<u64>()
+            }
+            _ => 0,
+        }
+    }
+
+    /// Marks in `live` the nodes that `roots` need, and gives those that were not marked before.
+    pub fn mark(&self, roots: impl IntoIterator<Item = NodeId>, live: &mut Vec<bool>) -> Vec<NodeId> {
+        live.resize(self.len(), false);
+        let mut marked: Vec<NodeId> = roots.into_iter().filter(|id| !std::mem::replace(&mut live[id.index()], true)).collect();
+        let mut next = 0;
+        while let Some(&id) = marked.get(next) {
+            self.for_each_operand(id, |operand| {
+                if !std::mem::replace(&mut live[operand.index()], true) {
+                    marked.push(operand);
+                }
+            });
+            next += 1;
+        }
+        marked
+    }
+
+    /// Forgets the nodes from `length` on, after a trial.
+    pub fn truncate(&mut self, length: usize) {
+        if (self.len() - length) * 8 > self.table.capacity() {
+            self.table.retain(|id| id.index() < length);
+        } else {
+            for (index, facts) in self.facts.iter().enumerate().skip(length) {
+                if let Ok(entry) = self.table.find_entry(facts.print.hashed(), |id| id.index() == index) {
+                    entry.remove();
+                }
+            }
+        }
+        self.nodes.truncate(length);
+        self.facts.truncate(length);
+    }
+
+    /// Computes `id` another way. `node` has the same value, and reads only earlier nodes.
+    pub fn respell(&mut self, id: NodeId, node: Node) {
+        self.nodes[id.index()] = node;
+    }
+
+    pub fn input(&mut self, index: u32) -> NodeId {
+        self.intern(Node::Input(index), Facts::of(Fingerprint::opaque(u64::from(index) << 8 | 0xff, [])))
+    }
+
+    /// The elements of an iteration's last vector.
+    pub fn iterate(&mut self, iteration: Iteration) -> Vec<NodeId> {
+        let entry = |&(weight, column): &(NodeId, u32)| Fingerprint::opaque(column.into(), [self.print(weight)]);
+        let rows = iteration.rows.iter().map(|row| Fingerprint::opaque(0, row.iter().map(entry)));
+        let parts = iteration.start.iter().map(|&start| self.print(start)).chain(rows);
+        let print = Fingerprint::opaque(u64::from(iteration.steps) << 8 | Op::Iterate as u64, parts);
+        let (size, node) = (iteration.start.len() as u32, Node::Iterate(self.iterations.len() as u32));
+        let vector = self.intern(node, Facts::of(print));
+        if self[vector] == node {
+            self.iterations.push(iteration);
+        }
+        let element = |index: u32| Facts::of(Fingerprint::opaque(u64::from(index) << 8 | 0xfe, [print]));
+        (0..size).map(|index| self.intern(Node::Element(vector, index), element(index))).collect()
+    }
+
+    /// The node with these facts: an equal one that is at least as good, or else `node`.
+    #[inline]
+    fn intern(&mut self, node: Node, facts: Facts) -> NodeId {
+        let (id, known) = (NodeId(self.nodes.len() as u32), &self.facts);
+        let entry = self.table.entry(
+            facts.print.hashed(),
+            |other| known[other.index()].print == facts.print,
+            |other| known[other.index()].print.hashed(),
+        );
+        let slot = entry.or_insert(id).into_mut();
+        if *slot != id {
+            let is_leaf = |node: &Node| matches!(node, Node::Constant(_) | Node::Input(_));
+            let simpler = is_leaf(&node) && !is_leaf(&self.nodes[slot.index()]);
+            if !simpler && (facts.cancels || !known[slot.index()].cancels) {
+                return *slot;
+            }
+            *slot = id;
+        }
+        self.nodes.push(node);
+        self.facts.push(facts);
+        id
+    }
+
+    fn inverse(&mut self, id: NodeId) -> Fingerprint {
+        let print = self.print(id);
+        if self.last_inverse.0 != print {
+            self.last_inverse = (print, print.inverse());
+        }
+        self.last_inverse.1
+    }
+}

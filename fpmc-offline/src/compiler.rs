@@ -1,0 +1,117 @@
+//! The library's front door: what to compile, and what comes of it.
+
+use std::sync::Arc;
+
+use crate::context::Progress;
+use crate::limits::{Limit, Limits};
+use crate::structure::FragmentView;
+use crate::{Error, Source, Summary, pipeline};
+
+/// Stack for each level of an expression, enough for an unoptimised build.
+const STACK_FOR_A_LEVEL: usize = 24 << 10;
+
+/// A model, its properties and the options to compile them with.
+#[derive(Clone)]
+#[must_use]
+pub struct Compiler {
+    pub(crate) model: Source,
+    pub(crate) properties: Vec<Source>,
+    pub(crate) constants: Vec<(String, String)>,
+    pub(crate) parameters: Vec<String>,
+    pub(crate) alpha: Option<usize>,
+    pub(crate) beta: usize,
+    pub(crate) limits: Limits,
+    pub(crate) progress: Arc<Progress>,
+}
+
+impl Compiler {
+    /// Starts from a model in the PRISM language.
+    pub fn new(model: Source) -> Self {
+        let (properties, constants, parameters, limits) = Default::default();
+        Self { model, properties, constants, parameters, alpha: None, beta: 20, limits, progress: Arc::new(|_, _| {}) }
+    }
+
+    /// Adds a property file, or a single property.
+    pub fn properties(mut self, properties: Source) -> Self {
+        self.properties.push(properties);
+        self
+    }
+
+    /// Fixes a constant at `value`: a number, a fraction, `true` or `false`.
+    pub fn constant(mut self, name: impl Into<String>, value: impl ToString) -> Self {
+        self.constants.push((name.into(), value.to_string()));
+        self
+    }
+
+    /// Makes a parameter of a `const double` that has a value, which becomes its starting value.
+    pub fn parameter(mut self, name: impl Into<String>) -> Self {
+        self.parameters.push(name.into());
+        self
+    }
+
+    /// Sets the soft bound on the states of a fragment. Without it several are tried, and so is
+    /// no fragmentation, and the smallest circuit is kept.
+    pub fn alpha(mut self, alpha: usize) -> Self {
+        self.alpha = Some(alpha);
+        self
+    }
+
+    /// Solves a model with at most this many parameters unfragmented. The default is 20.
+    pub fn beta(mut self, beta: usize) -> Self {
+        self.beta = beta;
+        self
+    }
+
+    /// Changes a limit on the size of the input.
+    pub fn limit(mut self, limit: Limit, value: u32) -> Self {
+        self.limits.set(limit, value);
+        self
+    }
+
+    /// Has `report` told what is being counted, and the count, during long stages.
+    #[doc(hidden)]
+    pub fn progress(mut self, report: impl Fn(&'static str, usize) + Send + Sync + 'static) -> Self {
+        self.progress = Arc::new(report);
+        self
+    }
+
+    /// Compiles. The same input always gives the same bytes.
+    ///
+    /// # Errors
+    /// If a source is wrong, uses what is not supported, or is past a [`Limit`].
+    pub fn compile(&self) -> Result<Compiled, Error> {
+        // Expressions are walked by recursion, on a stack that the nesting limit cannot exhaust.
+        let stack = self.limits.get(Limit::Nesting).saturating_mul(STACK_FOR_A_LEVEL).saturating_add(1 << 20);
+        std::thread::scope(|scope| {
+            let worker = std::thread::Builder::new().stack_size(stack).spawn_scoped(scope, || pipeline::compile(self));
+            let worker = worker.map_err(|cause| Error::new(format!("cannot get a stack for the nesting limit: {cause}")))?;
+            worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })
+    }
+}
+
+/// A program, ready for [`fpmc_runtime::Program::load`].
+#[derive(Clone, Debug)]
+pub struct Compiled {
+    pub(crate) bytes: Vec<u8>,
+    pub(crate) summary: Summary,
+    pub(crate) fragments: Vec<FragmentView>,
+}
+
+impl Compiled {
+    /// The contents of a `.fpmc` file.
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// The size of the model and of its formulae.
+    pub fn summary(&self) -> &Summary {
+        &self.summary
+    }
+
+    /// The fragments of each property.
+    #[doc(hidden)]
+    pub fn fragments(&self) -> &[FragmentView] {
+        &self.fragments
+    }
+}

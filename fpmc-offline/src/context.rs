@@ -1,0 +1,23 @@
+//! What the stages of one compilation share.
+
+use crate::circuit::{Circuit, Conditions};
+use crate::limits::Limits;
+use crate::source::Lines;
+
+/// Told what is being counted and how far the count is, every few milliseconds of a long stage.
+pub(crate) type Progress = dyn Fn(&'static str, usize) + Send + Sync;
+
+pub(crate) struct Context<'c> {
+    pub limits: Limits,
+    pub progress: &'c Progress,
+    /// Of the model's source.
+    pub lines: Lines,
+    pub circuit: Circuit,
+    /// The nodes that the properties solved so far need, and which another can use for nothing.
+    pub live: Vec<bool>,
+    /// Of the variant at hand.
+    pub conditions: Conditions,
+    /// Over the variants explored so far.
+    pub states: usize,
+    pub transitions: usize,
+}

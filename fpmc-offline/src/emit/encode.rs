@@ -1,0 +1,92 @@
+//! A listing in, the tables that hold its code out, as `docs/format.md` lays them down.
+
+use fpmc_runtime::format::{Condition, Constant, Op, Output, Section};
+
+use super::{Input, Instruction, Listing, Place, Variant};
+use crate::circuit::{Circuit, Node, NodeId};
+use crate::package::append;
+
+#[derive(Default)]
+pub(crate) struct Encoded {
+    pub width: u32,
+    pub code: Vec<u8>,
+    pub sections: Vec<u8>,
+    pub conditions: Vec<u8>,
+    pub outputs: Vec<u8>,
+}
+
+pub(crate) fn encode(circuit: &Circuit, listing: &Listing, variants: &[Variant], inputs: &[Option<Input>]) -> Encoded {
+    let width = match listing.slot_count {
+        0..=0x100 => 1,
+        0x101..=0x1_0000 => 2,
+        _ => 4,
+    };
+    let mut encoded = Encoded { width, ..Encoded::default() };
+    let mut place = Place { is_body: false, knobs: 0, first: 0, last: std::cmp::Reverse(variants.len() as u32 - 1) };
+    encoded.open(place);
+    for run in &listing.runs {
+        let instructions = &listing.instructions[run.instructions.clone()];
+        if std::mem::replace(&mut place, instructions[0].place) != place {
+            encoded.code.push(Op::End as u8);
+            encoded.open(place);
+        }
+        encoded.code.extend([instructions[0].op as u8, instructions.len() as u8]);
+        encoded.operand(run.target);
+        for instruction in instructions {
+            encoded.operands(circuit, instruction, &listing.slots);
+            if let Some(condition) = instruction.condition {
+                let parameters = parameters_under(circuit, condition.node, inputs);
+                append(&mut encoded.conditions, &Condition { rule: condition.rule as u32, line: condition.line, parameters });
+            }
+        }
+    }
+    encoded.code.push(Op::End as u8);
+    for answer in variants.iter().flat_map(|variant| &variant.answers) {
+        let [value, bound] = [answer.value, answer.bound].map(|node| listing.slots[node.index()]);
+        encoded.outputs.extend(Output { value, bound, flags: answer.flags }.bytes());
+    }
+    encoded
+}
+
+impl Encoded {
+    fn open(&mut self, Place { knobs, first, last, .. }: Place) {
+        self.sections.extend(Section { offset: self.code.len() as u32, knobs, first, last: last.0 }.bytes());
+    }
+
+    fn operand(&mut self, number: u32) {
+        self.code.extend(&number.to_le_bytes()[..self.width as usize]);
+    }
+
+    fn operands(&mut self, circuit: &Circuit, instruction: &Instruction, slots: &[u32]) {
+        match (instruction.op, circuit[instruction.node]) {
+            (Op::Constant, Node::Constant(value)) => self.code.extend(Constant::new(value).0),
+            (Op::Iterate, Node::Iterate(index)) => {
+                let (iteration, header) = (&circuit.iterations[index as usize], self.code.len());
+                self.code.extend([0, iteration.start.len() as u32, iteration.steps].into_iter().flat_map(u32::to_le_bytes));
+                iteration.start.iter().for_each(|start| self.operand(slots[start.index()]));
+                for row in &iteration.rows {
+                    self.operand(row.len() as u32);
+                    row.iter().flat_map(|&(weight, column)| [slots[weight.index()], column]).for_each(|it| self.operand(it));
+                }
+                let length = (self.code.len() - header - 4) as u32;
+                self.code[header..header + 4].copy_from_slice(&length.to_le_bytes());
+            }
+            _ => instruction.inputs.iter().for_each(|input| self.operand(slots[input.index()])),
+        }
+    }
+}
+
+/// The first few parameters that a short search finds under `root`, each as its index plus 1.
+fn parameters_under(circuit: &Circuit, root: NodeId, inputs: &[Option<Input>]) -> [u32; 3] {
+    const SEARCHED: usize = 64;
+    let (mut nodes, mut found, mut next) = (vec![root], Vec::new(), 0);
+    while let Some(&node) = nodes.get(next).filter(|_| next < SEARCHED) {
+        if let Node::Input(index) = circuit[node] {
+            found.extend(inputs[index as usize].filter(|input| input.knob.is_none()).map(|input| input.slot + 1));
+        }
+        circuit.for_each_operand(node, |operand| nodes.extend((nodes.len() < SEARCHED && !nodes.contains(&operand)).then_some(operand)));
+        next += 1;
+    }
+    found.sort_unstable();
+    std::array::from_fn(|index| found.get(index).copied().unwrap_or(0))
+}

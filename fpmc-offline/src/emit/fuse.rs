@@ -1,0 +1,163 @@
+//! Nodes in, instructions out, in an order that they can run in.
+//!
+//! A fused instruction rounds as its nodes would, so this changes no result.
+
+use fpmc_runtime::format::Op;
+use fpmc_runtime::machine::Check;
+use hashbrown::HashMap;
+use smallvec::{SmallVec, smallvec};
+
+use super::place::Placement;
+use super::{Instruction, Place};
+use crate::circuit::{Circuit, Node, NodeId};
+
+/// Products further apart than this are not paired, as one would be computed long before its use.
+const REACH: u32 = 64;
+
+struct Fuser<'f> {
+    circuit: &'f Circuit,
+    placement: &'f Placement,
+    /// The nodes that are part of another's instruction.
+    absorbed: Vec<bool>,
+    /// The products that have absorbed another.
+    is_triple: Vec<bool>,
+    /// The nodes that a sum reads.
+    is_summed: Vec<bool>,
+    /// The needed quotients, by their opcode and operands.
+    quotients: HashMap<(Op, NodeId, NodeId), NodeId>,
+}
+
+pub(super) fn instructions(circuit: &Circuit, placement: &Placement) -> Vec<Instruction> {
+    let needed = (0..).map(NodeId).zip(&placement.places).filter_map(|(id, place)| Some((id, (*place)?)));
+    let [absorbed, is_triple, is_summed] = std::array::from_fn(|_| vec![false; circuit.len()]);
+    let mut fuser = Fuser { circuit, placement, absorbed, is_triple, is_summed, quotients: HashMap::new() };
+    let mut elements: HashMap<NodeId, Vec<(u32, NodeId)>> = HashMap::new();
+    for (id, _) in needed.clone() {
+        match circuit[id] {
+            Node::Apply(op @ (Op::DivOrZero | Op::DivOrOne), [a, d, _]) => drop(fuser.quotients.insert((op, a, d), id)),
+            Node::Apply(Op::Add, [a, b, _]) => (fuser.is_summed[a.index()], fuser.is_summed[b.index()]) = (true, true),
+            Node::Element(vector, index) => elements.entry(vector).or_default().push((index, id)),
+            _ => {}
+        }
+    }
+    let mut instructions = Vec::new();
+    for (id, place) in needed {
+        let (op, inputs, outputs) = match circuit[id] {
+            Node::Input(_) | Node::Element(..) => continue,
+            Node::Constant(_) => (Op::Constant, smallvec![], smallvec![Some(id)]),
+            Node::Apply(op, operands) => fuser.fuse(id, op, operands),
+            Node::Iterate(index) => {
+                let mut outputs = smallvec![None; 2 * circuit.iterations[index as usize].start.len()];
+                elements[&id].iter().for_each(|&(index, element)| outputs[index as usize] = Some(element));
+                let mut inputs = SmallVec::new();
+                circuit.for_each_operand(id, |operand| inputs.push(operand));
+                (Op::Iterate, inputs, outputs)
+            }
+        };
+        instructions.push(Instruction { op, place, inputs, outputs, node: id, condition: placement.complements.get(&id).copied() });
+    }
+    instructions.retain(|instruction| !fuser.absorbed[instruction.node.index()]);
+    pair(&mut instructions, Op::DivOrZero, Op::Normalise);
+    pair(&mut instructions, Op::Mul, Op::Scale);
+    instructions.extend(placement.checks.iter().map(|&(condition, place)| {
+        let op = match condition.check {
+            Check::NonNegative => Op::CheckNonNegative,
+            Check::Unit => Op::CheckUnit,
+            Check::One => Op::CheckOne,
+        };
+        let node = condition.node;
+        Instruction { op, place, inputs: smallvec![node], outputs: smallvec![], node, condition: Some(condition) }
+    }));
+    instructions
+}
+
+type Fused = (Op, SmallVec<[NodeId; 4]>, SmallVec<[Option<NodeId>; 3]>);
+
+impl Fuser<'_> {
+    fn place(&self, id: NodeId) -> Option<Place> {
+        self.placement.places[id.index()]
+    }
+
+    fn fuse(&mut self, id: NodeId, op: Op, operands: [NodeId; 3]) -> Fused {
+        let [a, b, _] = operands;
+        if op == Op::Add
+            && let Some(split) = self.split(id, a, b).or_else(|| self.split(id, b, a))
+        {
+            return split;
+        }
+        let (op, inputs) = match op {
+            Op::Add => match (self.product(a, id), self.product(b, id)) {
+                (Some([w, x]), Some([y, z])) => (Op::Dot, smallvec![w, x, y, z]),
+                (Some([x, y]), None) => (Op::MulAdd, smallvec![x, y, b]),
+                (None, Some([x, y])) => (Op::MulAdd, smallvec![x, y, a]),
+                (None, None) => (op, smallvec![a, b]),
+            },
+            Op::Mul if self.feeds_a_sum(id) => (op, smallvec![a, b]),
+            Op::Mul => match self.product(a, id).map(|xy| (xy, b)).or_else(|| self.product(b, id).map(|xy| (xy, a))) {
+                Some(([x, y], z)) => (Op::MulMul, smallvec![x, y, z]),
+                None => (op, smallvec![a, b]),
+            },
+            _ => (op, SmallVec::from_slice(&operands[..op.shape().inputs.into()])),
+        };
+        if op == Op::MulMul {
+            self.is_triple[id.index()] = true;
+        }
+        (op, inputs, smallvec![Some(id)])
+    }
+
+    fn feeds_a_sum(&self, id: NodeId) -> bool {
+        self.placement.uses[id.index()] == 1 && self.is_summed[id.index()]
+    }
+
+    /// Absorbs `id` and gives its factors, if it is a plain product that only `user` reads.
+    fn product(&mut self, id: NodeId, user: NodeId) -> Option<[NodeId; 2]> {
+        let Node::Apply(Op::Mul, [a, b, _]) = self.circuit[id] else { return None };
+        let is_private = self.placement.uses[id.index()] == 1 && self.place(id) == self.place(user);
+        (is_private && !self.is_triple[id.index()]).then(|| {
+            self.absorbed[id.index()] = true;
+            [a, b]
+        })
+    }
+
+    /// The sum `d` of `a` and `b`, together with the share of each in it.
+    fn split(&mut self, d: NodeId, a: NodeId, b: NodeId) -> Option<Fused> {
+        let quotient = |op, of| self.quotients.get(&(op, of, d)).copied().filter(|&it| self.place(it) == self.place(d));
+        let first = quotient(Op::DivOrZero, a).filter(|_| a != b)?;
+        let plain = quotient(Op::DivOrZero, b).map(|second| (Op::Split, second));
+        let (op, second) = plain.or_else(|| Some((Op::SplitLost, quotient(Op::DivOrOne, b)?)))?;
+        self.absorbed[first.index()] = true;
+        self.absorbed[second.index()] = true;
+        Some((op, smallvec![a, b], smallvec![Some(d), Some(first), Some(second)]))
+    }
+}
+
+/// Joins instructions of `single` that share an operand into one of `double`. The later moves up
+/// to the earlier, so it must read nothing that is computed between them.
+fn pair(instructions: &mut Vec<Instruction>, single: Op, double: Op) {
+    let mut waiting: HashMap<NodeId, usize> = HashMap::new();
+    let shared_positions = if single == Op::Mul { 0..2 } else { 1..2 };
+    for index in 0..instructions.len() {
+        let Instruction { op, place, node, ref inputs, .. } = instructions[index];
+        if op != single {
+            continue;
+        }
+        let inputs = [inputs[0], inputs[1]];
+        let partner = shared_positions.clone().find_map(|position| {
+            let at = *waiting.get(&inputs[position])?;
+            let earlier = &instructions[at];
+            let is_near = single != Op::Mul || node.0 - earlier.node.0 <= REACH;
+            let fits = earlier.op == single && earlier.place == place && is_near && inputs[1 - position] < earlier.node;
+            fits.then_some((at, inputs[position], inputs[1 - position]))
+        });
+        let Some((at, shared, own)) = partner else {
+            waiting.extend(shared_positions.clone().map(|position| (inputs[position], index)));
+            continue;
+        };
+        let earlier = &mut instructions[at];
+        let other = if earlier.inputs[1] == shared { earlier.inputs[0] } else { earlier.inputs[1] };
+        (earlier.op, earlier.inputs) = (double, smallvec![other, own, shared]);
+        earlier.outputs.push(Some(node));
+        instructions[index].op = Op::End;
+    }
+    instructions.retain(|instruction| instruction.op != Op::End);
+}

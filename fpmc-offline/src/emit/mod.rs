@@ -1,0 +1,86 @@
+//! The circuit in, a program's bytes out.
+//!
+//! `place` gives each needed node its section, `fuse` turns nodes into instructions, `schedule`
+//! orders them into runs, `allocate` gives their results slots, and `encode` writes it all down.
+
+mod allocate;
+mod encode;
+mod fuse;
+mod place;
+mod schedule;
+
+pub(crate) use encode::encode;
+
+use fpmc_runtime::format::Op;
+use smallvec::SmallVec;
+
+use crate::circuit::{Circuit, Condition, NodeId};
+use crate::solve::Answer;
+
+/// How far the scheduler may look ahead. Further makes longer runs, and keeps more values alive.
+const WINDOWS: [usize; 3] = [1024, 192, 48];
+
+/// One variant's results, and what must hold for them to mean anything.
+pub(crate) struct Variant {
+    pub answers: Vec<Answer>,
+    pub conditions: Vec<Condition>,
+}
+
+/// What an input of the circuit is.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Input {
+    pub slot: u32,
+    /// The knob that sets it, or `None` for a parameter.
+    pub knob: Option<usize>,
+}
+
+/// When a node has to be computed. Sorted by this, each section comes after those that it reads.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Place {
+    /// False only for section 0.
+    is_body: bool,
+    knobs: u32,
+    first: u32,
+    last: std::cmp::Reverse<u32>,
+}
+
+#[derive(Clone, Debug)]
+struct Instruction {
+    op: Op,
+    place: Place,
+    inputs: SmallVec<[NodeId; 4]>,
+    /// One for each slot written: `None` where nothing reads it.
+    outputs: SmallVec<[Option<NodeId>; 3]>,
+    /// The node that it comes from: the constant, the vector, or the first result.
+    node: NodeId,
+    condition: Option<Condition>,
+}
+
+/// Instructions of one opcode, whose results fill the slots from `target` on.
+struct Run {
+    instructions: std::ops::Range<usize>,
+    target: u32,
+}
+
+/// The code, not yet encoded.
+pub(crate) struct Listing {
+    /// In the order that they run in.
+    instructions: Vec<Instruction>,
+    runs: Vec<Run>,
+    /// The slot of each node that has one.
+    slots: Vec<u32>,
+    slot_count: u32,
+}
+
+/// `inputs` has an entry for each input of the circuit that is needed, and `input_slots` slots are
+/// written before the code runs.
+pub(crate) fn listing(circuit: &mut Circuit, variants: &[Variant], inputs: &[Option<Input>], input_slots: u32, has_knobs: bool) -> Listing {
+    let placement = place::place(circuit, variants, inputs);
+    let instructions = fuse::instructions(circuit, &placement);
+    let results: Vec<NodeId> = variants.iter().flat_map(|it| &it.answers).flat_map(|it| [it.value, it.bound]).collect();
+    let graph = schedule::Graph::new(circuit.len(), &instructions, &results, has_knobs);
+    let attempt = |window| allocate::allocate(circuit, &graph, graph.schedule(window), inputs, input_slots);
+    // Operands of one byte make the code half the size, so fewer slots may be worth shorter runs.
+    let small = WINDOWS.into_iter().filter(|_| instructions.len() < 4096).map(attempt).find(|it| it.slot_count <= 256);
+    small.unwrap_or_else(|| attempt(WINDOWS[1]))
+}

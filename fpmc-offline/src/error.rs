@@ -1,0 +1,120 @@
+//! Errors. A stage raises a [`Problem`] at a span, and the compiler renders it over its source.
+
+use std::fmt;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+
+use crate::source::{Source, Span};
+
+/// Why a compilation failed. It prints the place, the source text, the cause and the mend.
+#[derive(Clone)]
+pub struct Error {
+    report: String,
+}
+
+impl Error {
+    pub(crate) fn new(message: impl Into<String>) -> Self {
+        Problem::new(message).render(&[])
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.report)
+    }
+}
+
+/// Also the report, as that is what `unwrap` and a failing `main` print.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "\n{}", self.report)
+    }
+}
+
+impl std::error::Error for Error {}
+
+pub(crate) type Result<T> = std::result::Result<T, Problem>;
+
+/// An error not yet rendered. Boxed, as every recursive function returns one.
+#[derive(Clone, Debug)]
+pub(crate) struct Problem(Box<Details>);
+
+#[derive(Clone, Debug)]
+struct Details {
+    message: String,
+    span: Option<Span>,
+    notes: Vec<String>,
+    help: Option<String>,
+    invalid_model: bool,
+}
+
+impl Problem {
+    pub fn new(message: impl Into<String>) -> Self {
+        Self(Box::new(Details { message: message.into(), span: None, notes: Vec::new(), help: None, invalid_model: false }))
+    }
+
+    pub fn at(span: Span, message: impl Into<String>) -> Self {
+        Self::new(message).or_at(Some(span))
+    }
+
+    /// Gives it a place, unless it has one.
+    pub fn or_at(mut self, span: Option<Span>) -> Self {
+        self.0.span = self.0.span.or(span);
+        self
+    }
+
+    /// Marks it as saying that the constants make the model no Markov chain.
+    pub fn invalid_model(mut self) -> Self {
+        self.0.invalid_model = true;
+        self
+    }
+
+    /// Where the model is no Markov chain, if that is the problem.
+    pub fn invalid_at(&self) -> Option<Span> {
+        self.0.span.filter(|_| self.0.invalid_model)
+    }
+
+    pub fn note(mut self, note: impl Into<String>) -> Self {
+        self.0.notes.push(note.into());
+        self
+    }
+
+    pub fn help(mut self, help: impl Into<String>) -> Self {
+        self.0.help = Some(help.into());
+        self
+    }
+
+    /// Offers the one of `known` that `name` may be a misspelling of.
+    pub fn suggest<'a>(self, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
+        match closest(name, known) {
+            Some(closest) => self.help(format!("did you mean `{closest}`?")),
+            None => self,
+        }
+    }
+
+    pub fn render(self, sources: &[&Source]) -> Error {
+        let Details { message, span, notes, help, .. } = *self.0;
+        let mut group = Group::with_title(Level::ERROR.primary_title(message));
+        if let Some((span, source)) = span.and_then(|span| Some((span, sources.get(span.source as usize)?))) {
+            let text = source.text.as_str();
+            let start = (span.start as usize).min(text.trim_end().len());
+            // Only its first line is shown: a span can be a whole module.
+            let end = text[start..].find('\n').map_or(text.len(), |length| start + length).min(span.end as usize);
+            let place = AnnotationKind::Primary.span(start..end.max(start));
+            group = group.element(Snippet::source(text).path(source.name.as_str()).annotation(place));
+        }
+        let notes = notes.into_iter().map(|note| Level::NOTE.message(note));
+        group = group.elements(notes.chain(help.map(|help| Level::HELP.message(help))));
+        Error { report: Renderer::plain().render(&[group]) }
+    }
+}
+
+/// The one of `known` that `name` may be a misspelling of.
+pub fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    const LONGEST: usize = 200;
+    let name = name.to_lowercase();
+    let distance = |known: &str| strsim::osa_distance(&name, &known.to_lowercase());
+    let known = known.into_iter().filter(|known| known.len().max(name.len()) <= LONGEST);
+    let (distance, closest) = known.map(|known| (distance(known), known)).min()?;
+    (distance <= name.len().div_ceil(3) && distance < name.len()).then_some(closest)
+}

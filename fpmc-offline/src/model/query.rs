@@ -1,0 +1,246 @@
+//! The operators of a property in, queries on the chain out. Every path formula becomes a next or
+//! an until, perhaps negated; whatever does not is refused by name.
+
+use super::scope::Scope;
+use super::term::{Kind, TermId};
+use super::RewardItem;
+use crate::Limit;
+use crate::error::{Problem, Result};
+use crate::source::Span;
+use crate::syntax::ast::{
+    Accrual, Binary, Expr, ExprId, Fold, Measure, Modality, Operator, StepBound, Structure, Temporal, Type, Unary,
+};
+
+/// The steps at which an until may end, both ends included.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Steps {
+    pub lower: u32,
+    pub upper: Option<u32>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Path {
+    Next(TermId),
+    Until { safe: TermId, goal: TermId, steps: Steps },
+}
+
+/// A number for each state. `rewards` indexes [`super::Model::rewards`].
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Query {
+    /// `exact_at` says whether it is compared with 0, and with 1: rounding must then not reach
+    /// or leave that value.
+    Probability { path: Path, negated: bool, exact_at: [bool; 2] },
+    LongRunShare { states: TermId, exact_at: [bool; 2] },
+    ReachReward { rewards: usize, goal: TermId },
+    CumulativeReward { rewards: usize, steps: u32 },
+    InstantReward { rewards: usize, steps: u32 },
+    TotalReward { rewards: usize },
+    LongRunReward { rewards: usize },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Filter {
+    pub fold: Fold,
+    pub value: TermId,
+    pub states: TermId,
+}
+
+pub(super) fn refuse_ltl(span: Span) -> Problem {
+    Problem::at(span, "LTL is not supported: a path formula has one temporal operator, around formulas of states")
+}
+
+impl<'a> Scope<'a, '_> {
+    pub(super) fn operator(&mut self, operator: &Operator<'a>, span: Span) -> Result<TermId> {
+        let query = match operator.measure {
+            Measure::Probability(path) => self.probability(path)?,
+            Measure::LongRun(states) => Query::LongRunShare { states: self.states(states)?, exact_at: [false; 2] },
+            Measure::Reward(structure, accrual) => {
+                let rewards = self.structure(structure, span)?;
+                self.reward(rewards, accrual)?
+            }
+        };
+        self.queries.push((query, span));
+        let value = self.terms.leaf(Kind::Query(self.queries.len() - 1), Type::Double, span);
+        let Some((op, bound)) = operator.threshold else { return Ok(value) };
+        let bound = self.term(bound, 0)?;
+        self.terms.require(bound, Type::Double)?;
+        self.require_stateless(bound, "a threshold")?;
+        if let Some(constant) = self.terms.as_constant(bound)
+            && !matches!(operator.measure, Measure::Reward(..))
+            && !(0.0..=1.0).contains(&constant)
+        {
+            return Err(Problem::at(self.terms[bound].span, format!("the threshold {constant} is not a probability")));
+        }
+        self.sharpen(op, value, bound);
+        self.terms.binary(op, value, bound, span)
+    }
+
+    /// Notes that a probability is compared with 0 or 1, or with a parameter that may be either.
+    pub(super) fn sharpen(&mut self, op: Binary, a: TermId, b: TermId) {
+        if self.queries.is_empty() || !(op.is_order() || matches!(op, Binary::Equal | Binary::NotEqual)) {
+            return;
+        }
+        for (value, bound) in [(a, b), (b, a)] {
+            if let Kind::Query(index) = self.terms[value].kind
+                && let Query::Probability { exact_at, .. } | Query::LongRunShare { exact_at, .. } = &mut self.queries[index].0
+            {
+                let constant = self.terms.as_constant(bound);
+                let is_input = matches!(self.terms[bound].kind, Kind::Input(_));
+                exact_at[0] |= is_input || constant == Some(0.0);
+                exact_at[1] |= is_input || constant == Some(1.0);
+            }
+        }
+    }
+
+    fn states(&mut self, expr: ExprId) -> Result<TermId> {
+        self.concrete(expr, 0, Type::Bool, "a formula of states")
+    }
+
+    fn probability(&mut self, mut expr: ExprId) -> Result<Query> {
+        let (exprs, whole, mut negated) = (&self.tree.exprs, expr, false);
+        while let Expr::Unary(Unary::Not, inner) = *exprs.get(expr) {
+            (expr, negated) = (inner, !negated);
+        }
+        let span = exprs.span(expr);
+        let Expr::Temporal(temporal) = exprs.get(expr) else {
+            // A formula of states holds of a path when it holds of the first state.
+            let goal = self.states(whole)?;
+            let path = Path::Until { safe: goal, goal, steps: Steps { lower: 0, upper: Some(0) } };
+            return Ok(Query::Probability { path, negated: false, exact_at: [false; 2] });
+        };
+        let always = self.terms.constant(1.0, Type::Bool, span);
+        let left = temporal.left.map_or(Ok(always), |left| self.states(left))?;
+        let right = self.states(temporal.right)?;
+        let (not_left, not_right) = (self.terms.unary(Unary::Not, left, span)?, self.terms.unary(Unary::Not, right, span)?);
+        let (safe, goal, dual) = match temporal.modality {
+            Modality::Next if temporal.lower.or(temporal.upper).is_some() => {
+                return Err(Problem::at(span, "`X` takes no step bound"));
+            }
+            Modality::Next => return Ok(Query::Probability { path: Path::Next(right), negated, exact_at: [false; 2] }),
+            Modality::Finally | Modality::Until => (left, right, false),
+            Modality::Globally => (always, not_right, true),
+            Modality::Release => (not_left, not_right, true),
+            Modality::WeakUntil => (not_right, self.terms.binary(Binary::And, not_left, not_right, span)?, true),
+        };
+        let path = Path::Until { safe, goal, steps: self.steps(temporal, span)? };
+        Ok(Query::Probability { path, negated: negated != dual, exact_at: [false; 2] })
+    }
+
+    fn steps(&mut self, temporal: &Temporal, span: Span) -> Result<Steps> {
+        let lower = temporal.lower.map_or(Ok(0), |bound| self.step_bound(bound, 1))?;
+        let upper = temporal.upper.map(|bound| self.step_bound(bound, -1)).transpose()?;
+        if upper.is_some_and(|upper| upper < lower) {
+            return Err(Problem::at(span, "the range of steps is empty"));
+        }
+        Ok(Steps { lower, upper })
+    }
+
+    /// The step at a bound. A strict one lies one step `inwards`.
+    fn step_bound(&mut self, bound: StepBound, inwards: i8) -> Result<u32> {
+        let span = self.tree.exprs.span(bound.steps);
+        if self.tree.continuous {
+            return Err(Problem::at(span, "time-bounded CTMC properties are not supported")
+                .note("their values are not closed formulae of the parameters"));
+        }
+        let written = self.fixed(bound.steps, 0, Type::Double, "a step bound")?;
+        let steps = written + if bound.strict { f64::from(inwards) } else { 0.0 };
+        if written.fract() != 0.0 || written < 0.0 {
+            return Err(Problem::at(span, format!("a step bound is a whole number from 0 up, not {written}")));
+        }
+        if steps < 0.0 {
+            return Err(Problem::at(span, "the range of steps is empty"));
+        }
+        self.limits.check(Limit::Steps, steps as usize, "steps").map_err(|problem| problem.or_at(Some(span)))?;
+        Ok(steps as u32)
+    }
+
+    fn reward(&mut self, rewards: usize, accrual: Accrual) -> Result<Query> {
+        Ok(match accrual {
+            Accrual::Total => Query::TotalReward { rewards },
+            Accrual::LongRun => Query::LongRunReward { rewards },
+            Accrual::Cumulative(bound) => Query::CumulativeReward { rewards, steps: self.step_bound(bound, -1)? },
+            Accrual::Instant(steps) => {
+                Query::InstantReward { rewards, steps: self.step_bound(StepBound { steps, strict: false }, 0)? }
+            }
+            Accrual::Reach(path) => match self.tree.exprs.get(path) {
+                Expr::Temporal(temporal)
+                    if temporal.modality == Modality::Finally && temporal.lower.or(temporal.upper).is_none() =>
+                {
+                    Query::ReachReward { rewards, goal: self.states(temporal.right)? }
+                }
+                _ => {
+                    return Err(Problem::at(self.tree.exprs.span(path), "rewards over this path formula are not supported")
+                        .help("a reward is over `F states` with no bound, `C<=k`, `C`, `I=k` or `S`; LTL is not supported"));
+                }
+            },
+        })
+    }
+
+    /// The index of a reward structure among those in use.
+    fn structure(&mut self, structure: Structure<'a>, span: Span) -> Result<usize> {
+        let position = self.structure_position(structure, span)?;
+        if let Some(index) = self.rewards.iter().position(|(known, _)| *known == position) {
+            return Ok(index);
+        }
+        let mut items = Vec::new();
+        for item in position.map_or(&[][..], |position| &self.tree.rewards[position].items) {
+            let action = match item.action {
+                Some(Some(name)) => Some(self.actions.get(name.text).copied().ok_or_else(|| {
+                    Problem::at(name.span, format!("no command has the action `{}`", name.text))
+                        .suggest(name.text, self.actions.keys().copied())
+                })?),
+                unlabelled => unlabelled.map(|_| 0),
+            };
+            let guard = self.model_term(item.guard, 0, Type::Bool, "a reward's guard")?;
+            items.push(RewardItem { action, guard, value: self.quantity(item.value, 0)? });
+        }
+        if position.is_none() {
+            let (guard, value) = (self.terms.constant(1.0, Type::Bool, span), self.terms.constant(1.0, Type::Int, span));
+            items.push(RewardItem { action: None, guard, value });
+        }
+        self.rewards.push((position, items));
+        Ok(self.rewards.len() - 1)
+    }
+
+    fn structure_position(&mut self, structure: Structure<'a>, span: Span) -> Result<Option<usize>> {
+        let declared = &self.tree.rewards;
+        let number = match structure {
+            Structure::Time => return Ok(None),
+            Structure::First => 1.0,
+            Structure::Numbered(number) => self.fixed(number, 0, Type::Int, "a reward structure's number")?,
+            Structure::Named(name) => {
+                let names = declared.iter().enumerate().filter_map(|(position, it)| Some((position, it.name?)));
+                let mut matching = names.clone().filter(|(_, declared)| declared.text == name.text);
+                return match (matching.next(), matching.next()) {
+                    (Some((position, _)), None) => Ok(Some(position)),
+                    (_, Some((_, twice))) => {
+                        Err(Problem::at(twice.span, format!("two reward structures are named \"{}\"", name.text)))
+                    }
+                    _ => Err(Problem::at(name.span, format!("there is no reward structure \"{}\"", name.text))
+                        .suggest(name.text, names.map(|(_, name)| name.text))),
+                };
+            }
+        };
+        if !(1.0..=declared.len() as f64).contains(&number) {
+            let message = format!("there is no reward structure number {number}: the model has {}", declared.len());
+            return Err(Problem::at(span, message));
+        }
+        Ok(Some(number as usize - 1))
+    }
+
+    pub(super) fn filter(&mut self, fold: Fold, value: ExprId, states: Option<ExprId>, span: Span) -> Result<TermId> {
+        let value = self.term(value, 0)?;
+        let ty = match fold {
+            Fold::ForAll | Fold::Exists => self.terms.require(value, Type::Bool).map(|_| Type::Bool)?,
+            Fold::Count => self.terms.require(value, Type::Bool).map(|_| Type::Double)?,
+            Fold::State | Fold::First => self.terms[value].ty,
+            _ => self.terms.require(value, Type::Double).map(|_| Type::Double)?,
+        };
+        let states = match states {
+            Some(states) => self.states(states)?,
+            None => self.terms.constant(1.0, Type::Bool, span),
+        };
+        self.filters.push(Filter { fold, value, states });
+        Ok(self.terms.leaf(Kind::Filter(self.filters.len() - 1), ty, span))
+    }
+}

@@ -1,0 +1,82 @@
+//! Step-bounded values: `x = P x + b`, a given number of times.
+//!
+//! A short or sparse iteration is unrolled into the circuit. A long one becomes a loop, so that
+//! the program's size does not depend on the bound.
+
+use hashbrown::HashMap;
+
+use super::Solver;
+use crate::circuit::{Circuit, Iteration, NodeId};
+use crate::error::Result;
+use crate::limits::Limit;
+use crate::system::{System, Target, weight};
+
+/// An iteration is unrolled if that takes at most this many times the entries of the loop...
+const UNROLLED_GROWTH: usize = 3;
+/// ...and this many more.
+const UNROLLED_ALLOWANCE: usize = 200;
+
+impl Solver<'_, '_> {
+    /// The value of each wanted state after `steps`. A state starts at its `VALUE` plus `start`,
+    /// and each step adds its weight in the column `bias`.
+    pub(super) fn after_steps(&mut self, system: System, steps: u32, bias: Target, start: NodeId) -> Result<Vec<NodeId>> {
+        let circuit = &mut self.context.circuit;
+        let system = system.lumped(circuit);
+        let start: Vec<NodeId> = system.states().map(|it| circuit.add(weight(system.row(it), Target::VALUE), start)).collect();
+        let values = match layers(&system, steps) {
+            Some(layers) => unrolled(circuit, &system, &layers, bias, &start),
+            None => system.states().zip(looped(circuit, &system, steps, bias, start)).collect(),
+        };
+        self.context.limits.check(Limit::Circuit, circuit.len() + system.entries(), "nodes in the circuit")?;
+        // A state that is a column has reached it already.
+        let value = |wanted: &Target| values.get(wanted).copied().unwrap_or(NodeId((*wanted == bias).into()));
+        Ok(system.wanted.iter().map(value).collect())
+    }
+}
+
+/// The states that a path can be in after each number of steps, unless they are too many. The
+/// last layer is that of the last step, or is empty.
+fn layers(system: &System, steps: u32) -> Option<Vec<Vec<Target>>> {
+    let mut allowance = system.entries() * UNROLLED_GROWTH + UNROLLED_ALLOWANCE;
+    let (mut layers, mut layer) = (Vec::new(), system.wanted.clone());
+    loop {
+        layer.retain(|target| target.is_state());
+        layer.sort_unstable();
+        layer.dedup();
+        if layer.is_empty() || layers.len() == steps as usize {
+            layers.push(layer);
+            return Some(layers);
+        }
+        let next: Vec<Target> = layer.iter().flat_map(|&state| system.row(state)).map(|entry| entry.0).collect();
+        allowance = allowance.checked_sub(next.len())?;
+        layers.push(std::mem::replace(&mut layer, next));
+    }
+}
+
+fn unrolled(circuit: &mut Circuit, system: &System, layers: &[Vec<Target>], bias: Target, start: &[NodeId]) -> HashMap<Target, NodeId> {
+    let mut layers = layers.iter().rev();
+    let last = layers.next().into_iter().flatten().map(|&state| (state, start[state.index()])).collect();
+    layers.fold(last, |later: HashMap<Target, NodeId>, layer| {
+        let step = |&state: &Target| {
+            let sum = system.row(state).iter().fold(NodeId::ZERO, |sum, &(target, weight)| {
+                let term = circuit.mul(weight, later.get(&target).copied().unwrap_or(NodeId((target == bias).into())));
+                circuit.add(sum, term)
+            });
+            (state, sum)
+        };
+        layer.iter().map(step).collect()
+    })
+}
+
+/// One more element of the vector stays 1, and carries the bias.
+fn looped(circuit: &mut Circuit, system: &System, steps: u32, bias: Target, mut start: Vec<NodeId>) -> Vec<NodeId> {
+    let one = system.len() as u32;
+    let row = |state| {
+        let entries = system.row(state).iter().filter(|entry| entry.0.is_state() || entry.0 == bias);
+        let row: Vec<_> = entries.map(|&(target, weight)| (weight, target.0.min(one))).collect();
+        if row.is_empty() { vec![(NodeId::ZERO, one)] } else { row }
+    };
+    let rows = system.states().map(row).chain([vec![(NodeId::ONE, one)]]).collect();
+    start.push(NodeId::ONE);
+    circuit.iterate(Iteration { steps, start, rows })
+}

@@ -1,0 +1,187 @@
+//! A query and some states in, its value at each out. This is where each operator gets its system.
+
+use fpmc_runtime::format::Op;
+
+use super::Solver;
+use crate::chain::StateId;
+use crate::circuit::{Circuit, NodeId};
+use crate::error::Result;
+use crate::model::term::TermId;
+use crate::model::{Path, Query, Steps};
+use crate::system::matrix::Traps;
+use crate::system::{System, Target};
+
+/// The values to put in a column, for each state of the chain.
+type Column<'v> = (Target, &'v dyn Fn(StateId) -> NodeId);
+
+impl Solver<'_, '_> {
+    pub(super) fn query(&mut self, query: Query, states: &[StateId]) -> Result<Vec<NodeId>> {
+        let chain = self.chain;
+        match query {
+            Query::Probability { path, negated, exact_at } => {
+                self.probability(exact_at, |solver, opposite| solver.path(path, negated != opposite, states))
+            }
+            Query::LongRunShare { states: formula, exact_at } => {
+                let holds = chain.satisfying(self.model, formula)?;
+                self.probability(exact_at, |solver, opposite| {
+                    solver.long_run(&|state| NodeId((holds[state.index()] != opposite).into()), states)
+                })
+            }
+            Query::LongRunReward { rewards } => self.long_run(&|state| chain.rewards[rewards].total[state.index()], states),
+            Query::ReachReward { rewards, goal } => {
+                let reward = |state: StateId| chain.rewards[rewards].total[state.index()];
+                let system = self.until_system(None, goal, &[(Target::REWARD, &reward)], states)?;
+                self.reward_unless(system, Traps::AreLost, Target::LOST)
+            }
+            Query::TotalReward { rewards } => {
+                let system = self.earning_system(&|state| chain.rewards[rewards].total[state.index()], &[], states);
+                self.reward_unless(system, Traps::EarnForever, Target::VALUE)
+            }
+            Query::CumulativeReward { rewards, steps } => {
+                let system = self.earning_system(&|state| chain.rewards[rewards].total[state.index()], &[], states);
+                self.after_steps(system, steps, Target::REWARD, NodeId::ZERO)
+            }
+            Query::InstantReward { rewards, steps } => {
+                let reward = |state: StateId| chain.rewards[rewards].state[state.index()];
+                let system = self.system(|state| Target(state.0), &[(Target::VALUE, &reward)], states);
+                self.after_steps(system, steps, Target::GOAL, NodeId::ZERO)
+            }
+        }
+    }
+
+    /// Keeps rounding from taking a probability above 1, and, where asked, from reaching or leaving
+    /// 0 or 1. `solve` gives the probability, or that of the opposite event.
+    fn probability(
+        &mut self,
+        [exact_at_zero, exact_at_one]: [bool; 2],
+        solve: impl Fn(&mut Self, bool) -> Result<Vec<NodeId>>,
+    ) -> Result<Vec<NodeId>> {
+        let mut values = solve(self, false)?;
+        let opposites = if exact_at_one { solve(self, true)? } else { Vec::new() };
+        let circuit = &mut self.context.circuit;
+        for (index, value) in values.iter_mut().enumerate() {
+            let rounded = *value;
+            *value = circuit.apply(Op::Cap, &[rounded]);
+            if exact_at_zero {
+                let (possible, least) = (self.support.of(circuit, rounded), circuit.constant(f64::MIN_POSITIVE));
+                let above_zero = circuit.apply(Op::Max, &[*value, least]);
+                *value = circuit.apply(Op::Select, &[possible, above_zero, *value]);
+            }
+            if let Some(&opposite) = opposites.get(index) {
+                let (can_fail, most) = (self.support.of(circuit, opposite), circuit.constant(1.0f64.next_down()));
+                let below_one = circuit.apply(Op::Min, &[*value, most]);
+                *value = circuit.apply(Op::Select, &[can_fail, below_one, NodeId::ONE]);
+            }
+        }
+        Ok(values)
+    }
+
+    /// A negated path is solved for the `lost` column, which spares a subtraction.
+    fn path(&mut self, path: Path, negated: bool, states: &[StateId]) -> Result<Vec<NodeId>> {
+        let column = if negated { Target::LOST } else { Target::GOAL };
+        let (safe, goal, Steps { lower, upper }) = match path {
+            Path::Until { safe, goal, steps } => (safe, goal, steps),
+            Path::Next(goal) => return self.next(goal, negated, states),
+        };
+        if lower == 0 {
+            let system = self.until_system(Some(safe), goal, &[], states)?;
+            return match upper {
+                Some(steps) => self.after_steps(system, steps, column, NodeId(negated.into())),
+                None => self.eliminate(system, Traps::AreLost, &[column], &|_, _, values| values[0]),
+            };
+        }
+        // Until the lower bound a path only has to stay safe. From there on it is a plain until.
+        let is_safe = self.chain.satisfying(self.model, safe)?;
+        let arrivals = self.arrivals(states, &is_safe, lower);
+        let rest = Path::Until { safe, goal, steps: Steps { lower: 0, upper: upper.map(|upper| upper - lower) } };
+        let mut values = vec![NodeId::ZERO; self.chain.len()];
+        self.path(rest, negated, &arrivals)?.into_iter().zip(arrivals).for_each(|(value, at)| values[at.index()] = value);
+        let chain = self.chain;
+        let wanted = states.iter().map(|state| Target(state.0)).collect();
+        let system = System::new(&mut self.context.circuit, chain.len(), wanted, |state, row| {
+            let edges = chain.edges(state).iter().map(|&(to, weight)| (Target(to.0), weight));
+            if is_safe[state.index()] { row.extend(edges) } else { row.push((Target::LOST, NodeId::ONE)) }
+            row.push((Target::VALUE, values[state.index()]));
+        });
+        self.after_steps(system, lower, column, NodeId::ZERO)
+    }
+
+    /// Includes every state that a path from `states` through safe ones is in after `steps`.
+    fn arrivals(&self, states: &[StateId], is_safe: &[bool], steps: u32) -> Vec<StateId> {
+        let mut seen = vec![false; self.chain.len()];
+        let mut first_visit = |state: &StateId| !std::mem::replace(&mut seen[state.index()], true);
+        let (mut arrivals, mut done): (Vec<StateId>, _) = (states.iter().copied().filter(&mut first_visit).collect(), 0);
+        for _ in 0..steps.min(self.chain.len() as u32) {
+            for index in std::mem::replace(&mut done, arrivals.len())..arrivals.len() {
+                let edges = self.chain.edges(arrivals[index]).iter().filter(|_| is_safe[arrivals[index].index()]);
+                let reached: Vec<StateId> = edges.map(|edge| edge.0).filter(&mut first_visit).collect();
+                arrivals.extend(reached);
+            }
+        }
+        arrivals
+    }
+
+    fn next(&mut self, goal: TermId, negated: bool, states: &[StateId]) -> Result<Vec<NodeId>> {
+        let (chain, circuit) = (self.chain, &mut self.context.circuit);
+        let holds = chain.satisfying(self.model, goal)?;
+        let counts = |state: StateId| holds[state.index()] != negated;
+        let sum = |circuit: &mut Circuit, state, only_counted: bool| {
+            let edges = chain.edges(state).iter().filter(|edge| !only_counted || counts(edge.0));
+            circuit.sum(&mut edges.map(|edge| edge.1).collect())
+        };
+        let value = |&state: &StateId| {
+            let weight = sum(circuit, state, true);
+            if !self.model.continuous {
+                return weight;
+            }
+            // Where every rate is 0 the state is its own successor.
+            let rate = sum(circuit, state, false);
+            if counts(state) { circuit.share_or_one(weight, rate) } else { circuit.share(weight, rate) }
+        };
+        Ok(states.iter().map(value).collect())
+    }
+
+    fn long_run(&mut self, reward: &dyn Fn(StateId) -> NodeId, states: &[StateId]) -> Result<Vec<NodeId>> {
+        let system = self.earning_system(reward, &[(Target::TIME, &|_| NodeId::ONE)], states);
+        self.eliminate(system, Traps::EarnTheirRate, &[Target::VALUE], &|_, _, values| values[0])
+    }
+
+    /// The `REWARD` column, or infinity where the column `infinite` is above 0. That is selected
+    /// last, so that no `0 * inf` arises.
+    fn reward_unless(&mut self, system: System, traps: Traps, infinite: Target) -> Result<Vec<NodeId>> {
+        self.eliminate(system, traps, &[infinite, Target::REWARD], &|circuit, support, values| {
+            let operands = [support.of(circuit, values[0]), circuit.constant(f64::INFINITY), values[1]];
+            circuit.apply(Op::Select, &operands)
+        })
+    }
+
+    fn until_system(&mut self, safe: Option<TermId>, goal: TermId, columns: &[Column<'_>], states: &[StateId]) -> Result<System> {
+        let is_goal = self.chain.satisfying(self.model, goal)?;
+        let is_safe = safe.map(|safe| self.chain.satisfying(self.model, safe)).transpose()?;
+        let hopeful = self.reaching(is_goal.clone(), |state| is_safe.as_ref().is_none_or(|is_safe| is_safe[state.index()]));
+        let target = |state: StateId| match (is_goal[state.index()], hopeful[state.index()]) {
+            (true, _) => Target::GOAL,
+            (false, true) => Target(state.0),
+            (false, false) => Target::LOST,
+        };
+        Ok(self.system(target, columns, states))
+    }
+
+    /// The system of the states that can still earn `reward`.
+    fn earning_system(&mut self, reward: &dyn Fn(StateId) -> NodeId, columns: &[Column<'_>], states: &[StateId]) -> System {
+        let earning = self.reaching(self.chain.states().map(|state| reward(state) != NodeId::ZERO).collect(), |_| true);
+        let columns: Vec<Column<'_>> = columns.iter().copied().chain([(Target::REWARD, reward)]).collect();
+        self.system(|state| if earning[state.index()] { Target(state.0) } else { Target::LOST }, &columns, states)
+    }
+
+    /// The system in which each state of the chain is its `target`.
+    fn system(&mut self, target: impl Fn(StateId) -> Target, columns: &[Column<'_>], states: &[StateId]) -> System {
+        let (chain, continuous) = (self.chain, self.model.continuous);
+        System::new(&mut self.context.circuit, chain.len(), states.iter().copied().map(&target).collect(), |state, row| {
+            row.extend(chain.edges(state).iter().map(|&(to, weight)| (target(to), weight)));
+            row.extend(columns.iter().map(|&(column, value)| (column, value(state))));
+            // A row with a self-loop is divided by its other exits, which is just what rates need.
+            row.extend(continuous.then_some((Target(state.0), NodeId::ONE)));
+        })
+    }
+}

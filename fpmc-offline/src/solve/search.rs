@@ -1,0 +1,148 @@
+//! Tries several ways of solving a system, and keeps the one that adds the fewest operations.
+//!
+//! Effort is counted in matrix entries and not in time, so that compiling twice gives the same bytes.
+
+use fpmc_runtime::Rule;
+use fpmc_runtime::format::Op;
+use fpmc_runtime::machine::Check;
+
+use super::Solver;
+use super::unbounded::{Solution, Strategy, solve};
+use crate::circuit::{Circuit, NodeId, Support};
+use crate::error::Result;
+use crate::limits::Limit;
+use crate::system::matrix::{Matrix, Traps};
+use crate::system::order::Order;
+use crate::system::{System, Target};
+
+/// The alphas tried when none is given.
+const ALPHAS: [usize; 2] = [5, 16];
+/// No new way is tried once this much work is done.
+const TOTAL_WORK: usize = 12_000_000;
+/// A way is given up when it has taken this many times the work of the best so far.
+const PATIENCE: usize = 6;
+
+/// A divisor with more factors than this in every term is always checked for underflow...
+const ALWAYS_SMALL: u8 = 8;
+/// ...and one with more than this in some term is, if the checks are cheap.
+const SOMETIMES_SMALL: u8 = 32;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Fragmentation {
+    Never,
+    Alpha(usize),
+    Automatic,
+}
+
+/// Makes the result at one state from the weights of its columns.
+pub(super) type Finish<'f> = &'f dyn Fn(&mut Circuit, &mut Support, &[NodeId]) -> NodeId;
+
+struct Trial {
+    solution: Solution,
+    results: Vec<NodeId>,
+    operations: usize,
+}
+
+impl Trial {
+    /// Fragments win a tie, as they show the model's structure.
+    fn rank(&self) -> (usize, bool) {
+        (self.operations, self.solution.solved.parts.is_empty())
+    }
+}
+
+impl Solver<'_, '_> {
+    /// The result at each wanted state of `system`.
+    pub(super) fn eliminate(&mut self, system: System, traps: Traps, columns: &[Target], finish: Finish<'_>) -> Result<Vec<NodeId>> {
+        let system = system.reduced(&mut self.context.circuit);
+        let (start, limits) = (self.context.circuit.len(), self.context.limits);
+        let mut matrix = Matrix::new(&system, traps);
+        // An entry takes a product and a sum.
+        let room = limits.get(Limit::Circuit).saturating_sub(start) / 2;
+        let (mut best, mut spent, mut is_built) = (None::<(Strategy, Trial)>, 0, false);
+        let (mut strategies, mut refined) = (self.strategies(&system), false);
+        while let Some(strategy) = strategies.pop().filter(|_| spent < TOTAL_WORK) {
+            (self.context.progress)("matrix entries", spent);
+            matrix.budget = best.as_ref().map_or(room, |(_, best)| room.min(best.solution.work * PATIENCE + 1000));
+            self.context.circuit.truncate(start);
+            let trial = self.attempt(&system, matrix.clone(), columns, strategy, finish);
+            spent += system.entries() + trial.as_ref().map_or(matrix.budget, |trial| trial.solution.work);
+            let better = trial.filter(|trial| best.as_ref().is_none_or(|(_, best)| trial.rank() < best.rank()));
+            is_built = better.is_some();
+            best = better.map(|trial| (strategy, trial)).or(best);
+            if strategies.is_empty() && !std::mem::replace(&mut refined, true) {
+                strategies = best.as_ref().map_or(Vec::new(), |(best, _)| self.refinements(*best));
+            }
+        }
+        let too_large = || limits.exceeded(Limit::Circuit, "nodes in the circuit");
+        let (strategy, mut trial) = best.ok_or_else(too_large)?;
+        if !is_built {
+            self.context.circuit.truncate(start);
+            matrix.budget = room;
+            trial = self.attempt(&system, matrix, columns, strategy, finish).ok_or_else(too_large)?;
+        }
+        self.context.circuit.mark(trial.results.iter().copied(), &mut self.context.live);
+        self.guard_underflow(&trial.solution.divisors, trial.operations);
+        trial.solution.solved.origins = system.origins;
+        self.solved.push(trial.solution.solved);
+        Ok(trial.results)
+    }
+
+    /// The ways to try first, last to first.
+    fn strategies(&self, system: &System) -> Vec<Strategy> {
+        let cheapest = [false, true].map(|last_first| Order::Cheapest { last_first });
+        let orders = match system.is_acyclic() {
+            true => [cheapest[0], cheapest[1], Order::Rounds, Order::Forwards, Order::Backwards],
+            false => [Order::Forwards, Order::Backwards, Order::Rounds, cheapest[0], cheapest[1]],
+        };
+        let alpha = if let Fragmentation::Alpha(alpha) = self.fragmentation { Some(alpha) } else { None };
+        orders.map(|order| Strategy { alpha, order }).to_vec()
+    }
+
+    /// The ways to try once the best order is known.
+    fn refinements(&self, best: Strategy) -> Vec<Strategy> {
+        let alphas = ALPHAS.into_iter().filter(|_| matches!(self.fragmentation, Fragmentation::Automatic));
+        alphas.map(|alpha| Strategy { alpha: Some(alpha), ..best }).collect()
+    }
+
+    fn attempt(&mut self, system: &System, matrix: Matrix, columns: &[Target], strategy: Strategy, finish: Finish<'_>) -> Option<Trial> {
+        let circuit = &mut self.context.circuit;
+        let solution = solve(system, matrix, columns, strategy, circuit).ok()?;
+        let mut support = Support::default();
+        let results: Vec<NodeId> = solution.values.iter().map(|values| finish(circuit, &mut support, values)).collect();
+        let operations = self.new_operations(&results);
+        Some(Trial { solution, results, operations })
+    }
+
+    /// The operations that `roots` need and no earlier property does.
+    fn new_operations(&mut self, roots: &[NodeId]) -> usize {
+        let (circuit, live) = (&self.context.circuit, &mut self.context.live);
+        live.truncate(circuit.len());
+        let added = circuit.mark(roots.iter().copied(), live);
+        added.iter().for_each(|node| live[node.index()] = false);
+        added.iter().map(|&node| circuit.operations(node) as usize).sum()
+    }
+
+    /// A divisor that underflows would pass for a trap, so such a point is refused.
+    fn guard_underflow(&mut self, divisors: &[NodeId], operations: usize) {
+        let (circuit, live) = (&self.context.circuit, &self.context.live);
+        let in_use = divisors.iter().copied().filter(|d| live[d.index()] && circuit.as_constant(*d).is_none());
+        let (always, sometimes): (Vec<_>, Vec<_>) = in_use
+            .filter(|&d| circuit.degree(d)[0] > ALWAYS_SMALL || circuit.degree(d)[1] > SOMETIMES_SMALL)
+            .partition(|&d| circuit.degree(d)[0] > ALWAYS_SMALL);
+        for (divisors, allowance) in [(always, usize::MAX), (sometimes, 32 + operations / 4)] {
+            let tests: Vec<NodeId> = divisors.into_iter().map(|d| self.is_representable(d)).collect();
+            if self.new_operations(&tests) <= allowance {
+                tests.into_iter().for_each(|test| self.context.conditions.require(test, Check::One, Rule::Underflow, 0));
+            }
+        }
+    }
+
+    /// 1 where `d` is truly 0 or has kept 20 bits, and otherwise 0.
+    fn is_representable(&mut self, d: NodeId) -> NodeId {
+        let circuit = &mut self.context.circuit;
+        let (support, shift) = (self.support.of(circuit, d), circuit.constant(0.5f64.powi(20)));
+        let shifted = circuit.mul(d, shift);
+        let survives = circuit.apply(Op::Less, &[NodeId::ZERO, shifted]);
+        circuit.apply(Op::Select, &[support, survives, NodeId::ONE])
+    }
+}

@@ -1,0 +1,10 @@
+//! Text in, syntax trees out. Nothing is resolved or typed here, and names borrow the text.
+
+pub(crate) mod ast;
+mod expression;
+mod lexer;
+mod model;
+mod parser;
+mod property;
+
+pub(crate) use parser::Parser;
