@@ -1,2 +1,45 @@
-//! The command.
-fn main() {}
+//! The `fpmc` command. It parses arguments, calls the libraries and prints.
+
+mod args;
+mod input;
+mod output;
+mod points;
+mod table;
+mod verb;
+
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use args::{Args, Verb};
+
+/// How a command ended. The worst of its rows decides.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    Fine = 0,
+    Violated = 1,
+    BadInput = 2,
+}
+
+fn main() -> ExitCode {
+    let mut out = std::io::BufWriter::with_capacity(1 << 16, std::io::stdout().lock());
+    let result = match Args::parse().verb {
+        Verb::Compile(args) => verb::compile::run(&args, &mut out),
+        Verb::Eval(args) => verb::eval::run(&args, &mut out),
+        Verb::Inspect(args) => verb::inspect::run(&args, &mut out),
+    };
+    let flushed = out.flush();
+    let status = result.and_then(|status| Ok(flushed.map(|()| status)?)).unwrap_or_else(|error| {
+        // The reader has all that it wants, as `head` does.
+        if error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe) {
+            return Status::Fine;
+        }
+        match error.downcast_ref::<fpmc_offline::Error>() {
+            Some(report) => output::tell(report),
+            None => output::tell(format_args!("error: {error:#}")),
+        }
+        Status::BadInput
+    });
+    ExitCode::from(status as u8)
+}

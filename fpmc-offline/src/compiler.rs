@@ -84,7 +84,8 @@ impl Compiler {
         let stack = self.limits.get(Limit::Nesting).saturating_mul(STACK_FOR_A_LEVEL).saturating_add(1 << 20);
         std::thread::scope(|scope| {
             let worker = std::thread::Builder::new().stack_size(stack).spawn_scoped(scope, || pipeline::compile(self));
-            let worker = worker.map_err(|cause| Error::new(format!("cannot get a stack for the nesting limit: {cause}")))?;
+            let worker =
+                worker.map_err(|cause| Error::new(format!("cannot get a stack for the nesting limit: {cause}")))?;
             worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         })
     }

@@ -50,7 +50,13 @@ struct Details {
 
 impl Problem {
     pub fn new(message: impl Into<String>) -> Self {
-        Self(Box::new(Details { message: message.into(), span: None, notes: Vec::new(), help: None, invalid_model: false }))
+        Self(Box::new(Details {
+            message: message.into(),
+            span: None,
+            notes: Vec::new(),
+            help: None,
+            invalid_model: false,
+        }))
     }
 
     pub fn at(span: Span, message: impl Into<String>) -> Self {

@@ -26,7 +26,13 @@ pub(crate) struct Interface<'a> {
 
 impl<'a> Interface<'a> {
     /// `fixed` gives constants their values, and `freed` makes them parameters.
-    pub fn new(tree: &Tree<'a>, texts: &[&str], fixed: &[(String, String)], freed: &[String], limits: &Limits) -> Result<Self> {
+    pub fn new(
+        tree: &Tree<'a>,
+        texts: &[&str],
+        fixed: &[(String, String)],
+        freed: &[String],
+        limits: &Limits,
+    ) -> Result<Self> {
         let constants = &tree.definitions.constants;
         let mut bindings = Bindings::new();
         for (name, value) in fixed {
@@ -36,8 +42,10 @@ impl<'a> Interface<'a> {
             })?;
             bindings.insert(constant.name.text, Binding::Value(value));
         }
-        let mut is_free: Vec<bool> =
-            constants.iter().map(|it| it.ty == Type::Double && it.value.is_none() && !bindings.contains_key(it.name.text)).collect();
+        let mut is_free: Vec<bool> = constants
+            .iter()
+            .map(|it| it.ty == Type::Double && it.value.is_none() && !bindings.contains_key(it.name.text))
+            .collect();
         for name in freed {
             let index = find_constant(tree, name, None)?;
             require_double(tree, index, None)?;
@@ -66,7 +74,8 @@ impl<'a> Interface<'a> {
 /// The position of the constant `name`, which was asked for at `place`.
 pub(crate) fn find_constant(tree: &Tree<'_>, name: &str, place: Option<Span>) -> Result<usize> {
     let names = tree.definitions.constants.iter().map(|constant| constant.name.text);
-    let missing = || Problem::new(format!("the model has no constant `{name}`")).or_at(place).suggest(name, names.clone());
+    let missing =
+        || Problem::new(format!("the model has no constant `{name}`")).or_at(place).suggest(name, names.clone());
     names.clone().position(|known| known == name).ok_or_else(missing)
 }
 
@@ -76,7 +85,8 @@ pub(crate) fn require_double(tree: &Tree<'_>, index: usize, place: Option<Span>)
         return Ok(());
     }
     let message = format!("`{}` is {}, and only a double can be a parameter", constant.name.text, constant.ty);
-    Err(Problem::at(place.unwrap_or(constant.name.span), message).help("declare it `const double`, or make it a knob in a spec file"))
+    Err(Problem::at(place.unwrap_or(constant.name.span), message)
+        .help("declare it `const double`, or make it a knob in a spec file"))
 }
 
 /// A double may be written as a fraction.

@@ -28,6 +28,7 @@ mod compiler;
 mod context;
 mod emit;
 mod error;
+mod export;
 mod fragment;
 mod interface;
 mod limits;
@@ -51,6 +52,7 @@ pub use summary::Summary;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::error::closest;
+    pub use crate::export::disassemble;
     pub use crate::structure::FragmentView;
     pub use crate::summary::FragmentNote;
 }

@@ -13,9 +13,15 @@ pub(crate) fn append(table: &mut Vec<u8>, record: &impl serde::Serialize) {
 }
 
 /// Also completes `summary` with what only the whole circuit shows.
-pub(crate) fn package(circuit: &mut Circuit, variants: &[Variant], interface: &Interface<'_>, summary: &mut Summary) -> Vec<u8> {
+pub(crate) fn package(
+    circuit: &mut Circuit,
+    variants: &[Variant],
+    interface: &Interface<'_>,
+    summary: &mut Summary,
+) -> Vec<u8> {
     let mut live = Vec::new();
-    let mut needed = circuit.mark(variants.iter().flat_map(|it| &it.answers).flat_map(|it| [it.value, it.bound]), &mut live);
+    let mut needed =
+        circuit.mark(variants.iter().flat_map(|it| &it.answers).flat_map(|it| [it.value, it.bound]), &mut live);
     summary.operations = needed.iter().map(|&node| circuit.operations(node)).sum();
     needed.extend(circuit.mark(variants.iter().flat_map(|it| &it.conditions).map(|it| it.node), &mut live));
     let mut is_used = vec![false; interface.parameters.len()];

@@ -34,7 +34,9 @@ fn stages(compiler: &Compiler, sources: &[&Source]) -> Result<Compiled> {
         if source == 0 { parser.model()? } else { parser.properties()? }
     }
     if tree.properties.is_empty() {
-        return Err(Problem::new("there is no property to compute").help("give a property file, or -p 'P=? [ F \"label\" ]'"));
+        return Err(
+            Problem::new("there is no property to compute").help("give a property file, or -p 'P=? [ F \"label\" ]'")
+        );
     }
     let interface = Interface::new(&tree, &texts, &compiler.constants, &compiler.parameters, &limits)?;
     let fragmentation = match compiler.alpha {
@@ -50,7 +52,8 @@ fn stages(compiler: &Compiler, sources: &[&Source]) -> Result<Compiled> {
     let model = Scope::new(&tree, &interface.bindings, &limits)?.model()?;
     let chain = explore(&model, &mut context)?;
     let (mut summary, mut fragments, mut answers) = (Summary::default(), Vec::new(), Vec::new());
-    for (property, (mut answer, systems)) in solve(&model, &chain, fragmentation, &mut context)?.into_iter().enumerate() {
+    for (property, (mut answer, systems)) in solve(&model, &chain, fragmentation, &mut context)?.into_iter().enumerate()
+    {
         summary.fragments += systems.iter().map(|solved| solved.parts.len() as u64).sum::<u64>();
         fragments.extend(structure::fragments(&model, &chain, property, &systems));
         answer.flags |= if answer.flags & flag::COMPARED != 0 { flag::REQUIRED } else { 0 };

@@ -162,7 +162,11 @@ impl Explorer<'_, '_> {
             self.follow(words, scratch)?;
             if !self.rewarders.is_empty() {
                 let circuit = &mut self.context.circuit;
-                let weight = if self.model.continuous { circuit.sum(&mut scratch.joint.weights) } else { circuit.constant(count) };
+                let weight = if self.model.continuous {
+                    circuit.sum(&mut scratch.joint.weights)
+                } else {
+                    circuit.constant(count)
+                };
                 scratch.taken.push((action, weight));
             }
         }
@@ -216,7 +220,8 @@ impl Explorer<'_, '_> {
     fn follow(&mut self, words: &[u64], Scratch { joint, target, row, .. }: &mut Scratch) -> Result<()> {
         for (weight, changes) in joint.iter(words.len()) {
             target.clear();
-            target.extend(words.iter().zip(changes.chunks_exact(2)).map(|(word, change)| word & !change[0] | change[1]));
+            target
+                .extend(words.iter().zip(changes.chunks_exact(2)).map(|(word, change)| word & !change[0] | change[1]));
             row.push((self.intern(target)?, weight));
         }
         Ok(())

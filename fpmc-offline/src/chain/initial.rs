@@ -21,14 +21,17 @@ pub(super) fn solve(
     mut found: impl FnMut(&[i32]) -> Result<()>,
 ) -> Result<()> {
     let (terms, span) = (&model.terms, model.terms[formula].span);
-    let mut parts = vec![(model.variables.iter().map(|variable| (variable.low, variable.high)).collect::<Vec<_>>(), false)];
+    let mut parts =
+        vec![(model.variables.iter().map(|variable| (variable.low, variable.high)).collect::<Vec<_>>(), false)];
     let (mut any, mut wasted) = (false, 0);
     while let Some((mut ranges, known)) = parts.pop() {
         let verdict = if known { TRUE } else { bounds(terms, formula, &ranges) };
         let count: f64 = ranges.iter().map(|&(low, high)| f64::from(high.abs_diff(low)) + 1.0).product();
         wasted += usize::from(verdict == FALSE || (verdict != TRUE && count == 1.0));
         let effort = if verdict == TRUE { count as usize } else { wasted };
-        limits.check(Limit::States, effort, "states, in the search for initial ones").map_err(|it| it.or_at(Some(span)))?;
+        limits
+            .check(Limit::States, effort, "states, in the search for initial ones")
+            .map_err(|it| it.or_at(Some(span)))?;
         match ranges.iter().position(|(low, high)| low < high) {
             _ if verdict == FALSE => {}
             Some(open) => {

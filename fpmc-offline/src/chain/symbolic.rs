@@ -46,7 +46,11 @@ impl<'m> Symbolic<'m> {
                 (Binary::Or, NodeId::ONE) | (Binary::Implies, NodeId::ZERO) => NodeId::ONE,
                 (_, a) => {
                     let b = self.node(circuit, b, state)?;
-                    if op == Binary::Sub && !term.reads_property { circuit.remainder(a, b) } else { binary(circuit, op, a, b) }
+                    if op == Binary::Sub && !term.reads_property {
+                        circuit.remainder(a, b)
+                    } else {
+                        binary(circuit, op, a, b)
+                    }
                 }
             },
             Kind::Conditional(test, a, b) => match self.node(circuit, test, state)? {

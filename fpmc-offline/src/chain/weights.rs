@@ -23,7 +23,10 @@ enum Known {
     Unseen,
     Always(usize),
     /// By the bits of the variables that they read.
-    ByState { mask: Key, starts: HashMap<Key, usize> },
+    ByState {
+        mask: Key,
+        starts: HashMap<Key, usize>,
+    },
 }
 
 pub(super) struct Weights {
@@ -40,7 +43,11 @@ impl Weights {
                     mask[layout.fields[index].word] |= layout.fields[index].mask;
                 }
             }
-            if mask.iter().all(|&bits| bits == 0) { Known::Unseen } else { Known::ByState { mask, starts: HashMap::new() } }
+            if mask.iter().all(|&bits| bits == 0) {
+                Known::Unseen
+            } else {
+                Known::ByState { mask, starts: HashMap::new() }
+            }
         });
         Self { known: known.collect(), nodes: Vec::new() }
     }
@@ -95,7 +102,9 @@ pub(super) fn distribution(
             _ => {}
         }
     }
-    if model.continuous || weights.iter().fold(Fingerprint::ZERO, |sum, &it| sum + circuit.print(it)) == Fingerprint::ONE {
+    if model.continuous
+        || weights.iter().fold(Fingerprint::ZERO, |sum, &it| sum + circuit.print(it)) == Fingerprint::ONE
+    {
         return Ok(weights);
     }
     let sum = weights.iter().fold(NodeId::ZERO, |sum, &weight| circuit.apply(Op::Add, &[sum, weight]));

@@ -148,7 +148,8 @@ impl Circuit {
     /// Marks in `live` the nodes that `roots` need, and gives those that were not marked before.
     pub fn mark(&self, roots: impl IntoIterator<Item = NodeId>, live: &mut Vec<bool>) -> Vec<NodeId> {
         live.resize(self.len(), false);
-        let mut marked: Vec<NodeId> = roots.into_iter().filter(|id| !std::mem::replace(&mut live[id.index()], true)).collect();
+        let mut marked: Vec<NodeId> =
+            roots.into_iter().filter(|id| !std::mem::replace(&mut live[id.index()], true)).collect();
         let mut next = 0;
         while let Some(&id) = marked.get(next) {
             self.for_each_operand(id, |operand| {

@@ -11,8 +11,15 @@ use crate::circuit::{Circuit, Node, NodeId};
 /// A run is split to fill a gap that takes at least this many of its instructions.
 const SHORTEST_SPLIT: u32 = 6;
 
-pub(super) fn allocate(circuit: &Circuit, graph: &Graph<'_>, order: Vec<u32>, inputs: &[Option<Input>], input_slots: u32) -> Listing {
-    let instructions: Vec<Instruction> = order.into_iter().map(|index| graph.instructions[index as usize].clone()).collect();
+pub(super) fn allocate(
+    circuit: &Circuit,
+    graph: &Graph<'_>,
+    order: Vec<u32>,
+    inputs: &[Option<Input>],
+    input_slots: u32,
+) -> Listing {
+    let instructions: Vec<Instruction> =
+        order.into_iter().map(|index| graph.instructions[index as usize].clone()).collect();
     let mut uses: Vec<u32> = graph.is_kept.iter().map(|&is_kept| is_kept.into()).collect();
     instructions.iter().flat_map(|instruction| &instruction.inputs).for_each(|input| uses[input.index()] += 1);
     let mut slots = vec![0; circuit.len()];
@@ -95,7 +102,10 @@ impl Gaps {
     /// Slots for up to `count` instructions of `size` results: the first, and how many fit.
     fn take(&mut self, size: u32, count: u32) -> (u32, u32) {
         let snug = self.by_length.range((size * count, 0)..).next();
-        let widest = self.by_length.last().filter(|&&(length, start)| length / size >= SHORTEST_SPLIT && start + length < self.top);
+        let widest = self
+            .by_length
+            .last()
+            .filter(|&&(length, start)| length / size >= SHORTEST_SPLIT && start + length < self.top);
         let Some(&(length, start)) = snug.or(widest) else {
             self.top = self.remove_before(self.top);
             return (self.grow(size * count), count);

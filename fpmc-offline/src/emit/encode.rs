@@ -36,7 +36,10 @@ pub(crate) fn encode(circuit: &Circuit, listing: &Listing, variants: &[Variant],
             encoded.operands(circuit, instruction, &listing.slots);
             if let Some(condition) = instruction.condition {
                 let parameters = parameters_under(circuit, condition.node, inputs);
-                append(&mut encoded.conditions, &Condition { rule: condition.rule as u32, line: condition.line, parameters });
+                append(
+                    &mut encoded.conditions,
+                    &Condition { rule: condition.rule as u32, line: condition.line, parameters },
+                );
             }
         }
     }
@@ -62,11 +65,14 @@ impl Encoded {
             (Op::Constant, Node::Constant(value)) => self.code.extend(Constant::new(value).0),
             (Op::Iterate, Node::Iterate(index)) => {
                 let (iteration, header) = (&circuit.iterations[index as usize], self.code.len());
-                self.code.extend([0, iteration.start.len() as u32, iteration.steps].into_iter().flat_map(u32::to_le_bytes));
+                self.code
+                    .extend([0, iteration.start.len() as u32, iteration.steps].into_iter().flat_map(u32::to_le_bytes));
                 iteration.start.iter().for_each(|start| self.operand(slots[start.index()]));
                 for row in &iteration.rows {
                     self.operand(row.len() as u32);
-                    row.iter().flat_map(|&(weight, column)| [slots[weight.index()], column]).for_each(|it| self.operand(it));
+                    row.iter()
+                        .flat_map(|&(weight, column)| [slots[weight.index()], column])
+                        .for_each(|it| self.operand(it));
                 }
                 let length = (self.code.len() - header - 4) as u32;
                 self.code[header..header + 4].copy_from_slice(&length.to_le_bytes());
@@ -84,7 +90,9 @@ fn parameters_under(circuit: &Circuit, root: NodeId, inputs: &[Option<Input>]) -
         if let Node::Input(index) = circuit[node] {
             found.extend(inputs[index as usize].filter(|input| input.knob.is_none()).map(|input| input.slot + 1));
         }
-        circuit.for_each_operand(node, |operand| nodes.extend((nodes.len() < SEARCHED && !nodes.contains(&operand)).then_some(operand)));
+        circuit.for_each_operand(node, |operand| {
+            nodes.extend((nodes.len() < SEARCHED && !nodes.contains(&operand)).then_some(operand))
+        });
         next += 1;
     }
     found.sort_unstable();

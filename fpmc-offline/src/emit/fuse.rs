@@ -54,7 +54,14 @@ pub(super) fn instructions(circuit: &Circuit, placement: &Placement) -> Vec<Inst
                 (Op::Iterate, inputs, outputs)
             }
         };
-        instructions.push(Instruction { op, place, inputs, outputs, node: id, condition: placement.complements.get(&id).copied() });
+        instructions.push(Instruction {
+            op,
+            place,
+            inputs,
+            outputs,
+            node: id,
+            condition: placement.complements.get(&id).copied(),
+        });
     }
     instructions.retain(|instruction| !fuser.absorbed[instruction.node.index()]);
     pair(&mut instructions, Op::DivOrZero, Op::Normalise);

@@ -74,7 +74,13 @@ pub(crate) struct Listing {
 
 /// `inputs` has an entry for each input of the circuit that is needed, and `input_slots` slots are
 /// written before the code runs.
-pub(crate) fn listing(circuit: &mut Circuit, variants: &[Variant], inputs: &[Option<Input>], input_slots: u32, has_knobs: bool) -> Listing {
+pub(crate) fn listing(
+    circuit: &mut Circuit,
+    variants: &[Variant],
+    inputs: &[Option<Input>],
+    input_slots: u32,
+    has_knobs: bool,
+) -> Listing {
     let placement = place::place(circuit, variants, inputs);
     let instructions = fuse::instructions(circuit, &placement);
     let results: Vec<NodeId> = variants.iter().flat_map(|it| &it.answers).flat_map(|it| [it.value, it.bound]).collect();

@@ -37,7 +37,11 @@ pub(super) fn place(circuit: &mut Circuit, variants: &[Variant], inputs: &[Optio
     let (mut checks, mut latest) = (Vec::<Option<(Condition, Place)>>::new(), HashMap::new());
     for (index, variant) in (0..).zip(variants) {
         let own = Place { is_body: true, knobs: 0, first: index, last: Reverse(index) };
-        variant.answers.iter().flat_map(|answer| [answer.value, answer.bound]).for_each(|node| placement.need(node, own));
+        variant
+            .answers
+            .iter()
+            .flat_map(|answer| [answer.value, answer.bound])
+            .for_each(|node| placement.need(node, own));
         for &condition in &variant.conditions {
             placement.need(condition.node, own);
             match latest.get(&(condition.node, condition.check)).and_then(|&at: &usize| checks[at].as_mut()) {
@@ -63,7 +67,9 @@ pub(super) fn place(circuit: &mut Circuit, variants: &[Variant], inputs: &[Optio
     for (id, place) in (0..).map(NodeId).zip(&mut placement.places) {
         let Some(place) = place else { continue };
         match circuit[id] {
-            Node::Input(index) => place.knobs = inputs[index as usize].and_then(|it| it.knob).map_or(0, |knob| 1 << knob),
+            Node::Input(index) => {
+                place.knobs = inputs[index as usize].and_then(|it| it.knob).map_or(0, |knob| 1 << knob)
+            }
             _ => circuit.for_each_operand(id, |operand| place.knobs |= knobs[operand.index()]),
         }
         knobs[id.index()] = place.knobs;

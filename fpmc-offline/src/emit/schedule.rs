@@ -48,13 +48,16 @@ impl<'g> Graph<'g> {
             let waiting = users.of(index).iter().map(|&user| urgency[user as usize] + 1).max();
             urgency[index] = waiting.unwrap_or(0).max(u32::from(instruction.condition.is_some()));
         }
-        let mut roots: Vec<u32> = (0..instructions.len() as u32).filter(|&index| users.of(index as usize).is_empty()).collect();
+        let mut roots: Vec<u32> =
+            (0..instructions.len() as u32).filter(|&index| users.of(index as usize).is_empty()).collect();
         // Checks of the inputs come first, so that an error names the cause and not an effect.
         let checks_an_input = |index: u32| {
             let instruction = &instructions[index as usize];
             instruction.condition.is_some() && producers[instruction.inputs[0].index()] == NONE
         };
-        roots.sort_by_key(|&index| (instructions[index as usize].place, !checks_an_input(index), instructions[index as usize].node));
+        roots.sort_by_key(|&index| {
+            (instructions[index as usize].place, !checks_an_input(index), instructions[index as usize].node)
+        });
         (0..instructions.len()).filter(|&index| checks_an_input(index as u32)).for_each(|index| urgency[index] = NONE);
         let (mut order, mut seen, mut stack) = (Vec::new(), vec![false; instructions.len()], Vec::new());
         for root in roots {
@@ -63,7 +66,8 @@ impl<'g> Graph<'g> {
                 let instruction = &instructions[*index as usize];
                 match instruction.inputs.get(std::mem::replace(next, *next + 1)) {
                     Some(input) => {
-                        let unseen = local(instruction, input).filter(|&it| !std::mem::replace(&mut seen[it as usize], true));
+                        let unseen =
+                            local(instruction, input).filter(|&it| !std::mem::replace(&mut seen[it as usize], true));
                         stack.extend(unseen.map(|producer| (producer, 0)));
                     }
                     None => order.extend(stack.pop().map(|(index, _)| index)),
@@ -86,7 +90,9 @@ impl<'g> Graph<'g> {
         (0..count).flat_map(|index| self.users.of(index)).for_each(|&user| waits[user as usize] += 1);
         let (mut scheduled, mut is_done) = (Vec::with_capacity(count), vec![false; count]);
         let mut ready = Ready { graph: self, waits, queues: vec![(0, Vec::new()); Op::ALL.len()] };
-        for section in self.order.chunk_by(|&a, &b| self.instructions[a as usize].place == self.instructions[b as usize].place) {
+        for section in
+            self.order.chunk_by(|&a, &b| self.instructions[a as usize].place == self.instructions[b as usize].place)
+        {
             let (mut oldest, mut admitted) = (0, 0);
             while oldest < section.len() {
                 let end = section.len().min(oldest + window);

@@ -59,7 +59,8 @@ pub(crate) fn fragments(matrix: &mut Matrix, circuit: &mut Circuit, entries: &[T
     entries.iter().for_each(|entry| places[entry.index()] = Place::Entry);
     // States are numbered so that each comes after those that dominate it.
     let inputs: Vec<Target> = matrix.states().collect();
-    let mut fragmenter = Fragmenter { matrix, circuit, alpha, places, fragment: Fragment::new(Target(0)), stack: Vec::new() };
+    let mut fragmenter =
+        Fragmenter { matrix, circuit, alpha, places, fragment: Fragment::new(Target(0)), stack: Vec::new() };
     inputs.into_iter().filter_map(|input| fragmenter.fragment_from(input)).collect()
 }
 
@@ -190,6 +191,7 @@ impl Fragmenter<'_> {
         self.places.resize(self.matrix.len(), Place::Taken);
         states.iter().for_each(|state| self.places[state.index()] = Place::Taken);
         // With no output its states are not transient, and each stays a fragment by itself.
-        Some(std::mem::replace(&mut self.fragment, Fragment::new(input))).filter(|fragment| !fragment.outputs.is_empty())
+        Some(std::mem::replace(&mut self.fragment, Fragment::new(input)))
+            .filter(|fragment| !fragment.outputs.is_empty())
     }
 }

@@ -125,7 +125,10 @@ impl<'a, 't> Scope<'a, 't> {
         if let Some(expr) = variable.init {
             let span = self.tree.exprs.span(expr);
             if self.tree.init.is_some() {
-                return Err(Problem::at(span, format!("`{name}` has an initial value, but the model has an init block")));
+                return Err(Problem::at(
+                    span,
+                    format!("`{name}` has an initial value, but the model has an init block"),
+                ));
             }
             init = self.fixed(expr, renaming, ty, "an initial value")? as i32;
             if !(low..=high).contains(&init) {

@@ -1,9 +1,9 @@
 //! The operators of a property in, queries on the chain out. Every path formula becomes a next or
 //! an until, perhaps negated; whatever does not is refused by name.
 
+use super::RewardItem;
 use super::scope::Scope;
 use super::term::{Kind, TermId};
-use super::RewardItem;
 use crate::Limit;
 use crate::error::{Problem, Result};
 use crate::source::Span;
@@ -29,13 +29,33 @@ pub(crate) enum Path {
 pub(crate) enum Query {
     /// `exact_at` says whether it is compared with 0, and with 1: rounding must then not reach
     /// or leave that value.
-    Probability { path: Path, negated: bool, exact_at: [bool; 2] },
-    LongRunShare { states: TermId, exact_at: [bool; 2] },
-    ReachReward { rewards: usize, goal: TermId },
-    CumulativeReward { rewards: usize, steps: u32 },
-    InstantReward { rewards: usize, steps: u32 },
-    TotalReward { rewards: usize },
-    LongRunReward { rewards: usize },
+    Probability {
+        path: Path,
+        negated: bool,
+        exact_at: [bool; 2],
+    },
+    LongRunShare {
+        states: TermId,
+        exact_at: [bool; 2],
+    },
+    ReachReward {
+        rewards: usize,
+        goal: TermId,
+    },
+    CumulativeReward {
+        rewards: usize,
+        steps: u32,
+    },
+    InstantReward {
+        rewards: usize,
+        steps: u32,
+    },
+    TotalReward {
+        rewards: usize,
+    },
+    LongRunReward {
+        rewards: usize,
+    },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -82,7 +102,8 @@ impl<'a> Scope<'a, '_> {
         }
         for (value, bound) in [(a, b), (b, a)] {
             if let Kind::Query(index) = self.terms[value].kind
-                && let Query::Probability { exact_at, .. } | Query::LongRunShare { exact_at, .. } = &mut self.queries[index].0
+                && let Query::Probability { exact_at, .. } | Query::LongRunShare { exact_at, .. } =
+                    &mut self.queries[index].0
             {
                 let constant = self.terms.as_constant(bound);
                 let is_input = matches!(self.terms[bound].kind, Kind::Input(_));
@@ -111,7 +132,8 @@ impl<'a> Scope<'a, '_> {
         let always = self.terms.constant(1.0, Type::Bool, span);
         let left = temporal.left.map_or(Ok(always), |left| self.states(left))?;
         let right = self.states(temporal.right)?;
-        let (not_left, not_right) = (self.terms.unary(Unary::Not, left, span)?, self.terms.unary(Unary::Not, right, span)?);
+        let (not_left, not_right) =
+            (self.terms.unary(Unary::Not, left, span)?, self.terms.unary(Unary::Not, right, span)?);
         let (safe, goal, dual) = match temporal.modality {
             Modality::Next if temporal.lower.or(temporal.upper).is_some() => {
                 return Err(Problem::at(span, "`X` takes no step bound"));
@@ -162,17 +184,19 @@ impl<'a> Scope<'a, '_> {
             Accrual::Instant(steps) => {
                 Query::InstantReward { rewards, steps: self.step_bound(StepBound { steps, strict: false }, 0)? }
             }
-            Accrual::Reach(path) => match self.tree.exprs.get(path) {
-                Expr::Temporal(temporal)
-                    if temporal.modality == Modality::Finally && temporal.lower.or(temporal.upper).is_none() =>
-                {
-                    Query::ReachReward { rewards, goal: self.states(temporal.right)? }
-                }
-                _ => {
-                    return Err(Problem::at(self.tree.exprs.span(path), "rewards over this path formula are not supported")
+            Accrual::Reach(path) => {
+                match self.tree.exprs.get(path) {
+                    Expr::Temporal(temporal)
+                        if temporal.modality == Modality::Finally && temporal.lower.or(temporal.upper).is_none() =>
+                    {
+                        Query::ReachReward { rewards, goal: self.states(temporal.right)? }
+                    }
+                    _ => {
+                        return Err(Problem::at(self.tree.exprs.span(path), "rewards over this path formula are not supported")
                         .help("a reward is over `F states` with no bound, `C<=k`, `C`, `I=k` or `S`; LTL is not supported"));
+                    }
                 }
-            },
+            }
         })
     }
 
@@ -195,7 +219,8 @@ impl<'a> Scope<'a, '_> {
             items.push(RewardItem { action, guard, value: self.quantity(item.value, 0)? });
         }
         if position.is_none() {
-            let (guard, value) = (self.terms.constant(1.0, Type::Bool, span), self.terms.constant(1.0, Type::Int, span));
+            let (guard, value) =
+                (self.terms.constant(1.0, Type::Bool, span), self.terms.constant(1.0, Type::Int, span));
             items.push(RewardItem { action: None, guard, value });
         }
         self.rewards.push((position, items));

@@ -109,7 +109,8 @@ impl<'a, 't> Scope<'a, 't> {
 
     pub(super) fn lookup(&self, name: Name<'a>) -> Result<Symbol> {
         self.names.get(name.text).copied().ok_or_else(|| {
-            Problem::at(name.span, format!("`{}` is not declared", name.text)).suggest(name.text, self.names.keys().copied())
+            Problem::at(name.span, format!("`{}` is not declared", name.text))
+                .suggest(name.text, self.names.keys().copied())
         })
     }
 

@@ -164,7 +164,9 @@ impl Terms {
         };
         match (op, self.as_constant(a), self.as_constant(b)) {
             (And, Some(0.0), _) | (And, _, Some(0.0)) => return Ok(self.constant(0.0, ty, span)),
-            (Or, Some(1.0), _) | (Or, _, Some(1.0)) | (Implies, Some(0.0), _) => return Ok(self.constant(1.0, ty, span)),
+            (Or, Some(1.0), _) | (Or, _, Some(1.0)) | (Implies, Some(0.0), _) => {
+                return Ok(self.constant(1.0, ty, span));
+            }
             (And | Or | Implies, Some(_), _) => return Ok(b),
             (And | Or, _, Some(_)) => return Ok(a),
             // An operation that fails is left to fail when it is evaluated, which it may never be.
@@ -180,7 +182,9 @@ impl Terms {
     }
 
     fn clean_binary(&self, op: Binary, ty: Type, a: TermId, b: TermId) -> Option<f64> {
-        let (Kind::Constant(x), Kind::Constant(y), Type::Double) = (self[a].kind, self[b].kind, ty) else { return None };
+        let (Kind::Constant(x), Kind::Constant(y), Type::Double) = (self[a].kind, self[b].kind, ty) else {
+            return None;
+        };
         let value = apply_binary(op, ty, x.clean, y.clean).ok()?;
         Some(if op == Binary::Sub { super::value::clean_remainder(value, x.clean) } else { value })
     }
@@ -190,13 +194,16 @@ impl Terms {
         self.require(b, if self[a].ty == Type::Bool { Type::Bool } else { Type::Double })?;
         let ty = if self[a].ty == self[b].ty { self[a].ty } else { Type::Double };
         match self.as_constant(test).map(|test| if test != 0.0 { a } else { b }) {
-            Some(taken) if self[taken].ty == ty || self.as_constant(taken).is_some() => Ok(self.restate(taken, ty, span)),
+            Some(taken) if self[taken].ty == ty || self.as_constant(taken).is_some() => {
+                Ok(self.restate(taken, ty, span))
+            }
             _ => self.compound(Kind::Conditional(test, a, b), ty, span),
         }
     }
 
     fn compound(&mut self, kind: Kind, ty: Type, span: Span) -> Result<TermId> {
-        let mut term = Term { kind, ty, span, reads_state: false, is_symbolic: false, reads_property: false, depth: 0, size: 1 };
+        let mut term =
+            Term { kind, ty, span, reads_state: false, is_symbolic: false, reads_property: false, depth: 0, size: 1 };
         for operand in kind.operands().map(|operand| self[operand]) {
             term.reads_state |= operand.reads_state;
             term.is_symbolic |= operand.is_symbolic;
@@ -208,7 +215,10 @@ impl Terms {
         let too_deep = self.limits.check(Limit::Nesting, term.depth as usize, "levels of nesting");
         too_deep.map_err(|problem| problem.or_at(Some(span)))?;
         if term.size > MAX_EXPANSION {
-            return Err(Problem::at(span, format!("with its formulas expanded, this has over {MAX_EXPANSION} operators")));
+            return Err(Problem::at(
+                span,
+                format!("with its formulas expanded, this has over {MAX_EXPANSION} operators"),
+            ));
         }
         Ok(self.push(term))
     }

@@ -19,10 +19,17 @@ const UNROLLED_ALLOWANCE: usize = 200;
 impl Solver<'_, '_> {
     /// The value of each wanted state after `steps`. A state starts at its `VALUE` plus `start`,
     /// and each step adds its weight in the column `bias`.
-    pub(super) fn after_steps(&mut self, system: System, steps: u32, bias: Target, start: NodeId) -> Result<Vec<NodeId>> {
+    pub(super) fn after_steps(
+        &mut self,
+        system: System,
+        steps: u32,
+        bias: Target,
+        start: NodeId,
+    ) -> Result<Vec<NodeId>> {
         let circuit = &mut self.context.circuit;
         let system = system.lumped(circuit);
-        let start: Vec<NodeId> = system.states().map(|it| circuit.add(weight(system.row(it), Target::VALUE), start)).collect();
+        let start: Vec<NodeId> =
+            system.states().map(|it| circuit.add(weight(system.row(it), Target::VALUE), start)).collect();
         let values = match layers(&system, steps) {
             Some(layers) => unrolled(circuit, &system, &layers, bias, &start),
             None => system.states().zip(looped(circuit, &system, steps, bias, start)).collect(),
@@ -53,7 +60,13 @@ fn layers(system: &System, steps: u32) -> Option<Vec<Vec<Target>>> {
     }
 }
 
-fn unrolled(circuit: &mut Circuit, system: &System, layers: &[Vec<Target>], bias: Target, start: &[NodeId]) -> HashMap<Target, NodeId> {
+fn unrolled(
+    circuit: &mut Circuit,
+    system: &System,
+    layers: &[Vec<Target>],
+    bias: Target,
+    start: &[NodeId],
+) -> HashMap<Target, NodeId> {
     let mut layers = layers.iter().rev();
     let last = layers.next().into_iter().flatten().map(|&state| (state, start[state.index()])).collect();
     layers.fold(last, |later: HashMap<Target, NodeId>, layer| {

@@ -55,7 +55,8 @@ impl Solver<'_, '_> {
     fn reaching(&self, mut seeds: Vec<bool>, allowed: impl Fn(StateId) -> bool) -> Vec<bool> {
         let chain = self.chain;
         let incoming = self.incoming.get_or_init(|| {
-            let edges = chain.states().flat_map(|from| chain.edges(from).iter().map(move |edge| (edge.0.index(), from)));
+            let edges =
+                chain.states().flat_map(|from| chain.edges(from).iter().map(move |edge| (edge.0.index(), from)));
             Incoming::new(chain.len(), edges)
         });
         let mut stack: Vec<StateId> = chain.states().filter(|state| seeds[state.index()]).collect();

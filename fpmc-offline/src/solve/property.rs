@@ -25,14 +25,19 @@ impl Solver<'_, '_> {
         let (term, initial) = (self.model.terms[property], self.chain.initial_states());
         if term.ty != Type::Bool {
             if term.reads_state && initial.len() > 1 {
-                return Err(Problem::at(term.span, format!("the model has {} initial states, so a number needs a filter", initial.len()))
-                    .help("choose with filter(min, ..., \"init\"), or with max or avg"));
+                return Err(Problem::at(
+                    term.span,
+                    format!("the model has {} initial states, so a number needs a filter", initial.len()),
+                )
+                .help("choose with filter(min, ..., \"init\"), or with max or avg"));
             }
             let value = self.values(property, &initial[..1])?[0];
             return Ok(Answer { value, bound: value, flags: 0 });
         }
         match term.kind {
-            Kind::Filter(index) if matches!(self.model.filters[index].fold, Fold::ForAll | Fold::Exists | Fold::State) => {
+            Kind::Filter(index)
+                if matches!(self.model.filters[index].fold, Fold::ForAll | Fold::Exists | Fold::State) =>
+            {
                 let filter = self.model.filters[index];
                 let states = self.selected(filter, term.span)?;
                 self.verdict(filter.value, &states, filter.fold != Fold::Exists)
@@ -49,7 +54,8 @@ impl Solver<'_, '_> {
             && op.is_order()
             && !states.is_empty()
         {
-            let (op, a, b) = if terms[b].reads_property && !terms[a].reads_property { (op.mirrored(), b, a) } else { (op, a, b) };
+            let (op, a, b) =
+                if terms[b].reads_property && !terms[a].reads_property { (op.mirrored(), b, a) } else { (op, a, b) };
             if states.len() == 1 || !terms[b].reads_state {
                 let is_above = matches!(op, Binary::Greater | Binary::GreaterEqual);
                 let values = self.values(a, states)?;
@@ -86,7 +92,9 @@ impl Solver<'_, '_> {
         let value = |(position, &state): (usize, &StateId)| {
             symbolic.queries.extend(queries.iter().map(|(index, values)| (*index, values[position])));
             let state = self.chain.state(state, &mut variables);
-            symbolic.node(&mut self.context.circuit, term, &state).map_err(|problem| model.in_state(problem, state.values))
+            symbolic
+                .node(&mut self.context.circuit, term, &state)
+                .map_err(|problem| model.in_state(problem, state.values))
         };
         states.iter().enumerate().map(value).collect()
     }
@@ -119,7 +127,8 @@ impl Solver<'_, '_> {
             Fold::Max | Fold::Exists => self.fold(Op::Max, values, NodeId::ZERO),
             Fold::Sum | Fold::Count => self.fold(Op::Add, values, NodeId::ZERO),
             Fold::Average => {
-                let operands = [self.fold(Op::Add, values, NodeId::ZERO), self.context.circuit.constant(states.len() as f64)];
+                let operands =
+                    [self.fold(Op::Add, values, NodeId::ZERO), self.context.circuit.constant(states.len() as f64)];
                 self.context.circuit.apply(Op::Div, &operands)
             }
         })
@@ -132,7 +141,8 @@ impl Solver<'_, '_> {
             values.dedup();
         }
         while values.len() > 1 {
-            let combine = |pair: &[NodeId]| if pair.len() == 2 { self.context.circuit.apply(op, pair) } else { pair[0] };
+            let combine =
+                |pair: &[NodeId]| if pair.len() == 2 { self.context.circuit.apply(op, pair) } else { pair[0] };
             values = values.chunks(2).map(combine).collect();
         }
         values.first().copied().unwrap_or(empty)

@@ -27,7 +27,9 @@ impl Solver<'_, '_> {
                     solver.long_run(&|state| NodeId((holds[state.index()] != opposite).into()), states)
                 })
             }
-            Query::LongRunReward { rewards } => self.long_run(&|state| chain.rewards[rewards].total[state.index()], states),
+            Query::LongRunReward { rewards } => {
+                self.long_run(&|state| chain.rewards[rewards].total[state.index()], states)
+            }
             Query::ReachReward { rewards, goal } => {
                 let reward = |state: StateId| chain.rewards[rewards].total[state.index()];
                 let system = self.until_system(None, goal, &[(Target::REWARD, &reward)], states)?;
@@ -95,12 +97,19 @@ impl Solver<'_, '_> {
         let arrivals = self.arrivals(states, &is_safe, lower);
         let rest = Path::Until { safe, goal, steps: Steps { lower: 0, upper: upper.map(|upper| upper - lower) } };
         let mut values = vec![NodeId::ZERO; self.chain.len()];
-        self.path(rest, negated, &arrivals)?.into_iter().zip(arrivals).for_each(|(value, at)| values[at.index()] = value);
+        self.path(rest, negated, &arrivals)?
+            .into_iter()
+            .zip(arrivals)
+            .for_each(|(value, at)| values[at.index()] = value);
         let chain = self.chain;
         let wanted = states.iter().map(|state| Target(state.0)).collect();
         let system = System::new(&mut self.context.circuit, chain.len(), wanted, |state, row| {
             let edges = chain.edges(state).iter().map(|&(to, weight)| (Target(to.0), weight));
-            if is_safe[state.index()] { row.extend(edges) } else { row.push((Target::LOST, NodeId::ONE)) }
+            if is_safe[state.index()] {
+                row.extend(edges)
+            } else {
+                row.push((Target::LOST, NodeId::ONE))
+            }
             row.push((Target::VALUE, values[state.index()]));
         });
         self.after_steps(system, lower, column, NodeId::ZERO)
@@ -110,7 +119,8 @@ impl Solver<'_, '_> {
     fn arrivals(&self, states: &[StateId], is_safe: &[bool], steps: u32) -> Vec<StateId> {
         let mut seen = vec![false; self.chain.len()];
         let mut first_visit = |state: &StateId| !std::mem::replace(&mut seen[state.index()], true);
-        let (mut arrivals, mut done): (Vec<StateId>, _) = (states.iter().copied().filter(&mut first_visit).collect(), 0);
+        let (mut arrivals, mut done): (Vec<StateId>, _) =
+            (states.iter().copied().filter(&mut first_visit).collect(), 0);
         for _ in 0..steps.min(self.chain.len() as u32) {
             for index in std::mem::replace(&mut done, arrivals.len())..arrivals.len() {
                 let edges = self.chain.edges(arrivals[index]).iter().filter(|_| is_safe[arrivals[index].index()]);
@@ -155,10 +165,17 @@ impl Solver<'_, '_> {
         })
     }
 
-    fn until_system(&mut self, safe: Option<TermId>, goal: TermId, columns: &[Column<'_>], states: &[StateId]) -> Result<System> {
+    fn until_system(
+        &mut self,
+        safe: Option<TermId>,
+        goal: TermId,
+        columns: &[Column<'_>],
+        states: &[StateId],
+    ) -> Result<System> {
         let is_goal = self.chain.satisfying(self.model, goal)?;
         let is_safe = safe.map(|safe| self.chain.satisfying(self.model, safe)).transpose()?;
-        let hopeful = self.reaching(is_goal.clone(), |state| is_safe.as_ref().is_none_or(|is_safe| is_safe[state.index()]));
+        let hopeful =
+            self.reaching(is_goal.clone(), |state| is_safe.as_ref().is_none_or(|is_safe| is_safe[state.index()]));
         let target = |state: StateId| match (is_goal[state.index()], hopeful[state.index()]) {
             (true, _) => Target::GOAL,
             (false, true) => Target(state.0),
@@ -168,7 +185,12 @@ impl Solver<'_, '_> {
     }
 
     /// The system of the states that can still earn `reward`.
-    fn earning_system(&mut self, reward: &dyn Fn(StateId) -> NodeId, columns: &[Column<'_>], states: &[StateId]) -> System {
+    fn earning_system(
+        &mut self,
+        reward: &dyn Fn(StateId) -> NodeId,
+        columns: &[Column<'_>],
+        states: &[StateId],
+    ) -> System {
         let earning = self.reaching(self.chain.states().map(|state| reward(state) != NodeId::ZERO).collect(), |_| true);
         let columns: Vec<Column<'_>> = columns.iter().copied().chain([(Target::REWARD, reward)]).collect();
         self.system(|state| if earning[state.index()] { Target(state.0) } else { Target::LOST }, &columns, states)
@@ -177,11 +199,16 @@ impl Solver<'_, '_> {
     /// The system in which each state of the chain is its `target`.
     fn system(&mut self, target: impl Fn(StateId) -> Target, columns: &[Column<'_>], states: &[StateId]) -> System {
         let (chain, continuous) = (self.chain, self.model.continuous);
-        System::new(&mut self.context.circuit, chain.len(), states.iter().copied().map(&target).collect(), |state, row| {
-            row.extend(chain.edges(state).iter().map(|&(to, weight)| (target(to), weight)));
-            row.extend(columns.iter().map(|&(column, value)| (column, value(state))));
-            // A row with a self-loop is divided by its other exits, which is just what rates need.
-            row.extend(continuous.then_some((Target(state.0), NodeId::ONE)));
-        })
+        System::new(
+            &mut self.context.circuit,
+            chain.len(),
+            states.iter().copied().map(&target).collect(),
+            |state, row| {
+                row.extend(chain.edges(state).iter().map(|&(to, weight)| (target(to), weight)));
+                row.extend(columns.iter().map(|&(column, value)| (column, value(state))));
+                // A row with a self-loop is divided by its other exits, which is just what rates need.
+                row.extend(continuous.then_some((Target(state.0), NodeId::ONE)));
+            },
+        )
     }
 }

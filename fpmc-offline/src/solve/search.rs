@@ -52,7 +52,13 @@ impl Trial {
 
 impl Solver<'_, '_> {
     /// The result at each wanted state of `system`.
-    pub(super) fn eliminate(&mut self, system: System, traps: Traps, columns: &[Target], finish: Finish<'_>) -> Result<Vec<NodeId>> {
+    pub(super) fn eliminate(
+        &mut self,
+        system: System,
+        traps: Traps,
+        columns: &[Target],
+        finish: Finish<'_>,
+    ) -> Result<Vec<NodeId>> {
         let system = system.reduced(&mut self.context.circuit);
         let (start, limits) = (self.context.circuit.len(), self.context.limits);
         let mut matrix = Matrix::new(&system, traps);
@@ -104,7 +110,14 @@ impl Solver<'_, '_> {
         alphas.map(|alpha| Strategy { alpha: Some(alpha), ..best }).collect()
     }
 
-    fn attempt(&mut self, system: &System, matrix: Matrix, columns: &[Target], strategy: Strategy, finish: Finish<'_>) -> Option<Trial> {
+    fn attempt(
+        &mut self,
+        system: &System,
+        matrix: Matrix,
+        columns: &[Target],
+        strategy: Strategy,
+        finish: Finish<'_>,
+    ) -> Option<Trial> {
         let circuit = &mut self.context.circuit;
         let solution = solve(system, matrix, columns, strategy, circuit).ok()?;
         let mut support = Support::default();
@@ -132,7 +145,9 @@ impl Solver<'_, '_> {
         for (divisors, allowance) in [(always, usize::MAX), (sometimes, 32 + operations / 4)] {
             let tests: Vec<NodeId> = divisors.into_iter().map(|d| self.is_representable(d)).collect();
             if self.new_operations(&tests) <= allowance {
-                tests.into_iter().for_each(|test| self.context.conditions.require(test, Check::One, Rule::Underflow, 0));
+                tests
+                    .into_iter()
+                    .for_each(|test| self.context.conditions.require(test, Check::One, Rule::Underflow, 0));
             }
         }
     }

@@ -94,7 +94,12 @@ pub(super) fn solve(
 }
 
 /// The weight of each of `columns` in `row`, once its states are replaced by what is known of them.
-fn substitute(circuit: &mut Circuit, row: &[Entry], columns: &[Target], known: &HashMap<Target, Vec<NodeId>>) -> Vec<NodeId> {
+fn substitute(
+    circuit: &mut Circuit,
+    row: &[Entry],
+    columns: &[Target],
+    known: &HashMap<Target, Vec<NodeId>>,
+) -> Vec<NodeId> {
     let column = |(position, &column): (usize, &Target)| {
         row.iter().fold(NodeId::ZERO, |sum, &(target, weight)| {
             let value = known.get(&target).map_or(NodeId((target == column).into()), |values| values[position]);

@@ -24,7 +24,8 @@ impl<'a> Parser<'a, '_> {
                     self.take();
                 }
                 "nondeterministic" => return Err(Problem::at(span, "MDPs are not supported").help(ONLY_CHAINS)),
-                word @ ("mdp" | "pomdp" | "pta" | "popta" | "ma" | "ctmdp" | "smg" | "csg" | "lts" | "idtmc" | "imdp") => {
+                word @ ("mdp" | "pomdp" | "pta" | "popta" | "ma" | "ctmdp" | "smg" | "csg" | "lts" | "idtmc"
+                | "imdp") => {
                     let message = format!("{} models are not supported", word.to_uppercase());
                     return Err(Problem::at(span, message).help(ONLY_CHAINS));
                 }

@@ -151,7 +151,11 @@ impl<'a, 't> Parser<'a, 't> {
             _ => return Ok(false),
         }
         self.dialect = dialect;
-        if dialect == Dialect::Model { self.semicolon()? } else { self.end_of_property()? }
+        if dialect == Dialect::Model {
+            self.semicolon()?
+        } else {
+            self.end_of_property()?
+        }
         Ok(true)
     }
 

@@ -90,7 +90,10 @@ impl<'a> Parser<'a, '_> {
             Kind::OpenBrace => self.spelling(0).starts_with('R'),
             Kind::Equal => self.peek(2) == Kind::Question,
             Kind::Name => matches!(self.spelling(1), "min" | "max"),
-            kind => infix(kind).is_some_and(|(op, _)| op.is_order()) && self.peek(self.after_arithmetic(2)) == Kind::OpenBracket,
+            kind => {
+                infix(kind).is_some_and(|(op, _)| op.is_order())
+                    && self.peek(self.after_arithmetic(2)) == Kind::OpenBracket
+            }
         }
     }
 

@@ -27,7 +27,11 @@ struct Partition {
 pub(super) fn representatives(system: &System, circuit: &Circuit) -> Vec<Target> {
     let size = system.len();
     let edges = system.states().flat_map(|from| {
-        system.row(from).iter().filter(|entry| entry.0.is_state()).map(move |&(to, weight)| (to.index(), (from.0, weight)))
+        system
+            .row(from)
+            .iter()
+            .filter(|entry| entry.0.is_state())
+            .map(move |&(to, weight)| (to.index(), (from.0, weight)))
     });
     let incoming = Incoming::new(size, edges);
     let signature = |state| {
@@ -38,7 +42,8 @@ pub(super) fn representatives(system: &System, circuit: &Circuit) -> Vec<Target>
     let mut signatures: Vec<Fingerprint> = system.states().map(signature).collect();
     let mut touched: Vec<u32> = (0..size as u32).collect();
     let blocks = std::iter::once(0..size as u32).collect();
-    let mut partition = Partition { members: touched.clone(), positions: touched.clone(), block_of: vec![0; size], blocks };
+    let mut partition =
+        Partition { members: touched.clone(), positions: touched.clone(), block_of: vec![0; size], blocks };
     let (mut is_touched, mut keys, mut split_off) = (vec![false; size], Vec::new(), Vec::new());
     while !touched.is_empty() {
         keys.clear();

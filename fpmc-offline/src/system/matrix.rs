@@ -149,7 +149,12 @@ impl Matrix {
 
     /// Removes `state`, and gives its row with no self-loop. `changed` hears of each state whose
     /// edges are no longer the same.
-    pub fn eliminate(&mut self, circuit: &mut Circuit, state: Target, changed: &mut Vec<Target>) -> Result<Row, OverBudget> {
+    pub fn eliminate(
+        &mut self,
+        circuit: &mut Circuit,
+        state: Target,
+        changed: &mut Vec<Target>,
+    ) -> Result<Row, OverBudget> {
         let start = changed.len();
         changed.extend_from_slice(self.predecessors(state));
         let mut row = std::mem::take(&mut self.rows[state.index()]);

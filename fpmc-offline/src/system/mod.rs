@@ -104,7 +104,9 @@ impl System {
         };
         for &(_, start, end) in finished.iter().rev() {
             let first = system.entries.len();
-            system.entries.extend(entries[start as usize..end as usize].iter().map(|&(to, weight)| (renumber(to), weight)));
+            system
+                .entries
+                .extend(entries[start as usize..end as usize].iter().map(|&(to, weight)| (renumber(to), weight)));
             system.entries[first..].sort_unstable();
             system.starts.push(system.entries.len() as u32);
         }
@@ -138,9 +140,10 @@ impl System {
             return self;
         }
         let map = |target: Target| if target.is_state() { substitute[target.index()] } else { target };
-        let mut system = Self::new(circuit, self.len(), self.wanted.iter().copied().map(map).collect(), |state, row| {
-            row.extend(self.row(Target(state.0)).iter().map(|&(target, weight)| (map(target), weight)));
-        });
+        let mut system =
+            Self::new(circuit, self.len(), self.wanted.iter().copied().map(map).collect(), |state, row| {
+                row.extend(self.row(Target(state.0)).iter().map(|&(target, weight)| (map(target), weight)));
+            });
         system.origins.iter_mut().for_each(|origin| *origin = self.origins[origin.index()]);
         system
     }

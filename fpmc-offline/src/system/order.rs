@@ -49,7 +49,9 @@ impl Eliminator {
         };
         match self.order {
             Order::Forwards => states.into_iter().try_for_each(|state| eliminate(matrix, state, &mut self.changed)),
-            Order::Backwards => states.into_iter().rev().try_for_each(|state| eliminate(matrix, state, &mut self.changed)),
+            Order::Backwards => {
+                states.into_iter().rev().try_for_each(|state| eliminate(matrix, state, &mut self.changed))
+            }
             Order::Cheapest { last_first } => self.cheapest_first(matrix, states, last_first, eliminate),
             Order::Rounds => self.in_rounds(matrix, states, eliminate),
         }

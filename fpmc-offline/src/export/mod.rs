@@ -1,0 +1,5 @@
+//! A loaded program in, text out.
+
+mod disassembly;
+
+pub use disassembly::disassemble;

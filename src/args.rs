@@ -1,0 +1,102 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::{Parser, Subcommand};
+
+/// Compiles parametric Markov chains and their PCTL requirements into programs that a running
+/// system evaluates
+#[derive(Parser)]
+#[command(version, after_help = "Exit status: 0; 1 if a requirement is violated; 2 for bad input.")]
+pub struct Args {
+    #[command(subcommand)]
+    pub verb: Verb,
+}
+
+#[derive(Subcommand)]
+pub enum Verb {
+    /// Compile a model and its properties into a program
+    #[command(after_help = "Example:\n  fpmc compile model.pm model.pctl --const N=3 -o model.fpmc")]
+    Compile(Compile),
+    /// Give each property's value, and each requirement's verdict, at some points
+    #[command(after_help = "Example:\n  fpmc eval model.pm -p 'P>=0.9 [ F \"done\" ]' --at p=0.95,q=0.5")]
+    Eval(Eval),
+    /// Describe a program: its parameters, properties and fragments
+    #[command(after_help = "Example:\n  fpmc inspect model.pm model.pctl --alpha 5 --beta 0")]
+    Inspect(Inspect),
+}
+
+#[derive(clap::Args)]
+pub struct Input {
+    /// A model, or a compiled program
+    #[arg(value_name = "INPUT")]
+    pub path: PathBuf,
+    /// The model's property file
+    #[arg(value_name = "PROPERTIES")]
+    pub property_file: Option<PathBuf>,
+    /// A property, after those of the file
+    #[arg(short, long, value_name = "PROPERTY", help_heading = "Compiling")]
+    pub property: Vec<String>,
+    /// Fix constants
+    #[arg(long = "const", value_name = "N=3,b=true", value_delimiter = ',', value_parser = assignment, help_heading = "Compiling")]
+    pub constants: Vec<(String, String)>,
+    /// Make parameters of doubles that have a value, which they then start at
+    #[arg(long = "param", value_name = "p,q", value_delimiter = ',', help_heading = "Compiling")]
+    pub parameters: Vec<String>,
+    /// The soft bound on a fragment's states [default: whichever gives the smallest circuit]
+    #[arg(long, value_name = "N", help_heading = "Compiling")]
+    pub alpha: Option<usize>,
+    /// Do not fragment a model with at most this many parameters [default: 20]
+    #[arg(long, value_name = "N", help_heading = "Compiling")]
+    pub beta: Option<usize>,
+}
+
+#[derive(clap::Args)]
+pub struct Compile {
+    #[command(flatten)]
+    pub input: Input,
+    /// Where to write the program [default: the input's name with .fpmc, in this directory]
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Print the summary as JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(clap::Args)]
+pub struct Points {
+    /// Parameter values. Others take their starting values
+    #[arg(long, value_name = "p=0.9,q=0.5", value_delimiter = ',', value_parser = assignment)]
+    pub at: Vec<(String, String)>,
+    /// A CSV file with a header of parameter names and a point on each row
+    #[arg(long, value_name = "FILE.csv")]
+    pub points: Option<PathBuf>,
+}
+
+#[derive(clap::Args)]
+pub struct Eval {
+    #[command(flatten)]
+    pub input: Input,
+    #[command(flatten)]
+    pub points: Points,
+    /// Evaluate in single precision, as a microcontroller would
+    #[arg(long)]
+    pub f32: bool,
+    /// Print a line of JSON for each point
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(clap::Args)]
+pub struct Inspect {
+    #[command(flatten)]
+    pub input: Input,
+    /// List the instructions
+    #[arg(long)]
+    pub disassemble: bool,
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text.split_once('=').ok_or("write NAME=VALUE, with a point for decimals")?;
+    Ok((name.trim().to_owned(), value.trim().to_owned()))
+}

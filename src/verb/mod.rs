@@ -1,0 +1,5 @@
+//! One module for each verb.
+
+pub mod compile;
+pub mod eval;
+pub mod inspect;
