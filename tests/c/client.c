@@ -1,5 +1,5 @@
 /* Calls every function of fpmc.h, rightly and wrongly. It is both C99 and C++11.
- * Usage: client MODEL.fpmc OTHER.fpmc, where MODEL is model.pm's program and OTHER is any other. */
+ * Usage: client MODEL.fpmc OTHER.fpmc, the programs of model.pctl and other.pctl. */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -222,6 +222,28 @@ static void test_misused_queries(void) {
 #define TOLERANCE 1e-14
 #include "evaluation.h"
 
+static void test_other_properties(void) {
+    const float narrow_point = 0.875f;
+    const double point = 0.875;
+    double workspace[64];
+    fpmc_outcome_f32 narrow[2];
+    fpmc_outcome_f64 wide[2];
+    bool satisfied = false;
+    uint64_t id = 0;
+    uint32_t flags = 0;
+
+    SPOIL(narrow);
+    FAILS(PRECISION,
+          fpmc_program_evaluate_f32(&other, &narrow_point, 1, workspace, sizeof workspace, narrow, 2, &satisfied, NULL));
+    CHECK(untouched(narrow, sizeof narrow));
+    OK(fpmc_program_evaluate_f64(&other, &point, 1, workspace, sizeof workspace, wide, 2, &satisfied, NULL));
+    CHECK(satisfied && fabs(wide[0].value - 14.0 / 15) < 1e-12);
+    CHECK(wide[1].value == 1 && wide[1].verdict == FPMC_VERDICT_SATISFIED);
+    OK(fpmc_program_property_id(&other, 1, &id));
+    OK(fpmc_program_property_flags(&other, id, &flags));
+    CHECK(flags == (FPMC_PROPERTY_HAS_VERDICT | FPMC_PROPERTY_REQUIREMENT | FPMC_PROPERTY_BOOLEAN));
+}
+
 static void test_messages(void) {
     static const char expected[] = "a probability is outside [0,1] at line 11 of the model: check p, retry";
     fpmc_fault fault = {FPMC_RULE_PROBABILITY, 11, {p, retry, 0}};
@@ -294,6 +316,7 @@ int main(int argc, char **argv) {
     test_misused_queries();
     test_evaluation_f32();
     test_evaluation_f64();
+    test_other_properties();
     test_messages();
     test_constants();
     printf("%s: %d checks, %d failed\n", argv[0], checks, failures);
