@@ -1,0 +1,143 @@
+//! Bad sources are refused with the file, the line, its text and the cause.
+
+use fpmc_offline::Compiler;
+
+use crate::support::compiler;
+
+#[track_caller]
+fn refusal(compiler: Compiler) -> String {
+    compiler.compile().expect_err("a refusal").to_string()
+}
+
+/// What is wrong with the refusal of `compiler`, if it does not show `text` at `place` and `cause`.
+fn shortcoming(compiler: Compiler, place: &str, text: &str, cause: &str) -> Option<String> {
+    let Some(message) = compiler.compile().err().map(|error| error.to_string()) else {
+        return Some(format!("accepted: {text}"));
+    };
+    // The cause has to be in the message's own words, and not only in the line that it quotes.
+    let complete = message.contains(place) && message.contains(text) && message.replace(text, "").contains(cause);
+    (!complete).then(|| format!("expected {place}, `{text}` and `{cause}` in:\n{message}"))
+}
+
+/// Puts each line of `cases` in place of the `#` in the model or in the properties.
+#[track_caller]
+fn assert_refused(model: &str, properties: &str, cases: &[(&str, &str)]) {
+    let (file, source) = if model.contains('#') { ("m.pm", model) } else { ("m.pctl", properties) };
+    let place = format!("{file}:{}", source.lines().position(|line| line == "#").unwrap() + 1);
+    let check = |&(text, cause): &(&str, &str)| {
+        shortcoming(compiler(&model.replace('#', text), &properties.replace('#', text)), &place, text, cause)
+    };
+    let shortcomings: Vec<String> = cases.iter().filter_map(check).collect();
+    assert!(shortcomings.is_empty(), "{}", shortcomings.join("\n\n"));
+}
+
+const MODEL: &str = "dtmc
+const double rate_ok;
+module first
+  s : [0..2];
+  [] s=0 -> rate_ok:(s'=1) + 1-rate_ok:(s'=2);
+endmodule
+label \"done\" = s=2;
+rewards \"time\" true : 1; endrewards
+";
+const PROPERTY: &str = "P=? [ F s=2 ]";
+
+fn assert_refused_in_module(cases: &[(&str, &str)]) {
+    assert_refused(&format!("{MODEL}module second\n  x : [0..3];\n#\nendmodule\n"), PROPERTY, cases);
+}
+
+#[test]
+fn syntax_errors() {
+    assert_refused_in_module(&[
+        ("[] x=0 (x'=1);", "->"),
+        ("[] x=0 -> (x'=1;", ")"),
+        ("[] x=0 -> (x'=1 + );", "expected"),
+        ("[] x=0 -> (x'=1) $;", "$"),
+        ("[] x=0 -> (x'=99999999999);", "32"),
+    ]);
+}
+
+#[test]
+fn unknown_names_come_with_a_suggestion() {
+    assert_refused_in_module(&[("[] x=0 -> rate_okk:(x'=1) + 1-rate_okk:(x'=2);", "`rate_ok`")]);
+    assert_refused(MODEL, "\n#", &[("P=? [ F \"dome\" ]", "done"), ("R{\"tine\"}=? [ F s=2 ]", "time")]);
+}
+
+#[test]
+fn type_errors() {
+    assert_refused_in_module(&[
+        ("[] x=0 -> (x'=4/2);", "double"),
+        ("[] x -> (x'=1);", "bool"),
+        ("[] x=0 -> (x'=true);", "bool"),
+        ("[] x=0 -> (x'=mod(2.0,2));", "double"),
+        ("[] x=0 -> x=0:(x'=1);", "bool"),
+    ]);
+}
+
+#[test]
+fn faulty_commands() {
+    assert_refused_in_module(&[
+        ("[] true -> (x'=x+1);", "range"),
+        ("[] x=0 -> 0.5:(x'=1) + 0.4:(x'=2);", "sum"),
+        ("[] x=0 -> 1.5:(x'=1) + -0.5:(x'=2);", "probability"),
+        ("[] x=0 -> (s'=1);", "module"),
+        ("[] x=0 -> (x'=1) & (x'=2);", "twice"),
+        ("[] x=0 -> (x'=mod(1,x));", "mod"),
+        ("[] x=0 -> (x'=pow(2,x-1));", "exponent"),
+        ("[] x+2147483647+1>0 -> (x'=1);", "overflow"),
+        ("[] x<rate_ok -> (x'=1);", "rate_ok"),
+        ("[] x=0 -> (x'=floor(rate_ok));", "rate_ok"),
+    ]);
+}
+
+#[test]
+fn faulty_declarations() {
+    assert_refused_in_module(&[("y : [0..3] init 4;", "range"), ("y : [3..0];", "range"), ("s : bool;", "`s`")]);
+    let cases = [
+        ("const int rate_ok = 1;", "`rate_ok`"),
+        ("label \"done\" = true;", "done"),
+        ("const int A = B; const int B = A; global g : [0..A];", "itself"),
+        ("formula f = !f; module second [] f -> true; endmodule", "itself"),
+        ("const int N; global g : [0..N];", "`N`"),
+        ("const int N = 0.5; global g : [0..N];", "double"),
+        ("module second = frist [s=t] endmodule", "first"),
+    ];
+    assert_refused(&format!("{MODEL}#\n"), PROPERTY, &cases);
+    assert_refused(&format!("{MODEL}rewards\n#\nendrewards"), "R{2}=? [ F s>0 ]", &[("s=0 : -1;", "negative")]);
+}
+
+#[test]
+fn faulty_properties() {
+    let cases = [
+        ("P=? [ F s ]", "bool"),
+        ("P=? [ F t=1 ]", "`t`"),
+        ("P=? [ F s=1 ;", "]"),
+        ("P>=1.5 [ F s=1 ]", "1"),
+        ("R{2}=? [ F s=1 ]", "reward"),
+        ("P=? [ F s<rate_ok ]", "rate_ok"),
+        ("P=? [ F P>0.5 [ F s=1 ] ]", "nested"),
+    ];
+    assert_refused(MODEL, "P=? [ F s=1 ];\n#\n", &cases);
+}
+
+#[test]
+fn other_kinds_of_model_are_refused_by_name() {
+    assert_refused(&MODEL.replace("dtmc", "#"), PROPERTY, &[("mdp", "MDP")]);
+    assert!(refusal(compiler(&MODEL.replace("dtmc", ""), PROPERTY)).contains("MDP"));
+}
+
+#[test]
+fn faulty_options_are_refused_by_name() {
+    let valid = || compiler(&format!("{MODEL}const int SIZE = 1;"), PROPERTY);
+    assert!(refusal(valid().constant("SIZES", "1")).contains("SIZES"));
+    assert!(refusal(valid().constant("SIZE", "0.5")).contains("SIZE"));
+    assert!(refusal(valid().constant("rate_ok", "high")).contains("high"));
+    assert!(refusal(valid().parameter("rate_okk")).contains("rate_okk"));
+    assert!(refusal(valid().parameter("SIZE")).contains("SIZE"));
+}
+
+#[test]
+fn deep_nesting_is_refused_rather_than_overflowing_the_stack() {
+    let deep = format!("P=? [ F {}true{} ]", "(".repeat(100_000), ")".repeat(100_000));
+    assert!(refusal(compiler(MODEL, &deep)).contains("m.pctl:1"));
+}

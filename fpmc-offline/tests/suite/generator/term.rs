@@ -1,0 +1,69 @@
+//! An expression over parameters, as PRISM text and as an exact value at a point.
+
+use std::fmt;
+use std::ops::{Add, Div, Mul, Sub};
+
+use super::Point;
+use crate::oracle::{Rational, ratio};
+
+#[derive(Clone, Debug)]
+pub enum Term {
+    /// A numerator and a denominator.
+    Number(i64, i64),
+    Parameter(String),
+    Binary(Box<Term>, char, Box<Term>),
+}
+
+pub const ONE: Term = Term::Number(1, 1);
+
+impl Term {
+    pub fn at(&self, point: &Point) -> Rational {
+        match self {
+            Self::Number(numerator, denominator) => ratio(*numerator, *denominator),
+            Self::Parameter(name) => Rational::from_float(point[name]).expect("the point is finite"),
+            Self::Binary(left, '+', right) => left.at(point) + right.at(point),
+            Self::Binary(left, '-', right) => left.at(point) - right.at(point),
+            Self::Binary(left, '*', right) => left.at(point) * right.at(point),
+            Self::Binary(left, _, right) => left.at(point) / right.at(point),
+        }
+    }
+
+    fn tightness(&self) -> u8 {
+        match self {
+            Self::Binary(_, '+' | '-', _) => 0,
+            Self::Number(_, 1 | 100) | Self::Parameter(_) => 2,
+            Self::Binary(..) | Self::Number(..) => 1,
+        }
+    }
+}
+
+/// Prints no more parentheses than it must, as people write: `1-p-q`.
+impl fmt::Display for Term {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Number(whole, 1) => write!(f, "{whole}"),
+            Self::Number(hundredths, 100) => write!(f, "{}.{:02}", hundredths / 100, hundredths % 100),
+            Self::Number(numerator, denominator) => write!(f, "{numerator}/{denominator}"),
+            Self::Parameter(name) => f.write_str(name),
+            Self::Binary(left, operator, right) => {
+                let side = |term: &Term, bare| if bare { term.to_string() } else { format!("({term})") };
+                let own = self.tightness();
+                write!(f, "{}{operator}{}", side(left, left.tightness() >= own), side(right, right.tightness() > own))
+            }
+        }
+    }
+}
+
+macro_rules! operator {
+    ($($name:ident $method:ident $symbol:literal),*) => {$(
+        impl $name for Term {
+            type Output = Term;
+
+            fn $method(self, right: Term) -> Term {
+                Term::Binary(Box::new(self), $symbol, Box::new(right))
+            }
+        }
+    )*};
+}
+
+operator!(Add add '+', Sub sub '-', Mul mul '*', Div div '/');

@@ -1,0 +1,110 @@
+//! Damaged programs are refused, and a program that loads keeps to the memory that it is given.
+
+mod aimed;
+mod draft;
+mod mutated;
+
+use fpmc_runtime::format::{MAGIC, VERSION};
+use fpmc_runtime::{Configuration, Error, KnobId, Program, PropertyId};
+
+use crate::generator::{Case, Shape};
+use crate::support::{bytes_of, compiler, evaluate};
+use draft::{Assembler, Draft, seal};
+
+/// Compiled programs, and assembled ones for each width of operand.
+fn programs() -> Vec<Vec<u8>> {
+    let cases = [Shape::Tiny, Shape::Cyclic, Shape::Pipeline].map(|shape| Case::new(shape, 1));
+    let compiled = cases.iter().map(|case| bytes_of(compiler(&case.model(), &case.properties())));
+    compiled.chain([1, 2, 4].map(|width| Assembler(width).with_knobs().sealed())).collect()
+}
+
+fn coin(parameter: &str) -> Vec<u8> {
+    let model = "dtmc const double #; module m s:[0..2]; [] s=0 -> #:(s'=1) + 1-#:(s'=2); endmodule";
+    bytes_of(compiler(&model.replace('#', parameter), "P=? [ F s=1 ]"))
+}
+
+#[test]
+fn every_truncation_and_extension_is_refused() {
+    for bytes in programs() {
+        for length in 0..bytes.len() {
+            let expected = if length < MAGIC.len() { Error::NotAProgram } else { Error::Checksum };
+            assert_eq!(Program::load(&bytes[..length]).err(), Some(expected), "{length} bytes");
+        }
+        assert_eq!(Program::load(&[&bytes[..], &[0]].concat()).err(), Some(Error::Checksum));
+    }
+}
+
+#[test]
+fn every_flipped_bit_is_refused() {
+    for mut bytes in programs() {
+        for bit in 0..bytes.len() * 8 {
+            let expected = if bit / 8 < MAGIC.len() { Error::NotAProgram } else { Error::Checksum };
+            bytes[bit / 8] ^= 1 << (bit % 8);
+            assert_eq!(Program::load(&bytes).err(), Some(expected), "bit {bit}");
+            bytes[bit / 8] ^= 1 << (bit % 8);
+        }
+    }
+}
+
+#[test]
+fn a_resealed_body_of_another_length_or_version_is_refused() {
+    for bytes in programs() {
+        let body = Draft::of(&bytes).body();
+        assert_eq!(seal(VERSION, &body), bytes);
+        for length in 0..body.len() {
+            assert_eq!(Program::load(&seal(VERSION, &body[..length])).err(), Some(Error::Malformed));
+        }
+        assert_eq!(Program::load(&seal(VERSION, &[&body[..], &[0]].concat())).err(), Some(Error::Malformed));
+        assert_eq!(Program::load(&seal(VERSION + 1, &body)).err(), Some(Error::Version));
+    }
+}
+
+#[test]
+fn a_program_runs_at_any_alignment() {
+    for (width, offset) in [1, 2, 4].into_iter().flat_map(|width| (0..16).map(move |offset| (width, offset))) {
+        let shifted = [vec![0; offset], Assembler(width).with_knobs().sealed()].concat();
+        let program = Program::load(&shifted[offset..]).unwrap();
+        let mut workspace = vec![0.0; program.workspace_len()];
+        let values = [0, 1, 2, 3].map(|index| {
+            let evaluation = program.evaluate_in(Configuration::from_index(index), &[0.5, 0.0], &mut workspace);
+            evaluation.unwrap().outcomes().next().unwrap().value()
+        });
+        assert_eq!(values, [0.25, 0.375, 2.25, 3.25]);
+    }
+    for offset in 0..16 {
+        let shifted = [vec![0; offset], coin("p")].concat();
+        assert_eq!(evaluate::<f32>(&Program::load(&shifted[offset..]).unwrap(), |_| 0.75).unwrap()[0].value(), 0.75);
+    }
+}
+
+#[test]
+fn slices_of_the_wrong_length_are_refused() {
+    let bytes = coin("p");
+    let program = Program::load(&bytes).unwrap();
+    let mut workspace = vec![7.0; program.workspace_len() + 1];
+    assert_eq!(program.evaluate(&[], &mut workspace).err(), Some(Error::Length));
+    assert_eq!(program.evaluate(&[0.5, 0.5], &mut workspace).err(), Some(Error::Length));
+    for length in 0..program.workspace_len() {
+        assert_eq!(program.evaluate(&[0.5], &mut workspace[..length]).err(), Some(Error::Workspace));
+    }
+    assert!(program.evaluate(&[0.5], &mut workspace).is_ok());
+    assert_eq!(workspace.last(), Some(&7.0));
+}
+
+#[test]
+fn ids_of_another_program_or_kind_are_refused() {
+    let (bytes, other) = (coin("p"), coin("q"));
+    let (program, other) = (Program::load(&bytes).unwrap(), Program::load(&other).unwrap());
+    let mut workspace = vec![0.0; program.workspace_len()];
+    let beyond = Configuration::from_index(program.configurations());
+    assert_eq!(program.evaluate_in(beyond, &[0.5], &mut workspace).err(), Some(Error::ForeignId));
+
+    let evaluation = program.evaluate(&[0.5], &mut workspace).unwrap();
+    let own = program.properties().next().unwrap().id();
+    assert_eq!(evaluation.outcome(own).unwrap().value(), 0.5);
+    let parameter = program.parameters().next().unwrap().id();
+    for bits in [other.properties().next().unwrap().id().to_bits(), parameter.to_bits(), own.to_bits() + 1, 0] {
+        assert_eq!(evaluation.outcome(PropertyId::from_bits(bits)), Err(Error::ForeignId));
+        assert_eq!(program.choice(program.start_configuration(), KnobId::from_bits(bits)), Err(Error::ForeignId));
+    }
+}

@@ -1,0 +1,13 @@
+//! The compiler and the runtime, tested together from source text to values.
+//!
+//! Random cases are seeded, so every run is the same. `FPMC_CASES=50` runs fifty times as many,
+//! and `FPMC_SEED=17` runs only the case that a failure names.
+
+mod agreement;
+mod diagnostics;
+mod generator;
+mod invalid_points;
+mod language;
+mod loader;
+mod oracle;
+mod support;
