@@ -24,6 +24,9 @@ pub enum Verb {
     /// Describe a program: its parameters, properties and fragments
     #[command(after_help = "Example:\n  fpmc inspect model.pm model.pctl --alpha 5 --beta 0")]
     Inspect(Inspect),
+    /// Write a program as source code
+    #[command(after_help = "Example:\n  fpmc export model.pm model.pctl --to c --f32 -o model.c")]
+    Export(Export),
 }
 
 #[derive(clap::Args)]
@@ -94,6 +97,30 @@ pub struct Inspect {
     /// List the instructions
     #[arg(long)]
     pub disassemble: bool,
+}
+
+#[derive(clap::Args)]
+pub struct Export {
+    #[command(flatten)]
+    pub input: Input,
+    /// What to write
+    #[arg(long, value_name = "FORMAT")]
+    pub to: Format,
+    /// Where to write it [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// What the names in C start with [default: the input's name]
+    #[arg(long, value_name = "NAME")]
+    pub name: Option<String>,
+    /// Compute in float, not double
+    #[arg(long)]
+    pub f32: bool,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Format {
+    /// C99 that evaluates the properties by itself
+    C,
 }
 
 fn assignment(text: &str) -> Result<(String, String), &'static str> {

@@ -1,6 +1,7 @@
 //! `INPUT` and its options in, a program's bytes out: read from a file, or compiled on the spot.
 
 use std::io::Read;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use fpmc_offline::{Compiled, Compiler, Source, Summary};
@@ -8,17 +9,25 @@ use fpmc_runtime::Program;
 use fpmc_runtime::format::MAGIC;
 
 use crate::args::Input;
+use crate::output;
 
-pub enum Loaded {
+pub struct Loaded {
+    /// The files that it comes from, `INPUT` first.
+    files: Vec<PathBuf>,
+    origin: Origin,
+}
+
+enum Origin {
     Compiled(Compiled),
-    Read { name: String, bytes: Vec<u8> },
+    Read(Vec<u8>),
 }
 
 impl Loaded {
     pub fn new(input: &Input) -> Result<Self> {
-        let name = input.path.display().to_string();
+        let (name, files) =
+            (input.path.display(), [&input.path].into_iter().chain(&input.property_file).cloned().collect());
         if !is_program(input) {
-            return Ok(Self::Compiled(compiler(input)?.compile()?));
+            return Ok(Self { files, origin: Origin::Compiled(compiler(input)?.compile()?) });
         }
         let Input { property_file, property, constants, parameters, alpha, beta, .. } = input;
         let lists = [property.len(), constants.len(), parameters.len()];
@@ -26,21 +35,32 @@ impl Loaded {
             bail!("{name} is compiled already, so it takes no properties and no options for compiling");
         }
         let bytes = std::fs::read(&input.path).with_context(|| format!("cannot read {name}"))?;
-        Ok(Self::Read { name, bytes })
+        Ok(Self { files, origin: Origin::Read(bytes) })
+    }
+
+    /// `None` for a program that was read from a file.
+    pub fn compiled(&self) -> Option<&Compiled> {
+        if let Origin::Compiled(compiled) = &self.origin { Some(compiled) } else { None }
     }
 
     pub fn bytes(&self) -> &[u8] {
-        match self {
-            Self::Compiled(compiled) => compiled.bytes(),
-            Self::Read { bytes, .. } => bytes,
+        match &self.origin {
+            Origin::Compiled(compiled) => compiled.bytes(),
+            Origin::Read(bytes) => bytes,
         }
     }
 
     pub fn program(&self) -> Result<Program<'_>> {
-        Program::load(self.bytes()).with_context(|| match self {
-            Self::Compiled(_) => "cannot load the program just compiled".to_owned(),
-            Self::Read { name, .. } => format!("cannot load {name}"),
-        })
+        Program::load(self.bytes()).with_context(|| format!("cannot load {}", self.files[0].display()))
+    }
+
+    /// Writes a result, but never over one of the inputs.
+    pub fn write(&self, path: &Path, contents: &[u8]) -> Result<()> {
+        let target = path.canonicalize().ok().filter(|target| target.is_file());
+        if target.is_some() && self.files.iter().any(|file| file.canonicalize().ok() == target) {
+            bail!("{} is an input: write to another file, with -o", path.display());
+        }
+        output::write_file(path, contents)
     }
 }
 

@@ -27,6 +27,7 @@ fn main() -> ExitCode {
     let result = match Args::parse().verb {
         Verb::Compile(args) => verb::compile::run(&args, &mut out),
         Verb::Eval(args) => verb::eval::run(&args, &mut out),
+        Verb::Export(args) => verb::export::run(&args, &mut out),
         Verb::Inspect(args) => verb::inspect::run(&args, &mut out),
     };
     let flushed = out.flush();

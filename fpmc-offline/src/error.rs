@@ -75,11 +75,6 @@ impl Problem {
         self
     }
 
-    /// Where the model is no Markov chain, if that is the problem.
-    pub fn invalid_at(&self) -> Option<Span> {
-        self.0.span.filter(|_| self.0.invalid_model)
-    }
-
     pub fn note(mut self, note: impl Into<String>) -> Self {
         self.0.notes.push(note.into());
         self

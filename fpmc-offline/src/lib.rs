@@ -52,7 +52,7 @@ pub use summary::Summary;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::error::closest;
-    pub use crate::export::disassemble;
+    pub use crate::export::{Precision, c, disassemble};
     pub use crate::structure::FragmentView;
     pub use crate::summary::FragmentNote;
 }

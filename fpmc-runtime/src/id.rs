@@ -34,7 +34,8 @@ macro_rules! id {
 
             /// Its position, if it is one of the `count` of a program with this `interface`.
             #[inline]
-            pub(crate) fn index_in(self, interface: u32, count: usize) -> Result<usize, crate::Error> {
+#[allow(dead_code, reason = "which kinds are looked up depends on the features")]
+pub(crate) fn index_in(self, interface: u32, count: usize) -> Result<usize, crate::Error> {
                 let own = self == Self::new(interface, self.index()) && self.index() < count;
                 if own { Ok(self.index()) } else { Err(crate::Error::ForeignId) }
             }

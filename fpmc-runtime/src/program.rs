@@ -162,14 +162,20 @@ impl<'a> Program<'a> {
     #[inline(never)]
     pub(crate) fn failed_check(&self, left: usize) -> Error {
         let condition = Records::new(self.body.conditions).nth(self.code.check_number(left));
-        Error::InvalidPoint(Fault::new(self.body.interface, condition.unwrap_or_default()))
+        self.invalid_point(condition.unwrap_or_default())
+    }
+
+    /// The error of a point that breaks `condition`.
+    #[doc(hidden)]
+    pub fn invalid_point(&self, condition: Condition) -> Error {
+        Error::InvalidPoint(Fault::new(self.body.interface, condition))
     }
 
     /// The error of a rule that no instruction checks.
     #[cold]
     pub(crate) fn broken_rule(&self, rule: Rule, parameter: Option<usize>) -> Error {
         let parameters = [parameter.map_or(0, |index| index as u32 + 1), 0, 0];
-        Error::InvalidPoint(Fault::new(self.body.interface, Condition { rule: rule as u32, line: 0, parameters }))
+        self.invalid_point(Condition { rule: rule as u32, line: 0, parameters })
     }
 }
 

@@ -3,26 +3,20 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use fpmc_runtime::Program;
 use serde_json::json;
 
 use crate::input::{self, Loaded};
 use crate::table::Table;
-use crate::{Status, args, output};
+use crate::{Status, args};
 
 pub fn run(args: &args::Compile, out: &mut dyn Write) -> Result<Status> {
     let loaded = Loaded::new(&args.input)?;
     let program = loaded.program()?;
     let named = || PathBuf::from(args.input.path.file_name().unwrap_or_default()).with_extension("fpmc");
     let path = args.output.clone().unwrap_or_else(named);
-    if let (Loaded::Compiled(_), Ok(target)) = (&loaded, path.canonicalize()) {
-        let is_target = |source: &Path| source.canonicalize().is_ok_and(|source| source == target);
-        if is_target(&args.input.path) || args.input.property_file.as_deref().is_some_and(is_target) {
-            bail!("{} is a source: write the program to another file", path.display());
-        }
-    }
-    output::write_file(&path, loaded.bytes())?;
+    loaded.write(&path, loaded.bytes())?;
     if args.json {
         let summary = input::summary(&program);
         let line = json!({

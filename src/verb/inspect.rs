@@ -41,11 +41,9 @@ fn fragments(loaded: &Loaded, program: &Program<'_>, out: &mut dyn Write) -> Res
     };
     let header =
         ["fragment", "property", "level", "states", "outputs", "auxiliary", "rerouted", "alpha", "input state"];
-    let rows: Vec<Vec<String>> = match loaded {
-        Loaded::Read { .. } => {
-            summary.first_fragments.iter().enumerate().map(|(number, note)| sizes(number, note)).collect()
-        }
-        Loaded::Compiled(compiled) => {
+    let rows: Vec<Vec<String>> = match loaded.compiled() {
+        None => summary.first_fragments.iter().enumerate().map(|(number, note)| sizes(number, note)).collect(),
+        Some(compiled) => {
             let views = compiled.fragments().iter().enumerate();
             let row = views.map(|(number, view)| {
                 let more = [view.auxiliary, view.rerouted, view.alpha].map(|it| it.to_string());

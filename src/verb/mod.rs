@@ -2,4 +2,5 @@
 
 pub mod compile;
 pub mod eval;
+pub mod export;
 pub mod inspect;

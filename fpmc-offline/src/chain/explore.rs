@@ -32,6 +32,7 @@ pub(crate) fn explore(model: &Model<'_>, context: &mut Context<'_>) -> Result<Ch
         symbolic: Symbolic::new(&model.terms),
         table: HashTable::new(),
         chain: Chain {
+            has_rates: model.continuous,
             layout,
             words: Vec::new(),
             initial: 0,

@@ -38,6 +38,8 @@ pub(crate) struct Earnings {
 }
 
 pub(crate) struct Chain {
+    /// Whether the weights are a CTMC's rates, not probabilities.
+    pub has_rates: bool,
     layout: Layout,
     /// The packed states, end to end. The initial ones come first.
     words: Vec<u64>,

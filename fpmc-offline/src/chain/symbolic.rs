@@ -41,6 +41,7 @@ impl<'m> Symbolic<'m> {
                 let a = self.node(circuit, a, state)?;
                 unary(circuit, op, a)
             }
+            Kind::Binary(Binary::Mul, ..) => self.product(circuit, id, state)?,
             Kind::Binary(op, a, b) => match (op, self.node(circuit, a, state)?) {
                 (Binary::And, NodeId::ZERO) => NodeId::ZERO,
                 (Binary::Or, NodeId::ONE) | (Binary::Implies, NodeId::ZERO) => NodeId::ONE,
@@ -67,6 +68,24 @@ impl<'m> Symbolic<'m> {
             self.stateless.insert(id, node);
         }
         Ok(node)
+    }
+
+    /// A product as powers of its factors times one constant, so that `p*p*q` and `2*p*q*p` share.
+    fn product(&mut self, circuit: &mut Circuit, mut id: TermId, state: &State<'_>) -> Result<NodeId> {
+        let mut factors = Vec::new();
+        while let (Kind::Binary(Binary::Mul, a, b), true) = (self.terms[id].kind, self.terms[id].is_symbolic) {
+            factors.push(self.node(circuit, b, state)?);
+            id = a;
+        }
+        factors.push(self.node(circuit, id, state)?);
+        factors.sort_unstable_by_key(|&factor| (circuit.as_constant(factor).is_some(), factor));
+        let mut parts = [NodeId::ONE; 2];
+        for equal in factors.chunk_by(|a, b| a == b) {
+            let part = &mut parts[usize::from(circuit.as_constant(equal[0]).is_some())];
+            let power = circuit.power(equal[0], equal.len() as u32);
+            *part = circuit.apply(Op::Mul, &[*part, power]);
+        }
+        Ok(circuit.apply(Op::Mul, &parts))
     }
 }
 

@@ -12,6 +12,8 @@ impl Circuit {
         let [a, b, c] = std::array::from_fn(|index| operands.get(index).copied().unwrap_or_default());
         match (op, self.as_constant(a)) {
             (Op::Select, Some(test)) => return if test > 0.0 { b } else { c },
+            (Op::Mul, _) if a == NodeId::ONE => return b,
+            (Op::Mul, _) if b == NodeId::ONE => return a,
             (Op::Select, _) if b == c => return b,
             (Op::Min | Op::Max, _) if a == b => return a,
             (Op::Pow, _) => match self.as_constant(b) {
@@ -51,7 +53,7 @@ impl Circuit {
     }
 
     /// By squaring, so that a polynomial stays one and needs no `pow` on the device.
-    fn power(&mut self, base: NodeId, exponent: u32) -> NodeId {
+    pub fn power(&mut self, base: NodeId, exponent: u32) -> NodeId {
         (0..u32::BITS - exponent.leading_zeros()).rev().fold(NodeId::ONE, |power, bit| {
             let square = self.apply(Op::Mul, &[power, power]);
             if exponent >> bit & 1 == 1 { self.apply(Op::Mul, &[square, base]) } else { square }

@@ -3,13 +3,13 @@
 use fpmc_runtime::format::Op;
 
 use super::Solver;
-use crate::chain::StateId;
+use crate::chain::{Chain, StateId};
 use crate::circuit::{Circuit, NodeId};
 use crate::error::Result;
 use crate::model::term::TermId;
 use crate::model::{Path, Query, Steps};
 use crate::system::matrix::Traps;
-use crate::system::{System, Target};
+use crate::system::{Entry, System, Target};
 
 /// The values to put in a column, for each state of the chain.
 type Column<'v> = (Target, &'v dyn Fn(StateId) -> NodeId);
@@ -31,13 +31,23 @@ impl Solver<'_, '_> {
                 self.long_run(&|state| chain.rewards[rewards].total[state.index()], states)
             }
             Query::ReachReward { rewards, goal } => {
+                // A path that misses the goal makes the reward infinite, whatever its probability.
+                // So both ends share one column, and another only marks the misses.
+                let fate = self.fates(None, goal)?;
                 let reward = |state: StateId| chain.rewards[rewards].total[state.index()];
-                let system = self.until_system(None, goal, &[(Target::REWARD, &reward)], states)?;
-                self.reward_unless(system, Traps::AreLost, Target::LOST)
+                let end = |to: StateId| if fate(to) == Target::GOAL { Target::LOST } else { Target(to.0) };
+                let wanted = states.iter().copied().map(end);
+                let system = System::new(&mut self.context.circuit, chain.len(), wanted.collect(), |state, row| {
+                    if fate(state) == Target::LOST {
+                        return row.extend([(Target::LOST, NodeId::ONE), (Target::VALUE, NodeId::ONE)]);
+                    }
+                    fill(chain, state, end, &[(Target::REWARD, &reward)], row);
+                });
+                self.reward_unless_marked(system, Traps::AreFatal)
             }
             Query::TotalReward { rewards } => {
                 let system = self.earning_system(&|state| chain.rewards[rewards].total[state.index()], &[], states);
-                self.reward_unless(system, Traps::EarnForever, Target::VALUE)
+                self.reward_unless_marked(system, Traps::EarnForever)
             }
             Query::CumulativeReward { rewards, steps } => {
                 let system = self.earning_system(&|state| chain.rewards[rewards].total[state.index()], &[], states);
@@ -86,7 +96,7 @@ impl Solver<'_, '_> {
             Path::Next(goal) => return self.next(goal, negated, states),
         };
         if lower == 0 {
-            let system = self.until_system(Some(safe), goal, &[], states)?;
+            let system = self.system(self.fates(Some(safe), goal)?, &[], states);
             return match upper {
                 Some(steps) => self.after_steps(system, steps, column, NodeId(negated.into())),
                 None => self.eliminate(system, Traps::AreLost, &[column], &|_, _, values| values[0]),
@@ -141,7 +151,7 @@ impl Solver<'_, '_> {
         };
         let value = |&state: &StateId| {
             let weight = sum(circuit, state, true);
-            if !self.model.continuous {
+            if !chain.has_rates {
                 return weight;
             }
             // Where every rate is 0 the state is its own successor.
@@ -156,32 +166,26 @@ impl Solver<'_, '_> {
         self.eliminate(system, Traps::EarnTheirRate, &[Target::VALUE], &|_, _, values| values[0])
     }
 
-    /// The `REWARD` column, or infinity where the column `infinite` is above 0. That is selected
-    /// last, so that no `0 * inf` arises.
-    fn reward_unless(&mut self, system: System, traps: Traps, infinite: Target) -> Result<Vec<NodeId>> {
-        self.eliminate(system, traps, &[infinite, Target::REWARD], &|circuit, support, values| {
+    /// The `REWARD` column, or infinity where `VALUE` is above 0. That is selected last, so that no
+    /// `0 * inf` arises.
+    fn reward_unless_marked(&mut self, system: System, traps: Traps) -> Result<Vec<NodeId>> {
+        self.eliminate(system, traps, &[Target::VALUE, Target::REWARD], &|circuit, support, values| {
             let operands = [support.of(circuit, values[0]), circuit.constant(f64::INFINITY), values[1]];
             circuit.apply(Op::Select, &operands)
         })
     }
 
-    fn until_system(
-        &mut self,
-        safe: Option<TermId>,
-        goal: TermId,
-        columns: &[Column<'_>],
-        states: &[StateId],
-    ) -> Result<System> {
+    /// What each state is to an until: its goal, lost, or itself while the outcome is open.
+    fn fates(&self, safe: Option<TermId>, goal: TermId) -> Result<impl Fn(StateId) -> Target + use<>> {
         let is_goal = self.chain.satisfying(self.model, goal)?;
         let is_safe = safe.map(|safe| self.chain.satisfying(self.model, safe)).transpose()?;
         let hopeful =
             self.reaching(is_goal.clone(), |state| is_safe.as_ref().is_none_or(|is_safe| is_safe[state.index()]));
-        let target = |state: StateId| match (is_goal[state.index()], hopeful[state.index()]) {
+        Ok(move |state: StateId| match (is_goal[state.index()], hopeful[state.index()]) {
             (true, _) => Target::GOAL,
             (false, true) => Target(state.0),
             (false, false) => Target::LOST,
-        };
-        Ok(self.system(target, columns, states))
+        })
     }
 
     /// The system of the states that can still earn `reward`.
@@ -198,17 +202,22 @@ impl Solver<'_, '_> {
 
     /// The system in which each state of the chain is its `target`.
     fn system(&mut self, target: impl Fn(StateId) -> Target, columns: &[Column<'_>], states: &[StateId]) -> System {
-        let (chain, continuous) = (self.chain, self.model.continuous);
-        System::new(
-            &mut self.context.circuit,
-            chain.len(),
-            states.iter().copied().map(&target).collect(),
-            |state, row| {
-                row.extend(chain.edges(state).iter().map(|&(to, weight)| (target(to), weight)));
-                row.extend(columns.iter().map(|&(column, value)| (column, value(state))));
-                // A row with a self-loop is divided by its other exits, which is just what rates need.
-                row.extend(continuous.then_some((Target(state.0), NodeId::ONE)));
-            },
-        )
+        let (chain, wanted) = (self.chain, states.iter().copied().map(&target).collect());
+        System::new(&mut self.context.circuit, chain.len(), wanted, |state, row| {
+            fill(chain, state, &target, columns, row)
+        })
     }
+}
+
+fn fill(
+    chain: &Chain,
+    state: StateId,
+    target: impl Fn(StateId) -> Target,
+    columns: &[Column<'_>],
+    row: &mut Vec<Entry>,
+) {
+    row.extend(chain.edges(state).iter().map(|&(to, weight)| (target(to), weight)));
+    row.extend(columns.iter().map(|&(column, value)| (column, value(state))));
+    // A row with a self-loop is divided by its other exits, which is just what rates need.
+    row.extend(chain.has_rates.then_some((Target(state.0), NodeId::ONE)));
 }

@@ -25,7 +25,7 @@ const PATIENCE: usize = 6;
 /// A divisor with more factors than this in every term is always checked for underflow...
 const ALWAYS_SMALL: u8 = 8;
 /// ...and one with more than this in some term is, if the checks are cheap.
-const SOMETIMES_SMALL: u8 = 32;
+const SOMETIMES_SMALL: u8 = 64;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Fragmentation {

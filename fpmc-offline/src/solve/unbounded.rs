@@ -1,7 +1,5 @@
 //! One way of solving a system: its fragments first, then the abstract model that they leave.
 
-use std::ops::Range;
-
 use hashbrown::HashMap;
 
 use crate::chain::StateId;
@@ -29,8 +27,6 @@ pub(crate) struct Part {
     /// 0 for a fragment of the system, 1 for one of its abstract model, and so on.
     pub level: usize,
     pub fragment: Fragment,
-    /// The nodes made in solving it.
-    pub nodes: Range<usize>,
 }
 
 /// How a system was solved.
@@ -67,14 +63,13 @@ pub(super) fn solve(
     for (level, alpha) in (0..).zip(strategy.alpha.into_iter().cycle()) {
         let before = solved.abstract_states;
         for fragment in fragments(&mut matrix, circuit, &entries, alpha) {
-            let first = circuit.len();
             // An auxiliary state costs nothing to eliminate, and exits then merge before any division.
             for &auxiliary in &fragment.auxiliary {
                 matrix.eliminate(circuit, auxiliary, &mut Vec::new())?;
             }
             eliminator.run(&mut matrix, circuit, fragment.members.clone(), |_, _| {})?;
             solved.abstract_states -= fragment.members.len();
-            solved.parts.push(Part { level, fragment, nodes: first..circuit.len() });
+            solved.parts.push(Part { level, fragment });
         }
         if solved.abstract_states <= SMALL_ABSTRACT_MODEL || solved.abstract_states * 10 > before * SHRINKAGE {
             break;

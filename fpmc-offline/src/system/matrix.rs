@@ -15,6 +15,8 @@ pub(crate) type Row = SmallVec<[Entry; 4]>;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Traps {
     AreLost,
+    /// 1: the column only has to be above 0 where the reward is infinite.
+    AreFatal,
     /// Its reward for each cycle over its time for each cycle.
     EarnTheirRate,
     /// Its reward for each cycle, which makes the total infinite unless it is 0.
@@ -184,11 +186,15 @@ impl Matrix {
         self.work += row.len();
         let earned = match self.traps {
             Traps::AreLost => NodeId::ZERO,
+            Traps::AreFatal => NodeId::ONE,
             Traps::EarnTheirRate => circuit.share(weight(row, Target::REWARD), weight(row, Target::TIME)),
             Traps::EarnForever => weight(row, Target::REWARD),
         };
         let lost = circuit.share_or_one(weight(row, Target::LOST), d);
-        let mut value = circuit.share(weight(row, Target::VALUE), d);
+        let mut value = weight(row, Target::VALUE);
+        if self.traps == Traps::EarnTheirRate {
+            value = circuit.share(value, d);
+        }
         if earned != NodeId::ZERO {
             let trapped = circuit.share_or_one(NodeId::ZERO, d);
             let earned = circuit.mul(trapped, earned);

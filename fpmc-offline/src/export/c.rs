@@ -1,0 +1,184 @@
+//! A program as C99. It needs no library, unless the model itself calls `pow`, `log` or `floor`.
+
+use fpmc_runtime::Program;
+use fpmc_runtime::format::{Constant, MAX_F32_STEPS, Op, REMAINDER_EPSILONS, SUM_TOLERANCE};
+use fpmc_runtime::machine::Check;
+
+use super::Precision;
+use super::names::{c_string, comment, identifier};
+use super::steps::{Definition, Step, Steps, UNDEFINED, Value, comparison, dials, failures, variants};
+
+/// The source of `NAME_evaluate` and its companions.
+///
+/// # Errors
+/// If the program cannot run in `precision`.
+pub fn c(program: &Program<'_>, name: &str, precision: Precision) -> Result<String, fpmc_runtime::Error> {
+    if precision == Precision::Single && program.code().steps() > MAX_F32_STEPS {
+        return Err(fpmc_runtime::Error::Precision);
+    }
+    let writer = Writer { name: identifier(name).to_lowercase(), is_single: precision == Precision::Single };
+    let parameters =
+        program.parameters().map(|it| format!(" *   point[{}]: {}\n", it.id().index(), comment(it.name())));
+    let properties =
+        program.properties().map(|it| format!(" *   values[{}]: {}\n", it.id().index(), comment(it.text())));
+    let messages = failures(program).into_iter().map(|message| format!("        {},\n", c_string(&message)));
+    let bodies = (0..variants(program)).map(|variant| writer.variant(variant, &Steps::new(program, variant)));
+    let fields = [
+        ("legend", parameters.chain(properties).collect()),
+        ("messages", messages.collect()),
+        ("variants", bodies.collect()),
+        ("dispatch", writer.dispatch(program)),
+        ("parameters", program.parameter_count().to_string()),
+        ("properties", program.property_count().to_string()),
+        ("configurations", program.configurations().to_string()),
+        ("start", program.start_configuration().index().to_string()),
+        ("name", writer.name.clone()),
+        ("NAME", writer.name.to_uppercase()),
+        ("real", writer.pick("float", "double").into()),
+        ("bits", writer.pick("uint32_t", "uint64_t").into()),
+        ("one", writer.pick("0x3f800000u", "0x3ff0000000000000u").into()),
+        ("largest", writer.pick("0x7f7fffffu", "0x7fefffffffffffffu").into()),
+        ("sign", writer.pick("0x80000000u", "0x8000000000000000u").into()),
+        ("noise", writer.number(REMAINDER_EPSILONS * writer.pick(f32::EPSILON.into(), f64::EPSILON))),
+        ("tolerance", writer.number(SUM_TOLERANCE)),
+    ];
+    Ok(super::fill(include_str!("template.c"), &fields))
+}
+
+struct Writer {
+    name: String,
+    is_single: bool,
+}
+
+impl Writer {
+    fn pick<T>(&self, single: T, double: T) -> T {
+        if self.is_single { single } else { double }
+    }
+
+    fn number(&self, value: f64) -> String {
+        self.constant(Constant::new(value))
+    }
+
+    fn constant(&self, constant: Constant) -> String {
+        let text = self.pick(format!("{:?}", constant.narrow()), format!("{:?}", constant.wide()));
+        match text.as_str() {
+            "inf" => "INFINITY".into(),
+            "-inf" => "(-INFINITY)".into(),
+            "NaN" => "NAN".into(),
+            _ if text.starts_with('-') => format!("({text}{})", self.pick("f", "")),
+            _ => text + self.pick("f", ""),
+        }
+    }
+
+    fn variant(&self, variant: u32, steps: &Steps) -> String {
+        let (name, spell) = (&self.name, |value: Value| self.spell(steps, value));
+        let mut lines = vec!["(void)point, (void)settings, (void)verdicts;".to_owned()];
+        for &step in &steps.steps {
+            lines.push(match step {
+                Step::Define(value) => self.define(steps, value),
+                Step::Finite(value, failure) => {
+                    format!("if (!{name}_is_finite({})) return {};", spell(value), failure + 1)
+                }
+                Step::Check(check, value, failure) => {
+                    let test = match check {
+                        Check::NonNegative => "is_non_negative",
+                        Check::Unit => "is_unit",
+                        Check::One => "is_one",
+                    };
+                    format!("if (!{name}_{test}({})) return {};", spell(value), failure + 1)
+                }
+            });
+        }
+        let computed =
+            steps.results.iter().flat_map(|&(value, bound, _)| [Some(value), (bound != value).then_some(bound)]);
+        lines.extend(computed.flatten().map(|value| format!("if (isnan({})) return {};", spell(value), UNDEFINED + 1)));
+        for (index, &(value, bound, flags)) in steps.results.iter().enumerate() {
+            let verdict = match comparison(flags) {
+                Some(comparison) if value == bound => u8::from(comparison.ends_with('=')).to_string(),
+                Some(comparison) => format!("{} {comparison} {}", spell(value), spell(bound)),
+                None => "-1".to_owned(),
+            };
+            lines
+                .push(format!("values[{index}] = {};\n    if (verdicts) verdicts[{index}] = {verdict};", spell(value)));
+        }
+        format!(
+            "static int {name}_variant{variant}(const {name}_real *restrict point, const {name}_real *settings,\n        \
+             {name}_real *restrict values, signed char *restrict verdicts) {{\n    {}\n    return 0;\n}}\n\n",
+            lines.join("\n    ")
+        )
+    }
+
+    fn spell(&self, steps: &Steps, value: Value) -> String {
+        match steps.definitions[value] {
+            Definition::Parameter(index) => format!("point[{index}]"),
+            Definition::Setting(index) => format!("settings[{index}]"),
+            Definition::Constant(constant) => self.constant(constant),
+            _ => format!("v{value}"),
+        }
+    }
+
+    fn define(&self, steps: &Steps, value: Value) -> String {
+        let (name, spell) = (&self.name, |value: Value| self.spell(steps, value));
+        let expression = match &steps.definitions[value] {
+            Definition::Apply(op, operands) => {
+                self.apply(*op, &operands.iter().copied().map(spell).collect::<Vec<_>>())
+            }
+            Definition::Element(vector, index) => format!("v{vector}[{index}]"),
+            Definition::Iterate { steps: count, start, rows } => {
+                let row = |row: &Vec<(Value, u32)>| {
+                    let terms = row.iter().map(|&(weight, column)| format!("{} * v{value}[{column}]", spell(weight)));
+                    format!("            {},\n", terms.collect::<Vec<_>>().join(" + "))
+                };
+                let (start, rows) =
+                    (start.iter().copied().map(spell).collect::<Vec<_>>(), rows.iter().map(row).collect::<String>());
+                return format!(
+                    "{name}_real v{value}[] = {{{}}};\n    for (uint32_t step = 0; step < {count}u; step++) {{\n        \
+                     const {name}_real next[] = {{\n{rows}        }};\n        \
+                     for (uint32_t i = 0; i < {}u; i++) v{value}[i] = next[i];\n    }}",
+                    start.join(", "),
+                    start.len()
+                );
+            }
+            _ => spell(value),
+        };
+        format!("const {name}_real v{value} = {expression};")
+    }
+
+    fn apply(&self, op: Op, operands: &[String]) -> String {
+        let (all, suffix) = (operands.join(", "), self.pick("f", ""));
+        match op {
+            Op::Complement => format!("1 - {all}"),
+            Op::Add => operands.join(" + "),
+            Op::Sub => operands.join(" - "),
+            Op::Mul => operands.join(" * "),
+            Op::Div => operands.join(" / "),
+            Op::Pow | Op::Log | Op::Floor => format!("{}{suffix}({all})", format!("{op:?}").to_lowercase()),
+            _ => format!("{}_{}({all})", self.name, format!("{op:?}").to_lowercase()),
+        }
+    }
+
+    /// Finds a configuration's settings, and calls its variant.
+    fn dispatch(&self, program: &Program<'_>) -> String {
+        let (name, mut lines, mut settings) = (&self.name, Vec::new(), Vec::new());
+        for (knob, dial) in dials(program).into_iter().enumerate().filter(|(_, dial)| dial.slots > 0) {
+            let values =
+                (0..dial.choices).flat_map(|choice| program.settings(dial, choice)).map(|it| self.constant(it));
+            lines.push(format!(
+                "static const {name}_real knob{knob}[] = {{{}}};",
+                values.collect::<Vec<_>>().join(", ")
+            ));
+            let choice = format!("configuration / {}u % {}u * {}u", dial.stride, dial.choices, dial.slots);
+            settings.extend((0..dial.slots).map(|slot| format!("knob{knob}[{choice} + {slot}u]")));
+        }
+        if !settings.is_empty() {
+            lines.push(format!("const {name}_real settings[] = {{\n        {}}};", settings.join(",\n        ")));
+        }
+        let settings = if settings.is_empty() { "0" } else { "settings" };
+        lines.push(format!("switch (configuration / {}u) {{", program.body().variant_size));
+        let call =
+            |variant| format!("case {variant}: return {name}_variant{variant}(point, {settings}, values, verdicts);");
+        lines.extend((0..variants(program)).map(call));
+        lines.push("default: return -1;\n    }".to_owned());
+        lines.join("\n    ")
+    }
+}
