@@ -17,8 +17,7 @@ impl Circuit {
 
     /// The constant that is exactly `print`, and about `value`.
     pub(super) fn folded(&mut self, value: f64, print: Fingerprint) -> NodeId {
-        // A factor counts once for each 2^-16 in it.
-        let degree = (-value.log2() / 16.0) as u8;
+        let degree = libm::log2(value).abs().ceil() as u16;
         let facts = Facts { is_positive: value > 0.0, degree: [degree; 2], ..Facts::of(print) };
         self.intern(Node::Constant(value), facts)
     }

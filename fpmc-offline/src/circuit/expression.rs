@@ -4,7 +4,7 @@ use fpmc_runtime::format::{Instruction, Op, dispatch};
 use fpmc_runtime::machine::{Check, Scalar};
 
 use super::fingerprint::Fingerprint;
-use super::{Circuit, Facts, Node, NodeId};
+use super::{Circuit, FACTOR, Facts, Node, NodeId};
 
 impl Circuit {
     /// A primitive operation, folded where its operands allow.
@@ -33,7 +33,7 @@ impl Circuit {
         let cancels = subtracts || operands.iter().any(|operand| self.facts[operand.index()].cancels);
         let degree = match op {
             Op::Mul => self.product_degree(a, b),
-            _ => [1; 2],
+            _ => [FACTOR; 2],
         };
         self.intern(Node::Apply(op, [a, b, c]), Facts { cancels, degree, ..Facts::of(print) })
     }

@@ -6,7 +6,7 @@
 use fpmc_runtime::format::Op;
 
 use super::fingerprint::Fingerprint;
-use super::{Circuit, Facts, Node, NodeId};
+use super::{Circuit, Degree, Facts, Node, NodeId};
 
 /// A constant divisor below this has lost digits to underflow.
 const SMALLEST_DIVISOR: f64 = 1e-300;
@@ -16,18 +16,17 @@ impl Circuit {
         self.facts[id.index()].is_positive
     }
 
-    /// The fewest and the most factors in one of the node's terms.
-    pub fn degree(&self, id: NodeId) -> [u8; 2] {
+    pub fn degree(&self, id: NodeId) -> Degree {
         self.facts[id.index()].degree
     }
 
-    pub(super) fn product_degree(&self, a: NodeId, b: NodeId) -> [u8; 2] {
+    pub(super) fn product_degree(&self, a: NodeId, b: NodeId) -> Degree {
         let (a, b) = (self.degree(a), self.degree(b));
         [a[0].saturating_add(b[0]), a[1].saturating_add(b[1])]
     }
 
     #[inline]
-    fn mass(&mut self, op: Op, [a, b]: [NodeId; 2], print: Fingerprint, is_positive: bool, degree: [u8; 2]) -> NodeId {
+    fn mass(&mut self, op: Op, [a, b]: [NodeId; 2], print: Fingerprint, is_positive: bool, degree: Degree) -> NodeId {
         let cancels = self.facts[a.index()].cancels | self.facts[b.index()].cancels;
         self.intern(Node::Apply(op, [a, b, NodeId::ZERO]), Facts { print, cancels, is_mass: true, is_positive, degree })
     }

@@ -50,6 +50,11 @@ pub(crate) struct Iteration {
     pub rows: Vec<Vec<(NodeId, u32)>>,
 }
 
+/// The least and the greatest weight of a sum's terms. A term weighs [`FACTOR`] for each factor that
+/// depends on a parameter, and 1 for each power of two in a constant one.
+pub(crate) type Degree = [u16; 2];
+pub(crate) const FACTOR: u16 = 8;
+
 /// What is known of a node.
 #[derive(Clone, Copy, Debug)]
 struct Facts {
@@ -60,13 +65,13 @@ struct Facts {
     is_mass: bool,
     /// It is above 0 at every valid point.
     is_positive: bool,
-    /// The fewest and the most factors in one of its terms, which tell how small it can get.
-    degree: [u8; 2],
+    /// The lightest and the heaviest of its terms, which tell how near to underflow it can get.
+    degree: Degree,
 }
 
 impl Facts {
     fn of(print: Fingerprint) -> Self {
-        Self { print, cancels: false, is_mass: false, is_positive: false, degree: [1; 2] }
+        Self { print, cancels: false, is_mass: false, is_positive: false, degree: [FACTOR; 2] }
     }
 }
 

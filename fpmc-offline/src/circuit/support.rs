@@ -7,10 +7,10 @@
 use fpmc_runtime::format::Op;
 use hashbrown::HashMap;
 
-use super::{Circuit, Node, NodeId};
+use super::{Circuit, FACTOR, Node, NodeId};
 
 /// A node with no more factors than this serves as its own support.
-const SAFE_DEGREE: u8 = 8;
+const SAFE_DEGREE: u16 = 8 * FACTOR;
 
 /// The supports found so far.
 #[derive(Default)]

@@ -8,7 +8,7 @@ use fpmc_runtime::machine::Check;
 
 use super::Solver;
 use super::unbounded::{Solution, Strategy, solve};
-use crate::circuit::{Circuit, NodeId, Support};
+use crate::circuit::{Circuit, FACTOR, NodeId, Support};
 use crate::error::Result;
 use crate::limits::Limit;
 use crate::system::matrix::{Matrix, Traps};
@@ -23,9 +23,9 @@ const TOTAL_WORK: usize = 12_000_000;
 const PATIENCE: usize = 6;
 
 /// A divisor with more factors than this in every term is always checked for underflow...
-const ALWAYS_SMALL: u8 = 8;
+const ALWAYS_SMALL: u16 = 8 * FACTOR;
 /// ...and one with more than this in some term is, if the checks are cheap.
-const SOMETIMES_SMALL: u8 = 64;
+const SOMETIMES_SMALL: u16 = 64 * FACTOR;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Fragmentation {
