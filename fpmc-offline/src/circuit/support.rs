@@ -10,7 +10,8 @@ use hashbrown::HashMap;
 use super::{Circuit, FACTOR, Node, NodeId};
 
 /// A node with no more factors than this serves as its own support.
-const SAFE_DEGREE: u16 = 8 * FACTOR;
+/// Six factors of 2^-24, the least that `1-p` can be in `f32`, do not round to 0.
+const SAFE_DEGREE: u16 = 6 * FACTOR;
 
 /// The supports found so far.
 #[derive(Default)]

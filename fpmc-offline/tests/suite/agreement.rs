@@ -196,3 +196,18 @@ fn the_cases_have_every_kind_of_answer() {
     let counts = [ordinary, infinite, changed_by_corner];
     assert!(ordinary * 3 > all && infinite > 10 && changed_by_corner > 10, "{counts:?} of {all}");
 }
+
+/// Random chains are too short for this: the chance of failure is 2^-1200, below every `f64`.
+#[test]
+fn a_failure_too_rare_to_represent_is_still_possible() {
+    fn check<T: Precision>(program: &Program) {
+        let outcomes = evaluate::<T>(program, |_| 0.5f64.powi(20)).unwrap();
+        assert_eq!((outcomes[0].verdict(), outcomes[1].verdict()), (Some(true), Some(false)), "{}", T::NAME);
+        assert_eq!(outcomes[2].value().into(), f64::INFINITY, "{}", T::NAME);
+    }
+    let model = "dtmc const double p; module m s : [0..61]; [] s<60 -> p:(s'=s+1) + 1-p:(s'=61); endmodule
+        rewards true : 1; endrewards";
+    let bytes = bytes_of(compiler(model, "P>0 [ F s=60 ]; P>=1 [ F s=61 ]; R=? [ F s=61 ]"));
+    check::<f64>(&Program::load(&bytes).unwrap());
+    check::<f32>(&Program::load(&bytes).unwrap());
+}
