@@ -108,7 +108,7 @@ impl Explorer<'_, '_> {
         let (mut words, mut values, mut scratch) = (Vec::new(), Vec::new(), Scratch::default());
         while self.chain.len() < self.table.len() {
             let id = StateId(self.chain.len() as u32);
-            if id.0 % (1 << 14) == 0 {
+            if id.0.is_multiple_of(1 << 14) {
                 (self.context.progress)("states", self.context.states + self.table.len());
             }
             words.clear();

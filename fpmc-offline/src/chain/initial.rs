@@ -73,7 +73,10 @@ fn bounds(terms: &Terms, term: TermId, ranges: &[(i32, i32)]) -> Interval {
         Kind::Conditional(test, a, b) => match of(test) {
             TRUE => of(a),
             FALSE => of(b),
-            _ => (|(a, b): (Interval, Interval)| (a.0.min(b.0), a.1.max(b.1)))((of(a), of(b))),
+            _ => {
+                let (a, b) = (of(a), of(b));
+                (a.0.min(b.0), a.1.max(b.1))
+            }
         },
         Kind::Binary(op, a, b) => match (op, of(a)) {
             (Binary::And, FALSE) => FALSE,

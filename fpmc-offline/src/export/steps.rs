@@ -151,7 +151,9 @@ impl Instruction<Tracer> for (&mut Tracer, Run<'_>) {
         let (tracer, mut run) = self;
         for index in 0..run.count as usize {
             let inputs = std::array::from_fn(|_| run.operands.next().map_or(0, |slot| tracer.slots[slot as usize]));
-            check.into_iter().for_each(|check| drop(tracer.check(check, inputs[0])));
+            if let Some(check) = check {
+                tracer.check(check, inputs[0]);
+            }
             let outputs = body(tracer, inputs);
             tracer.slots[run.target as usize + index * O..][..O].copy_from_slice(&outputs);
         }
