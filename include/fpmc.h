@@ -123,6 +123,10 @@ enum fpmc_result
      * The program takes so many steps that `float` would lose its accuracy.
      */
     FPMC_ERROR_PRECISION = 41,
+    /**
+     * An observation is not finite, or is not one that its estimator takes.
+     */
+    FPMC_ERROR_OBSERVATION = 42,
 };
 #ifndef __cplusplus
 #if __STDC_VERSION__ >= 202311L

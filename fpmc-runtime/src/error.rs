@@ -8,6 +8,7 @@ use crate::{ParameterId, Program};
 /// Why a call was refused. [`Program::explain`] adds the names of the parameters involved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub enum Error {
     /// The bytes do not start as a program does.
     NotAProgram,
@@ -27,12 +28,15 @@ pub enum Error {
     ForeignId,
     /// The program takes so many steps that `f32` would lose its accuracy.
     Precision,
+    /// An observation is not finite, or is not one that its estimator takes.
+    Observation,
     /// The model is no Markov chain at this point, or has no value there.
     InvalidPoint(Fault),
 }
 
 /// The condition that a point broke.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Fault {
     rule: Rule,
     line: u32,
@@ -43,6 +47,7 @@ pub struct Fault {
 /// A kind of condition on a point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub enum Rule {
     /// A parameter is a finite number.
     Finite = 0,
@@ -118,6 +123,7 @@ impl fmt::Display for Error {
             Self::Length => "an array's length does not match the program",
             Self::Workspace => "the memory given is smaller than the program needs",
             Self::ForeignId => "an id, choice or configuration does not belong to this program",
+            Self::Observation => "an observation is not finite, or not one that its estimator takes",
             Self::Precision => return write!(f, "a step bound above {MAX_F32_STEPS} is inaccurate in f32: use f64"),
             Self::InvalidPoint(fault) => {
                 f.write_str(fault.rule.complaint())?;

@@ -14,6 +14,7 @@ pub struct Evaluation<'a, T> {
 
 /// One property's result.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Outcome<T> {
     pub(crate) value: T,
     pub(crate) bound: T,

@@ -7,7 +7,8 @@ macro_rules! id {
         /// It is valid for every program with the same names in the same order, and any other
         /// program refuses it.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct $name {
+        #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct $name {
             interface: u32,
             place: u32,
         }
@@ -64,6 +65,7 @@ id!(
 
 /// One choice for each knob of a program. [`crate::Program::choice`] reads it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Configuration(pub(crate) u32);
 
 impl Configuration {

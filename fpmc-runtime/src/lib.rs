@@ -6,6 +6,10 @@
 #![no_std]
 #![cfg_attr(not(test), deny(clippy::indexing_slicing, clippy::unwrap_used, clippy::expect_used, clippy::panic))]
 
+#[cfg(feature = "std")]
+extern crate std;
+
+mod adapt;
 #[cfg(feature = "capi")]
 mod capi;
 mod error;
@@ -18,13 +22,20 @@ pub mod machine;
 // A build that unwinds has the standard library's handler, so `--all-features` still works there.
 #[cfg(all(feature = "panic-handler", panic = "abort"))]
 mod panic;
+mod plan;
 mod program;
 mod real;
 mod tables;
 
+#[cfg(feature = "critical-section")]
+pub use adapt::Observations;
+#[cfg(feature = "embedded-hal")]
+pub use adapt::Supervisor;
+pub use adapt::{Controller, Events, Status};
 pub use error::{Error, Explanation, Fault, Rule};
 pub use evaluate::{Evaluation, Outcome};
 pub use id::{Configuration, KnobId, ParameterId, PropertyId};
+pub use plan::{Plan, Search};
 pub use program::Program;
 pub use real::Real;
 pub use tables::{Knob, Parameter, Property};

@@ -1,8 +1,8 @@
 //! Bytes in, a validated [`Program`] out. Nothing is copied, and nothing is checked again later.
 
 use crate::format::{
-    Body, Condition, Dial, KnobRecord, MAGIC, MAX_KNOBS, Output, ParameterRecord, PropertyRecord, Records, VERSION,
-    checksum, flag,
+    Body, Condition, Dial, Estimator, KnobRecord, MAGIC, MAX_KNOBS, Output, ParameterRecord, Policy, PropertyRecord,
+    Records, VERSION, checksum, estimate, flag,
 };
 use crate::id::INDEX_BITS;
 use crate::machine::Code;
@@ -29,7 +29,11 @@ impl<'a> Program<'a> {
         let (inputs, configurations) = measure_dials(&body).ok_or(Error::Malformed)?;
         let code = Code::new(body.code, body.sections, body.width, inputs)?;
         let program = Self { body, code, configurations };
-        if program.outputs_are_valid() && program.records_are_valid() { Ok(program) } else { Err(Error::Malformed) }
+        if program.outputs_are_valid() && program.records_are_valid() && program.policy_is_valid() {
+            Ok(program)
+        } else {
+            Err(Error::Malformed)
+        }
     }
 
     fn outputs_are_valid(&self) -> bool {
@@ -59,6 +63,25 @@ impl<'a> Program<'a> {
                 Rule::from_number(condition.rule).is_some()
                     && condition.parameters.iter().all(|&parameter| parameter <= body.parameter_count)
             })
+    }
+
+    fn policy_is_valid(&self) -> bool {
+        let body = &self.body;
+        // The bits of floats that are not negative are in order.
+        matches!(body.policy.len(), 0 | 8)
+            && self.policy().gain <= f32::INFINITY.to_bits()
+            && body.estimators.len().is_multiple_of(24)
+            && Estimator::table(body.estimators).iter().map(Estimator::read).all(|it| {
+                it.parameter.max(it.next) < body.parameter_count
+                    && it.kind <= estimate::PARTIAL_SHARE
+                    && it.prior < f32::INFINITY.to_bits()
+                    && it.fade <= 1f32.to_bits()
+                    && it.window <= Estimator::MAX_WINDOW
+            })
+    }
+
+    pub(crate) fn policy(&self) -> Policy {
+        self.body.policy.first_chunk().map_or(Policy::DEFAULT, Policy::read)
     }
 
     /// The number of values, `f32` or `f64`, in the workspace of [`Self::evaluate`].

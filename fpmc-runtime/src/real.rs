@@ -17,6 +17,10 @@ pub trait Sealed: num_traits::float::FloatCore + Default + core::fmt::Debug + 's
     fn of(value: f64) -> Self;
     fn from_constant(constant: Constant) -> Self;
     fn bits(self) -> Self::Bits;
+    fn of_f32(value: f32) -> Self;
+    /// Keeps a count or a mask in memory that is otherwise numbers. It is never computed with.
+    fn from_word(word: u32) -> Self;
+    fn word(self) -> u32;
     fn is_negative_zero(self) -> bool;
     fn power(self, exponent: Self) -> Self;
     fn logarithm(self) -> Self;
@@ -42,6 +46,21 @@ macro_rules! real {
             #[inline(always)]
             fn bits(self) -> $bits {
                 self.to_bits()
+            }
+
+            #[inline(always)]
+            fn of_f32(value: f32) -> Self {
+                value.into()
+            }
+
+            #[inline(always)]
+            fn from_word(word: u32) -> Self {
+                Self::from_bits(word.into())
+            }
+
+            #[inline(always)]
+            fn word(self) -> u32 {
+                self.to_bits() as u32
             }
 
             #[inline(always)]

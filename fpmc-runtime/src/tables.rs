@@ -91,6 +91,11 @@ impl<'a> Knob<'a> {
         self.record.name
     }
 
+    /// Whether its choices have names, which their labels then are.
+    pub fn is_named(&self) -> bool {
+        self.record.is_named
+    }
+
     /// The label of each choice, in the spec's order: a number, `true`, `false` or a name.
     pub fn choices(&self) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
         Records::new(self.record.choices)

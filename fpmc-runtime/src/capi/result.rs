@@ -42,6 +42,8 @@ pub enum fpmc_result {
     FPMC_ERROR_INVALID_POINT = 40,
     /// The program takes so many steps that `float` would lose its accuracy.
     FPMC_ERROR_PRECISION = 41,
+    /// An observation is not finite, or is not one that its estimator takes.
+    FPMC_ERROR_OBSERVATION = 42,
 }
 
 use fpmc_result::*;
@@ -58,6 +60,7 @@ impl From<Error> for fpmc_result {
             Error::Workspace => FPMC_ERROR_TOO_SMALL,
             Error::ForeignId => FPMC_ERROR_FOREIGN_ID,
             Error::Precision => FPMC_ERROR_PRECISION,
+            Error::Observation => FPMC_ERROR_OBSERVATION,
             Error::InvalidPoint(_) => FPMC_ERROR_INVALID_POINT,
         }
     }
@@ -69,7 +72,7 @@ pub(super) fn attempt(body: impl FnOnce() -> Result<(), fpmc_result>) -> fpmc_re
     body().err().unwrap_or(FPMC_OK)
 }
 
-static TEXTS: [(fpmc_result, &CStr); 17] = [
+static TEXTS: [(fpmc_result, &CStr); 18] = [
     (FPMC_OK, c"success"),
     (FPMC_ERROR_NULL, c"a pointer is NULL"),
     (FPMC_ERROR_ALIGNMENT, c"a pointer is not aligned for its type"),
@@ -86,6 +89,7 @@ static TEXTS: [(fpmc_result, &CStr); 17] = [
     (FPMC_ERROR_MALFORMED, c"the program's contents are not valid: compile it again"),
     (FPMC_ERROR_TOO_LARGE, c"the program needs more slots than this target supports"),
     (FPMC_ERROR_INVALID_POINT, c"the model is not valid at this point"),
+    (FPMC_ERROR_OBSERVATION, c"an observation is not finite, or not one that its estimator takes"),
     (FPMC_ERROR_PRECISION, c"the program takes too many steps for float: use double"),
 ];
 

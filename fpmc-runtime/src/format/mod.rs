@@ -65,8 +65,10 @@ pub struct Body<'a> {
     pub sections: &'a [u8],
     /// The instructions.
     pub code: &'a [u8],
-    /// How the adaptation loop behaves. Empty for the defaults.
+    /// A [`Policy`], or nothing for the default one.
     pub policy: &'a [u8],
+    /// [`Estimator`]s.  The first serves each parameter that has none of its own.
+    pub estimators: &'a [u8],
     /// What the compiler reports of its work. The runtime does not read it.
     pub notes: &'a [u8],
 }
@@ -96,6 +98,8 @@ pub struct KnobRecord<'a> {
     pub name: &'a str,
     /// The label of each choice, as postcard strings.
     pub choices: &'a [u8],
+    /// Whether the labels are names, not values.
+    pub is_named: bool,
 }
 
 /// What a checking instruction stands for.
@@ -212,6 +216,65 @@ words! {
         /// The flags of [`flag`].
         flags,
     }
+}
+
+words! {
+    /// How the adaptation loop decides.
+    Policy[8] {
+        /// The steps in a row that it takes to change a verdict, or to move to a better configuration.
+        debounce,
+        /// The bits of an `f32`: the relative gain that is worth moving for. Infinite for never.
+        gain,
+    }
+}
+
+words! {
+    /// How observations become a parameter's value.
+    Estimator[24] {
+        /// The parameter's index.
+        parameter,
+        /// One of [`estimate`].
+        kind,
+        /// The bits of an `f32`: the number of observations that the starting value counts as.
+        prior,
+        /// The bits of an `f32`: the part of the past that each observation forgets.
+        fade,
+        /// The number of observations kept, or 0 to weigh them all.
+        window,
+        /// The next parameter of its group of shares, in a circle.
+        next,
+    }
+}
+
+impl Policy {
+    /// Acts at once, and on any gain.
+    pub const DEFAULT: Self = Self { debounce: 1, gain: 0 };
+}
+
+impl Estimator {
+    /// A mean that follows about the last hundred observations.
+    pub const DEFAULT: Self = Self {
+        parameter: 0,
+        kind: estimate::MEAN,
+        prior: 10f32.to_bits(),
+        fade: 0.01f32.to_bits(),
+        window: 0,
+        next: 0,
+    };
+    /// The longest window.
+    pub const MAX_WINDOW: u32 = 1 << 16;
+}
+
+/// The kinds of [`Estimator`].
+pub mod estimate {
+    /// The mean of any numbers.
+    pub const MEAN: u32 = 0;
+    /// The mean of numbers in [0,1].
+    pub const RATE: u32 = 1;
+    /// One of a group of outcomes, of which exactly one occurs.
+    pub const SHARE: u32 = 2;
+    /// One of a group of outcomes, of which at most one occurs.
+    pub const PARTIAL_SHARE: u32 = 3;
 }
 
 /// The flags of an [`Output`].

@@ -6,10 +6,14 @@
 mod code;
 mod decode;
 mod interpreter;
+#[cfg(not(target_os = "none"))]
+mod lanes;
 mod scalar;
 
 pub use code::{Block, Code};
 pub use decode::{Iteration, Operands, Run, Runs};
+#[cfg(not(target_os = "none"))]
+pub(crate) use lanes::{LANES, Lanes, Wide, widest};
 pub use scalar::Scalar;
 
 use crate::format::Constant;

@@ -1,0 +1,95 @@
+//! The primitive operations on several points at once. Each lane is computed exactly as
+//! [`Scalar`] would, in plain loops that the compiler turns into SIMD instructions.
+
+use super::{Arithmetic, Check, Scalar};
+use crate::Real;
+use crate::format::Constant;
+
+/// Several registers' worth, so that decoding an instruction costs little beside running it.
+pub(crate) const LANES: usize = 32;
+
+/// A failed check does not stop the other lanes. It is noted here.
+pub(crate) struct Lanes<T> {
+    failures: u32,
+    scalar: Scalar<T>,
+}
+
+impl<T: Real> Lanes<T> {
+    #[inline(always)]
+    pub fn new() -> Self {
+        Self { failures: 0, scalar: Scalar::new() }
+    }
+
+    /// A bit for each lane that has failed a check.
+    #[inline(always)]
+    pub fn failures(&self) -> u32 {
+        self.failures
+    }
+}
+
+macro_rules! each_lane {
+    ($($method:ident($first:ident $(, $other:ident)*)),* $(,)?) => {$(
+        #[inline(always)]
+        #[allow(clippy::indexing_slicing, reason = "every array has `LANES` elements")]
+        fn $method(&mut self, mut $first: [T; LANES] $(, $other: [T; LANES])*) -> [T; LANES] {
+            for lane in 0..LANES {
+                $first[lane] = self.scalar.$method($first[lane] $(, $other[lane])*);
+            }
+            $first
+        }
+    )*};
+}
+
+impl<T: Real> Arithmetic for Lanes<T> {
+    type Value = [T; LANES];
+
+    #[inline(always)]
+    fn check(&mut self, check: Check, a: [T; LANES]) -> bool {
+        let mut all_hold = true;
+        for value in a {
+            all_hold &= Scalar::holds(check, value);
+        }
+        if !all_hold {
+            self.failures |= failing(check, a);
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn constant(&mut self, constant: Constant) -> [T; LANES] {
+        [T::from_constant(constant); LANES]
+    }
+
+    each_lane! {
+        complement(a), add(a, b), sub(a, b), mul(a, b), div(a, b), div_or_zero(a, b), div_or_one(a, b),
+        remainder(a, b, scale), cap(a), min(a, b), max(a, b), pow(a, b), log(a), floor(a), less(a, b),
+        less_equal(a, b), select(test, a, b),
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn failing<T: Real>(check: Check, values: [T; LANES]) -> u32 {
+    values.iter().rev().fold(0, |lanes, &value| lanes << 1 | u32::from(!Scalar::holds(check, value)))
+}
+
+/// Work in lanes. Its `run` is inlined, so that it is compiled once for each instruction set.
+pub(crate) trait Wide {
+    fn run(self);
+}
+
+/// Runs `work` with the widest instructions that the processor is known to have.
+#[inline(always)]
+pub(crate) fn widest(work: impl Wide) {
+    #[cfg(all(feature = "std", target_arch = "x86_64"))]
+    if std::is_x86_feature_detected!("avx2") {
+        #[target_feature(enable = "avx2")]
+        fn with_avx2(work: impl Wide) {
+            work.run();
+        }
+        // SAFETY: the processor has AVX2.
+        #[allow(unsafe_code)]
+        return unsafe { with_avx2(work) };
+    }
+    work.run();
+}

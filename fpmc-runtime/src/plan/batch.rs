@@ -1,0 +1,134 @@
+//! The loop of a search: set the knobs of `N` consecutive configurations, run the sections that
+//! this affects, and rank the results.
+
+use super::Progress;
+use crate::format::Dial;
+use crate::machine::Block;
+#[cfg(not(target_os = "none"))]
+use crate::machine::{LANES, Lanes, Wide, widest};
+use crate::{Program, Real};
+
+/// A search's memory: `N` lanes for each slot, and for each section the lanes that failed it.
+struct Memory<'m, T, const N: usize> {
+    slots: &'m mut [[T; N]],
+    failures: &'m mut [T],
+}
+
+impl<'m, T: Real, const N: usize> Memory<'m, T, N> {
+    #[inline(always)]
+    fn new(program: &Program<'_>, memory: &'m mut [T]) -> Self {
+        let (failures, rest) = memory.split_at_mut_checked(program.code.blocks().len()).unwrap_or_default();
+        // A vector that straddles two cache lines takes twice as long.
+        let padding = if N == 1 { 0 } else { rest.as_ptr().addr().wrapping_neg() % 64 / size_of::<T>() };
+        let slots = rest.get_mut(padding..).unwrap_or_default().as_chunks_mut().0;
+        Self { slots: slots.get_mut(..program.code.slots()).unwrap_or_default(), failures }
+    }
+
+    fn load(self, point: &[T]) {
+        self.slots.as_flattened_mut().fill(T::zero());
+        self.slots.iter_mut().zip(point).for_each(|(slot, &value)| *slot = [value; N]);
+    }
+}
+
+pub(super) fn load_point<T: Real>(program: &Program<'_>, point: &[T], memory: &mut [T], is_wide: bool) {
+    match is_wide {
+        #[cfg(not(target_os = "none"))]
+        true => Memory::<T, LANES>::new(program, memory).load(point),
+        _ => Memory::<T, 1>::new(program, memory).load(point),
+    }
+}
+
+/// Tries the configurations up to, but not including, `end`.
+pub(super) fn advance<T: Real>(progress: &mut Progress<T>, program: &Program<'_>, memory: &mut [T], end: u32) {
+    #[cfg(not(target_os = "none"))]
+    if progress.is_wide {
+        return widest(InLanes { progress, program, memory, end });
+    }
+    let run =
+        |block: &Block<'_>, slots: &mut [[T; 1]]| crate::evaluate::run(block, slots.as_flattened_mut()).is_err().into();
+    batches(progress, program, Memory::new(program, memory), end, run);
+}
+
+#[cfg(not(target_os = "none"))]
+struct InLanes<'w, T> {
+    progress: &'w mut Progress<T>,
+    program: &'w Program<'w>,
+    memory: &'w mut [T],
+    end: u32,
+}
+
+#[cfg(not(target_os = "none"))]
+impl<T: Real> Wide for InLanes<'_, T> {
+    #[inline(always)]
+    fn run(self) {
+        batches(
+            self.progress,
+            self.program,
+            Memory::new(self.program, self.memory),
+            self.end,
+            #[inline(always)]
+            |block: &Block<'_>, slots: &mut [[T; LANES]]| {
+                let mut lanes = Lanes::new();
+                block.run(&mut lanes, slots).map_or(u32::MAX, |()| lanes.failures())
+            },
+        );
+    }
+}
+
+/// `run` runs one section, and gives a bit for each lane that failed it.
+#[inline(always)]
+fn batches<T: Real, const N: usize>(
+    progress: &mut Progress<T>,
+    program: &Program<'_>,
+    Memory { slots, failures }: Memory<'_, T, N>,
+    end: u32,
+    run: impl Fn(&Block<'_>, &mut [[T; N]]) -> u32,
+) {
+    let variant_size = program.body.variant_size.max(1);
+    while progress.next < end {
+        let (first, variant) = (progress.next, progress.next / variant_size);
+        // A batch stays in one variant. Lanes past its size run on, and are ignored.
+        let size = (end - first).min(variant_size - first % variant_size).min(N as u32);
+        let previous = progress.loaded.replace(first);
+        let mut moved = 0u32;
+        for (knob, dial) in (0..u32::BITS).zip(program.dials()) {
+            if dial.slots > 0 && previous.is_none_or(|previous| has_moved::<N>(dial, previous, first)) {
+                moved |= 1 << knob;
+                turn(program, dial, first, slots);
+            }
+        }
+        let (previous_variant, mut failed) = (previous.map(|previous| previous / variant_size), 0);
+        for (block, failures) in program.code.blocks().zip(failures.iter_mut()) {
+            if block.serves(variant) {
+                if block.section.knobs & moved != 0 || !previous_variant.is_some_and(|it| block.serves(it)) {
+                    *failures = T::from_word(run(&block, slots));
+                }
+                failed |= failures.word();
+            }
+        }
+        progress.rank(program, slots, first, !failed & u32::MAX >> (u32::BITS - size.max(1)));
+        progress.next += size;
+    }
+}
+
+/// Whether some lane's choice differs between the batches that start at `old` and at `new`.
+#[inline(always)]
+fn has_moved<const N: usize>(dial: Dial, old: u32, new: u32) -> bool {
+    let (stride, distance) = (dial.stride.max(1), new - old);
+    let is_whole_turns = N > 1 && distance.checked_rem(stride.wrapping_mul(dial.choices)) == Some(0);
+    !is_whole_turns && u64::from(old % stride) + u64::from(distance) + N as u64 > u64::from(stride)
+}
+
+/// Gives each lane the settings of its own choice.
+#[inline(always)]
+fn turn<T: Real, const N: usize>(program: &Program<'_>, dial: Dial, first: u32, slots: &mut [[T; N]]) {
+    let slots = slots.get_mut(dial.slot as usize..).unwrap_or_default();
+    let (mut choice, mut lane, mut stretch) = (dial.choice(first), 0, dial.stride - first % dial.stride.max(1));
+    while lane < N {
+        let end = N.min(lane.saturating_add(stretch.max(1) as usize));
+        for (slot, setting) in slots.iter_mut().zip(program.settings(dial, choice)) {
+            slot.get_mut(lane..end).unwrap_or_default().fill(T::from_constant(setting));
+        }
+        (choice, lane, stretch) = (if choice + 1 < dial.choices { choice + 1 } else { 0 }, end, dial.stride);
+    }
+}
