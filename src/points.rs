@@ -55,15 +55,17 @@ pub fn for_each(
             )),
         }
     }
-    let (mut point, mut record) = (complete(&names, &given, "a column or --at")?, csv::StringRecord::new());
-    while reader.read_record(&mut record).with_context(|| format!("cannot read {file}"))? {
+    let (mut point, mut record) = (complete(&names, &given, "a column or --at")?, csv::ByteRecord::new());
+    // As bytes, so that a cell that is not UTF-8 spoils only its own row.
+    while reader.read_byte_record(&mut record).with_context(|| format!("cannot read {file}"))? {
         let mut read = || {
             if record.len() != header.len() {
                 return Err(format!("the row has {} cells, but the header has {}", record.len(), header.len()));
             }
             for (cell, index) in record.iter().zip(&columns).filter_map(|(cell, index)| Some((cell, (*index)?))) {
-                point[index] =
-                    number(cell).ok_or_else(|| format!("`{}` is `{cell}`, which is not a number", names[index]))?;
+                let cell = String::from_utf8_lossy(cell);
+                point[index] = number(cell.trim())
+                    .ok_or_else(|| format!("`{}` is `{cell}`, which is not a number", names[index]))?;
             }
             Ok(())
         };
