@@ -1,0 +1,84 @@
+//! `fpmc eval`: values, exit statuses, bad rows and damaged programs.
+
+use serde_json::json;
+
+use crate::support::{SENT, Scratch};
+
+const MOSTLY_SENT: &str = r#"P>=0.5 [ F "sent" ]"#;
+
+#[test]
+fn json_has_numbers_infinity_and_verdicts_in_property_order() {
+    let scratch = Scratch::new();
+    let tries = r#"R{"tries"}=? [ F "sent" ]"#;
+    scratch.fpmc(&["compile", "retry.pm", "-p", SENT, "-p", tries, "-p", MOSTLY_SENT]).exits(0);
+    for precision in [&[][..], &["--f32"]] {
+        for (at, values) in [("p=0.75,q=0", json!([0.75, "inf", true])), ("p=0.25,q=1", json!([1.0, 4.0, true]))] {
+            let run = scratch.fpmc(&[&["eval", "retry.fpmc", "--json", "--at", at], precision].concat()).exits(0);
+            assert_eq!(run.json_lines(), [json!({ "values": values })]);
+        }
+    }
+}
+
+#[test]
+fn the_status_tells_holding_from_violated_from_invalid() {
+    let scratch = Scratch::new();
+    let eval = |at| scratch.fpmc(&["eval", "retry.pm", "-p", MOSTLY_SENT, "--at", at]);
+    assert!(eval("p=0.5,q=0").exits(0).stdout.contains("holds"));
+    assert!(eval("p=0.25,q=0").exits(1).stdout.contains("VIOLATED"));
+    eval("p=0.5,q=1.5").refuses(&["line 7", "check q"]);
+    eval("p=0.5").refuses(&["no value for q"]);
+    eval("p=0.5,q=0,r=1").refuses(&["`r` is not a parameter"]);
+}
+
+#[test]
+fn one_violated_row_decides_the_status() {
+    let scratch = Scratch::new();
+    scratch.write("points.csv", "q,p\n0,0.25\n0,0.75\n");
+    let run = scratch.fpmc(&["eval", "retry.pm", "-p", MOSTLY_SENT, "--points", "points.csv", "--json"]).exits(1);
+    assert_eq!(run.json_lines(), [json!({ "values": [false] }), json!({ "values": [true] })]);
+}
+
+#[test]
+fn a_bad_row_gets_its_own_error_and_the_others_are_answered() {
+    let scratch = Scratch::new();
+    let rows: [(&[u8], Result<f64, &str>); 9] = [
+        (b"0.25,0", Ok(0.25)),
+        (b"0.5,often", Err("often")),
+        (b"0.5", Err("cells")),
+        (b"0.5,0", Ok(0.5)),
+        (b"1.5,0", Err("check p")),
+        (b"0.5,NaN", Err("finite")),
+        (b"0.5,", Err("`q`")),
+        (b"0.5,\xb5", Err("`q`")),
+        (b"0,1", Ok(0.0)),
+    ];
+    scratch.write("points.csv", [b"p,q\n".to_vec(), rows.map(|(row, _)| row).join(&b'\n')].concat());
+    let eval = ["eval", "retry.pm", "-p", SENT, "--points", "points.csv"];
+    let lines = scratch.fpmc(&[&eval[..], &["--json"]].concat()).exits(2).json_lines();
+    assert_eq!(lines.len(), rows.len());
+    for (line, (_, expected)) in lines.iter().zip(rows) {
+        match expected {
+            Ok(value) => assert_eq!(*line, json!({ "values": [value] })),
+            Err(word) => assert!(line["error"].as_str().unwrap().contains(word) && line["values"].is_null(), "{line}"),
+        }
+    }
+    let table = scratch.fpmc(&eval).exits(2).stdout;
+    let errors: Vec<bool> = table.lines().skip(1).map(|line| line.contains("error:")).collect();
+    assert_eq!(errors, rows.map(|(_, expected)| expected.is_err()), "{table}");
+}
+
+#[test]
+fn a_damaged_program_refuses_by_every_verb() {
+    let scratch = Scratch::new();
+    scratch.fpmc(&["compile", "retry.pm", "-p", SENT]).exits(0);
+    let good = scratch.read("retry.fpmc");
+    let flipped = |at: usize| [&good[..at], &[good[at] ^ 1], &good[at + 1..]].concat();
+    let last = good.len() - 1;
+    let cut = [0, last / 2, last].map(|length| good[..length].to_vec());
+    for damaged in [0, last / 2, last].map(flipped).into_iter().chain(cut) {
+        scratch.write("damaged.fpmc", damaged);
+        for verb in [&["eval", "--at", "p=0.5,q=0.5"][..], &["inspect"], &["export", "--to", "c"]] {
+            scratch.fpmc(&[verb, &["damaged.fpmc"]].concat()).refuses(&["cannot load damaged.fpmc"]);
+        }
+    }
+}

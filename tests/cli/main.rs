@@ -1,0 +1,7 @@
+//! The `fpmc` command, run as a user runs it.
+
+mod compile;
+mod eval;
+mod export_c;
+mod inspect;
+mod support;
