@@ -37,7 +37,7 @@ macro_rules! draft {
 
 draft! {
     interface width parameter_count property_count variant_size start;
-    parameters properties knobs conditions dials settings outputs sections code policy notes
+    parameters properties knobs conditions dials settings outputs sections code policy estimators notes
 }
 
 pub fn encode(record: impl serde::Serialize) -> Vec<u8> {
@@ -106,7 +106,9 @@ impl Assembler {
         ];
         let mut draft = Draft {
             variant_size: 2,
-            knobs: ["k", "variant"].map(|name| encode(KnobRecord { name, choices: &choices })).concat(),
+            knobs: ["k", "variant"]
+                .map(|name| encode(KnobRecord { name, is_named: false, choices: &choices }))
+                .concat(),
             conditions: encode(Condition { rule: 2, line: 1, parameters: [1, 0, 0] }),
             dials: dials.into_iter().flat_map(Dial::bytes).collect(),
             settings: [2.0, 3.0].map(|value| Constant::new(value).0).concat(),
