@@ -1,9 +1,12 @@
 //! The library's front door: what to compile, and what comes of it.
 
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::context::Progress;
+use crate::error::Problem;
 use crate::limits::{Limit, Limits};
+use crate::spec::Spec;
 use crate::structure::FragmentView;
 use crate::{Error, Source, Summary, pipeline};
 
@@ -15,6 +18,9 @@ const STACK_FOR_A_LEVEL: usize = 24 << 10;
 #[must_use]
 pub struct Compiler {
     pub(crate) model: Source,
+    pub(crate) spec: Spec,
+    pub(crate) spec_source: Source,
+    files: Vec<PathBuf>,
     pub(crate) properties: Vec<Source>,
     pub(crate) constants: Vec<(String, String)>,
     pub(crate) parameters: Vec<String>,
@@ -27,8 +33,57 @@ pub struct Compiler {
 impl Compiler {
     /// Starts from a model in the PRISM language.
     pub fn new(model: Source) -> Self {
-        let (properties, constants, parameters, limits) = Default::default();
-        Self { model, properties, constants, parameters, alpha: None, beta: 20, limits, progress: Arc::new(|_, _| {}) }
+        let (spec, files, properties, constants, parameters, limits) = Default::default();
+        Self {
+            model,
+            spec,
+            spec_source: Source::new("", ""),
+            files,
+            properties,
+            constants,
+            parameters,
+            alpha: None,
+            beta: 20,
+            limits,
+            progress: Arc::new(|_, _| {}),
+        }
+    }
+
+    /// Starts from a spec file, and reads the model that it names.
+    ///
+    /// # Errors
+    /// If either cannot be read, or the spec is wrong in itself.
+    pub fn from_spec(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        let mut files = vec![path.to_owned()];
+        let mut compiler = Self::from_spec_source(Source::read(path)?, |model| {
+            // A spec written on Windows may part folders with backslashes.
+            files.push(path.parent().unwrap_or(path).join(model.replace('\\', "/")));
+            Source::read(&files[1])
+        })?;
+        compiler.files = files;
+        Ok(compiler)
+    }
+
+    /// Starts from a spec's text. `read_model` is given the value of its key `model`.
+    ///
+    /// # Errors
+    /// As [`Self::from_spec`].
+    #[doc(hidden)]
+    pub fn from_spec_source(
+        source: Source,
+        read_model: impl FnOnce(&str) -> Result<Source, Error>,
+    ) -> Result<Self, Error> {
+        let render = |problem: Problem| problem.render(&[&source, &source]);
+        let spec = Spec::parse(&source.text).map_err(render)?;
+        let model = read_model(&spec.model.text).map_err(|error| render(error.at(spec.model.span)))?;
+        Ok(Self { spec, spec_source: source, ..Self::new(model) })
+    }
+
+    /// The spec file and its model, if it started from those.
+    #[doc(hidden)]
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
     }
 
     /// Adds a property file, or a single property.

@@ -4,6 +4,8 @@ use std::fmt;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
+use fpmc_runtime::Rule;
+
 use crate::source::{Source, Span};
 
 /// Why a compilation failed. It prints the place, the source text, the cause and the mend.
@@ -15,6 +17,11 @@ pub struct Error {
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Self {
         Problem::new(message).render(&[])
+    }
+
+    /// An error that has no place, as a problem at `span`.
+    pub(crate) fn at(&self, span: Span) -> Problem {
+        Problem::at(span, self.report.trim_start_matches("error: "))
     }
 }
 
@@ -45,7 +52,7 @@ struct Details {
     span: Option<Span>,
     notes: Vec<String>,
     help: Option<String>,
-    invalid_model: bool,
+    broken_rule: Option<Rule>,
 }
 
 impl Problem {
@@ -55,7 +62,7 @@ impl Problem {
             span: None,
             notes: Vec::new(),
             help: None,
-            invalid_model: false,
+            broken_rule: None,
         }))
     }
 
@@ -70,9 +77,14 @@ impl Problem {
     }
 
     /// Marks it as saying that the constants make the model no Markov chain.
-    pub fn invalid_model(mut self) -> Self {
-        self.0.invalid_model = true;
+    pub fn breaks(mut self, rule: Rule) -> Self {
+        self.0.broken_rule = Some(rule);
         self
+    }
+
+    /// The rule of Markov chains that the model breaks, and where, if that is the problem.
+    pub fn broken_rule(&self) -> Option<(Rule, Span)> {
+        self.0.broken_rule.zip(self.0.span)
     }
 
     pub fn note(mut self, note: impl Into<String>) -> Self {

@@ -37,10 +37,12 @@ mod package;
 mod pipeline;
 mod solve;
 mod source;
+mod spec;
 mod structure;
 mod summary;
 mod syntax;
 mod system;
+mod variant;
 
 pub use compiler::{Compiled, Compiler};
 pub use error::Error;

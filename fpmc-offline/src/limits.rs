@@ -14,13 +14,16 @@ pub enum Limit {
     Transitions,
     /// A property's step bound.
     Steps,
+    /// Combinations of the choices of the knobs that change the state space.
+    Variants,
     /// Nodes of the circuit, and entries of a matrix while it is solved.
     Circuit,
 }
 
 impl Limit {
     /// Every limit.
-    pub const ALL: &[Limit] = &[Self::Nesting, Self::States, Self::Transitions, Self::Steps, Self::Circuit];
+    pub const ALL: &[Limit] =
+        &[Self::Nesting, Self::States, Self::Transitions, Self::Steps, Self::Variants, Self::Circuit];
 
     /// Its name on the command line, after `--max-`.
     pub fn name(self) -> &'static str {
@@ -29,6 +32,7 @@ impl Limit {
             Self::States => "states",
             Self::Transitions => "transitions",
             Self::Steps => "steps",
+            Self::Variants => "variants",
             Self::Circuit => "circuit",
         }
     }
@@ -40,6 +44,7 @@ impl Limit {
             Self::States => 10_000_000,
             Self::Transitions => 50_000_000,
             Self::Steps => 10_000_000,
+            Self::Variants => 10_000,
             Self::Circuit => 20_000_000,
         }
     }

@@ -1,69 +1,100 @@
-//! The stages, in order: parse, resolve, explore, solve, package.
+//! The stages, in order: parse, bind the interface, solve each variant, package.
 
-use fpmc_runtime::format::flag;
-
-use crate::chain::explore;
 use crate::circuit::Circuit;
 use crate::context::Context;
-use crate::emit::Variant;
 use crate::error::{Problem, Result};
 use crate::interface::Interface;
-use crate::model::Scope;
-use crate::package::package;
-use crate::solve::{Fragmentation, solve};
+use crate::package::{Contents, package};
+use crate::solve::Fragmentation;
 use crate::source::{Lines, Span};
 use crate::syntax::Parser;
-use crate::syntax::ast::Tree;
-use crate::{Compiled, Compiler, Error, Source, Summary, structure};
+use crate::syntax::ast::{Name, Property, Tree};
+use crate::{Compiled, Compiler, Error, Source, Summary, spec, variant};
 
 /// The most fragments that a program's notes list.
 const NOTED_FRAGMENTS: usize = 48;
 
 pub(crate) fn compile(compiler: &Compiler) -> std::result::Result<Compiled, Error> {
-    let sources: Vec<&Source> = std::iter::once(&compiler.model).chain(&compiler.properties).collect();
-    stages(compiler, &sources).map_err(|problem| problem.render(&sources))
+    let formulas: Vec<Option<Source>> =
+        compiler.spec.properties.iter().map(|it| unescaped(&compiler.spec_source, it)).collect();
+    let files = [&compiler.model, &compiler.spec_source].into_iter().chain(&compiler.properties);
+    let sources: Vec<&Source> = files.chain(formulas.iter().flatten()).collect();
+    let texts: Vec<&str> = sources.iter().map(|source| source.text.as_str()).collect();
+    parse(compiler, &texts).and_then(|tree| stages(compiler, &tree, &texts)).map_err(|problem| problem.render(&sources))
 }
 
-fn stages(compiler: &Compiler, sources: &[&Source]) -> Result<Compiled> {
-    let limits = compiler.limits;
-    let texts: Vec<&str> = sources.iter().map(|source| source.text.as_str()).collect();
-    let mut tree = Tree::default();
-    for (source, text) in (0..).zip(&texts) {
-        let end = u32::try_from(text.len()).map_err(|_| Problem::new("a source is longer than 4 GiB"))?;
-        let parser = Parser::new(&mut tree, &limits, text, Span { source, start: 0, end })?;
-        if source == 0 { parser.model()? } else { parser.properties()? }
+/// Where in the spec's text a property's formula stands, unless it was written with escapes.
+fn verbatim(text: &str, property: &spec::Property) -> Option<Span> {
+    let spec::Key { text: formula, span } = &property.formula;
+    let start = span.start + text[span.range()].find(formula.as_str())? as u32;
+    Some(Span { start, end: start + formula.len() as u32, ..*span })
+}
+
+/// A source of its own for a formula with escapes, which keeps it on its line.
+fn unescaped(spec: &Source, property: &spec::Property) -> Option<Source> {
+    verbatim(&spec.text, property).is_none().then(|| {
+        let blank = spec.text[..property.formula.span.start as usize].matches('\n').count();
+        Source::new(&spec.name, "\n".repeat(blank) + &property.formula.text)
+    })
+}
+
+fn parse<'a>(compiler: &'a Compiler, texts: &[&'a str]) -> Result<Tree<'a>> {
+    if texts.iter().any(|text| text.len() > i32::MAX as usize) {
+        return Err(Problem::new("a source is longer than 2 GiB"));
     }
+    let whole = |source: usize| Span { source: source as u32, start: 0, end: texts[source].len() as u32 };
+    let (mut tree, limits, files) = (Tree::default(), &compiler.limits, 2..2 + compiler.properties.len());
+    Parser::new(&mut tree, limits, texts[0], whole(0))?.model()?;
+    let mut unescaped = files.end - 1;
+    for property in &compiler.spec.properties {
+        let span = verbatim(texts[spec::SOURCE as usize], property).unwrap_or_else(|| {
+            unescaped += 1;
+            whole(unescaped)
+        });
+        let expr = Parser::new(&mut tree, limits, texts[span.source as usize], span)?.formula()?;
+        let name = Some(Name { text: &property.name.text, span: property.name.span });
+        tree.properties.push(Property { name, expr, role: Some(property.role) });
+    }
+    files
+        .into_iter()
+        .try_for_each(|source| Parser::new(&mut tree, limits, texts[source], whole(source))?.properties())?;
     if tree.properties.is_empty() {
-        return Err(
-            Problem::new("there is no property to compute").help("give a property file, or -p 'P=? [ F \"label\" ]'")
-        );
+        return Err(Problem::new("there is no property to compute")
+            .help("give a property file, or -p 'P=? [ F \"label\" ]', or [requirements] in a spec"));
     }
-    let interface = Interface::new(&tree, &texts, &compiler.constants, &compiler.parameters, &limits)?;
+    Ok(tree)
+}
+
+fn stages<'a>(compiler: &'a Compiler, tree: &Tree<'a>, texts: &[&str]) -> Result<Compiled> {
+    let (live, conditions, states, transitions) = Default::default();
+    let (progress, lines, circuit) = (&*compiler.progress, Lines::new(texts[0]), Circuit::new());
+    let mut context =
+        Context { limits: compiler.limits, progress, lines, circuit, live, conditions, states, transitions };
+    let mut interface = Interface::new(tree, compiler)?;
+    variant::find_structural_knobs(tree, &mut interface, &context)?;
     let fragmentation = match compiler.alpha {
         Some(0) => return Err(Problem::new("alpha must be at least 1")),
-        _ if interface.parameters.len() <= compiler.beta => Fragmentation::Never,
+        _ if interface.parameters.len() + interface.knob_inputs().count() <= compiler.beta => Fragmentation::Never,
         Some(alpha) => Fragmentation::Alpha(alpha),
         None => Fragmentation::Automatic,
     };
-    let (live, conditions, states, transitions) = Default::default();
-    let (progress, lines, circuit) = (&*compiler.progress, Lines::new(texts[0]), Circuit::new());
-    let mut context = Context { limits, progress, lines, circuit, live, conditions, states, transitions };
-
-    let model = Scope::new(&tree, &interface.bindings, &limits)?.model()?;
-    let chain = explore(&model, &mut context)?;
-    let (mut summary, mut fragments, mut answers) = (Summary::default(), Vec::new(), Vec::new());
-    for (property, (mut answer, systems)) in solve(&model, &chain, fragmentation, &mut context)?.into_iter().enumerate()
-    {
-        summary.fragments += systems.iter().map(|solved| solved.parts.len() as u64).sum::<u64>();
-        fragments.extend(structure::fragments(&model, &chain, property, &systems));
-        answer.flags |= if answer.flags & flag::COMPARED != 0 { flag::REQUIRED } else { 0 };
-        answers.push(answer);
-    }
-    drop(chain);
-    let variant = Variant { answers, conditions: std::mem::take(&mut context.conditions).finish(&context.circuit) };
-
-    (summary.states, summary.transitions) = (context.states as u64, context.transitions as u64);
-    summary.first_fragments = fragments.iter().take(NOTED_FRAGMENTS).map(|view| view.note.clone()).collect();
-    let bytes = package(&mut context.circuit, &[variant], &interface, &mut summary);
+    let variant::Variants { variants, fragments, fragment_count } =
+        variant::solve_all(tree, &interface, fragmentation, &mut context)?;
+    let mut summary = Summary {
+        states: context.states as u64,
+        transitions: context.transitions as u64,
+        fragments: fragment_count,
+        first_fragments: fragments.iter().take(NOTED_FRAGMENTS).map(|view| view.note.clone()).collect(),
+        ..Summary::default()
+    };
+    let properties = tree.properties.iter().map(|property| {
+        let span = tree.exprs.span(property.expr);
+        let lines = texts[span.source as usize][span.range()].lines();
+        let words = lines.flat_map(|line| line.split("//").next().unwrap_or(line).split_whitespace());
+        (property.name.map_or("", |name| name.text), words.collect::<Vec<_>>().join(" "))
+    });
+    let contents =
+        Contents { variants: &variants, interface: &interface, properties: properties.collect(), spec: &compiler.spec };
+    let bytes = package(&mut context.circuit, &contents, &mut summary);
     Ok(Compiled { bytes, summary, fragments })
 }

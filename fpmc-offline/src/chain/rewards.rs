@@ -65,7 +65,7 @@ impl<'m> Rewarder<'m> {
         match (place, circuit.as_constant(sum)) {
             (Some(span), Some(reward)) if !(0.0..f64::INFINITY).contains(&reward) => {
                 let message = format!("the reward is {reward}, but a reward is finite and not negative");
-                return Err(Problem::at(span, message).invalid_model());
+                return Err(Problem::at(span, message).breaks(Rule::Reward));
             }
             (Some(span), None) => conditions.require_non_negative(circuit, sum, Rule::Reward, lines.of(span)),
             _ => {}

@@ -87,9 +87,10 @@ pub(super) fn distribution(
     let weights = command.branches.iter().map(|branch| symbolic.node(circuit, branch.weight, state));
     let mut weights = weights.collect::<Result<Vec<_>>>()?;
     limits.check(Limit::Circuit, circuit.len(), "nodes in the circuit")?;
+    let rule = if model.continuous { Rule::Rate } else { Rule::Probability };
     let is_certain = !model.continuous && weights.iter().filter(|&&weight| weight != NodeId::ZERO).count() == 1;
     for (branch, &weight) in command.branches.iter().zip(&weights) {
-        let refuse = |message| Err(Problem::at(model.terms[branch.weight].span, message).invalid_model());
+        let refuse = |message| Err(Problem::at(model.terms[branch.weight].span, message).breaks(rule));
         match circuit.as_constant(weight) {
             Some(rate) if model.continuous && !(0.0..f64::INFINITY).contains(&rate) => {
                 return refuse(format!("this rate is {rate}, but a rate is finite and not negative"));
@@ -111,7 +112,7 @@ pub(super) fn distribution(
     match circuit.as_constant(sum) {
         Some(sum) if (sum - 1.0).abs() > SUM_TOLERANCE => {
             let message = format!("this command's probabilities sum to {sum}, not 1");
-            return Err(Problem::at(command.span, message).invalid_model());
+            return Err(Problem::at(command.span, message).breaks(Rule::Sum));
         }
         // Rounded constants, such as 0.333333 three times, would leak probability at every step.
         Some(_) => weights.iter_mut().for_each(|weight| *weight = circuit.share(*weight, sum)),

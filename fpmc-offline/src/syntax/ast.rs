@@ -259,6 +259,8 @@ pub(crate) struct Rewards<'a> {
 pub(crate) struct Property<'a> {
     pub name: Option<Name<'a>>,
     pub expr: ExprId,
+    /// The flags of its part in a spec. Elsewhere, whatever has a verdict is a requirement.
+    pub role: Option<u32>,
 }
 
 /// A model and its properties.

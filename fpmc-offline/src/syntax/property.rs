@@ -29,10 +29,18 @@ impl<'a> Parser<'a, '_> {
                 self.take();
             }
             let expr = self.expression()?;
-            self.tree.properties.push(Property { name, expr });
+            self.tree.properties.push(Property { name, expr, role: None });
             self.end_of_property()?;
         }
         Ok(())
+    }
+
+    /// A text that is one property, with no name.
+    pub fn formula(mut self) -> Result<ExprId> {
+        self.dialect = Dialect::Property;
+        let expr = self.expression()?;
+        self.eat(Kind::Semicolon);
+        self.expect(Kind::End, "the end of the property").map(|()| expr)
     }
 
     pub(super) fn end_of_property(&mut self) -> Result<()> {

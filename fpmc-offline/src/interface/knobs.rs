@@ -1,0 +1,97 @@
+//! A spec's knobs, matched with the model's constants.
+
+use fpmc_runtime::format::MAX_KNOBS;
+
+use super::{Constants, label, typed};
+use crate::error::{Problem, Result};
+use crate::model::{Binding, Bindings};
+use crate::spec::{self, Key};
+use crate::syntax::ast::Type;
+
+pub(crate) struct Knob<'a> {
+    pub name: &'a Key,
+    pub labels: Vec<String>,
+    pub is_named: bool,
+    pub start: usize,
+    /// The constants that it sets, and where the spec first names each.
+    pub constants: Vec<&'a str>,
+    pub(super) keys: Vec<&'a Key>,
+    /// For each choice, a value for each constant: `None` leaves the model's own.
+    pub values: Vec<Vec<Option<f64>>>,
+    /// Whether each choice is compiled apart, as a variant. Otherwise its constants are inputs.
+    pub is_structural: bool,
+}
+
+impl<'a> Knob<'a> {
+    pub(super) fn new(knob: &'a spec::Knob, constants: &Constants<'a, '_>) -> Result<Self> {
+        let mut keys: Vec<&Key> = Vec::new();
+        for (key, _) in knob.choices.iter().flat_map(|choice| &choice.settings) {
+            keys.extend(keys.iter().all(|known| known.text != key.text).then_some(key));
+        }
+        let declared = keys.iter().map(|key| constants.named(key)).collect::<Result<Vec<_>>>()?;
+        let (mut labels, mut values) = (Vec::new(), Vec::new());
+        for choice in &knob.choices {
+            let row = declared.iter().map(|constant| {
+                let name = constant.name.text;
+                match (choice.settings.iter().find(|(key, _)| key.text == name), &choice.name) {
+                    (Some(&(_, literal)), _) => typed(constant, literal).map(Some),
+                    (None, Some(choice)) if constant.value.is_none() => Err(Problem::at(
+                        choice.span,
+                        format!("this choice must set `{name}`, as the model gives it no value"),
+                    )),
+                    (None, _) => Ok(None),
+                }
+            });
+            let row = row.collect::<Result<Vec<_>>>()?;
+            labels.push(
+                choice
+                    .name
+                    .as_ref()
+                    .map_or_else(|| label(declared[0].ty, row[0].unwrap_or_default()), |it| it.text.clone()),
+            );
+            values.push(row);
+        }
+        let is_tunable = labels.len() > 1
+            && declared.iter().all(|constant| constant.ty == Type::Double)
+            && values.iter().flatten().all(Option::is_some);
+        Ok(Self {
+            name: &knob.name,
+            labels,
+            is_named: knob.choices[0].name.is_some(),
+            start: knob.start,
+            constants: declared.iter().map(|constant| constant.name.text).collect(),
+            keys,
+            values,
+            is_structural: !is_tunable,
+        })
+    }
+
+    /// Stops setting a constant that an option has taken over.
+    pub(super) fn release(&mut self, name: &str) {
+        if let Some(index) = self.constants.iter().position(|&constant| constant == name) {
+            self.constants.remove(index);
+            for row in &mut self.values {
+                row.remove(index);
+            }
+        }
+    }
+
+    pub(super) fn bind(&self, choice: usize, bindings: &mut Bindings<'a>) {
+        let values = self.constants.iter().zip(&self.values[choice]);
+        bindings.extend(values.filter_map(|(&name, value)| Some((name, Binding::Value((*value)?)))));
+    }
+}
+
+/// A configuration's number has 32 bits, and so has a section's mask of knobs.
+pub(super) fn check_size(knobs: &[Knob<'_>]) -> Result<()> {
+    let mut configurations = 1u32;
+    for (index, knob) in knobs.iter().enumerate() {
+        let refuse = |what: String| Problem::at(knob.name.span, format!("with this knob there are over {what}"));
+        if index == MAX_KNOBS {
+            return Err(refuse(format!("{MAX_KNOBS} knobs")).help("join some into one knob with named choices"));
+        }
+        let more = u32::try_from(knob.labels.len()).ok().and_then(|choices| configurations.checked_mul(choices));
+        configurations = more.ok_or_else(|| refuse(format!("{} configurations, too many to search", u32::MAX)))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,154 @@
+//! What a program takes and gives: its parameters and knobs, and the value that each constant of
+//! the model gets from outside it. The command line overrides the spec, and the spec the model.
+
+mod knobs;
+mod parameters;
+
+pub(crate) use knobs::Knob;
+pub(crate) use parameters::Parameter;
+
+use hashbrown::HashMap;
+
+use crate::Compiler;
+use crate::error::{Problem, Result};
+use crate::model::{Binding, Bindings};
+use crate::source::Span;
+use crate::spec::{Key, Literal};
+use crate::syntax::ast::{Constant, Tree, Type};
+
+/// Parameter number `n` is input number `n` of the circuit. The knobs' inputs follow.
+pub(crate) struct Interface<'a> {
+    pub parameters: Vec<Parameter<'a>>,
+    pub knobs: Vec<Knob<'a>>,
+    /// Of all but the constants that knobs set.
+    bindings: Bindings<'a>,
+}
+
+/// The model's constants by name.
+struct Constants<'a, 't> {
+    tree: &'t Tree<'a>,
+    positions: HashMap<&'a str, usize>,
+}
+
+impl<'a> Interface<'a> {
+    pub fn new(tree: &Tree<'a>, compiler: &'a Compiler) -> Result<Self> {
+        let positions =
+            tree.definitions.constants.iter().enumerate().map(|(index, it)| (it.name.text, index)).collect();
+        let (constants, spec) = (Constants { tree, positions }, &compiler.spec);
+        let mut knobs = spec.knobs.iter().map(|knob| Knob::new(knob, &constants)).collect::<Result<Vec<_>>>()?;
+        let mut bindings = Bindings::new();
+        for (name, literal) in &spec.constants {
+            let constant = constants.named(name)?;
+            bindings.insert(constant.name.text, Binding::Value(typed(constant, *literal)?));
+        }
+        let named = spec.constants.iter().map(|(name, _)| name).chain(spec.parameters.iter().map(|it| &it.name));
+        refuse_second_uses(named.chain(knobs.iter().flat_map(|knob| &knob.keys).copied()))?;
+        for (name, value) in &compiler.constants {
+            let constant = constants.find(name, None)?.1;
+            let value = parse_value(value, constant.ty).ok_or_else(|| {
+                Problem::at(constant.name.span, format!("`{name}` is {}, so it cannot be `{value}`", constant.ty))
+            })?;
+            bindings.insert(constant.name.text, Binding::Value(value));
+        }
+        for name in compiler.constants.iter().map(|(name, _)| name).chain(&compiler.parameters) {
+            knobs.iter_mut().for_each(|knob| knob.release(name));
+        }
+        knobs.retain(|knob| knob.is_named || !knob.constants.is_empty());
+        knobs::check_size(&knobs)?;
+        let parameters = parameters::parameters(compiler, &constants, &bindings, &knobs)?;
+        bindings.extend((0..).zip(&parameters).map(|(input, parameter)| (parameter.name, Binding::Input(input))));
+        Ok(Self { parameters, knobs, bindings })
+    }
+
+    /// For each input after the parameters, the knob that sets it and its constant.
+    pub fn knob_inputs(&self) -> impl Iterator<Item = (usize, &'a str)> {
+        let tunable = self.knobs.iter().enumerate().filter(|(_, knob)| !knob.is_structural);
+        tunable.flat_map(|(index, knob)| knob.constants.iter().map(move |&name| (index, name)))
+    }
+
+    /// The number of combinations of the structural knobs' choices.
+    pub fn variants(&self) -> usize {
+        self.knobs.iter().filter(|knob| knob.is_structural).map(|knob| knob.labels.len()).product()
+    }
+
+    /// Each structural knob with its choice in a variant. The last knob turns fastest.
+    pub fn choices(&self, mut variant: usize) -> impl Iterator<Item = (&Knob<'a>, usize)> {
+        self.knobs.iter().rev().filter(|knob| knob.is_structural).map(move |knob| {
+            let choice = variant % knob.labels.len();
+            variant /= knob.labels.len();
+            (knob, choice)
+        })
+    }
+
+    pub fn bindings(&self, variant: usize) -> Bindings<'a> {
+        let mut bindings = self.bindings.clone();
+        let inputs = (self.parameters.len() as u32..).zip(self.knob_inputs());
+        bindings.extend(inputs.map(|(input, (_, name))| (name, Binding::Input(input))));
+        self.choices(variant).for_each(|(knob, choice)| knob.bind(choice, &mut bindings));
+        bindings
+    }
+
+    /// Makes variants of the knob that sets `input`, and says whether there is one.
+    pub fn make_structural(&mut self, input: u32) -> bool {
+        let knob = (input as usize).checked_sub(self.parameters.len()).and_then(|index| self.knob_inputs().nth(index));
+        knob.map(|(index, _)| self.knobs[index].is_structural = true).is_some()
+    }
+}
+
+impl<'a, 't> Constants<'a, 't> {
+    /// The constant `name` and its position. It was asked for at `place`.
+    fn find(&self, name: &str, place: Option<Span>) -> Result<(usize, &'t Constant<'a>)> {
+        let missing = || {
+            Problem::new(format!("the model has no constant `{name}`"))
+                .or_at(place)
+                .suggest(name, self.positions.keys().copied())
+        };
+        self.positions.get(name).map(|&index| (index, &self.tree.definitions.constants[index])).ok_or_else(missing)
+    }
+
+    fn named(&self, key: &Key) -> Result<&'t Constant<'a>> {
+        Ok(self.find(&key.text, Some(key.span))?.1)
+    }
+}
+
+fn refuse_second_uses<'k>(keys: impl Iterator<Item = &'k Key>) -> Result<()> {
+    let mut keys: Vec<&Key> = keys.collect();
+    keys.sort_by_key(|key| (&key.text, key.span.start));
+    match keys.windows(2).find(|pair| pair[0].text == pair[1].text) {
+        Some(pair) => Err(Problem::at(pair[1].span, format!("`{}` is given twice in this spec", pair[1].text))),
+        None => Ok(()),
+    }
+}
+
+/// The value of `literal`, if `constant` can hold it.
+fn typed(constant: &Constant<'_>, literal: Literal) -> Result<f64> {
+    let fits = match constant.ty {
+        Type::Bool => literal.ty == Type::Bool,
+        Type::Int => literal.ty != Type::Bool && f64::from(literal.value as i32) == literal.value,
+        Type::Double => literal.ty != Type::Bool,
+    };
+    let message =
+        || format!("`{}` is {}, so it cannot be {}", constant.name.text, constant.ty, label(literal.ty, literal.value));
+    if fits { Ok(literal.value + 0.0) } else { Err(Problem::at(literal.span, message())) }
+}
+
+/// A value as a model would spell it.
+fn label(ty: Type, value: f64) -> String {
+    match ty {
+        Type::Bool => (value != 0.0).to_string(),
+        Type::Int => value.to_string(),
+        Type::Double => format!("{value:?}"),
+    }
+}
+
+/// A double may be written as a fraction.
+fn parse_value(text: &str, ty: Type) -> Option<f64> {
+    let number = |text: &str| text.trim().parse::<f64>().ok();
+    match (ty, text.split_once('/')) {
+        (Type::Bool, _) => text.trim().to_lowercase().parse::<bool>().ok().map(f64::from),
+        (Type::Int, _) => text.trim().parse::<i32>().ok().map(f64::from),
+        (Type::Double, Some((above, below))) => Some(number(above)? / number(below)?),
+        (Type::Double, None) => number(text),
+    }
+    .filter(|value| value.is_finite())
+}
