@@ -7,7 +7,10 @@ use clap::{Parser, Subcommand};
 /// Compiles parametric Markov chains and their PCTL requirements into programs that a running
 /// system evaluates
 #[derive(Parser)]
-#[command(version, after_help = "Exit status: 0; 1 if a requirement is violated; 2 for bad input.")]
+#[command(
+    version,
+    after_help = "Exit status: 0; 1 if a requirement is violated or no configuration is feasible; 2 for bad input."
+)]
 pub struct Args {
     #[command(subcommand)]
     pub verb: Verb,
@@ -21,6 +24,12 @@ pub enum Verb {
     /// Give each property's value, and each requirement's verdict, at some points
     #[command(after_help = "Example:\n  fpmc eval model.pm -p 'P>=0.9 [ F \"done\" ]' --at p=0.95,q=0.5")]
     Eval(Eval),
+    /// Pick the best configuration that meets a spec's requirements
+    #[command(after_help = "Example:\n  fpmc plan spec.toml --at p_ack=0.8")]
+    Plan(Plan),
+    /// Replay a trace through the adaptation loop, and print a timeline
+    #[command(after_help = "Example:\n  fpmc run spec.toml --points trace.csv")]
+    Run(Run),
     /// Describe a program: its parameters, properties and fragments
     #[command(after_help = "Example:\n  fpmc inspect model.pm model.pctl --alpha 5 --beta 0")]
     Inspect(Inspect),
@@ -31,7 +40,7 @@ pub enum Verb {
 
 #[derive(clap::Args)]
 pub struct Input {
-    /// A model, or a compiled program
+    /// A model, a .toml spec, or a compiled program
     #[arg(value_name = "INPUT")]
     pub path: PathBuf,
     /// The model's property file
@@ -68,7 +77,7 @@ pub struct Compile {
 
 #[derive(clap::Args)]
 pub struct Points {
-    /// Parameter values. Others take their starting values
+    /// Values of parameters and knobs. Others take their starting values
     #[arg(long, value_name = "p=0.9,q=0.5", value_delimiter = ',', value_parser = assignment)]
     pub at: Vec<(String, String)>,
     /// A CSV file with a header of parameter names and a point on each row
@@ -86,6 +95,40 @@ pub struct Eval {
     #[arg(long)]
     pub f32: bool,
     /// Print a line of JSON for each point
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(clap::Args)]
+pub struct Plan {
+    #[command(flatten)]
+    pub input: Input,
+    #[command(flatten)]
+    pub points: Points,
+    /// Search in single precision, as a microcontroller would
+    #[arg(long)]
+    pub f32: bool,
+    /// Print a line of JSON for each point
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(clap::Args)]
+pub struct Run {
+    #[command(flatten)]
+    pub input: Input,
+    #[command(flatten)]
+    pub points: Points,
+    /// Take the cells as raw observations for the monitor, not as the parameters' values
+    #[arg(long)]
+    pub observations: bool,
+    /// The most configurations to try in one step [default: all]
+    #[arg(long, value_name = "N")]
+    pub budget: Option<std::num::NonZeroU32>,
+    /// Run in single precision, as a microcontroller would
+    #[arg(long)]
+    pub f32: bool,
+    /// Print a line of JSON for each row
     #[arg(long)]
     pub json: bool,
 }

@@ -24,10 +24,12 @@ enum Origin {
 
 impl Loaded {
     pub fn new(input: &Input) -> Result<Self> {
-        let (name, files) =
+        let (name, mut files): (_, Vec<_>) =
             (input.path.display(), [&input.path].into_iter().chain(&input.property_file).cloned().collect());
         if !is_program(input) {
-            return Ok(Self { files, origin: Origin::Compiled(compiler(input)?.compile()?) });
+            let compiler = compiler(input)?;
+            files.extend_from_slice(compiler.files());
+            return Ok(Self { files, origin: Origin::Compiled(compiler.compile()?) });
         }
         let Input { property_file, property, constants, parameters, alpha, beta, .. } = input;
         let lists = [property.len(), constants.len(), parameters.len()];
@@ -79,7 +81,9 @@ fn is_program(input: &Input) -> bool {
 }
 
 fn compiler(input: &Input) -> Result<Compiler> {
-    let mut compiler = Compiler::new(Source::read(&input.path)?);
+    let is_spec = input.path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
+    let mut compiler =
+        if is_spec { Compiler::from_spec(&input.path)? } else { Compiler::new(Source::read(&input.path)?) };
     if let Some(path) = &input.property_file {
         compiler = compiler.properties(Source::read(path)?);
     }

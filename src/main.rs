@@ -22,11 +22,19 @@ enum Status {
     BadInput = 2,
 }
 
+impl Status {
+    fn of(is_satisfied: bool) -> Self {
+        if is_satisfied { Self::Fine } else { Self::Violated }
+    }
+}
+
 fn main() -> ExitCode {
     let mut out = std::io::BufWriter::with_capacity(1 << 16, std::io::stdout().lock());
     let result = match Args::parse().verb {
         Verb::Compile(args) => verb::compile::run(&args, &mut out),
         Verb::Eval(args) => verb::eval::run(&args, &mut out),
+        Verb::Plan(args) => verb::plan::run(&args, &mut out),
+        Verb::Run(args) => verb::run::run(&args, &mut out),
         Verb::Export(args) => verb::export::run(&args, &mut out),
         Verb::Inspect(args) => verb::inspect::run(&args, &mut out),
     };

@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use fpmc_runtime::{Outcome, Property, Real};
+use fpmc_runtime::{Configuration, Knob, Outcome, Program, Property, Real};
 use serde_json::Value;
 
 /// A precision that the command reads and prints.
@@ -53,6 +53,21 @@ pub fn json_number<T: Number>(value: T) -> Value {
 /// A requirement's verdict, or a query's value.
 pub fn json_outcome<T: Number>(outcome: Outcome<T>) -> Value {
     outcome.verdict().map_or_else(|| json_number(outcome.value()), Value::Bool)
+}
+
+/// Each knob, with the label of its choice in `configuration`.
+pub fn choices<'a>(program: &Program<'a>, configuration: Configuration) -> impl Iterator<Item = (Knob<'a>, &'a str)> {
+    program
+        .knobs()
+        .filter_map(move |knob| Some((knob, knob.choices().nth(program.choice(configuration, knob.id()).ok()?)?)))
+}
+
+/// Each knob's choice: a name, or a value of the constant's own type.
+pub fn json_knobs(program: &Program<'_>, configuration: Configuration) -> Value {
+    let value = |knob: Knob<'_>, label: &str| {
+        label.parse().ok().filter(|_| !knob.is_named()).unwrap_or_else(|| Value::from(label))
+    };
+    choices(program, configuration).map(|(knob, label)| (knob.name(), value(knob, label))).collect()
 }
 
 /// Six significant digits, or more where a value would otherwise read as 1.

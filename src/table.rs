@@ -51,3 +51,14 @@ impl Table {
         Ok(())
     }
 }
+
+/// A table after a blank line, unless it has no row.
+pub fn section(header: &[&str], rows: impl Iterator<Item = Vec<String>>, out: &mut dyn Write) -> Result<()> {
+    let (mut table, mut rows) = (Table::new(header), rows.peekable());
+    if rows.peek().is_some() {
+        writeln!(out)?;
+        rows.try_for_each(|row| table.row(out, row))?;
+        table.flush(out)?;
+    }
+    Ok(())
+}

@@ -25,7 +25,8 @@ pub fn run(args: &args::Compile, out: &mut dyn Write) -> Result<Status> {
             "parameters": program.parameters().map(|parameter| parameter.name()).collect::<Vec<_>>(),
             "fragments": summary.fragments,
             "operations": summary.operations,
-            "bytes": loaded.bytes().len(),
+            "configurations": program.configurations(),
+        "bytes": loaded.bytes().len(),
         });
         writeln!(out, "{line}")?;
     } else {
@@ -42,6 +43,7 @@ pub fn overview(path: &Path, program: &Program<'_>, bytes: usize, out: &mut dyn 
         ("chain", format!("{} states, {} transitions", summary.states, summary.transitions)),
         ("parameters", program.parameter_count().to_string()),
         ("properties", program.property_count().to_string()),
+        ("configurations", program.configurations().to_string()),
         ("fragments", summary.fragments.to_string()),
         ("operations", summary.operations.to_string()),
         ("workspace", format!("{} bytes in f32, {} in f64", 4 * slots, 8 * slots)),

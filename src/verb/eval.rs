@@ -8,8 +8,9 @@ use serde_json::{Value, json};
 
 use crate::input::Loaded;
 use crate::output::{Number, json_outcome, short, title};
+use crate::points::{Points, Reading};
 use crate::table::Table;
-use crate::{Status, args, points};
+use crate::{Status, args};
 
 pub fn run(args: &args::Eval, out: &mut dyn Write) -> Result<Status> {
     let loaded = Loaded::new(&args.input)?;
@@ -21,17 +22,15 @@ fn evaluate<T: Number>(args: &args::Eval, program: &Program<'_>, out: &mut dyn W
     let properties: Vec<Property<'_>> = program.properties().collect();
     let mut table = Table::new(["line"].into_iter().chain(properties.iter().map(title)));
     let (mut status, mut point, mut workspace) = (Status::Fine, Vec::new(), vec![T::zero(); program.workspace_len()]);
-    points::for_each(&args.points, program, |row| {
-        let evaluation = row.point.and_then(|values| {
+    Points::open(&args.points, program, Reading::Points)?.for_each(|row| {
+        let evaluation = row.point.and_then(|given| {
             point.clear();
-            point.extend(values.iter().map(|&value| T::of(value)));
-            program.evaluate(&point, &mut workspace).map_err(|error| program.explain(error).to_string())
+            point.extend(given.values.iter().map(|&value| T::of(value)));
+            program
+                .evaluate_in(given.configuration, &point, &mut workspace)
+                .map_err(|error| program.explain(error).to_string())
         });
-        status = status.max(match &evaluation {
-            Ok(evaluation) if evaluation.is_satisfied() => Status::Fine,
-            Ok(_) => Status::Violated,
-            Err(_) => Status::BadInput,
-        });
+        status = status.max(evaluation.as_ref().map_or(Status::BadInput, |it| Status::of(it.is_satisfied())));
         match (evaluation.map(|evaluation| evaluation.outcomes()), row.line) {
             (Ok(outcomes), _) if args.json => {
                 writeln!(out, "{}", json!({ "values": outcomes.map(json_outcome).collect::<Value>() }))?
@@ -54,7 +53,7 @@ fn evaluate<T: Number>(args: &args::Eval, program: &Program<'_>, out: &mut dyn W
     Ok(status)
 }
 
-fn one_point<T: Number>(
+pub fn one_point<T: Number>(
     properties: &[Property<'_>],
     outcomes: impl Iterator<Item = Outcome<T>>,
     out: &mut dyn Write,
@@ -69,7 +68,7 @@ fn one_point<T: Number>(
 }
 
 /// The value and the verdict.
-fn describe<T: Number>(property: &Property<'_>, outcome: Outcome<T>) -> [String; 2] {
+pub fn describe<T: Number>(property: &Property<'_>, outcome: Outcome<T>) -> [String; 2] {
     let value = if property.is_boolean() { (outcome.value() > T::zero()).to_string() } else { short(outcome.value()) };
     [value, outcome.verdict().map_or("", |holds| if holds { "holds" } else { "VIOLATED" }).to_owned()]
 }

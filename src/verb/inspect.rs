@@ -9,7 +9,7 @@ use fpmc_runtime::Program;
 use super::compile::overview;
 use crate::input::{self, Loaded};
 use crate::output::short;
-use crate::table::Table;
+use crate::table::section;
 use crate::{Status, args};
 
 pub fn run(args: &args::Inspect, out: &mut dyn Write) -> Result<Status> {
@@ -27,6 +27,8 @@ pub fn run(args: &args::Inspect, out: &mut dyn Write) -> Result<Status> {
     let properties = properties
         .map(|(number, it)| vec![format!("{number}"), it.name().unwrap_or_default().into(), it.text().into()]);
     section(&["property", "name", "text"], properties, out)?;
+    let knobs = program.knobs().map(|it| vec![it.name().to_owned(), it.choices().collect::<Vec<_>>().join(", ")]);
+    section(&["knob", "choices"], knobs, out)?;
     fragments(&loaded, &program, out)?;
     Ok(Status::Fine)
 }
@@ -56,17 +58,6 @@ fn fragments(loaded: &Loaded, program: &Program<'_>, out: &mut dyn Write) -> Res
     section(&header[..rows.first().map_or(0, Vec::len)], rows.into_iter(), out)?;
     if left_out > 0 {
         writeln!(out, "and {left_out} more")?;
-    }
-    Ok(())
-}
-
-/// A table after a blank line, unless it has no row.
-fn section(header: &[&str], rows: impl Iterator<Item = Vec<String>>, out: &mut dyn Write) -> Result<()> {
-    let (mut table, mut rows) = (Table::new(header), rows.peekable());
-    if rows.peek().is_some() {
-        writeln!(out)?;
-        rows.try_for_each(|row| table.row(out, row))?;
-        table.flush(out)?;
     }
     Ok(())
 }

@@ -1,0 +1,118 @@
+//! `--at` and `--points` in, a value for each parameter and a choice for each knob out, row by row.
+
+mod names;
+mod sheet;
+
+use anyhow::{Context, Result, anyhow, bail};
+use fpmc_runtime::{Configuration, Program};
+
+use crate::{args, output};
+use names::{Names, Target};
+use sheet::Sheet;
+
+/// What one row gives.
+#[derive(Clone)]
+pub struct Point {
+    pub values: Vec<f64>,
+    pub configuration: Configuration,
+    /// The parameters that the row itself has a value for.
+    pub given: Vec<usize>,
+}
+
+/// One point, or why its row gives none.
+pub struct Row<'r> {
+    /// Its line in the file, if it comes from one.
+    pub line: Option<u64>,
+    pub point: Result<&'r Point, String>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reading {
+    /// Each row is a whole point.
+    Points,
+    /// An empty cell leaves its parameter as it was, and the controller sets the knobs.
+    Trace,
+}
+
+pub struct Points<'p> {
+    names: Names<'p>,
+    /// From the starting values and `--at`. Not a number where only the file gives a value.
+    pub start: Point,
+    /// With what each column is for.
+    sheet: Option<(Sheet, Vec<Option<Target>>)>,
+    reading: Reading,
+}
+
+impl<'p> Points<'p> {
+    pub fn open(args: &args::Points, program: &'p Program<'p>, reading: Reading) -> Result<Self> {
+        let names = Names::new(program);
+        let values = program.parameters().map(|parameter| parameter.start().unwrap_or(f64::NAN)).collect();
+        let mut start = Point { values, configuration: program.start_configuration(), given: Vec::new() };
+        for (position, (name, text)) in args.at.iter().enumerate() {
+            let target = names.find(name).with_context(|| {
+                format!(
+                    "`{name}` is no parameter or knob{}",
+                    names.hint(name).unwrap_or("; --param frees a constant that has a value".into())
+                )
+            })?;
+            if args.at[..position].iter().any(|(earlier, _)| earlier == name) {
+                bail!("--at gives `{name}` twice");
+            }
+            names.assign(target, text, text.parse().ok(), &mut start).map_err(|cause| anyhow!("in --at, {cause}"))?;
+        }
+        let mut is_known: Vec<bool> = program.parameters().map(|parameter| parameter.start().is_some()).collect();
+        start.given.iter().for_each(|&index| is_known[index] = true);
+        let sheet = args.points.as_deref().map(Sheet::open).transpose()?;
+        let sheet = sheet.map(|sheet| columns(&sheet, &names, reading).map(|columns| (sheet, columns))).transpose()?;
+        for target in sheet.iter().flat_map(|(_, columns)| columns.iter().flatten()) {
+            if let Target::Parameter(index) = *target {
+                is_known[index] = true;
+            }
+        }
+        let missing: Vec<&str> =
+            program.parameters().filter(|it| !is_known[it.id().index()]).map(|it| it.name()).collect();
+        if !missing.is_empty() {
+            bail!(
+                "no value for {}: give each with {}--at",
+                missing.join(", "),
+                if sheet.is_some() { "a column or " } else { "" }
+            );
+        }
+        Ok(Self { names, start, sheet, reading })
+    }
+
+    /// Calls `answer` with each point, as it is read.
+    pub fn for_each(self, mut answer: impl FnMut(Row<'_>) -> Result<()>) -> Result<()> {
+        let Self { names, start: mut point, sheet, reading } = self;
+        let Some((mut sheet, columns)) = sheet else { return answer(Row { line: None, point: Ok(&point) }) };
+        while let Some(line) = sheet.advance()? {
+            point.given.clear();
+            let read = sheet.cells().and_then(|cells| {
+                let cells = cells.zip(&columns).filter_map(|(cell, target)| Some((cell, (*target)?)));
+                let mut filled = cells.filter(|(cell, _)| reading == Reading::Points || !cell.is_empty());
+                filled.try_for_each(|(cell, target)| names.assign(target, &cell, cell.parse().ok(), &mut point))
+            });
+            answer(Row { line: Some(line), point: read.map(|()| &point) })?;
+        }
+        Ok(())
+    }
+}
+
+fn columns(sheet: &Sheet, names: &Names<'_>, reading: Reading) -> Result<Vec<Option<Target>>> {
+    let mut columns = Vec::new();
+    for title in &sheet.header {
+        let target =
+            names.find(title).filter(|target| reading == Reading::Points || !matches!(target, Target::Knob(_)));
+        match target {
+            Some(Target::Unused) => {}
+            Some(_) if columns.contains(&target) => bail!("{} has two columns `{title}`", sheet.name),
+            Some(_) => {}
+            None => output::tell(format_args!(
+                "note: the column `{title}` is no parameter, and is ignored{}",
+                names.hint(title).unwrap_or_default()
+            )),
+        }
+        columns.push(target.filter(|&target| target != Target::Unused));
+    }
+    Ok(columns)
+}

@@ -1,0 +1,74 @@
+//! What a name in `--at` or in a header stands for, and how its value is read.
+
+use std::collections::HashMap;
+
+use fpmc_offline::internal::closest;
+use fpmc_runtime::{Knob, Program};
+
+use super::Point;
+use crate::input;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Target {
+    Parameter(usize),
+    Knob(usize),
+    /// A parameter that nothing depends on. It may be given, and need not be.
+    Unused,
+}
+
+pub(super) struct Names<'p> {
+    program: &'p Program<'p>,
+    targets: HashMap<String, Target>,
+    parameters: Vec<&'p str>,
+    knobs: Vec<Knob<'p>>,
+}
+
+impl<'p> Names<'p> {
+    pub fn new(program: &'p Program<'p>) -> Self {
+        let (parameters, knobs): (Vec<_>, Vec<_>) =
+            (program.parameters().map(|it| it.name()).collect(), program.knobs().collect());
+        let mut targets: HashMap<_, _> =
+            input::summary(program).unused_parameters.into_iter().map(|name| (name, Target::Unused)).collect();
+        targets.extend(knobs.iter().enumerate().map(|(index, knob)| (knob.name().to_owned(), Target::Knob(index))));
+        targets.extend(parameters.iter().enumerate().map(|(index, &name)| (name.to_owned(), Target::Parameter(index))));
+        Self { program, targets, parameters, knobs }
+    }
+
+    pub fn find(&self, name: &str) -> Option<Target> {
+        self.targets.get(name).copied()
+    }
+
+    /// The end of a message about a name that is not known, if one like it is.
+    pub fn hint(&self, name: &str) -> Option<String> {
+        closest(name, self.targets.keys().map(String::as_str)).map(|closest| format!("; did you mean `{closest}`?"))
+    }
+
+    /// Gives `target` the value `text`, which as a number is `number`.
+    pub fn assign(&self, target: Target, text: &str, number: Option<f64>, point: &mut Point) -> Result<(), String> {
+        match target {
+            Target::Parameter(index) => {
+                point.values[index] = number.ok_or_else(|| match text {
+                    "" => format!("`{}` has no value", self.parameters[index]),
+                    _ => format!("`{}` is `{text}`, which is not a number", self.parameters[index]),
+                })?;
+                point.given.push(index);
+            }
+            Target::Knob(index) => {
+                let knob = self.knobs[index];
+                let is_same = |label: &str| {
+                    label == text
+                        || !knob.is_named()
+                            && (label.eq_ignore_ascii_case(text) || number.is_some() && label.parse().ok() == number)
+                };
+                let choice = knob.choices().position(is_same).ok_or_else(|| {
+                    let choices: Vec<&str> = knob.choices().take(12).collect();
+                    format!("`{}` is `{text}`, which is not one of its choices ({})", knob.name(), choices.join(", "))
+                })?;
+                point.configuration =
+                    self.program.with_choice(point.configuration, knob.id(), choice).map_err(|it| it.to_string())?;
+            }
+            Target::Unused => {}
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,162 @@
+//! `fpmc run`: one step of the runtime's controller for each row of a trace.
+
+use std::io::Write;
+
+use anyhow::{Result, bail};
+use fpmc_runtime::{Configuration, Controller, Events, Outcome, ParameterId, Program, Property};
+use serde_json::{Value, json};
+
+use super::eval::describe;
+use crate::input::Loaded;
+use crate::output::{Number, choices, json_knobs, json_outcome, title};
+use crate::points::{Point, Points, Reading};
+use crate::table::Table;
+use crate::{Status, args};
+
+/// What became of one row.
+struct Moment<'m, T> {
+    /// In the configuration that the step began in.
+    outcomes: Vec<Outcome<T>>,
+    /// The requirements that count as violated, and whether each has only now come to.
+    violated: Vec<(&'m str, bool)>,
+    events: Events,
+    before: Configuration,
+    after: Configuration,
+}
+
+struct Replay<'r, T> {
+    args: &'r args::Run,
+    program: Program<'r>,
+    controller: Controller<'r, T>,
+    parameters: Vec<ParameterId>,
+    properties: Vec<Property<'r>>,
+}
+
+pub fn run(args: &args::Run, out: &mut dyn Write) -> Result<Status> {
+    if args.points.points.is_none() {
+        bail!("give the trace to replay, with --points TRACE.csv");
+    }
+    let loaded = Loaded::new(&args.input)?;
+    let program = loaded.program()?;
+    if args.f32 { replay::<f32>(args, program, out) } else { replay::<f64>(args, program, out) }
+}
+
+fn replay<T: Number>(args: &args::Run, program: Program<'_>, out: &mut dyn Write) -> Result<Status> {
+    let points = Points::open(&args.points, &program, Reading::Trace)?;
+    let mut memory = vec![T::zero(); program.controller_len() + super::room_for_lanes(&program)];
+    let mut replay = Replay {
+        args,
+        program,
+        controller: Controller::new(program, &mut memory)?,
+        parameters: program.parameters().map(|parameter| parameter.id()).collect(),
+        properties: program.properties().collect(),
+    };
+    replay.controller.set_configuration(points.start.configuration)?;
+    replay.feed(&points.start, false).map_err(anyhow::Error::msg)?;
+    let mut table = Table::new(["line"].into_iter().chain(replay.properties.iter().map(title)).chain(["events"]));
+    let (mut worst, mut last) = (Status::Fine, Status::Fine);
+    points.for_each(|row| {
+        let line = row.line.unwrap_or_default();
+        match row.point.and_then(|point| replay.step(point)) {
+            Ok(moment) => {
+                last =
+                    Status::of(moment.violated.is_empty() || moment.events.reconfigured && !moment.events.infeasible);
+                match args.json {
+                    true => writeln!(out, "{}", replay.json(line, &moment))?,
+                    false => table.row(out, [line.to_string()].into_iter().chain(replay.cells(&moment)))?,
+                }
+            }
+            Err(error) => {
+                worst = Status::BadInput;
+                let knobs = json_knobs(&program, replay.controller.configuration());
+                match args.json {
+                    true => writeln!(
+                        out,
+                        "{}",
+                        json!({ "line": line, "error": error, "events": ["invalid"], "knobs": knobs })
+                    )?,
+                    false => table.row(out, [line.to_string(), format!("invalid input: {error}")])?,
+                }
+            }
+        }
+        Ok(())
+    })?;
+    if !args.json {
+        table.flush(out)?;
+    }
+    Ok(worst.max(last))
+}
+
+impl<'r, T: Number> Replay<'r, T> {
+    /// An observation that is refused does not keep the row's others from counting.
+    fn feed(&mut self, point: &Point, are_observations: bool) -> Result<(), String> {
+        let mut result = Ok(());
+        for &index in &point.given {
+            let (id, value) = (self.parameters[index], T::of(point.values[index]));
+            let fed =
+                if are_observations { self.controller.observe(id, value) } else { self.controller.set(id, value) };
+            let name = || self.program.parameters().nth(index).map_or("", |parameter| parameter.name());
+            result = result.and(fed.map_err(|error| format!("{error}: check {}", name())));
+        }
+        result
+    }
+
+    fn step(&mut self, point: &Point) -> Result<Moment<'r, T>, String> {
+        self.feed(point, self.args.observations)?;
+        let before = self.controller.configuration();
+        let events = self.controller.step(self.args.budget.map_or(u32::MAX, u32::from));
+        if let Some(error) = events.invalid {
+            return Err(self.program.explain(error).to_string());
+        }
+        let statuses =
+            self.properties.iter().filter_map(|it| Some((title(it), self.controller.status(it.id()).ok()??)));
+        Ok(Moment {
+            outcomes: statuses.clone().map(|(_, status)| status.outcome).collect(),
+            violated: statuses.filter(|(_, it)| it.is_violated).map(|(name, it)| (name, it.has_changed)).collect(),
+            events,
+            before,
+            after: self.controller.configuration(),
+        })
+    }
+
+    fn json(&self, line: u64, moment: &Moment<'_, T>) -> Value {
+        let Events { violated, reconfigured, infeasible, recovered, searching, .. } = moment.events;
+        let events = [
+            (violated, "violated"),
+            (reconfigured, "reconfigured"),
+            (infeasible, "infeasible"),
+            (recovered, "recovered"),
+            (searching, "searching"),
+        ];
+        json!({
+            "line": line,
+            "values": moment.outcomes.iter().copied().map(json_outcome).collect::<Value>(),
+            "violated": moment.violated.iter().map(|&(name, _)| name).collect::<Value>(),
+            "events": events.into_iter().filter_map(|(happened, name)| happened.then_some(name)).collect::<Value>(),
+            "knobs": json_knobs(&self.program, moment.after),
+        })
+    }
+
+    /// A cell for each property, with a mark where it fails, and then one for the events.
+    fn cells(&self, moment: &Moment<'_, T>) -> Vec<String> {
+        let mut cells = vec![String::new(); self.properties.len()];
+        for ((cell, property), &outcome) in cells.iter_mut().zip(&self.properties).zip(&moment.outcomes) {
+            let [value, _] = describe(property, outcome);
+            *cell = if outcome.verdict() == Some(false) { value + " !" } else { value };
+        }
+        let newly: Vec<&str> = moment.violated.iter().filter(|(_, is_new)| *is_new).map(|&(name, _)| name).collect();
+        let moved = choices(&self.program, moment.before).zip(choices(&self.program, moment.after));
+        let moved = moved
+            .filter(|(old, new)| old.1 != new.1)
+            .map(|((knob, old), (_, new))| format!("{} {old} -> {new}", knob.name()));
+        let events = [
+            moment.events.violated.then(|| format!("VIOLATED {}", newly.join(", "))),
+            moment.events.recovered.then(|| "recovered".to_owned()),
+            moment.events.reconfigured.then(|| format!("reconfigured: {}", moved.collect::<Vec<_>>().join(", "))),
+            moment.events.infeasible.then(|| "no feasible configuration".to_owned()),
+            moment.events.searching.then(|| "searching".to_owned()),
+        ];
+        cells.push(events.into_iter().flatten().collect::<Vec<_>>().join("; "));
+        cells
+    }
+}
