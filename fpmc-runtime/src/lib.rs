@@ -20,7 +20,7 @@ mod id;
 #[doc(hidden)]
 pub mod machine;
 // A build that unwinds has the standard library's handler, so `--all-features` still works there.
-#[cfg(all(feature = "panic-handler", panic = "abort"))]
+#[cfg(all(feature = "panic-handler", not(feature = "std"), panic = "abort"))]
 mod panic;
 mod plan;
 mod program;

@@ -2,12 +2,12 @@
 
 use core::ffi::c_void;
 
-use super::fault::fpmc_fault;
+use super::fault::{blame, fpmc_fault};
 use super::memory::{Region, apart, array, array_mut};
 use super::program::{Loaded, answer, fpmc_program};
 use super::result::attempt;
 use super::result::fpmc_result::{self, FPMC_ERROR_LENGTH, FPMC_ERROR_TOO_LARGE};
-use crate::{Error, Outcome, Program, Real};
+use crate::{Configuration, Outcome, Program, Real};
 
 /// Whether a property holds.
 #[repr(u32)]
@@ -70,7 +70,12 @@ from_outcome!(fpmc_outcome_f32, f32);
 from_outcome!(fpmc_outcome_f64, f64);
 
 fn workspace_size<T>(program: &Program<'_>) -> Result<usize, fpmc_result> {
-    program.workspace_len().checked_mul(size_of::<T>()).ok_or(FPMC_ERROR_TOO_LARGE)
+    size_in::<T>(program.workspace_len())
+}
+
+/// The bytes of `count` values.
+pub(super) fn size_in<T>(count: usize) -> Result<usize, fpmc_result> {
+    count.checked_mul(size_of::<T>()).ok_or(FPMC_ERROR_TOO_LARGE)
 }
 
 /// # Safety
@@ -78,6 +83,7 @@ fn workspace_size<T>(program: &Program<'_>) -> Result<usize, fpmc_result> {
 #[inline(always)]
 unsafe fn evaluate<T: Real, O: From<Outcome<T>>>(
     handle: *const fpmc_program,
+    configuration: Option<u32>,
     (point, point_count): (*const T, usize),
     (workspace, workspace_size): (*mut T, usize),
     (outcomes, outcome_count): (*mut O, usize),
@@ -95,24 +101,17 @@ unsafe fn evaluate<T: Real, O: From<Outcome<T>>>(
             Region::of(workspace, slots)?,
             Region::of(outcomes, outcome_count)?,
             Region::of(satisfied, 1)?,
-            Region::of(fault, usize::from(!fault.is_null()))?,
+            Region::optional(fault)?,
         ];
         apart(&written, &[own, bytes, Region::of(point, point_count)?])?;
-        match program.evaluate(array(point, point_count), array_mut(workspace, slots)) {
-            Ok(evaluation) => {
-                for (index, outcome) in (0..outcome_count).zip(evaluation.outcomes()) {
-                    outcomes.add(index).write(outcome.into());
-                }
-                satisfied.write(evaluation.is_satisfied());
-                Ok(())
-            }
-            Err(error) => {
-                if let (Error::InvalidPoint(found), false) = (error, fault.is_null()) {
-                    fault.write(found.into());
-                }
-                Err(error.into())
-            }
+        let configuration = configuration.map_or(program.start_configuration(), Configuration);
+        let evaluation = program.evaluate_in(configuration, array(point, point_count), array_mut(workspace, slots));
+        let evaluation = evaluation.map_err(|error| blame(error, fault))?;
+        for (index, outcome) in (0..outcome_count).zip(evaluation.outcomes()) {
+            outcomes.add(index).write(outcome.into());
         }
+        satisfied.write(evaluation.is_satisfied());
+        Ok(())
     })
 }
 
@@ -136,7 +135,7 @@ pub unsafe extern "C" fn fpmc_program_workspace_size_f64(
     unsafe { answer(program, size, workspace_size::<f64>) }
 }
 
-/// Evaluates every property at a point, in `float`.
+/// Evaluates every property at a point, in `float`, in the starting configuration.
 ///
 /// - `point` has exactly one value for each parameter.
 /// - `workspace` is scratch memory of `workspace_size` bytes, aligned for `float`. It needs no
@@ -158,7 +157,7 @@ pub unsafe extern "C" fn fpmc_program_evaluate_f32(
 ) -> fpmc_result {
     let workspace = (workspace.cast(), workspace_size);
     // SAFETY: the header's contract.
-    unsafe { evaluate(program, (point, point_count), workspace, (outcomes, outcome_count), satisfied, fault) }
+    unsafe { evaluate(program, None, (point, point_count), workspace, (outcomes, outcome_count), satisfied, fault) }
 }
 
 /// As `fpmc_program_evaluate_f32`, in `double`, with a workspace aligned for `double`.
@@ -176,5 +175,47 @@ pub unsafe extern "C" fn fpmc_program_evaluate_f64(
 ) -> fpmc_result {
     let workspace = (workspace.cast(), workspace_size);
     // SAFETY: the header's contract.
-    unsafe { evaluate(program, (point, point_count), workspace, (outcomes, outcome_count), satisfied, fault) }
+    unsafe { evaluate(program, None, (point, point_count), workspace, (outcomes, outcome_count), satisfied, fault) }
+}
+
+/// As `fpmc_program_evaluate_f32`, with the knobs set as `configuration` says.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fpmc_program_evaluate_in_f32(
+    program: *const fpmc_program,
+    configuration: u32,
+    point: *const f32,
+    point_count: usize,
+    workspace: *mut c_void,
+    workspace_size: usize,
+    outcomes: *mut fpmc_outcome_f32,
+    outcome_count: usize,
+    satisfied: *mut bool,
+    fault: *mut fpmc_fault,
+) -> fpmc_result {
+    // SAFETY: the header's contract.
+    unsafe {
+        let (point, workspace) = ((point, point_count), (workspace.cast(), workspace_size));
+        evaluate(program, Some(configuration), point, workspace, (outcomes, outcome_count), satisfied, fault)
+    }
+}
+
+/// As `fpmc_program_evaluate_in_f32`, in `double`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fpmc_program_evaluate_in_f64(
+    program: *const fpmc_program,
+    configuration: u32,
+    point: *const f64,
+    point_count: usize,
+    workspace: *mut c_void,
+    workspace_size: usize,
+    outcomes: *mut fpmc_outcome_f64,
+    outcome_count: usize,
+    satisfied: *mut bool,
+    fault: *mut fpmc_fault,
+) -> fpmc_result {
+    // SAFETY: the header's contract.
+    unsafe {
+        let (point, workspace) = ((point, point_count), (workspace.cast(), workspace_size));
+        evaluate(program, Some(configuration), point, workspace, (outcomes, outcome_count), satisfied, fault)
+    }
 }

@@ -67,6 +67,18 @@ impl From<Fault> for fpmc_fault {
     }
 }
 
+/// The result for `error`, with its fault written if it has one and `fault` is not NULL.
+///
+/// # Safety
+/// [`Region::optional`] accepted `fault`, and nothing else uses it.
+pub(super) unsafe fn blame(error: Error, fault: *mut fpmc_fault) -> fpmc_result {
+    if let (Error::InvalidPoint(found), false) = (error, fault.is_null()) {
+        // SAFETY: the caller's promise.
+        unsafe { fault.write(found.into()) };
+    }
+    error.into()
+}
+
 /// Counts a message's bytes, and keeps those that fit.
 struct Message<'a> {
     buffer: &'a mut [u8],

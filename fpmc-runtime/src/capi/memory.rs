@@ -28,6 +28,8 @@ pub(super) struct Region {
 }
 
 impl Region {
+    pub(super) const EMPTY: Self = Self { start: 0, end: 0 };
+
     /// The `count` elements at `pointer`, which may be NULL only if there are none.
     #[inline(always)]
     pub(super) fn of<T>(pointer: *const T, count: usize) -> Result<Self, fpmc_result> {
@@ -36,6 +38,16 @@ impl Region {
             FPMC_OK => Ok(Self { start, end: start + count * size_of::<T>() }),
             error => Err(error),
         }
+    }
+
+    /// One element, or none if `pointer` is NULL.
+    #[inline(always)]
+    pub(super) fn optional<T>(pointer: *const T) -> Result<Self, fpmc_result> {
+        Self::of(pointer, usize::from(!pointer.is_null()))
+    }
+
+    pub(super) fn start(self) -> usize {
+        self.start
     }
 
     fn overlaps(self, other: Self) -> bool {

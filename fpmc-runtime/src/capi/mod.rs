@@ -8,10 +8,16 @@
 //! A struct or a signature never changes once released. Add a function instead.
 #![allow(unsafe_code, non_camel_case_types)]
 
+mod controller;
 mod evaluate;
+mod events;
 mod fault;
+mod handle;
+mod knobs;
 mod memory;
 mod parameters;
 mod program;
 mod properties;
+mod queue;
 mod result;
+mod search;

@@ -35,6 +35,10 @@ const _: () = {
 };
 
 impl Loaded {
+    pub(super) fn new(program: Program<'static>, bytes: Region) -> Self {
+        Self { mark: MARK, bytes, program }
+    }
+
     /// The program that `handle` holds, and the memory that no output may overlap.
     ///
     /// # Safety
@@ -103,7 +107,7 @@ pub unsafe extern "C" fn fpmc_program_load(program: *mut fpmc_program, bytes: *c
     attempt(|| unsafe {
         let region = Region::of(bytes, size)?;
         apart(&[Region::of(program, 1)?], &[region])?;
-        let loaded = Loaded { mark: MARK, bytes: region, program: Program::load(array(bytes, size))? };
+        let loaded = Loaded::new(Program::load(array(bytes, size))?, region);
         program.cast::<Loaded>().write(loaded);
         Ok(())
     })

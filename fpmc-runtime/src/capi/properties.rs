@@ -13,6 +13,8 @@ pub const FPMC_PROPERTY_HAS_VERDICT: u32 = 1;
 pub const FPMC_PROPERTY_REQUIREMENT: u32 = 2;
 /// A property's flag: it has a verdict and nothing else, as a conjunction has. Its value is 1 or 0.
 pub const FPMC_PROPERTY_BOOLEAN: u32 = 4;
+/// A property's flag: a plan minimises or maximises it.
+pub const FPMC_PROPERTY_OBJECTIVE: u32 = 8;
 
 fn property(program: &Program<'static>, id: u64) -> Result<Property<'static>, fpmc_result> {
     program.properties().find(|property| property.id().to_bits() == id).ok_or(FPMC_ERROR_FOREIGN_ID)
@@ -108,7 +110,8 @@ pub unsafe extern "C" fn fpmc_program_property_flags(
             let property = property(program, id)?;
             Ok((u32::from(property.has_verdict()) * FPMC_PROPERTY_HAS_VERDICT)
                 | (u32::from(property.is_requirement()) * FPMC_PROPERTY_REQUIREMENT)
-                | (u32::from(property.is_boolean()) * FPMC_PROPERTY_BOOLEAN))
+                | (u32::from(property.is_boolean()) * FPMC_PROPERTY_BOOLEAN)
+                | (u32::from(property.is_objective()) * FPMC_PROPERTY_OBJECTIVE))
         })
     }
 }

@@ -22,12 +22,18 @@ pub enum fpmc_result {
     FPMC_ERROR_TOO_SMALL = 5,
     /// No program was loaded into this `fpmc_program`.
     FPMC_ERROR_NOT_LOADED = 6,
-    /// An id is of another program, or of another kind.
+    /// An id, a configuration or a choice is of another program, or an id is of another kind.
     FPMC_ERROR_FOREIGN_ID = 7,
     /// The program has no such name, index or starting value.
     FPMC_ERROR_NOT_FOUND = 8,
     /// A field holds a value that it cannot have.
     FPMC_ERROR_ARGUMENT = 9,
+    /// The controller, search or queue was never started, or was moved or copied since.
+    FPMC_ERROR_NOT_STARTED = 10,
+    /// There is no status or plan yet.
+    FPMC_ERROR_NO_RESULT = 11,
+    /// The queue is full. The observation is dropped and counted.
+    FPMC_ERROR_FULL = 12,
     /// The bytes do not start as a program does.
     FPMC_ERROR_NOT_A_PROGRAM = 20,
     /// The program is of a format that this library does not read.
@@ -72,7 +78,7 @@ pub(super) fn attempt(body: impl FnOnce() -> Result<(), fpmc_result>) -> fpmc_re
     body().err().unwrap_or(FPMC_OK)
 }
 
-static TEXTS: [(fpmc_result, &CStr); 18] = [
+static TEXTS: [(fpmc_result, &CStr); 21] = [
     (FPMC_OK, c"success"),
     (FPMC_ERROR_NULL, c"a pointer is NULL"),
     (FPMC_ERROR_ALIGNMENT, c"a pointer is not aligned for its type"),
@@ -83,6 +89,9 @@ static TEXTS: [(fpmc_result, &CStr); 18] = [
     (FPMC_ERROR_FOREIGN_ID, c"an id is of another program or of another kind"),
     (FPMC_ERROR_NOT_FOUND, c"the program has no such name, index or starting value"),
     (FPMC_ERROR_ARGUMENT, c"a field holds a value that it cannot have"),
+    (FPMC_ERROR_NOT_STARTED, c"the controller, search or queue was never started, or was moved since"),
+    (FPMC_ERROR_NO_RESULT, c"there is no status or plan yet"),
+    (FPMC_ERROR_FULL, c"the queue is full"),
     (FPMC_ERROR_NOT_A_PROGRAM, c"this is not an fpmc program"),
     (FPMC_ERROR_VERSION, c"the program is of another format: update the library"),
     (FPMC_ERROR_CHECKSUM, c"the program was cut short or damaged"),
