@@ -8,10 +8,11 @@
  *  - What it cannot test is yours to keep: a pointer points to as much memory as its type and length
  *    say, and a loaded program's bytes stay in place and unchanged.
  *  - A "size" or a "length" is in bytes, and a "count" in elements.
- *  - Threads may share a loaded program if each has its own workspace and outputs.
+ *  - Threads may share a loaded program if each has its own workspace and outputs. A controller
+ *    or a search is for one thread at a time; interrupts reach a controller through a queue.
  *
- * An id is a uint64_t that names a parameter or a property. It is valid for every program with the
- * same names in the same order, and any other program refuses it.
+ * An id is a uint64_t that names a parameter, a property or a knob. It is valid for every program with
+ * the same names in the same order, and any other program refuses it.
  */
 
 #ifndef FPMC_H
@@ -25,12 +26,44 @@
 
 /** The initial value of an `fpmc_program`: nothing is loaded. */
 #define FPMC_PROGRAM_INIT {{0}, {0}}
+/** The initial value of a controller, a search or a queue: it is not started. */
+#define FPMC_INIT {{0}, {0}}
 
 /** The version of this header. `fpmc_version` gives the library's. */
 #define FPMC_VERSION "0.1.0"
 #define FPMC_VERSION_MAJOR 0
 #define FPMC_VERSION_MINOR 1
 #define FPMC_VERSION_PATCH 0
+
+/**
+ * An event: a requirement has come to count as violated. Its status tells which.
+ */
+#define FPMC_EVENT_VIOLATED 1
+
+/**
+ * An event: the configuration has changed, and the system should apply it.
+ */
+#define FPMC_EVENT_RECONFIGURED 2
+
+/**
+ * An event: no configuration meets the requirements. The controller's plan is the nearest miss.
+ */
+#define FPMC_EVENT_INFEASIBLE 4
+
+/**
+ * An event: no requirement counts as violated any more.
+ */
+#define FPMC_EVENT_RECOVERED 8
+
+/**
+ * An event: the parameters are no valid point. The verdicts and the configuration stay as they were.
+ */
+#define FPMC_EVENT_INVALID 16
+
+/**
+ * An event: a search has used up its budget, and goes on in the next step.
+ */
+#define FPMC_EVENT_SEARCHING 32
 
 /**
  * A property's flag: it is true or false at a point, as one with a threshold is.
@@ -46,6 +79,11 @@
  * A property's flag: it has a verdict and nothing else, as a conjunction has. Its value is 1 or 0.
  */
 #define FPMC_PROPERTY_BOOLEAN 4
+
+/**
+ * A property's flag: a plan minimises or maximises it.
+ */
+#define FPMC_PROPERTY_OBJECTIVE 8
 
 /**
  * What a call came to. Later versions may add errors.
@@ -84,7 +122,7 @@ enum fpmc_result
      */
     FPMC_ERROR_NOT_LOADED = 6,
     /**
-     * An id is of another program, or of another kind.
+     * An id, a configuration or a choice is of another program, or an id is of another kind.
      */
     FPMC_ERROR_FOREIGN_ID = 7,
     /**
@@ -95,6 +133,18 @@ enum fpmc_result
      * A field holds a value that it cannot have.
      */
     FPMC_ERROR_ARGUMENT = 9,
+    /**
+     * The controller, search or queue was never started, or was moved or copied since.
+     */
+    FPMC_ERROR_NOT_STARTED = 10,
+    /**
+     * There is no status or plan yet.
+     */
+    FPMC_ERROR_NO_RESULT = 11,
+    /**
+     * The queue is full. The observation is dropped and counted.
+     */
+    FPMC_ERROR_FULL = 12,
     /**
      * The bytes do not start as a program does.
      */
@@ -231,6 +281,79 @@ typedef struct fpmc_program {
 } fpmc_program;
 
 /**
+ * Keeps a running system in a configuration that meets its requirements. Start it as `FPMC_INIT` (or
+ * all zeros), leave its fields alone, and do not move it. It needs no freeing.
+ */
+typedef struct fpmc_controller_f32 {
+    /**
+     * Private.
+     */
+    uint64_t opaque_numbers[32];
+    /**
+     * Private.
+     */
+    size_t opaque_pointers[60];
+} fpmc_controller_f32;
+
+/**
+ * As `fpmc_controller_f32`, in `double`.
+ */
+typedef struct fpmc_controller_f64 {
+    /**
+     * Private.
+     */
+    uint64_t opaque_numbers[32];
+    /**
+     * Private.
+     */
+    size_t opaque_pointers[60];
+} fpmc_controller_f64;
+
+/**
+ * The condition that a point broke.
+ */
+typedef struct fpmc_fault {
+    /**
+     * An `fpmc_rule`.
+     */
+    uint32_t rule;
+    /**
+     * The line of the command or reward in the model, or 0 if the condition comes from none.
+     */
+    uint32_t line;
+    /**
+     * The ids of up to three parameters that the condition depends on, then zeros. No id is 0.
+     */
+    uint64_t parameters[3];
+} fpmc_fault;
+
+/**
+ * What happened in one step.
+ */
+typedef struct fpmc_events {
+    /**
+     * The `FPMC_EVENT_` flags. Later versions may set further bits.
+     */
+    uint32_t flags;
+    /**
+     * The observations that a full queue has dropped since the last step.
+     */
+    uint32_t lost;
+    /**
+     * The queued observations that have been refused since the last step.
+     */
+    uint32_t refused;
+    /**
+     * The error behind `FPMC_EVENT_INVALID`, and otherwise `FPMC_OK`.
+     */
+    fpmc_result error;
+    /**
+     * The broken condition if `error` is `FPMC_ERROR_INVALID_POINT`, and otherwise zeros.
+     */
+    struct fpmc_fault fault;
+} fpmc_events;
+
+/**
  * One property's result in `float`.
  */
 typedef struct fpmc_outcome_f32 {
@@ -253,22 +376,22 @@ typedef struct fpmc_outcome_f32 {
 } fpmc_outcome_f32;
 
 /**
- * The condition that a point broke.
+ * What the last step that had a valid point found of one property, in `float`.
  */
-typedef struct fpmc_fault {
+typedef struct fpmc_status_f32 {
     /**
-     * An `fpmc_rule`.
+     * Its value, margin and verdict, in the configuration that the step began in.
      */
-    uint32_t rule;
+    struct fpmc_outcome_f32 outcome;
     /**
-     * The line of the command or reward in the model, or 0 if the condition comes from none.
+     * Whether it is a requirement that counts as violated, after debouncing.
      */
-    uint32_t line;
+    bool is_violated;
     /**
-     * The ids of up to three parameters that the condition depends on, then zeros. No id is 0.
+     * Whether `is_violated` changed in that step.
      */
-    uint64_t parameters[3];
-} fpmc_fault;
+    bool has_changed;
+} fpmc_status_f32;
 
 /**
  * One property's result in `double`.
@@ -293,6 +416,60 @@ typedef struct fpmc_outcome_f64 {
 } fpmc_outcome_f64;
 
 /**
+ * As `fpmc_status_f32`, in `double`.
+ */
+typedef struct fpmc_status_f64 {
+    /**
+     * As in `fpmc_status_f32`.
+     */
+    struct fpmc_outcome_f64 outcome;
+    /**
+     * As in `fpmc_status_f32`.
+     */
+    bool is_violated;
+    /**
+     * As in `fpmc_status_f32`.
+     */
+    bool has_changed;
+} fpmc_status_f64;
+
+/**
+ * The best configuration found, in `float`.
+ */
+typedef struct fpmc_plan_f32 {
+    /**
+     * The value of the objective. NaN if the program has none.
+     */
+    float objective;
+    /**
+     * The configuration, which `fpmc_program_choice` reads.
+     */
+    uint32_t configuration;
+    /**
+     * Whether it meets every requirement. If not, it is the nearest miss.
+     */
+    bool is_feasible;
+} fpmc_plan_f32;
+
+/**
+ * The best configuration found, in `double`.
+ */
+typedef struct fpmc_plan_f64 {
+    /**
+     * As in `fpmc_plan_f32`.
+     */
+    double objective;
+    /**
+     * As in `fpmc_plan_f32`.
+     */
+    uint32_t configuration;
+    /**
+     * As in `fpmc_plan_f32`.
+     */
+    bool is_feasible;
+} fpmc_plan_f64;
+
+/**
  * UTF-8 text inside a program's bytes. It is not NUL-terminated: print it with `"%.*s"`.
  */
 typedef struct fpmc_text {
@@ -306,9 +483,264 @@ typedef struct fpmc_text {
     size_t length;
 } fpmc_text;
 
+/**
+ * Observations that an interrupt or a thread records while the main loop reads them. Start it as
+ * `FPMC_INIT` (or all zeros), leave its fields alone, and do not move it. It needs no freeing.
+ */
+typedef struct fpmc_queue_f32 {
+    /**
+     * Private.
+     */
+    uint64_t opaque_numbers[4];
+    /**
+     * Private.
+     */
+    size_t opaque_pointers[16];
+} fpmc_queue_f32;
+
+/**
+ * Room for one observation in a queue of either precision.
+ */
+typedef struct fpmc_queue_slot {
+    /**
+     * Private.
+     */
+    uint64_t opaque[2];
+} fpmc_queue_slot;
+
+/**
+ * Keeps recorders that can interrupt each other apart, as by masking interrupts or taking a mutex.
+ */
+typedef struct fpmc_lock {
+    /**
+     * Starts a critical section, and returns what `leave` needs, such as the old interrupt mask.
+     */
+    size_t (*enter)(void *context);
+    /**
+     * Ends it.
+     */
+    void (*leave)(void *context, size_t state);
+    /**
+     * Passed to both.
+     */
+    void *context;
+} fpmc_lock;
+
+/**
+ * As `fpmc_queue_f32`, in `double`.
+ */
+typedef struct fpmc_queue_f64 {
+    /**
+     * Private.
+     */
+    uint64_t opaque_numbers[4];
+    /**
+     * Private.
+     */
+    size_t opaque_pointers[16];
+} fpmc_queue_f64;
+
+/**
+ * A search that can be stopped and resumed. Start it as `FPMC_INIT` (or all zeros), leave its fields
+ * alone, and do not move it. It needs no freeing.
+ */
+typedef struct fpmc_search_f32 {
+    /**
+     * Private.
+     */
+    uint64_t opaque_numbers[28];
+    /**
+     * Private.
+     */
+    size_t opaque_pointers[56];
+} fpmc_search_f32;
+
+/**
+ * As `fpmc_search_f32`, in `double`.
+ */
+typedef struct fpmc_search_f64 {
+    /**
+     * Private.
+     */
+    uint64_t opaque_numbers[28];
+    /**
+     * Private.
+     */
+    size_t opaque_pointers[56];
+} fpmc_search_f64;
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+/**
+ * The bytes of memory that a controller needs in `float`. With `fpmc_program_fast_search_size_f32`
+ * more, its searches run in SIMD lanes.
+ */
+fpmc_result fpmc_program_controller_size_f32(const struct fpmc_program *program, size_t *size);
+
+/**
+ * As `fpmc_program_controller_size_f32`, in `double`.
+ */
+fpmc_result fpmc_program_controller_size_f64(const struct fpmc_program *program, size_t *size);
+
+/**
+ * Starts in the program's starting configuration, with each parameter at its starting value.
+ *
+ * `memory` has at least `fpmc_program_controller_size_f32` bytes, is aligned for `float`, and needs no
+ * initialising. It and the program's bytes must be left alone while the controller is used.
+ * `*program` is copied.
+ */
+fpmc_result fpmc_controller_start_f32(struct fpmc_controller_f32 *controller,
+                                      const struct fpmc_program *program,
+                                      void *memory,
+                                      size_t memory_size);
+
+/**
+ * As `fpmc_controller_start_f32`, in `double`.
+ */
+fpmc_result fpmc_controller_start_f64(struct fpmc_controller_f64 *controller,
+                                      const struct fpmc_program *program,
+                                      void *memory,
+                                      size_t memory_size);
+
+/**
+ * Adds an observation to a parameter's estimate: a measurement for a mean; 1 for a success and 0 for
+ * a failure for a rate; for a share, 1 if its outcome occurred, and 0 if one occurred that has no
+ * parameter.
+ */
+fpmc_result fpmc_controller_observe_f32(struct fpmc_controller_f32 *controller, uint64_t parameter, float observation);
+
+/**
+ * As `fpmc_controller_observe_f32`, in `double`.
+ */
+fpmc_result fpmc_controller_observe_f64(struct fpmc_controller_f64 *controller, uint64_t parameter, double observation);
+
+/**
+ * Sets a parameter, and starts its estimate again from there. The next step checks the value.
+ */
+fpmc_result fpmc_controller_set_f32(struct fpmc_controller_f32 *controller, uint64_t parameter, float value);
+
+/**
+ * As `fpmc_controller_set_f32`, in `double`.
+ */
+fpmc_result fpmc_controller_set_f64(struct fpmc_controller_f64 *controller, uint64_t parameter, double value);
+
+/**
+ * A parameter's estimate, which is NaN until it has one. One with a window changes only in a step.
+ */
+fpmc_result fpmc_controller_value_f32(const struct fpmc_controller_f32 *controller, uint64_t parameter, float *value);
+
+/**
+ * As `fpmc_controller_value_f32`, in `double`.
+ */
+fpmc_result fpmc_controller_value_f64(const struct fpmc_controller_f64 *controller, uint64_t parameter, double *value);
+
+/**
+ * Checks the requirements at the current estimates, and picks another configuration if one is violated
+ * or, where the spec allows, if another has a better objective.
+ *
+ * A step costs at most two evaluations and `budget` configurations of a search. Invalid input is an
+ * event, and the result is still `FPMC_OK`.
+ */
+fpmc_result fpmc_controller_step_f32(struct fpmc_controller_f32 *controller,
+                                     uint32_t budget,
+                                     struct fpmc_events *events);
+
+/**
+ * As `fpmc_controller_step_f32`, in `double`.
+ */
+fpmc_result fpmc_controller_step_f64(struct fpmc_controller_f64 *controller,
+                                     uint32_t budget,
+                                     struct fpmc_events *events);
+
+/**
+ * A property's last value and debounced verdict. `FPMC_ERROR_NO_RESULT` until a step has had a valid point.
+ */
+fpmc_result fpmc_controller_status_f32(const struct fpmc_controller_f32 *controller,
+                                       uint64_t property,
+                                       struct fpmc_status_f32 *status);
+
+/**
+ * As `fpmc_controller_status_f32`, in `double`.
+ */
+fpmc_result fpmc_controller_status_f64(const struct fpmc_controller_f64 *controller,
+                                       uint64_t property,
+                                       struct fpmc_status_f64 *status);
+
+/**
+ * Whether a requirement counts as violated, or the last step had invalid input.
+ */
+fpmc_result fpmc_controller_is_alarmed_f32(const struct fpmc_controller_f32 *controller, bool *alarmed);
+
+/**
+ * As `fpmc_controller_is_alarmed_f32`, in `double`.
+ */
+fpmc_result fpmc_controller_is_alarmed_f64(const struct fpmc_controller_f64 *controller, bool *alarmed);
+
+/**
+ * The configuration that the system should be in.
+ */
+fpmc_result fpmc_controller_configuration_f32(const struct fpmc_controller_f32 *controller, uint32_t *configuration);
+
+/**
+ * As `fpmc_controller_configuration_f32`, in `double`.
+ */
+fpmc_result fpmc_controller_configuration_f64(const struct fpmc_controller_f64 *controller, uint32_t *configuration);
+
+/**
+ * The position of the choice that the controller's configuration makes for `knob`.
+ */
+fpmc_result fpmc_controller_choice_f32(const struct fpmc_controller_f32 *controller, uint64_t knob, size_t *choice);
+
+/**
+ * As `fpmc_controller_choice_f32`, in `double`.
+ */
+fpmc_result fpmc_controller_choice_f64(const struct fpmc_controller_f64 *controller, uint64_t knob, size_t *choice);
+
+/**
+ * Tells the controller that the system is in `configuration`, as when it takes a nearest miss.
+ */
+fpmc_result fpmc_controller_set_configuration_f32(struct fpmc_controller_f32 *controller, uint32_t configuration);
+
+/**
+ * As `fpmc_controller_set_configuration_f32`, in `double`.
+ */
+fpmc_result fpmc_controller_set_configuration_f64(struct fpmc_controller_f64 *controller, uint32_t configuration);
+
+/**
+ * What the last search to finish found, or `FPMC_ERROR_NO_RESULT`.
+ */
+fpmc_result fpmc_controller_plan_f32(const struct fpmc_controller_f32 *controller, struct fpmc_plan_f32 *plan);
+
+/**
+ * As `fpmc_controller_plan_f32`, in `double`.
+ */
+fpmc_result fpmc_controller_plan_f64(const struct fpmc_controller_f64 *controller, struct fpmc_plan_f64 *plan);
+
+/**
+ * Runs the program in the `size` bytes at `bytes` from now on, in the same memory.
+ *
+ * A parameter of the same name keeps its estimate, and a knob of the same name its choice. After
+ * `FPMC_OK` the old bytes are free. After an error the old program goes on running, so receive a
+ * new one into a second buffer.
+ */
+fpmc_result fpmc_controller_replace_f32(struct fpmc_controller_f32 *controller, const uint8_t *bytes, size_t size);
+
+/**
+ * As `fpmc_controller_replace_f32`, in `double`.
+ */
+fpmc_result fpmc_controller_replace_f64(struct fpmc_controller_f64 *controller, const uint8_t *bytes, size_t size);
+
+/**
+ * Makes `program` refer to the program that is running.
+ */
+fpmc_result fpmc_controller_program_f32(const struct fpmc_controller_f32 *controller, struct fpmc_program *program);
+
+/**
+ * As `fpmc_controller_program_f32`, in `double`.
+ */
+fpmc_result fpmc_controller_program_f64(const struct fpmc_controller_f64 *controller, struct fpmc_program *program);
 
 /**
  * The bytes of workspace that `fpmc_program_evaluate_f32` needs.
@@ -321,7 +753,7 @@ fpmc_result fpmc_program_workspace_size_f32(const struct fpmc_program *program, 
 fpmc_result fpmc_program_workspace_size_f64(const struct fpmc_program *program, size_t *size);
 
 /**
- * Evaluates every property at a point, in `float`.
+ * Evaluates every property at a point, in `float`, in the starting configuration.
  *
  * - `point` has exactly one value for each parameter.
  * - `workspace` is scratch memory of `workspace_size` bytes, aligned for `float`. It needs no
@@ -354,6 +786,34 @@ fpmc_result fpmc_program_evaluate_f64(const struct fpmc_program *program,
                                       struct fpmc_fault *fault);
 
 /**
+ * As `fpmc_program_evaluate_f32`, with the knobs set as `configuration` says.
+ */
+fpmc_result fpmc_program_evaluate_in_f32(const struct fpmc_program *program,
+                                         uint32_t configuration,
+                                         const float *point,
+                                         size_t point_count,
+                                         void *workspace,
+                                         size_t workspace_size,
+                                         struct fpmc_outcome_f32 *outcomes,
+                                         size_t outcome_count,
+                                         bool *satisfied,
+                                         struct fpmc_fault *fault);
+
+/**
+ * As `fpmc_program_evaluate_in_f32`, in `double`.
+ */
+fpmc_result fpmc_program_evaluate_in_f64(const struct fpmc_program *program,
+                                         uint32_t configuration,
+                                         const double *point,
+                                         size_t point_count,
+                                         void *workspace,
+                                         size_t workspace_size,
+                                         struct fpmc_outcome_f64 *outcomes,
+                                         size_t outcome_count,
+                                         bool *satisfied,
+                                         struct fpmc_fault *fault);
+
+/**
  * The bytes that `fpmc_program_explain` writes for `fault`, the NUL included.
  */
 fpmc_result fpmc_program_explain_size(const struct fpmc_program *program, const struct fpmc_fault *fault, size_t *size);
@@ -366,6 +826,66 @@ fpmc_result fpmc_program_explain(const struct fpmc_program *program,
                                  const struct fpmc_fault *fault,
                                  char *buffer,
                                  size_t size);
+
+/**
+ * The number of knobs.
+ */
+fpmc_result fpmc_program_knob_count(const struct fpmc_program *program, size_t *count);
+
+/**
+ * The id of the knob at position `index` of the spec.
+ */
+fpmc_result fpmc_program_knob_id(const struct fpmc_program *program, size_t index, uint64_t *id);
+
+/**
+ * The id of the knob whose name is the `length` bytes at `name`.
+ */
+fpmc_result fpmc_program_find_knob(const struct fpmc_program *program, const char *name, size_t length, uint64_t *id);
+
+/**
+ * A knob's name.
+ */
+fpmc_result fpmc_program_knob_name(const struct fpmc_program *program, uint64_t id, struct fpmc_text *name);
+
+/**
+ * The number of a knob's choices.
+ */
+fpmc_result fpmc_program_choice_count(const struct fpmc_program *program, uint64_t id, size_t *count);
+
+/**
+ * The label of a knob's choice at position `choice`: a number, `true`, `false` or a name.
+ */
+fpmc_result fpmc_program_choice_label(const struct fpmc_program *program,
+                                      uint64_t id,
+                                      size_t choice,
+                                      struct fpmc_text *label);
+
+/**
+ * The number of configurations, which is 1 when there is no knob. A configuration is a number below it.
+ */
+fpmc_result fpmc_program_configuration_count(const struct fpmc_program *program, uint32_t *count);
+
+/**
+ * The configuration that the spec starts in.
+ */
+fpmc_result fpmc_program_start_configuration(const struct fpmc_program *program, uint32_t *configuration);
+
+/**
+ * The position of the choice that `configuration` makes for `knob`.
+ */
+fpmc_result fpmc_program_choice(const struct fpmc_program *program,
+                                uint32_t configuration,
+                                uint64_t knob,
+                                size_t *choice);
+
+/**
+ * Sets `changed` to `configuration` with `knob` moved to the choice at position `choice`.
+ */
+fpmc_result fpmc_program_with_choice(const struct fpmc_program *program,
+                                     uint32_t configuration,
+                                     uint64_t knob,
+                                     size_t choice,
+                                     uint32_t *changed);
 
 /**
  * The number of parameters, which is the length of a point.
@@ -458,6 +978,46 @@ fpmc_result fpmc_program_property_text(const struct fpmc_program *program, uint6
 fpmc_result fpmc_program_property_flags(const struct fpmc_program *program, uint64_t id, uint32_t *flags);
 
 /**
+ * Starts an empty queue in the `slot_count` slots at `slots`, before anything records in it.
+ *
+ * `lock` is copied. It may be NULL if no recorder can interrupt another, as when there is only one.
+ */
+fpmc_result fpmc_queue_start_f32(struct fpmc_queue_f32 *queue,
+                                 struct fpmc_queue_slot *slots,
+                                 size_t slot_count,
+                                 const struct fpmc_lock *lock);
+
+/**
+ * As `fpmc_queue_start_f32`, in `double`.
+ */
+fpmc_result fpmc_queue_start_f64(struct fpmc_queue_f64 *queue,
+                                 struct fpmc_queue_slot *slots,
+                                 size_t slot_count,
+                                 const struct fpmc_lock *lock);
+
+/**
+ * Queues what `fpmc_controller_observe_f32` takes. An interrupt or another thread may call it.
+ *
+ * With `FPMC_ERROR_FULL` the observation is dropped and counted, and a step reports it as lost.
+ */
+fpmc_result fpmc_queue_record_f32(struct fpmc_queue_f32 *queue, uint64_t parameter, float observation);
+
+/**
+ * As `fpmc_queue_record_f32`, in `double`.
+ */
+fpmc_result fpmc_queue_record_f64(struct fpmc_queue_f64 *queue, uint64_t parameter, double observation);
+
+/**
+ * Observes what is queued when the call starts. It takes no lock, and a queue has one reader at a time.
+ */
+fpmc_result fpmc_controller_drain_f32(struct fpmc_controller_f32 *controller, struct fpmc_queue_f32 *queue);
+
+/**
+ * As `fpmc_controller_drain_f32`, in `double`.
+ */
+fpmc_result fpmc_controller_drain_f64(struct fpmc_controller_f64 *controller, struct fpmc_queue_f64 *queue);
+
+/**
  * Describes an `fpmc_result`, or any other number, in a static NUL-terminated string.
  */
 const char *fpmc_result_text(uint32_t result);
@@ -466,6 +1026,100 @@ const char *fpmc_result_text(uint32_t result);
  * The version of the linked library, in the form of `FPMC_VERSION`, as a static string.
  */
 const char *fpmc_version(void);
+
+/**
+ * The bytes of memory that a plan or a search needs in `float`.
+ */
+fpmc_result fpmc_program_search_size_f32(const struct fpmc_program *program, size_t *size);
+
+/**
+ * As `fpmc_program_search_size_f32`, in `double`.
+ */
+fpmc_result fpmc_program_search_size_f64(const struct fpmc_program *program, size_t *size);
+
+/**
+ * The bytes with which a search in `float` runs in SIMD lanes, and gives the same plan sooner. A
+ * bare-metal target has no lanes, and there this is `fpmc_program_search_size_f32`.
+ */
+fpmc_result fpmc_program_fast_search_size_f32(const struct fpmc_program *program, size_t *size);
+
+/**
+ * As `fpmc_program_fast_search_size_f32`, in `double`.
+ */
+fpmc_result fpmc_program_fast_search_size_f64(const struct fpmc_program *program, size_t *size);
+
+/**
+ * Finds the best configuration at a point, for a system that is in the configuration `current`.
+ *
+ * - `memory` is scratch memory of at least `fpmc_program_search_size_f32` bytes, aligned for `float`.
+ * - `fault` may be NULL. If no configuration is valid at the point, it says why `current` is not.
+ */
+fpmc_result fpmc_program_plan_f32(const struct fpmc_program *program,
+                                  uint32_t current,
+                                  const float *point,
+                                  size_t point_count,
+                                  void *memory,
+                                  size_t memory_size,
+                                  struct fpmc_plan_f32 *plan,
+                                  struct fpmc_fault *fault);
+
+/**
+ * As `fpmc_program_plan_f32`, in `double`.
+ */
+fpmc_result fpmc_program_plan_f64(const struct fpmc_program *program,
+                                  uint32_t current,
+                                  const double *point,
+                                  size_t point_count,
+                                  void *memory,
+                                  size_t memory_size,
+                                  struct fpmc_plan_f64 *plan,
+                                  struct fpmc_fault *fault);
+
+/**
+ * Starts the search that `fpmc_program_plan_f32` runs, and tries no configuration yet.
+ *
+ * The point and `*program` are copied. The program's bytes and `memory` must be left alone while
+ * the search is used. A point that is not finite gets `FPMC_ERROR_INVALID_POINT`.
+ */
+fpmc_result fpmc_search_start_f32(struct fpmc_search_f32 *search,
+                                  const struct fpmc_program *program,
+                                  uint32_t current,
+                                  const float *point,
+                                  size_t point_count,
+                                  void *memory,
+                                  size_t memory_size);
+
+/**
+ * As `fpmc_search_start_f32`, in `double`.
+ */
+fpmc_result fpmc_search_start_f64(struct fpmc_search_f64 *search,
+                                  const struct fpmc_program *program,
+                                  uint32_t current,
+                                  const double *point,
+                                  size_t point_count,
+                                  void *memory,
+                                  size_t memory_size);
+
+/**
+ * Tries up to `budget` more configurations, each at the cost of at most one evaluation, and sets
+ * `finished` to whether all have now been tried.
+ */
+fpmc_result fpmc_search_advance_f32(struct fpmc_search_f32 *search, uint32_t budget, bool *finished);
+
+/**
+ * As `fpmc_search_advance_f32`, in `double`.
+ */
+fpmc_result fpmc_search_advance_f64(struct fpmc_search_f64 *search, uint32_t budget, bool *finished);
+
+/**
+ * The best of the configurations tried so far. `FPMC_ERROR_NO_RESULT` if none of them was valid.
+ */
+fpmc_result fpmc_search_best_f32(const struct fpmc_search_f32 *search, struct fpmc_plan_f32 *plan);
+
+/**
+ * As `fpmc_search_best_f32`, in `double`.
+ */
+fpmc_result fpmc_search_best_f64(const struct fpmc_search_f64 *search, struct fpmc_plan_f64 *plan);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -158,12 +158,17 @@ pub struct Export {
     /// Compute in float, not double
     #[arg(long)]
     pub f32: bool,
+    /// Also write the files that the output depends on, as a rule for Make or Ninja
+    #[arg(long, value_name = "FILE", requires = "output")]
+    pub depfile: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub enum Format {
     /// C99 that evaluates the properties by itself
     C,
+    /// A header for the C library: the program's bytes, its memory sizes and its ids
+    Header,
 }
 
 fn assignment(text: &str) -> Result<(String, String), &'static str> {

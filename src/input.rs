@@ -45,6 +45,10 @@ impl Loaded {
         if let Origin::Compiled(compiled) = &self.origin { Some(compiled) } else { None }
     }
 
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
+    }
+
     pub fn bytes(&self) -> &[u8] {
         match &self.origin {
             Origin::Compiled(compiled) => compiled.bytes(),

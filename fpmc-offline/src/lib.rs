@@ -22,6 +22,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod build;
 mod chain;
 mod circuit;
 mod compiler;
@@ -44,6 +45,7 @@ mod syntax;
 mod system;
 mod variant;
 
+pub use build::build;
 pub use compiler::{Compiled, Compiler};
 pub use error::Error;
 pub use limits::Limit;
@@ -54,7 +56,7 @@ pub use summary::Summary;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::error::closest;
-    pub use crate::export::{Precision, c, disassemble};
+    pub use crate::export::{Precision, c, disassemble, header};
     pub use crate::structure::FragmentView;
     pub use crate::summary::FragmentNote;
 }

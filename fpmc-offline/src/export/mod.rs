@@ -1,13 +1,18 @@
 //! A loaded program in, text out. Code is exported from the program and not from the circuit, so
 //! it has the same operations, roundings and checks as the runtime.
 
+mod bindings;
 mod c;
 mod disassembly;
+mod header;
 mod names;
+mod rust;
 mod steps;
 
 pub use c::c;
 pub use disassembly::disassemble;
+pub use header::header;
+pub(crate) use rust::rust;
 
 /// The type of the numbers in generated code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
