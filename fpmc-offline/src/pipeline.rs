@@ -2,6 +2,7 @@
 
 use crate::circuit::Circuit;
 use crate::context::Context;
+use crate::emit::Variant;
 use crate::error::{Problem, Result};
 use crate::interface::Interface;
 use crate::package::{Contents, package};
@@ -78,8 +79,15 @@ fn stages<'a>(compiler: &'a Compiler, tree: &Tree<'a>, texts: &[&str]) -> Result
         Some(alpha) => Fragmentation::Alpha(alpha),
         None => Fragmentation::Automatic,
     };
-    let variant::Variants { variants, fragments, fragment_count } =
+    let variant::Variants { mut variants, fragments, fragment_count } =
         variant::solve_all(tree, &interface, fragmentation, &mut context)?;
+    let roots = variants.iter_mut().flat_map(|Variant { answers, conditions }| {
+        answers
+            .iter_mut()
+            .flat_map(|it| [&mut it.value, &mut it.bound])
+            .chain(conditions.iter_mut().map(|it| &mut it.node))
+    });
+    context.circuit = context.circuit.polished(roots.collect());
     let mut summary = Summary {
         states: context.states as u64,
         transitions: context.transitions as u64,

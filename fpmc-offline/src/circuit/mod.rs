@@ -8,6 +8,7 @@ mod constant;
 mod expression;
 pub(crate) mod fingerprint;
 mod mass;
+mod polish;
 mod support;
 
 pub(crate) use condition::{Condition, Conditions};

@@ -168,7 +168,8 @@ impl Fragmenter<'_> {
         } else if !self.leads_inside(state) && self.restructure_transitions(state) {
             self.join(state);
             self.fragment.rerouted += 1;
-        } else {
+        } else if self.leads_inside(state) {
+            // Any other can stay outside, as `close` can end the fragment before it.
             self.traverse(state);
         }
     }

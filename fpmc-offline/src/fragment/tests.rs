@@ -85,8 +85,9 @@ fn a_long_pipeline_is_cut_into_fragments_of_about_alpha_states() {
     let (p, q) = (circuit.input(0), circuit.input(1));
     let system = System::new(&mut circuit, 50_000, vec![Target(0)], |state, row| {
         row.push((if state.0 < 49_999 { Target(state.0 + 1) } else { Target::GOAL }, p));
-        row.push((Target(state.0.saturating_sub(1)), q));
+        // Each pair of states is a retry loop.
+        row.push((Target(state.0 & !1), q));
     });
     let fragments = fragments(&mut Matrix::new(&system, Traps::AreLost), &mut circuit, &system.wanted, 10);
-    assert!(fragments.len() > 4000 && fragments.iter().all(|fragment| fragment.len() <= 20));
+    assert!(fragments.len() > 4000 && fragments.iter().all(|fragment| fragment.len() <= 20), "{}", fragments.len());
 }

@@ -12,6 +12,7 @@ pub struct Scalar<T>(PhantomData<T>);
 
 impl<T: Real> Scalar<T> {
     /// The arithmetic, which has no state.
+    #[inline(always)]
     pub const fn new() -> Self {
         Self(PhantomData)
     }

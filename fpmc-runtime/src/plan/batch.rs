@@ -2,7 +2,7 @@
 //! this affects, and rank the results.
 
 use super::Progress;
-use crate::format::Dial;
+use crate::format::{Dial, MAX_KNOBS};
 use crate::machine::Block;
 #[cfg(not(target_os = "none"))]
 use crate::machine::{LANES, Lanes, Wide, widest};
@@ -85,19 +85,26 @@ fn batches<T: Real, const N: usize>(
     run: impl Fn(&Block<'_>, &mut [[T; N]]) -> u32,
 ) {
     let variant_size = program.body.variant_size.max(1);
+    let (mut variant, mut previous_variant) =
+        (progress.next / variant_size, progress.loaded.map(|it| it / variant_size));
+    // Batches that follow on at full size, and start before this, leave a knob as it is.
+    let mut quiet = [0; MAX_KNOBS];
     while progress.next < end {
-        let (first, variant) = (progress.next, progress.next / variant_size);
+        let first = progress.next;
+        variant += u32::from(first - variant * variant_size == variant_size);
         // A batch stays in one variant. Lanes past its size run on, and are ignored.
-        let size = (end - first).min(variant_size - first % variant_size).min(N as u32);
+        let size = (end - first).min((variant + 1) * variant_size - first).min(N as u32);
         let previous = progress.loaded.replace(first);
-        let mut moved = 0u32;
-        for (knob, dial) in (0..u32::BITS).zip(program.dials()) {
+        let (is_regular, mut moved) = (previous == first.checked_sub(N as u32), 0u32);
+        for (knob, dial) in program.dials().enumerate() {
+            let Some(quiet) = quiet.get_mut(knob).filter(|quiet| !is_regular || first >= **quiet) else { continue };
             if dial.slots > 0 && previous.is_none_or(|previous| has_moved::<N>(dial, previous, first)) {
                 moved |= 1 << knob;
                 turn(program, dial, first, slots);
             }
+            *quiet = quiet_until::<N>(dial, first);
         }
-        let (previous_variant, mut failed) = (previous.map(|previous| previous / variant_size), 0);
+        let mut failed = 0;
         for (block, failures) in program.code.blocks().zip(failures.iter_mut()) {
             if block.serves(variant) {
                 if block.section.knobs & moved != 0 || !previous_variant.is_some_and(|it| block.serves(it)) {
@@ -106,8 +113,8 @@ fn batches<T: Real, const N: usize>(
                 failed |= failures.word();
             }
         }
-        progress.rank(program, slots, first, !failed & u32::MAX >> (u32::BITS - size.max(1)));
-        progress.next += size;
+        progress.rank(program, slots, (first, variant), !failed & u32::MAX >> (u32::BITS - size.max(1)));
+        (progress.next, previous_variant) = (first + size, Some(variant));
     }
 }
 
@@ -117,6 +124,15 @@ fn has_moved<const N: usize>(dial: Dial, old: u32, new: u32) -> bool {
     let (stride, distance) = (dial.stride.max(1), new - old);
     let is_whole_turns = N > 1 && distance.checked_rem(stride.wrapping_mul(dial.choices)) == Some(0);
     !is_whole_turns && u64::from(old % stride) + u64::from(distance) + N as u64 > u64::from(stride)
+}
+
+/// The first start of a batch after that at `first` in which some lane's choice may differ.
+#[inline(always)]
+fn quiet_until<const N: usize>(dial: Dial, first: u32) -> u32 {
+    if dial.slots == 0 || (N as u32).checked_rem(dial.stride.wrapping_mul(dial.choices)) == Some(0) {
+        return u32::MAX;
+    }
+    (first - first % dial.stride.max(1)).saturating_add(dial.stride).saturating_sub(N as u32 - 1)
 }
 
 /// Gives each lane the settings of its own choice.

@@ -27,43 +27,42 @@ impl<T: Real> Candidate<T> {
 }
 
 impl<T: Real> Progress<T> {
-    /// Ranks the `valid` lanes of the batch that starts at configuration `first`.
+    /// Ranks the `valid` lanes of the batch that starts at configuration `first`, in `variant`.
     #[inline(always)]
-    pub(super) fn rank<const N: usize>(&mut self, program: &Program<'_>, slots: &[[T; N]], first: u32, valid: u32) {
-        // A result that is not a number makes the shortfall none, which loses every comparison.
-        let (mut shortfalls, mut costs, mut sense) = ([T::zero(); N], [T::zero(); N], 0);
-        for output in program.outputs(first / program.body.variant_size.max(1)) {
-            let Output { value, bound, flags } = Output::read(output);
-            let (Some(values), Some(bounds)) = (slots.get(value as usize), slots.get(bound as usize)) else { return };
-            if flags & flag::REQUIRED != 0 {
-                for ((sum, &value), &bound) in shortfalls.iter_mut().zip(values).zip(bounds) {
-                    *sum = *sum + shortfall(Outcome { value, bound, flags });
-                }
-            }
-            for ((sum, value), bound) in shortfalls.iter_mut().zip(values).zip(bounds) {
-                *sum = if value.is_nan() | bound.is_nan() { T::nan() } else { *sum };
-            }
-            if flags & (flag::MINIMIZE | flag::MAXIMIZE) != 0 {
-                sense = if flags & flag::MINIMIZE != 0 { flag::MINIMIZE } else { flag::MAXIMIZE };
-                for (cost, &value) in costs.iter_mut().zip(values) {
-                    *cost = if sense == flag::MINIMIZE { value } else { -value };
-                }
-            }
-        }
+    pub(super) fn rank<const N: usize>(
+        &mut self,
+        program: &Program<'_>,
+        slots: &[[T; N]],
+        (first, variant): (u32, u32),
+        valid: u32,
+    ) {
+        let outputs = program.outputs(variant);
+        let mut lanes = valid;
         if let Some(best) = self.best.filter(|_| N > 1) {
-            // Most batches hold nothing as good as the best so far, and end here.
-            let (may_tie, mut has_rival) = (best.tie.0 > 0, false);
-            for (&shortfall, &cost) in shortfalls.iter().zip(&costs) {
-                let is_cheaper = (cost < best.cost) | may_tie & (cost == best.cost);
-                has_rival |= (shortfall < best.shortfall) | (shortfall == best.shortfall) & is_cheaper;
-            }
-            if !has_rival {
-                return;
-            }
+            lanes &= rivals(best, outputs, slots);
         }
-        for (lane, (&shortfall, &cost)) in (0..u32::BITS).zip(shortfalls.iter().zip(&costs)) {
-            if valid >> lane & 1 == 1 && !shortfall.is_nan() {
-                self.offer(program, Candidate { shortfall, cost, tie: (0, 0), configuration: first + lane, sense });
+        while lanes != 0 {
+            let lane = lanes.trailing_zeros();
+            lanes &= lanes - 1;
+            let read = |slot: u32| {
+                slots.get(slot as usize).and_then(|slot| slot.get(lane as usize)).copied().unwrap_or_default()
+            };
+            let mut new =
+                Candidate { shortfall: T::zero(), cost: T::zero(), tie: (0, 0), configuration: first + lane, sense: 0 };
+            let is_defined = outputs.iter().map(Output::read).all(|Output { value, bound, flags }| {
+                let outcome = Outcome { value: read(value), bound: read(bound), flags };
+                if flags & flag::REQUIRED != 0 {
+                    new.shortfall = new.shortfall + shortfall(outcome);
+                }
+                if flags & flag::MINIMIZE != 0 {
+                    (new.cost, new.sense) = (outcome.value, flag::MINIMIZE);
+                } else if flags & flag::MAXIMIZE != 0 {
+                    (new.cost, new.sense) = (-outcome.value, flag::MAXIMIZE);
+                }
+                !outcome.value.is_nan() && !outcome.bound.is_nan()
+            });
+            if is_defined {
+                self.offer(program, new);
             }
         }
     }
@@ -85,12 +84,60 @@ impl<T: Real> Progress<T> {
     }
 }
 
+/// A bit for each lane that may be as good as `best`. Most batches have none, and then need no work
+/// lane by lane.
+#[inline(always)]
+#[allow(clippy::indexing_slicing, clippy::needless_range_loop, reason = "every array has `N` elements")]
+fn rivals<T: Real, const N: usize>(best: Candidate<T>, outputs: &[[u8; 12]], slots: &[[T; N]]) -> u32 {
+    // A lane is out when it is above 0 here.
+    let mut excess = [-best.shortfall; N];
+    let is_feasible = best.shortfall == T::zero();
+    if is_feasible && best.sense == 0 && best.tie.0 == 0 {
+        return 0;
+    }
+    for Output { value, bound, flags } in outputs.iter().map(Output::read) {
+        let (Some(values), Some(bounds)) = (slots.get(value as usize), slots.get(bound as usize)) else { return 0 };
+        let is_objective = flags & (flag::MINIMIZE | flag::MAXIMIZE) != 0;
+        let sign = if flags & (flag::ABOVE | flag::MAXIMIZE) != 0 { -T::one() } else { T::one() };
+        let positive = |difference: T| if difference > T::zero() { difference } else { T::zero() };
+        if is_objective && is_feasible {
+            let sign = if flags & flag::MINIMIZE != 0 { T::one() } else { -T::one() };
+            for lane in 0..N {
+                excess[lane] = excess[lane] + positive(sign * values[lane] - best.cost);
+            }
+        } else if flags & flag::REQUIRED != 0 && is_feasible {
+            for lane in 0..N {
+                excess[lane] = excess[lane] + positive(sign * (values[lane] - bounds[lane]));
+            }
+        } else if flags & flag::REQUIRED != 0 {
+            // A little less than the shortfall, so that rounding rules out no lane that ties.
+            let share = T::one() - T::of(1e-3);
+            for lane in 0..N {
+                excess[lane] =
+                    excess[lane] + share * positive(sign * (values[lane] - bounds[lane]) / scale(bounds[lane]));
+            }
+        }
+    }
+    let mut are_all_out = true;
+    for lane in 0..N {
+        are_all_out &= excess[lane] > T::zero();
+    }
+    if are_all_out {
+        0
+    } else {
+        excess.iter().rev().fold(0, |lanes, &it| lanes << 1 | u32::from(it <= T::zero() || it.is_nan()))
+    }
+}
+
+#[inline(always)]
+fn scale<T: Real>(bound: T) -> T {
+    if (bound.abs() > T::zero()) & (bound.abs() < T::infinity()) { bound.abs() } else { T::one() }
+}
+
 /// How far a requirement is missed, relative to its threshold. Above 0 exactly when it is.
 #[inline(always)]
 fn shortfall<T: Real>(outcome: Outcome<T>) -> T {
-    let size = outcome.bound.abs();
-    let scale = if (size > T::zero()) & (size < T::infinity()) { size } else { T::one() };
-    let missed = (outcome.value - outcome.bound).abs() / scale;
+    let missed = (outcome.value - outcome.bound).abs() / scale(outcome.bound);
     let missed = if missed > T::min_positive_value() { missed } else { T::min_positive_value() };
     if outcome.holds() { T::zero() } else { missed }
 }
