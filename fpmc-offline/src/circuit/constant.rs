@@ -17,7 +17,7 @@ impl Circuit {
 
     /// The constant that is exactly `print`, and about `value`.
     pub(super) fn folded(&mut self, value: f64, print: Fingerprint) -> NodeId {
-        let degree = libm::log2(value).abs().ceil() as u16;
+        let degree = if value == 0.0 { 0 } else { libm::log2(value).abs().ceil() as u16 };
         let facts = Facts { is_positive: value > 0.0, degree: [degree; 2], ..Facts::of(print) };
         self.intern(Node::Constant(value), facts)
     }
