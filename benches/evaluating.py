@@ -13,7 +13,7 @@ FLAGS = ["-std=c99", "-O2", "-Wall", "-Wextra", "-Werror"]
 
 @dataclass(frozen=True)
 class Timing:
-    """Nanoseconds for one point."""
+    """Nanoseconds for one point, or for one configuration."""
 
     library: float
     exported: float
@@ -42,11 +42,11 @@ def measure(case: Case, scratch: Path) -> Evaluation:
     return Evaluation(case.name, len(summary["parameters"]), summary["operations"], f64, f32)
 
 
-def side_by_side(program: Path, points: list[list[float]], single: bool) -> Timing:
+def side_by_side(program: Path, points: list[list[float]], single: bool, main: str = "harness.c") -> Timing:
     source, harness = program.with_suffix(".c"), program.with_suffix(".harness")
     run([FPMC, "export", program, "--to", "c", "--name", "model", "-o", source, *(["--f32"] if single else [])])
     # Two translation units, so that the compiler cannot hoist the model out of the timing loop.
-    inputs = [ROOT / "benches" / "harness.c", source, LIBRARY]
+    inputs = [ROOT / "benches" / main, source, LIBRARY]
     run([CC, *FLAGS, *(["-DSINGLE"] if single else []), "-I", ROOT / "include", *inputs, "-lm", "-o", harness])
     numbers = "\n".join(" ".join(map(repr, point)) for point in points)
     return Timing(*map(float, run([harness, program, str(len(points))], stdin=numbers).split()))

@@ -1,24 +1,7 @@
 /* `harness PROGRAM COUNT`, with COUNT points on stdin, linked with the same program exported as `model`.
  * Checks that the library and the exported C agree at each point, then prints the nanoseconds that each
- * takes at the first. With -DSINGLE it works in float. */
-#define _POSIX_C_SOURCE 200809L
-#include <float.h>
-#include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <time.h>
-
-#include "fpmc.h"
-
-#ifdef SINGLE
-typedef float real;
-#define TYPED(name) name##_f32
-#define EPSILON FLT_EPSILON
-#else
-typedef double real;
-#define TYPED(name) name##_f64
-#define EPSILON DBL_EPSILON
-#endif
+ * takes at the first. */
+#include "common.h"
 
 /* A batch is much shorter than a time slice, so some batches run undisturbed even on a busy machine. */
 #define BATCH_NS 1e5
@@ -27,40 +10,11 @@ typedef double real;
 
 int model_evaluate(const real *point, real *values, signed char *verdicts);
 
-static fpmc_program program = FPMC_PROGRAM_INIT;
-static size_t parameters, properties, workspace_size;
+static size_t workspace_size;
 static real *point, *values;
 static void *workspace;
 static signed char *verdicts;
 static TYPED(fpmc_outcome) *outcomes;
-
-static void require(bool holds, const char *otherwise) {
-    if (holds) return;
-    fprintf(stderr, "%s\n", otherwise);
-    exit(1);
-}
-
-static void succeed(fpmc_result result) { require(result == FPMC_OK, fpmc_result_text(result)); }
-
-static void *allocate(size_t count, size_t size) {
-    void *memory = calloc(count + 1, size);
-    require(memory != NULL, "out of memory");
-    return memory;
-}
-
-static void load(const char *path) {
-    FILE *file = fopen(path, "rb");
-    require(file && fseek(file, 0, SEEK_END) == 0, "cannot open the program");
-    const size_t size = (size_t)ftell(file);
-    uint8_t *bytes = allocate(size, 1);
-    rewind(file);
-    require(fread(bytes, 1, size, file) == size, "cannot read the program");
-    fclose(file);
-    succeed(fpmc_program_load(&program, bytes, size));
-    succeed(fpmc_program_parameter_count(&program, &parameters));
-    succeed(fpmc_program_property_count(&program, &properties));
-    succeed(TYPED(fpmc_program_workspace_size)(&program, &workspace_size));
-}
 
 static inline fpmc_result library(void) {
     bool satisfied;
@@ -79,12 +33,6 @@ static void compare(void) {
     }
 }
 
-static double now(void) {
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return 1e9 * (double)time.tv_sec + (double)time.tv_nsec;
-}
-
 static double batch(bool exported, long calls) {
     const double start = now();
     if (exported) {
@@ -99,16 +47,12 @@ int main(int argc, char **argv) {
     require(argc == 3 && atoi(argv[2]) > 0, "usage: harness PROGRAM COUNT < POINTS");
     const size_t count = (size_t)atoi(argv[2]);
     load(argv[1]);
-    real *points = allocate(count * parameters, sizeof *points);
+    succeed(TYPED(fpmc_program_workspace_size)(&program, &workspace_size));
+    real *points = read_points(count);
     values = allocate(properties, sizeof *values);
     verdicts = allocate(properties, sizeof *verdicts);
     outcomes = allocate(properties, sizeof *outcomes);
     workspace = allocate(workspace_size, 1);
-    for (size_t i = 0; i < count * parameters; i++) {
-        double number;
-        require(scanf("%lf", &number) == 1, "too few numbers on stdin");
-        points[i] = (real)number;
-    }
     for (size_t i = 0; i < count; i++) {
         point = points + i * parameters;
         compare();
