@@ -1,43 +1,13 @@
-/* Calls every function of fpmc.h, rightly and wrongly. It is both C99 and C++11.
+/* Calls the functions that load and evaluate, rightly and wrongly. It is both C99 and C++11.
  * Usage: client MODEL.fpmc OTHER.fpmc, the programs of model.pctl and other.pctl. */
-#include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
+#include "check.h"
 
-#include "fpmc.h"
+enum { PARAMETERS = 3, PROPERTIES = 3, FIRST_COMMAND_LINE = 11 };
 
-enum { PARAMETERS = 3, PROPERTIES = 3, FIRST_COMMAND_LINE = 11, UNTOUCHED = 0xA5 };
-
-static int checks, failures;
 static uint8_t *bytes;
 static size_t byte_count;
 static fpmc_program model = FPMC_PROGRAM_INIT, other = FPMC_PROGRAM_INIT, blank = FPMC_PROGRAM_INIT;
 static uint64_t p, retry, delay, delivered;
-
-static void check(bool holds, int line, const char *text) {
-    checks++;
-    if (!holds) {
-        failures++;
-        fprintf(stderr, "%s:%d: failed: %s\n", __FILE__, line, text);
-    }
-}
-
-#define CHECK(condition) check(condition, __LINE__, #condition)
-#define OK(call) CHECK((call) == FPMC_OK)
-#define FAILS(error, call) CHECK((call) == FPMC_ERROR_##error)
-#define SPOIL(object) memset(&(object), UNTOUCHED, sizeof(object))
-#define ASKEW(type, pointer) ((type *)(void *)((char *)(pointer) + 1))
-
-static bool untouched(const void *memory, size_t size) {
-    const uint8_t *byte = (const uint8_t *)memory;
-    while (size > 0 && byte[size - 1] == UNTOUCHED) size--;
-    return size == 0;
-}
-
-static bool reads(fpmc_text text, const char *expected) {
-    return text.data && text.length == strlen(expected) && memcmp(text.data, expected, text.length) == 0;
-}
 
 static size_t place(uint64_t parameter) {
     size_t index = 0;
@@ -279,8 +249,9 @@ static void test_constants(void) {
         FPMC_OK, FPMC_ERROR_NULL, FPMC_ERROR_ALIGNMENT, FPMC_ERROR_OVERLAP, FPMC_ERROR_LENGTH, FPMC_ERROR_TOO_SMALL,
         FPMC_ERROR_NOT_LOADED, FPMC_ERROR_FOREIGN_ID, FPMC_ERROR_NOT_FOUND, FPMC_ERROR_ARGUMENT,
         FPMC_ERROR_NOT_A_PROGRAM, FPMC_ERROR_VERSION, FPMC_ERROR_CHECKSUM, FPMC_ERROR_MALFORMED, FPMC_ERROR_TOO_LARGE,
-        FPMC_ERROR_INVALID_POINT, FPMC_ERROR_PRECISION};
-    static const uint32_t numbers[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 20, 21, 22, 23, 24, 40, 41};
+        FPMC_ERROR_INVALID_POINT, FPMC_ERROR_PRECISION, FPMC_ERROR_OBSERVATION, FPMC_ERROR_NOT_STARTED,
+        FPMC_ERROR_NO_RESULT, FPMC_ERROR_FULL};
+    static const uint32_t numbers[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 20, 21, 22, 23, 24, 40, 41, 42, 10, 11, 12};
     char version[32];
 
     for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++) {
@@ -319,6 +290,5 @@ int main(int argc, char **argv) {
     test_other_properties();
     test_messages();
     test_constants();
-    printf("%s: %d checks, %d failed\n", argv[0], checks, failures);
-    return failures ? EXIT_FAILURE : EXIT_SUCCESS;
+    return summarise(argv[0]);
 }

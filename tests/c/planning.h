@@ -1,0 +1,69 @@
+/* The tests of plans and searches. adapt.c includes it once for each precision. */
+
+static void IN(test_planning)(void) {
+    REAL point[1] = {0.75}, memory[LINK_FAST_SEARCH_LEN];
+    IN(fpmc_outcome) outcomes[LINK_PROPERTIES];
+    IN(fpmc_plan) plan;
+    fpmc_fault fault;
+    bool satisfied = false;
+    size_t size = 0;
+
+    OK(IN(fpmc_program_fast_search_size)(&model, &size));
+    CHECK(size == sizeof memory);
+    OK(IN(fpmc_program_search_size)(&model, &size));
+    CHECK(size == LINK_SEARCH_LEN * sizeof(REAL));
+    OK(IN(fpmc_program_evaluate_in)(&model, configured(1, 0), point, 1, memory, size, outcomes, 2, &satisfied, NULL));
+    CHECK(satisfied && fabs(outcomes[0].value - 6.0 / 7) < 1e-6 && fabs(outcomes[1].value - 16.0 / 7) < 1e-6);
+    FAILS(FOREIGN_ID, IN(fpmc_program_evaluate_in)(&model, 6, point, 1, memory, size, outcomes, 2, &satisfied, NULL));
+
+    SPOIL(plan);
+    FAILS(NOT_LOADED, IN(fpmc_program_plan)(&blank, 0, point, 1, memory, size, &plan, NULL));
+    FAILS(NULL, IN(fpmc_program_plan)(&model, 0, NULL, 1, memory, size, &plan, NULL));
+    FAILS(NULL, IN(fpmc_program_plan)(&model, 0, point, 1, NULL, size, &plan, NULL));
+    FAILS(NULL, IN(fpmc_program_plan)(&model, 0, point, 1, memory, size, NULL, NULL));
+    FAILS(FOREIGN_ID, IN(fpmc_program_plan)(&model, 6, point, 1, memory, size, &plan, NULL));
+    FAILS(LENGTH, IN(fpmc_program_plan)(&model, 0, point, 0, memory, size, &plan, NULL));
+    FAILS(TOO_SMALL, IN(fpmc_program_plan)(&model, 0, point, 1, memory, size - 1, &plan, NULL));
+    FAILS(ALIGNMENT, IN(fpmc_program_plan)(&model, 0, point, 1, ASKEW(REAL, memory), size, &plan, NULL));
+    FAILS(OVERLAP, IN(fpmc_program_plan)(&model, 0, memory, 1, memory, size, &plan, NULL));
+    point[0] = 1.5;
+    FAILS(INVALID_POINT, IN(fpmc_program_plan)(&model, 0, point, 1, memory, size, &plan, &fault));
+    CHECK(fault.parameters[0] == P && untouched(&plan, sizeof plan));
+
+    point[0] = 0.75;
+    OK(IN(fpmc_program_plan)(&model, 0, point, 1, memory, size, &plan, NULL));
+    CHECK(plan.is_feasible && plan.configuration == configured(1, 1) && fabs(plan.objective - 8.0 / 7) < 1e-6);
+    point[0] = 0.125;
+    OK(IN(fpmc_program_plan)(&model, 0, point, 1, memory, size, &plan, NULL));
+    CHECK(!plan.is_feasible && (plan.configuration == configured(2, 0) || plan.configuration == configured(2, 1)));
+}
+
+static void IN(test_search)(void) {
+    REAL point[1] = {(REAL)NAN}, memory[LINK_SEARCH_LEN];
+    IN(fpmc_search) search = FPMC_INIT, copy;
+    IN(fpmc_plan) plan;
+    fpmc_program program = model;
+    bool finished = false;
+    int calls = 0;
+
+    FAILS(INVALID_POINT, IN(fpmc_search_start)(&search, &model, 0, point, 1, memory, sizeof memory));
+    point[0] = 0.75;
+    FAILS(NULL, IN(fpmc_search_start)(NULL, &model, 0, point, 1, memory, sizeof memory));
+    FAILS(NULL, IN(fpmc_search_start)(&search, &model, 0, NULL, 1, memory, sizeof memory));
+    FAILS(NOT_LOADED, IN(fpmc_search_start)(&search, &blank, 0, point, 1, memory, sizeof memory));
+    FAILS(TOO_SMALL, IN(fpmc_search_start)(&search, &model, 0, point, 1, memory, sizeof memory - 1));
+    FAILS(OVERLAP, IN(fpmc_search_start)(&search, &model, 0, memory, 1, memory, sizeof memory));
+    FAILS(OVERLAP, IN(fpmc_search_start)(&search, &model, 0, point, 1, &search, sizeof memory));
+    FAILS(NOT_STARTED, IN(fpmc_search_advance)(&search, 1, &finished));
+
+    OK(IN(fpmc_search_start)(&search, &program, 0, point, 1, memory, sizeof memory));
+    SPOIL(program), SPOIL(point);
+    copy = search;
+    FAILS(NOT_STARTED, IN(fpmc_search_best)(&copy, &plan));
+    FAILS(NO_RESULT, IN(fpmc_search_best)(&search, &plan));
+    FAILS(NULL, IN(fpmc_search_advance)(&search, 1, NULL));
+    FAILS(OVERLAP, IN(fpmc_search_advance)(&search, 1, (bool *)(void *)memory));
+    for (; !finished && calls < 100; calls++) OK(IN(fpmc_search_advance)(&search, 1, &finished));
+    OK(IN(fpmc_search_best)(&search, &plan));
+    CHECK(calls == 6 && plan.is_feasible && plan.configuration == configured(1, 1));
+}
