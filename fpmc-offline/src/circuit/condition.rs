@@ -40,7 +40,18 @@ impl Conditions {
                 _ => break,
             };
         }
-        self.require(node, Check::NonNegative, rule, line);
+        // Binomial branches: an odd power of `x`, of `1-x` or of both has the sign that says if they are.
+        let mut powers = Vec::new();
+        let bases = if odd_powers(circuit, node, &mut powers, 24) { powers.as_slice() } else { &[] };
+        let is_complement =
+            |a: NodeId, b: NodeId| circuit[a] == Node::Apply(Op::Complement, [b, NodeId::ZERO, NodeId::ZERO]);
+        match *bases {
+            [(base, true)] => self.require(base, Check::NonNegative, rule, line),
+            [(a, true), (b, true)] if is_complement(a, b) || is_complement(b, a) => {
+                self.require(a.min(b), Check::Unit, rule, line)
+            }
+            _ => self.require(node, Check::NonNegative, rule, line),
+        }
     }
 
     /// Requires that a branch of a command that sums to 1 is in [0,1]. A computed branch may round
@@ -66,6 +77,30 @@ impl Conditions {
         self.list.retain(|&Condition { node, check, .. }| check != Check::NonNegative || !proofs.follows(node, 64));
         self.list
     }
+}
+
+/// Lists the factors of a product, each with whether its power is odd. Gives up, with `false`, on
+/// a product that is deep or has more than two.
+fn odd_powers(circuit: &Circuit, node: NodeId, powers: &mut Vec<(NodeId, bool)>, depth: u32) -> bool {
+    match circuit[node] {
+        Node::Apply(Op::Mul, _) if depth == 0 => return false,
+        Node::Apply(Op::Mul, [a, b, _]) if a == b => {
+            let mut inner = Vec::new();
+            let is_small = odd_powers(circuit, a, &mut inner, depth - 1);
+            inner.retain(|(base, _)| powers.iter().all(|known| known.0 != *base));
+            powers.extend(inner.into_iter().map(|(base, _)| (base, false)));
+            return is_small && powers.len() <= 2;
+        }
+        // A power by squaring nests on the left, so the right gets little depth.
+        Node::Apply(Op::Mul, [a, b, _]) => {
+            return odd_powers(circuit, a, powers, depth - 1) && odd_powers(circuit, b, powers, depth / 2);
+        }
+        _ => match powers.iter_mut().find(|known| known.0 == node) {
+            Some((_, is_odd)) => *is_odd = !*is_odd,
+            None => powers.push((node, true)),
+        },
+    }
+    powers.len() <= 2
 }
 
 /// Shows that nodes are not negative, from conditions on the nodes below them.

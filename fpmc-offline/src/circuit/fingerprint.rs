@@ -57,21 +57,27 @@ impl Fingerprint {
         let (mantissa, exponent) = if biased == 0 { (fraction, -1074) } else { (fraction | 1 << 52, biased - 1075) };
         let half = Self(GAPS.map(|gap| gap.wrapping_neg() / 2 + 1));
         let base = if exponent < 0 { half } else { Self::integer(2) };
-        let magnitude = Self::integer(mantissa) * base.power([exponent.unsigned_abs(); 2]);
+        let magnitude = Self::integer(mantissa) * base.power(exponent.unsigned_abs());
         if value < 0.0 { Self::ZERO - magnitude } else { magnitude }
     }
 
-    fn power(mut self, mut exponents: [u64; 2]) -> Self {
-        let mut result = Self::ONE;
-        while exponents != [0; 2] {
-            result = result * Self([0, 1].map(|field| if exponents[field] & 1 == 1 { self.0[field] } else { 1 }));
-            (self, exponents) = (self * self, exponents.map(|exponent| exponent >> 1));
-        }
-        result
+    fn power(self, exponent: u64) -> Self {
+        (0..u64::BITS - exponent.leading_zeros())
+            .rev()
+            .fold(Self::ONE, |power, bit| if exponent >> bit & 1 == 1 { power * power * self } else { power * power })
     }
 
+    /// By Euclid's algorithm. The multipliers alternate in sign, so only their sizes are kept.
     pub fn inverse(self) -> Self {
-        self.power(GAPS.map(|gap| gap.wrapping_neg() - 2))
+        Self::each(|field| {
+            let prime = GAPS[field].wrapping_neg();
+            let (mut rests, mut multipliers, mut is_negative) = ((prime, self.0[field]), (0, 1), false);
+            while rests.1 > 1 {
+                multipliers = (multipliers.1, multipliers.0 + rests.0 / rests.1 * multipliers.1);
+                (rests, is_negative) = ((rests.1, rests.0 % rests.1), !is_negative);
+            }
+            if is_negative { prime - multipliers.1 } else { multipliers.1 }.into()
+        })
     }
 
     #[inline]

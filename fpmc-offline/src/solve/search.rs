@@ -12,11 +12,13 @@ use crate::circuit::{Circuit, FACTOR, NodeId, Support};
 use crate::error::Result;
 use crate::limits::Limit;
 use crate::system::matrix::{Matrix, Traps};
-use crate::system::order::Order;
+use crate::system::order::{Cost, Order};
 use crate::system::{System, Target};
 
 /// The alphas tried when none is given.
 const ALPHAS: [usize; 2] = [5, 16];
+/// A system with fewer entries than this is cheap enough to try more ways on.
+const SMALL_SYSTEM: usize = 1000;
 /// No new way is tried once this much work is done.
 const TOTAL_WORK: usize = 12_000_000;
 /// A way is given up when it has taken this many times the work of the best so far.
@@ -65,12 +67,12 @@ impl Solver<'_, '_> {
         // An entry takes a product and a sum.
         let room = limits.get(Limit::Circuit).saturating_sub(start) / 2;
         let (mut best, mut spent, mut is_built) = (None::<(Strategy, Trial)>, 0, false);
-        let (mut strategies, mut refined) = (self.strategies(&system), false);
+        let (mut strategies, mut refined, mut least) = (self.strategies(&system), false, usize::MAX);
         while let Some(strategy) = strategies.pop().filter(|_| spent < TOTAL_WORK) {
             (self.context.progress)("matrix entries", spent);
             matrix.budget = best.as_ref().map_or(room, |(_, best)| room.min(best.solution.work * PATIENCE + 1000));
             self.context.circuit.truncate(start);
-            let trial = self.attempt(&system, matrix.clone(), columns, strategy, finish);
+            let trial = self.attempt(&system, matrix.clone(), columns, strategy, finish, &mut least);
             spent += system.entries() + trial.as_ref().map_or(matrix.budget, |trial| trial.solution.work);
             let better = trial.filter(|trial| best.as_ref().is_none_or(|(_, best)| trial.rank() < best.rank()));
             is_built = better.is_some();
@@ -84,7 +86,7 @@ impl Solver<'_, '_> {
         if !is_built {
             self.context.circuit.truncate(start);
             matrix.budget = room;
-            trial = self.attempt(&system, matrix, columns, strategy, finish).ok_or_else(too_large)?;
+            trial = self.attempt(&system, matrix, columns, strategy, finish, &mut 0).ok_or_else(too_large)?;
         }
         self.context.circuit.mark(trial.results.iter().copied(), &mut self.context.live);
         self.guard_underflow(&trial.solution.divisors, trial.operations);
@@ -95,13 +97,28 @@ impl Solver<'_, '_> {
 
     /// The ways to try first, last to first.
     fn strategies(&self, system: &System) -> Vec<Strategy> {
-        let cheapest = [false, true].map(|last_first| Order::Cheapest { last_first });
-        let orders = match system.is_acyclic() {
-            true => [cheapest[0], cheapest[1], Order::Rounds, Order::Forwards, Order::Backwards],
-            false => [Order::Forwards, Order::Backwards, Order::Rounds, cheapest[0], cheapest[1]],
+        let cheapest = |cost, last_first| Order::Cheapest { cost, last_first };
+        let growth = cheapest(Cost::Growth, true);
+        // The first is the least likely to blow up, as it sets the budget of the others.
+        let mut ways = match system.is_acyclic() {
+            true => vec![(Order::Backwards, false), (Order::Forwards, false), (Order::Rounds, false), (growth, false)],
+            false => vec![
+                (growth, false),
+                (Order::Rounds, false),
+                (cheapest(Cost::CopiedEdges, true), true),
+                (Order::Backwards, true),
+            ],
         };
+        if system.is_acyclic() {
+            ways.push((cheapest(Cost::CopiedEntries, true), false));
+        } else if system.entries() < SMALL_SYSTEM {
+            let more = [(Cost::Edges, false), (Cost::Operations, true), (Cost::CopiedEntries, true)];
+            ways.extend(more.map(|(cost, cycles_first)| (cheapest(cost, true), cycles_first)));
+        } else {
+            ways.push((Order::Forwards, false));
+        }
         let alpha = if let Fragmentation::Alpha(alpha) = self.fragmentation { Some(alpha) } else { None };
-        orders.map(|order| Strategy { alpha, order }).to_vec()
+        ways.into_iter().rev().map(|(order, cycles_first)| Strategy { alpha, order, cycles_first }).collect()
     }
 
     /// The ways to try once the best order is known.
@@ -110,6 +127,7 @@ impl Solver<'_, '_> {
         alphas.map(|alpha| Strategy { alpha: Some(alpha), ..best }).collect()
     }
 
+    /// `least` is the fewest operations so far, before polishing.
     fn attempt(
         &mut self,
         system: &System,
@@ -117,12 +135,23 @@ impl Solver<'_, '_> {
         columns: &[Target],
         strategy: Strategy,
         finish: Finish<'_>,
+        least: &mut usize,
     ) -> Option<Trial> {
         let circuit = &mut self.context.circuit;
         let solution = solve(system, matrix, columns, strategy, circuit).ok()?;
         let mut support = Support::default();
         let results: Vec<NodeId> = solution.values.iter().map(|values| finish(circuit, &mut support, values)).collect();
-        let operations = self.new_operations(&results);
+        let mut operations = self.new_operations(&results);
+        // Polishing changes which way is best. It can be tried alone while nothing is shared yet.
+        if system.entries() < SMALL_SYSTEM && !self.context.live.contains(&true) {
+            *least = operations.min(*least);
+            if operations <= *least + *least / 8 && operations < 4 * SMALL_SYSTEM {
+                let mut roots = results.clone();
+                let polished = self.context.circuit.polished(roots.iter_mut().collect());
+                operations =
+                    polished.mark(roots, &mut Vec::new()).iter().map(|&it| polished.operations(it) as usize).sum();
+            }
+        }
         Some(Trial { solution, results, operations })
     }
 

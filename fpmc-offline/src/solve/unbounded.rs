@@ -19,6 +19,9 @@ pub(super) struct Strategy {
     /// `None` solves the system unfragmented.
     pub alpha: Option<usize>,
     pub order: Order,
+    /// Whether cycles are resolved before the states beyond them are substituted. A divisor is
+    /// then a sum of few exits, and what lies beyond needs no `lost` column.
+    pub cycles_first: bool,
 }
 
 /// A fragment that was solved.
@@ -74,6 +77,13 @@ pub(super) fn solve(
         if solved.abstract_states <= SMALL_ABSTRACT_MODEL || solved.abstract_states * 10 > before * SHRINKAGE {
             break;
         }
+    }
+    if strategy.cycles_first {
+        let is_cyclic = system.on_cycles();
+        let cyclic =
+            matrix.states().filter(|state| is_cyclic[state.index()] && entries.binary_search(state).is_err()).collect();
+        eliminator.run(&mut matrix, circuit, cyclic, |_, _| {})?;
+        entries.iter().for_each(|&entry| matrix.unloop(circuit, entry));
     }
     let others = matrix.states().filter(|state| entries.binary_search(state).is_err()).collect();
     eliminator.run(&mut matrix, circuit, others, |_, _| {})?;

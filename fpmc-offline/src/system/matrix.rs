@@ -178,6 +178,16 @@ impl Matrix {
         Ok(row)
     }
 
+    /// Takes the self-loop out of the row of a state that stays.
+    pub fn unloop(&mut self, circuit: &mut Circuit, state: Target) {
+        if self.has_edge(state, state) {
+            let mut row = std::mem::take(&mut self.rows[state.index()]);
+            row.retain(|entry| entry.0 != state);
+            self.normalise(circuit, &mut row);
+            self.rows[state.index()] = row;
+        }
+    }
+
     /// Divides by `d` a row whose self-loop is gone.
     fn normalise(&mut self, circuit: &mut Circuit, row: &mut Row) {
         let exits = row.iter().take_while(|entry| entry.0.is_exit());

@@ -134,6 +134,26 @@ impl System {
         self.states().all(|state| self.row(state).first().is_none_or(|entry| entry.0 >= state))
     }
 
+    /// For each state, whether it lies on a cycle. In reverse postorder, the states not yet seen
+    /// that can reach a state are its strongly connected component.
+    pub fn on_cycles(&self) -> Vec<bool> {
+        let edges = self
+            .states()
+            .flat_map(|from| self.row(from).iter().filter(|it| it.0.is_state()).map(move |it| (it.0.index(), from.0)));
+        let incoming = Incoming::new(self.len(), edges);
+        let (mut is_cyclic, mut stack) = (vec![false; self.len()], Vec::new());
+        for root in 0..self.len() {
+            stack.extend((!is_cyclic[root]).then_some(root));
+            while let Some(state) = stack.pop() {
+                let sources = incoming.of(state).iter().map(|&from| from as usize).filter(|&from| from >= root);
+                for from in sources {
+                    stack.extend((!std::mem::replace(&mut is_cyclic[from], true)).then_some(from));
+                }
+            }
+        }
+        is_cyclic
+    }
+
     /// The system with each state replaced by its `substitute`, which has the same value.
     fn substituted(self, circuit: &mut Circuit, substitute: &[Target]) -> Self {
         if self.states().eq(substitute.iter().copied()) {

@@ -9,8 +9,8 @@ use crate::circuit::Circuit;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Order {
-    /// Each time the state that adds the fewest entries. Ties go to the first, or to the last.
-    Cheapest { last_first: bool },
+    /// Each time the state that costs least. Ties go to the first, or to the last.
+    Cheapest { cost: Cost, last_first: bool },
     /// Cheap states that are not neighbours, in rounds. This halves a long regular chain each
     /// round, and the halves share their formulae.
     Rounds,
@@ -52,7 +52,7 @@ impl Eliminator {
             Order::Backwards => {
                 states.into_iter().rev().try_for_each(|state| eliminate(matrix, state, &mut self.changed))
             }
-            Order::Cheapest { last_first } => self.cheapest_first(matrix, states, last_first, eliminate),
+            Order::Cheapest { cost, last_first } => self.cheapest_first(matrix, states, cost, last_first, eliminate),
             Order::Rounds => self.in_rounds(matrix, states, eliminate),
         }
     }
@@ -61,12 +61,13 @@ impl Eliminator {
         &mut self,
         matrix: &mut Matrix,
         states: Vec<Target>,
+        measure: Cost,
         last_first: bool,
         mut eliminate: impl FnMut(&mut Matrix, Target, &mut Vec<Target>) -> Result<(), OverBudget>,
     ) -> Result<(), OverBudget> {
         let flip = if last_first { u32::MAX } else { 0 };
         let enqueue = |matrix: &Matrix, state: Target, queued: &mut Option<i64>| {
-            let cost = cost(matrix, state);
+            let cost = measure.of(matrix, state);
             (queued.replace(cost) != Some(cost)).then_some(Reverse((cost, state.0 ^ flip)))
         };
         let mut queue: BinaryHeap<_> =
@@ -94,7 +95,7 @@ impl Eliminator {
     ) -> Result<(), OverBudget> {
         while !states.is_empty() {
             // Taking the cheaper half at least keeps the number of rounds logarithmic.
-            let mut costs: Vec<i64> = states.iter().map(|&state| cost(matrix, state)).collect();
+            let mut costs: Vec<i64> = states.iter().map(|&state| Cost::Growth.of(matrix, state)).collect();
             states.iter().zip(&costs).for_each(|(state, &cost)| self.costs[state.index()] = Some(cost));
             let dearest = *costs.select_nth_unstable((states.len() - 1) / 2).1;
             matrix.work += states.len();
@@ -113,9 +114,33 @@ impl Eliminator {
     }
 }
 
-/// The entries that eliminating `state` adds, less those that it removes.
-fn cost(matrix: &Matrix, state: Target) -> i64 {
-    let (inward, outward) = (matrix.in_degree(state) as i64, matrix.row(state).len() as i64);
-    let outward = outward - i64::from(matrix.has_edge(state, state));
-    inward * outward - inward - outward
+/// A guess at what eliminating a state costs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Cost {
+    /// The entries that it adds, less those that it removes.
+    Growth,
+    /// The edges between states that it adds.
+    Edges,
+    /// Its products and divisions.
+    Operations,
+    /// The edges between states that it copies.
+    CopiedEdges,
+    /// The entries that it copies, but for `lost`, which often turns out not to be needed.
+    CopiedEntries,
+}
+
+impl Cost {
+    fn of(self, matrix: &Matrix, state: Target) -> i64 {
+        let (row, inward) = (matrix.row(state), matrix.in_degree(state) as i64);
+        let has = |target| i64::from(matrix.has_edge(state, target));
+        let entries = row.len() as i64 - has(state);
+        let edges = || row.partition_point(|entry| entry.0.is_state()) as i64 - has(state);
+        match self {
+            Self::Growth => inward * entries - inward - entries,
+            Self::Edges => inward * edges(),
+            Self::Operations => (inward + 2 * has(state)) * entries,
+            Self::CopiedEdges => 4 * (inward - 1) * edges() + edges(),
+            Self::CopiedEntries => 4 * (inward - 1) * (entries - has(Target::LOST)) + edges(),
+        }
+    }
 }
