@@ -29,6 +29,7 @@ impl Loaded {
         if !is_program(input) {
             let compiler = compiler(input)?;
             files.extend_from_slice(compiler.files());
+            files.dedup();
             return Ok(Self { files, origin: Origin::Compiled(compiler.compile()?) });
         }
         let Input { property_file, property, constants, parameters, alpha, beta, .. } = input;
