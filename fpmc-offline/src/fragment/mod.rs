@@ -168,7 +168,7 @@ impl Fragmenter<'_> {
         } else if !self.leads_inside(state) && self.restructure_transitions(state) {
             self.join(state);
             self.fragment.rerouted += 1;
-        } else if self.leads_inside(state) {
+        } else if self.matrix.exits(state).any(|target| self.is_inside(target)) {
             // Any other can stay outside, as `close` can end the fragment before it.
             self.traverse(state);
         }

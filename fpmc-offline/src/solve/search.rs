@@ -17,7 +17,7 @@ use crate::system::{System, Target};
 
 /// The alphas tried when none is given.
 const ALPHAS: [usize; 2] = [5, 16];
-/// A system with fewer entries than this is cheap enough to try more ways on.
+/// A system with fewer entries than this is cheap enough to polish each trial of.
 const SMALL_SYSTEM: usize = 1000;
 /// No new way is tried once this much work is done.
 const TOTAL_WORK: usize = 12_000_000;
@@ -97,28 +97,22 @@ impl Solver<'_, '_> {
 
     /// The ways to try first, last to first.
     fn strategies(&self, system: &System) -> Vec<Strategy> {
-        let cheapest = |cost, last_first| Order::Cheapest { cost, last_first };
-        let growth = cheapest(Cost::Growth, true);
-        // The first is the least likely to blow up, as it sets the budget of the others.
-        let mut ways = match system.is_acyclic() {
-            true => vec![(Order::Backwards, false), (Order::Forwards, false), (Order::Rounds, false), (growth, false)],
-            false => vec![
-                (growth, false),
-                (Order::Rounds, false),
-                (cheapest(Cost::CopiedEdges, true), true),
-                (Order::Backwards, true),
-            ],
-        };
-        if system.is_acyclic() {
-            ways.push((cheapest(Cost::CopiedEntries, true), false));
-        } else if system.entries() < SMALL_SYSTEM {
-            let more = [(Cost::Edges, false), (Cost::Operations, true), (Cost::CopiedEntries, true)];
-            ways.extend(more.map(|(cost, cycles_first)| (cheapest(cost, true), cycles_first)));
-        } else {
-            ways.push((Order::Forwards, false));
-        }
         let alpha = if let Fragmentation::Alpha(alpha) = self.fragmentation { Some(alpha) } else { None };
-        ways.into_iter().rev().map(|(order, cycles_first)| Strategy { alpha, order, cycles_first }).collect()
+        let plain = |order| Strategy { alpha, order, cycles_first: false, merges_ends: false };
+        let cycles_first = |order| Strategy { cycles_first: true, ..plain(order) };
+        let merged = |order| Strategy { merges_ends: true, ..plain(order) };
+        // The last is the least likely to blow up, as it sets the budget of the others.
+        let growth = plain(Order::Cheapest(Cost::Growth));
+        if system.is_acyclic() {
+            return vec![growth, plain(Order::Rounds), plain(Order::Forwards), plain(Order::Backwards)];
+        }
+        let mut ways = vec![
+            merged(Order::Backwards),
+            cycles_first(Order::Cheapest(Cost::Operations)),
+            cycles_first(Order::Rounds),
+        ];
+        ways.extend([merged(Order::Cheapest(Cost::CopiedEdges)), growth]);
+        ways
     }
 
     /// The ways to try once the best order is known.

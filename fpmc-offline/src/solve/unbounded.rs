@@ -22,6 +22,8 @@ pub(super) struct Strategy {
     /// Whether cycles are resolved before the states beyond them are substituted. A divisor is
     /// then a sum of few exits, and what lies beyond needs no `lost` column.
     pub cycles_first: bool,
+    /// Whether the probability of the goal is found as a reward. See [`Matrix::merge_ends`].
+    pub merges_ends: bool,
 }
 
 /// A fragment that was solved.
@@ -59,6 +61,11 @@ pub(super) fn solve(
     circuit: &mut Circuit,
 ) -> Result<Solution, OverBudget> {
     let mut entries: Vec<Target> = system.wanted.iter().copied().filter(|target| target.is_state()).collect();
+    let merges_ends = strategy.merges_ends && columns == [Target::GOAL] && entries.len() == system.wanted.len();
+    let columns = if merges_ends { &[Target::REWARD] } else { columns };
+    if merges_ends {
+        matrix.merge_ends(circuit);
+    }
     entries.sort_unstable();
     entries.dedup();
     let mut eliminator = Eliminator::new(strategy.order);

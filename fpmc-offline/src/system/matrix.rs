@@ -178,6 +178,18 @@ impl Matrix {
         Ok(row)
     }
 
+    /// Lets `LOST` stand for both ends of a path, and makes reaching the goal a reward. Where a state
+    /// is sure to end one way or the other, that column is then 1 and needs no formula.
+    pub fn merge_ends(&mut self, circuit: &mut Circuit) {
+        for row in &mut self.rows {
+            let (goal, lost) = (weight(row, Target::GOAL), weight(row, Target::LOST));
+            if goal != NodeId::ZERO {
+                row.retain(|entry| entry.0.is_state());
+                row.extend([(Target::LOST, circuit.add(goal, lost)), (Target::REWARD, goal)]);
+            }
+        }
+    }
+
     /// Takes the self-loop out of the row of a state that stays.
     pub fn unloop(&mut self, circuit: &mut Circuit, state: Target) {
         if self.has_edge(state, state) {

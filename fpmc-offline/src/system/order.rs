@@ -9,8 +9,8 @@ use crate::circuit::Circuit;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Order {
-    /// Each time the state that costs least. Ties go to the first, or to the last.
-    Cheapest { cost: Cost, last_first: bool },
+    /// Each time the state that costs least. Ties go to the last.
+    Cheapest(Cost),
     /// Cheap states that are not neighbours, in rounds. This halves a long regular chain each
     /// round, and the halves share their formulae.
     Rounds,
@@ -52,7 +52,7 @@ impl Eliminator {
             Order::Backwards => {
                 states.into_iter().rev().try_for_each(|state| eliminate(matrix, state, &mut self.changed))
             }
-            Order::Cheapest { cost, last_first } => self.cheapest_first(matrix, states, cost, last_first, eliminate),
+            Order::Cheapest(cost) => self.cheapest_first(matrix, states, cost, eliminate),
             Order::Rounds => self.in_rounds(matrix, states, eliminate),
         }
     }
@@ -62,18 +62,16 @@ impl Eliminator {
         matrix: &mut Matrix,
         states: Vec<Target>,
         measure: Cost,
-        last_first: bool,
+
         mut eliminate: impl FnMut(&mut Matrix, Target, &mut Vec<Target>) -> Result<(), OverBudget>,
     ) -> Result<(), OverBudget> {
-        let flip = if last_first { u32::MAX } else { 0 };
         let enqueue = |matrix: &Matrix, state: Target, queued: &mut Option<i64>| {
             let cost = measure.of(matrix, state);
-            (queued.replace(cost) != Some(cost)).then_some(Reverse((cost, state.0 ^ flip)))
+            (queued.replace(cost) != Some(cost)).then_some((Reverse(cost), state))
         };
         let mut queue: BinaryHeap<_> =
             states.into_iter().filter_map(|state| enqueue(matrix, state, &mut self.costs[state.index()])).collect();
-        while let Some(Reverse((cost, key))) = queue.pop() {
-            let state = Target(key ^ flip);
+        while let Some((Reverse(cost), state)) = queue.pop() {
             if self.costs[state.index()].take_if(|current| *current == cost).is_none() {
                 continue;
             }
@@ -119,28 +117,22 @@ impl Eliminator {
 pub(crate) enum Cost {
     /// The entries that it adds, less those that it removes.
     Growth,
-    /// The edges between states that it adds.
-    Edges,
+
     /// Its products and divisions.
     Operations,
     /// The edges between states that it copies.
     CopiedEdges,
-    /// The entries that it copies, but for `lost`, which often turns out not to be needed.
-    CopiedEntries,
 }
 
 impl Cost {
     fn of(self, matrix: &Matrix, state: Target) -> i64 {
         let (row, inward) = (matrix.row(state), matrix.in_degree(state) as i64);
-        let has = |target| i64::from(matrix.has_edge(state, target));
-        let entries = row.len() as i64 - has(state);
-        let edges = || row.partition_point(|entry| entry.0.is_state()) as i64 - has(state);
+        let has_loop = i64::from(matrix.has_edge(state, state));
+        let entries = row.len() as i64 - has_loop;
         match self {
             Self::Growth => inward * entries - inward - entries,
-            Self::Edges => inward * edges(),
-            Self::Operations => (inward + 2 * has(state)) * entries,
-            Self::CopiedEdges => 4 * (inward - 1) * edges() + edges(),
-            Self::CopiedEntries => 4 * (inward - 1) * (entries - has(Target::LOST)) + edges(),
+            Self::Operations => (inward + 2 * has_loop) * entries,
+            Self::CopiedEdges => (4 * inward - 3) * (row.partition_point(|entry| entry.0.is_state()) as i64 - has_loop),
         }
     }
 }
