@@ -4,10 +4,12 @@
 //! and `FPMC_SEED=17` runs only the case that a failure names.
 
 mod agreement;
+mod controller;
 mod diagnostics;
 mod generator;
 mod invalid_points;
 mod language;
 mod loader;
 mod oracle;
+mod planner;
 mod support;

@@ -67,3 +67,9 @@ pub fn evaluate<T: Precision>(program: &Program, value_of: impl Fn(&str) -> f64)
 pub fn is_close<T: Precision>(value: f64, expected: f64) -> bool {
     value == expected || expected.is_finite() && (value - expected).abs() <= T::TOLERANCE * expected.abs() + T::TINY
 }
+
+/// A compiler for `spec`, whose `model` key it adds as line 1.
+pub fn spec_compiler(model: &str, spec: &str) -> Result<Compiler, fpmc_offline::Error> {
+    let spec = Source::new("s.toml", format!("model = 'm.pm'\n{spec}"));
+    Compiler::from_spec_source(spec, |_| Ok(Source::new("m.pm", model)))
+}

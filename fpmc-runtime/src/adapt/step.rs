@@ -77,6 +77,10 @@ impl<T: Real> Step<'_, T> {
         self.events.violated = findings.is_newly_violated;
         self.events.recovered = self.state.is_violated && !findings.is_violated;
         (self.state.is_violated, self.state.is_proven) = (findings.is_violated, true);
+        if self.events.recovered {
+            // A search from the time of the violation would answer the next one at a point long gone.
+            (self.state.search, self.state.is_unchanged) = (None, false);
+        }
         if findings.needs_a_plan {
             match self.search(memory, budget).filter(|plan| plan.is_feasible) {
                 Some(plan) if self.confirmed_cost(plan).is_some() => self.enter(plan),
