@@ -51,7 +51,7 @@ impl<'p> Points<'p> {
         for (position, (name, text)) in args.at.iter().enumerate() {
             let target = names.find(name).with_context(|| {
                 format!(
-                    "`{name}` is no parameter or knob{}",
+                    "`{name}` is not a parameter or a knob{}",
                     names.hint(name).unwrap_or("; --param frees a constant that has a value".into())
                 )
             })?;

@@ -1,5 +1,6 @@
 //! The `fpmc` command, run as a user runs it.
 
+mod adapt;
 mod bindings;
 mod compile;
 mod eval;

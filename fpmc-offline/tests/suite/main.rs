@@ -10,6 +10,8 @@ mod generator;
 mod invalid_points;
 mod language;
 mod loader;
+mod monitor;
 mod oracle;
 mod planner;
+mod spec;
 mod support;

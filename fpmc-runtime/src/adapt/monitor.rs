@@ -103,7 +103,8 @@ impl<T: Real> Monitor<'_, T> {
         let (count, mut track) = (self.cells.len(), self.track(index).ok_or(Error::ForeignId)?);
         let Estimator { kind, mut next, .. } = track.estimator;
         let is_taken = match kind {
-            estimate::MEAN => observation.is_finite(),
+            // A whole window of them must not overflow.
+            estimate::MEAN => (observation * T::of_f32(2.0 * Estimator::MAX_WINDOW as f32)).is_finite(),
             estimate::RATE => observation >= T::zero() && observation <= T::one(),
             _ => observation == T::one() || (kind == estimate::PARTIAL_SHARE && observation == T::zero()),
         };

@@ -53,6 +53,8 @@ impl<T: Real> Controller<'_, T> {
                 Some(plan) => {
                     step.events.infeasible = !plan.is_feasible;
                     step.enter(plan);
+                    // The search may have begun at another point.
+                    step.state.is_proven = false;
                 }
                 None => step.events.invalid = Some(error).filter(|_| !step.events.searching),
             },

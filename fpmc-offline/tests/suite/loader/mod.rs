@@ -8,13 +8,19 @@ use fpmc_runtime::format::{MAGIC, VERSION};
 use fpmc_runtime::{Configuration, Error, KnobId, Program, PropertyId};
 
 use crate::generator::{Case, Shape};
-use crate::support::{bytes_of, compiler, evaluate};
+use crate::support::{bytes_of, compiler, evaluate, spec_compiler};
 use draft::{Assembler, Draft, seal};
 
 /// Compiled programs, and assembled ones for each width of operand.
 fn programs() -> Vec<Vec<u8>> {
     let cases = [Shape::Tiny, Shape::Cyclic, Shape::Pipeline].map(|shape| Case::new(shape, 1));
     let compiled = cases.iter().map(|case| bytes_of(compiler(&case.model(), &case.properties())));
+    let model = "dtmc const double p; const double q; const double a; const int N;
+        module m s:[0..N+2]; [] s<N -> p*a:(s'=s+1) + q:true + 1-p*a-q:(s'=N+2); endmodule";
+    let spec = "[parameters]\np = { start = 0.5, min = 0, max = 1 }\nq = 0.25\n[shares]\ng = { of = ['p', 'q'], other = true, window = 3 }\n\
+        [knobs]\na = { min = 0, max = 1, steps = 9 }\nN = [1, 2]\n[adapt]\ndebounce = 2\n\
+        [requirements]\nr = 'P>=0.2 [ F<=300 s=N ]'\n[objective]\nminimize = 'P=? [ F s=N ]'";
+    let compiled = compiled.chain([bytes_of(spec_compiler(model, spec).unwrap())]);
     compiled.chain([1, 2, 4].map(|width| Assembler(width).with_knobs().sealed())).collect()
 }
 

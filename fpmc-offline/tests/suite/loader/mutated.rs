@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use fpmc_runtime::format::{Op, VERSION};
-use fpmc_runtime::{Configuration, Error, Program};
+use fpmc_runtime::{Configuration, Controller, Error, Program};
 
 use super::draft::{Assembler, Draft, seal, set_word};
 use super::programs;
@@ -61,6 +61,21 @@ fn guarded<T: Precision>(program: &Program, configuration: u32, point: &[f64], s
     results
 }
 
+/// Plans in lanes and runs the loop. What comes of it means nothing, but it must end with no panic.
+fn adapt(program: &Program, point: &[f64]) {
+    let mut memory = vec![f64::NAN; (program.controller_len() + program.fast_search_len()).min(1 << 14)];
+    if let Ok(mut search) = program.search(program.start_configuration(), point, &mut memory) {
+        search.advance(40);
+    }
+    memory.truncate(program.controller_len());
+    if let Ok(mut controller) = Controller::new(*program, &mut memory) {
+        for parameter in program.parameters().take(3) {
+            let _ = controller.observe(parameter.id(), 1.0);
+            controller.step(5);
+        }
+    }
+}
+
 /// Uses all of `program`, and says whether an evaluation ran to its end.
 fn exercise(rng: &mut Rng, program: &Program) -> bool {
     assert_eq!(program.parameters().count(), program.parameter_count());
@@ -77,6 +92,7 @@ fn exercise(rng: &mut Rng, program: &Program) -> bool {
     let usual = [0.0, 0.25, 0.5, 0.5][rng.usize(..4)];
     let mut coordinate = |_| if rng.u8(..50) == 0 { [-1.0, 1.0, 1e30][rng.usize(..3)] } else { usual };
     let point: Vec<f64> = program.parameters().map(&mut coordinate).collect();
+    adapt(program, &point);
     let wide = |stale| guarded::<f64>(program, configuration, &point, stale);
     let narrow = |stale| guarded::<f32>(program, configuration, &point, stale);
     for stale in [f64::NAN, 0.375] {
