@@ -4,6 +4,8 @@ use std::path::PathBuf;
 
 use clap::{Parser, Subcommand};
 
+use crate::limits::Limits;
+
 /// Compiles parametric Markov chains and their PCTL requirements into programs that a running
 /// system evaluates
 #[derive(Parser)]
@@ -61,6 +63,8 @@ pub struct Input {
     /// Do not fragment a model with at most this many parameters [default: 20]
     #[arg(long, value_name = "N", help_heading = "Compiling")]
     pub beta: Option<usize>,
+    #[command(flatten)]
+    pub limits: Limits,
 }
 
 #[derive(clap::Args)]
@@ -80,7 +84,7 @@ pub struct Points {
     /// Values of parameters and knobs. Others take their starting values
     #[arg(long, value_name = "p=0.9,q=0.5", value_delimiter = ',', value_parser = assignment)]
     pub at: Vec<(String, String)>,
-    /// A CSV file with a header of parameter names and a point on each row
+    /// A CSV file with a header of parameter names and a point on each row; - for standard input
     #[arg(long, value_name = "FILE.csv")]
     pub points: Option<PathBuf>,
 }

@@ -4,17 +4,19 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use fpmc_offline::{Compiled, Compiler, Source, Summary};
+use fpmc_offline::internal::read_file;
+use fpmc_offline::{Compiled, Compiler, Limit, Source, Summary};
 use fpmc_runtime::Program;
 use fpmc_runtime::format::MAGIC;
 
 use crate::args::Input;
-use crate::output;
+use crate::{output, progress};
 
 pub struct Loaded {
     /// The files that it comes from, `INPUT` first.
     files: Vec<PathBuf>,
     origin: Origin,
+    most_work: u64,
 }
 
 enum Origin {
@@ -26,19 +28,20 @@ impl Loaded {
     pub fn new(input: &Input) -> Result<Self> {
         let (name, mut files): (_, Vec<_>) =
             (input.path.display(), [&input.path].into_iter().chain(&input.property_file).cloned().collect());
+        let most_work = input.limits.get(Limit::Work);
         if !is_program(input) {
             let compiler = compiler(input)?;
             files.extend_from_slice(compiler.files());
             files.dedup();
-            return Ok(Self { files, origin: Origin::Compiled(compiler.compile()?) });
+            return Ok(Self { files, most_work, origin: Origin::Compiled(progress::compile(compiler)?) });
         }
         let Input { property_file, property, constants, parameters, alpha, beta, .. } = input;
         let lists = [property.len(), constants.len(), parameters.len()];
         if property_file.is_some() || lists != [0; 3] || alpha.or(*beta).is_some() {
             bail!("{name} is compiled already, so it takes no properties and no options for compiling");
         }
-        let bytes = std::fs::read(&input.path).with_context(|| format!("cannot read {name}"))?;
-        Ok(Self { files, origin: Origin::Read(bytes) })
+        let bytes = read_file(&input.path, input.limits.get(Limit::FileSize))?;
+        Ok(Self { files, most_work, origin: Origin::Read(bytes) })
     }
 
     /// `None` for a program that was read from a file.
@@ -58,7 +61,15 @@ impl Loaded {
     }
 
     pub fn program(&self) -> Result<Program<'_>> {
-        Program::load(self.bytes()).with_context(|| format!("cannot load {}", self.files[0].display()))
+        let name = self.files[0].display();
+        let program = Program::load(self.bytes()).with_context(|| format!("cannot load {name}"))?;
+        if self.compiled().is_none() && program.work() > self.most_work {
+            bail!(
+                "{name} exceeds the limit of {} operations in one evaluation: raise it with --max-work",
+                self.most_work
+            );
+        }
+        Ok(program)
     }
 
     /// Writes a result, but never over one of the inputs.
@@ -87,10 +98,15 @@ fn is_program(input: &Input) -> bool {
 
 fn compiler(input: &Input) -> Result<Compiler> {
     let is_spec = input.path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
-    let mut compiler =
-        if is_spec { Compiler::from_spec(&input.path)? } else { Compiler::new(Source::read(&input.path)?) };
+    let size = input.limits.get(Limit::FileSize);
+    let mut compiler = if is_spec {
+        Compiler::from_spec_within(&input.path, size)?
+    } else {
+        Compiler::new(Source::read_within(&input.path, size)?)
+    };
+    compiler = Limit::ALL.iter().fold(compiler, |compiler, &limit| compiler.limit(limit, input.limits.get(limit)));
     if let Some(path) = &input.property_file {
-        compiler = compiler.properties(Source::read(path)?);
+        compiler = compiler.properties(Source::read_within(path, size)?);
     }
     for property in &input.property {
         compiler = compiler.properties(Source::new("--property", property));

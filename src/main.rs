@@ -2,8 +2,10 @@
 
 mod args;
 mod input;
+mod limits;
 mod output;
 mod points;
+mod progress;
 mod table;
 mod verb;
 

@@ -37,6 +37,14 @@ impl Table {
         self.rows.push(cells);
     }
 
+    /// Passes on all output so far, if the next row may be long in coming.
+    pub fn keep_up(&mut self, out: &mut dyn Write, is_waiting: bool, is_unused: bool) -> Result<()> {
+        if is_waiting && !is_unused {
+            self.flush(out)?;
+        }
+        if is_waiting { out.flush() } else { Ok(()) }
+    }
+
     pub fn flush(&mut self, out: &mut dyn Write) -> Result<()> {
         for mut cells in self.rows.drain(..) {
             let (last, mut line) = (cells.pop().unwrap_or_default(), String::new());

@@ -54,15 +54,23 @@ impl Compiler {
     /// # Errors
     /// If either cannot be read, or the spec is wrong in itself.
     pub fn from_spec(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::from_spec_within(path, Limit::FileSize.default_value())
+    }
+
+    /// As [`Self::from_spec`], for files of up to `limit` bytes.
+    ///
+    /// # Errors
+    /// As [`Self::from_spec`].
+    pub fn from_spec_within(path: impl AsRef<Path>, limit: u64) -> Result<Self, Error> {
         let path = path.as_ref();
         let mut files = vec![path.to_owned()];
-        let mut compiler = Self::from_spec_source(Source::read(path)?, |model| {
+        let mut compiler = Self::from_spec_source(Source::read_within(path, limit)?, |model| {
             // A spec written on Windows may part folders with backslashes.
             files.push(path.parent().unwrap_or(path).join(model.replace('\\', "/")));
-            Source::read(&files[1])
+            Source::read_within(&files[1], limit)
         })?;
         compiler.files = files;
-        Ok(compiler)
+        Ok(compiler.limit(Limit::FileSize, limit))
     }
 
     /// Starts from a spec's text. `read_model` is given the value of its key `model`.
@@ -118,7 +126,7 @@ impl Compiler {
     }
 
     /// Changes a limit on the size of the input.
-    pub fn limit(mut self, limit: Limit, value: u32) -> Self {
+    pub fn limit(mut self, limit: Limit, value: u64) -> Self {
         self.limits.set(limit, value);
         self
     }

@@ -57,6 +57,7 @@ pub use summary::Summary;
 pub mod internal {
     pub use crate::error::closest;
     pub use crate::export::{Precision, c, disassemble, header};
+    pub use crate::source::{narrow_text, read_file, wide_encoding};
     pub use crate::structure::FragmentView;
     pub use crate::summary::FragmentNote;
 }

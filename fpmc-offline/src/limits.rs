@@ -6,6 +6,8 @@ use crate::error::{Problem, Result};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Limit {
+    /// The bytes of a model, a property file, a spec or a program.
+    FileSize,
     /// The depth of an expression, with its formulas expanded.
     Nesting,
     /// Reachable states, over all variants.
@@ -18,40 +20,54 @@ pub enum Limit {
     Variants,
     /// Nodes of the circuit, and entries of a matrix while it is solved.
     Circuit,
+    /// The operations of one evaluation, with every step of a loop counted.
+    Work,
 }
 
 impl Limit {
     /// Every limit.
-    pub const ALL: &[Limit] =
-        &[Self::Nesting, Self::States, Self::Transitions, Self::Steps, Self::Variants, Self::Circuit];
+    pub const ALL: &[Limit] = &[
+        Self::FileSize,
+        Self::Nesting,
+        Self::States,
+        Self::Transitions,
+        Self::Steps,
+        Self::Variants,
+        Self::Circuit,
+        Self::Work,
+    ];
 
     /// Its name on the command line, after `--max-`.
     pub fn name(self) -> &'static str {
         match self {
+            Self::FileSize => "file-size",
             Self::Nesting => "nesting",
             Self::States => "states",
             Self::Transitions => "transitions",
             Self::Steps => "steps",
             Self::Variants => "variants",
             Self::Circuit => "circuit",
+            Self::Work => "work",
         }
     }
 
     /// Its value unless another is given.
-    pub fn default_value(self) -> u32 {
+    pub fn default_value(self) -> u64 {
         match self {
+            Self::FileSize => 64 << 20,
             Self::Nesting => 10_000,
             Self::States => 10_000_000,
             Self::Transitions => 50_000_000,
             Self::Steps => 10_000_000,
             Self::Variants => 10_000,
             Self::Circuit => 20_000_000,
+            Self::Work => 20_000_000_000,
         }
     }
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Limits([u32; Limit::ALL.len()]);
+pub(crate) struct Limits([u64; Limit::ALL.len()]);
 
 impl Default for Limits {
     fn default() -> Self {
@@ -61,12 +77,12 @@ impl Default for Limits {
 
 impl Limits {
     pub fn get(&self, limit: Limit) -> usize {
-        self.0[limit as usize] as usize
+        usize::try_from(self.0[limit as usize]).unwrap_or(usize::MAX)
     }
 
-    pub fn set(&mut self, limit: Limit, value: u32) {
+    pub fn set(&mut self, limit: Limit, value: u64) {
         // Indices have 32 bits, and the highest few are marks.
-        self.0[limit as usize] = value.min(i32::MAX as u32);
+        self.0[limit as usize] = if limit == Limit::Work { value } else { value.min(i32::MAX as u64) };
     }
 
     /// Refuses an `amount` above the limit. `what` completes "the limit of N ...".

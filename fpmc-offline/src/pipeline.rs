@@ -10,7 +10,7 @@ use crate::solve::Fragmentation;
 use crate::source::{Lines, Span};
 use crate::syntax::Parser;
 use crate::syntax::ast::{Name, Property, Tree};
-use crate::{Compiled, Compiler, Error, Source, Summary, spec, variant};
+use crate::{Compiled, Compiler, Error, Limit, Source, Summary, spec, variant};
 
 /// The most fragments that a program's notes list.
 const NOTED_FRAGMENTS: usize = 48;
@@ -40,9 +40,7 @@ fn unescaped(spec: &Source, property: &spec::Property) -> Option<Source> {
 }
 
 fn parse<'a>(compiler: &'a Compiler, texts: &[&'a str]) -> Result<Tree<'a>> {
-    if texts.iter().any(|text| text.len() > i32::MAX as usize) {
-        return Err(Problem::new("a source is longer than 2 GiB"));
-    }
+    texts.iter().try_for_each(|text| compiler.limits.check(Limit::FileSize, text.len(), "bytes in a source"))?;
     let whole = |source: usize| Span { source: source as u32, start: 0, end: texts[source].len() as u32 };
     let (mut tree, limits, files) = (Tree::default(), &compiler.limits, 2..2 + compiler.properties.len());
     Parser::new(&mut tree, limits, texts[0], whole(0))?.model()?;
@@ -104,5 +102,10 @@ fn stages<'a>(compiler: &'a Compiler, tree: &Tree<'a>, texts: &[&str]) -> Result
     let contents =
         Contents { variants: &variants, interface: &interface, properties: properties.collect(), spec: &compiler.spec };
     let bytes = package(&mut context.circuit, &contents, &mut summary);
+    compiler.limits.check(
+        Limit::Work,
+        summary.operations.try_into().unwrap_or(usize::MAX),
+        "operations in one evaluation",
+    )?;
     Ok(Compiled { bytes, summary, fragments })
 }

@@ -1,13 +1,17 @@
 //! `--at` and `--points` in, a value for each parameter and a choice for each knob out, row by row.
 
+mod header;
+mod lines;
 mod names;
+mod numbers;
 mod sheet;
 
 use anyhow::{Context, Result, anyhow, bail};
 use fpmc_runtime::{Configuration, Program};
 
-use crate::{args, output};
+use crate::args;
 use names::{Names, Target};
+use numbers::Numbers;
 use sheet::Sheet;
 
 /// What one row gives.
@@ -24,6 +28,8 @@ pub struct Row<'r> {
     /// Its line in the file, if it comes from one.
     pub line: Option<u64>,
     pub point: Result<&'r Point, String>,
+    /// Whether the rows come through a pipe, which has no more just now.
+    pub is_waiting: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -58,12 +64,17 @@ impl<'p> Points<'p> {
             if args.at[..position].iter().any(|(earlier, _)| earlier == name) {
                 bail!("--at gives `{name}` twice");
             }
-            names.assign(target, text, text.parse().ok(), &mut start).map_err(|cause| anyhow!("in --at, {cause}"))?;
+            names
+                .assign(target, text, text.parse().map_err(|_| "which is not a number"), &mut start)
+                .map_err(|cause| anyhow!("in --at, {cause}"))?;
         }
         let mut is_known: Vec<bool> = program.parameters().map(|parameter| parameter.start().is_some()).collect();
         start.given.iter().for_each(|&index| is_known[index] = true);
-        let sheet = args.points.as_deref().map(Sheet::open).transpose()?;
-        let sheet = sheet.map(|sheet| columns(&sheet, &names, reading).map(|columns| (sheet, columns))).transpose()?;
+        let sheet =
+            args.points.as_deref().map(|path| Sheet::open(path, |title| names.is_known(title), names.is_empty()));
+        let with_columns =
+            |sheet: Sheet| header::columns(&sheet, &names, reading, &start.given).map(|columns| (sheet, columns));
+        let sheet = sheet.transpose()?.map(with_columns).transpose()?;
         for target in sheet.iter().flat_map(|(_, columns)| columns.iter().flatten()) {
             if let Target::Parameter(index) = *target {
                 is_known[index] = true;
@@ -84,35 +95,21 @@ impl<'p> Points<'p> {
     /// Calls `answer` with each point, as it is read.
     pub fn for_each(self, mut answer: impl FnMut(Row<'_>) -> Result<()>) -> Result<()> {
         let Self { names, start: mut point, sheet, reading } = self;
-        let Some((mut sheet, columns)) = sheet else { return answer(Row { line: None, point: Ok(&point) }) };
+        let Some((mut sheet, columns)) = sheet else {
+            return answer(Row { line: None, point: Ok(&point), is_waiting: false });
+        };
+        let (mut numbers, needed) =
+            (Numbers::new(sheet.delimiter), columns.iter().rposition(Option::is_some).map_or(0, |last| last + 1));
         while let Some(line) = sheet.advance()? {
             point.given.clear();
-            let read = sheet.cells().and_then(|cells| {
+            let read = sheet.cells(needed).and_then(|cells| {
                 let cells = cells.zip(&columns).filter_map(|(cell, target)| Some((cell, (*target)?)));
+                numbers.learn(cells.clone().map(|(cell, _)| cell));
                 let mut filled = cells.filter(|(cell, _)| reading == Reading::Points || !cell.is_empty());
-                filled.try_for_each(|(cell, target)| names.assign(target, &cell, cell.parse().ok(), &mut point))
+                filled.try_for_each(|(cell, target)| names.assign(target, cell, numbers.read(cell), &mut point))
             });
-            answer(Row { line: Some(line), point: read.map(|()| &point) })?;
+            answer(Row { line: Some(line), point: read.map(|()| &point), is_waiting: sheet.is_waiting() })?;
         }
         Ok(())
     }
-}
-
-fn columns(sheet: &Sheet, names: &Names<'_>, reading: Reading) -> Result<Vec<Option<Target>>> {
-    let mut columns = Vec::new();
-    for title in &sheet.header {
-        let target =
-            names.find(title).filter(|target| reading == Reading::Points || !matches!(target, Target::Knob(_)));
-        match target {
-            Some(Target::Unused) => {}
-            Some(_) if columns.contains(&target) => bail!("{} has two columns `{title}`", sheet.name),
-            Some(_) => {}
-            None => output::tell(format_args!(
-                "note: the column `{title}` is no parameter, and is ignored{}",
-                names.hint(title).unwrap_or_default()
-            )),
-        }
-        columns.push(target.filter(|&target| target != Target::Unused));
-    }
-    Ok(columns)
 }

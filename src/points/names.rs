@@ -8,7 +8,7 @@ use fpmc_runtime::{Knob, Program};
 use super::Point;
 use crate::input;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Target {
     Parameter(usize),
     Knob(usize),
@@ -19,7 +19,8 @@ pub(super) enum Target {
 pub(super) struct Names<'p> {
     program: &'p Program<'p>,
     targets: HashMap<String, Target>,
-    parameters: Vec<&'p str>,
+    by_loose_spelling: HashMap<String, Vec<String>>,
+    pub parameters: Vec<&'p str>,
     knobs: Vec<Knob<'p>>,
 }
 
@@ -31,11 +32,27 @@ impl<'p> Names<'p> {
             input::summary(program).unused_parameters.into_iter().map(|name| (name, Target::Unused)).collect();
         targets.extend(knobs.iter().enumerate().map(|(index, knob)| (knob.name().to_owned(), Target::Knob(index))));
         targets.extend(parameters.iter().enumerate().map(|(index, &name)| (name.to_owned(), Target::Parameter(index))));
-        Self { program, targets, parameters, knobs }
+        let mut by_loose_spelling: HashMap<_, Vec<String>> = HashMap::new();
+        targets.keys().for_each(|name| by_loose_spelling.entry(loose(name)).or_default().push(name.clone()));
+        by_loose_spelling.values_mut().for_each(|names| names.sort());
+        Self { program, targets, by_loose_spelling, parameters, knobs }
     }
 
     pub fn find(&self, name: &str) -> Option<Target> {
         self.targets.get(name).copied()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.targets.is_empty()
+    }
+
+    /// The names that `title` spells but for letter case, spaces and hyphens.
+    pub fn resembling(&self, title: &str) -> &[String] {
+        self.by_loose_spelling.get(&loose(title)).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn is_known(&self, title: &str) -> bool {
+        !self.resembling(title).is_empty()
     }
 
     /// The end of a message about a name that is not known, if one like it is.
@@ -43,13 +60,19 @@ impl<'p> Names<'p> {
         closest(name, self.targets.keys().map(String::as_str)).map(|closest| format!("; did you mean `{closest}`?"))
     }
 
-    /// Gives `target` the value `text`, which as a number is `number`.
-    pub fn assign(&self, target: Target, text: &str, number: Option<f64>, point: &mut Point) -> Result<(), String> {
+    /// Gives `target` the value `text`, which as a number is `number`, or else is not one for the reason given.
+    pub fn assign(
+        &self,
+        target: Target,
+        text: &str,
+        number: Result<f64, &str>,
+        point: &mut Point,
+    ) -> Result<(), String> {
         match target {
             Target::Parameter(index) => {
-                point.values[index] = number.ok_or_else(|| match text {
+                point.values[index] = number.map_err(|cause| match text {
                     "" => format!("`{}` has no value", self.parameters[index]),
-                    _ => format!("`{}` is `{text}`, which is not a number", self.parameters[index]),
+                    _ => format!("`{}` is `{text}`, {cause}", self.parameters[index]),
                 })?;
                 point.given.push(index);
             }
@@ -58,7 +81,7 @@ impl<'p> Names<'p> {
                 let is_same = |label: &str| {
                     label == text
                         || !knob.is_named()
-                            && (label.eq_ignore_ascii_case(text) || number.is_some() && label.parse().ok() == number)
+                            && (label.eq_ignore_ascii_case(text) || number.is_ok() && label.parse().ok() == number.ok())
                 };
                 let choice = knob.choices().position(is_same).ok_or_else(|| {
                     let choices: Vec<&str> = knob.choices().take(12).collect();
@@ -71,4 +94,8 @@ impl<'p> Names<'p> {
         }
         Ok(())
     }
+}
+
+pub(super) fn loose(name: &str) -> String {
+    name.to_lowercase().replace(|c: char| c.is_whitespace() || c == '-', "_")
 }

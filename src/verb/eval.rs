@@ -23,6 +23,7 @@ fn evaluate<T: Number>(args: &args::Eval, program: &Program<'_>, out: &mut dyn W
     let mut table = Table::new(["line"].into_iter().chain(properties.iter().map(title)));
     let (mut status, mut point, mut workspace) = (Status::Fine, Vec::new(), vec![T::zero(); program.workspace_len()]);
     Points::open(&args.points, program, Reading::Points)?.for_each(|row| {
+        let is_waiting = row.is_waiting;
         let evaluation = row.point.and_then(|given| {
             point.clear();
             point.extend(given.values.iter().map(|&value| T::of(value)));
@@ -45,7 +46,7 @@ fn evaluate<T: Number>(args: &args::Eval, program: &Program<'_>, out: &mut dyn W
             }
             (Err(error), Some(line)) => table.row(out, [line.to_string(), format!("error: {error}")])?,
         }
-        Ok(())
+        Ok(table.keep_up(out, is_waiting, args.json)?)
     })?;
     if args.points.points.is_some() && !args.json {
         table.flush(out)?;

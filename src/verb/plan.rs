@@ -25,6 +25,7 @@ fn plan<T: Number>(args: &args::Plan, program: &Program<'_>, out: &mut dyn Write
     let (mut status, mut memory) =
         (Status::Fine, vec![T::zero(); program.search_len() + super::room_for_lanes(program)]);
     Points::open(&args.points, program, Reading::Points)?.for_each(|row| {
+        let is_waiting = row.is_waiting;
         let found = row.point.and_then(|point| best(program, point, &mut memory));
         status = status.max(found.as_ref().map_or(Status::BadInput, |(plan, _)| Status::of(plan.is_feasible)));
         match (found, row.line) {
@@ -48,7 +49,7 @@ fn plan<T: Number>(args: &args::Plan, program: &Program<'_>, out: &mut dyn Write
             }
             (Err(error), Some(line)) => table.row(out, [line.to_string(), format!("error: {error}")])?,
         }
-        Ok(())
+        Ok(table.keep_up(out, is_waiting, args.json)?)
     })?;
     if args.points.points.is_some() && !args.json {
         table.flush(out)?;

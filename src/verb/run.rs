@@ -56,6 +56,7 @@ fn replay<T: Number>(args: &args::Run, program: Program<'_>, out: &mut dyn Write
     let mut table = Table::new(["line"].into_iter().chain(replay.properties.iter().map(title)).chain(["events"]));
     let (mut worst, mut last) = (Status::Fine, Status::Fine);
     points.for_each(|row| {
+        let is_waiting = row.is_waiting;
         let line = row.line.unwrap_or_default();
         match row.point.and_then(|point| replay.step(point)) {
             Ok(moment) => {
@@ -79,7 +80,7 @@ fn replay<T: Number>(args: &args::Run, program: Program<'_>, out: &mut dyn Write
                 }
             }
         }
-        Ok(())
+        Ok(table.keep_up(out, is_waiting, args.json)?)
     })?;
     if !args.json {
         table.flush(out)?;

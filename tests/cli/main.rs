@@ -5,5 +5,6 @@ mod bindings;
 mod compile;
 mod eval;
 mod export_c;
+mod files;
 mod inspect;
 mod support;

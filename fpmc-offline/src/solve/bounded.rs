@@ -1,20 +1,26 @@
 //! Step-bounded values: `x = P x + b`, a given number of times.
 //!
 //! A short or sparse iteration is unrolled into the circuit. A long one becomes a loop, so that
-//! the program's size does not depend on the bound.
+//! the program's size does not depend on the bound, or on a very small system repeated squaring.
 
+use fpmc_runtime::format::Op;
 use hashbrown::HashMap;
 
 use super::Solver;
 use crate::circuit::{Circuit, Iteration, NodeId};
 use crate::error::Result;
 use crate::limits::Limit;
-use crate::system::{System, Target, weight};
+use crate::system::{Entry, System, Target, weight};
 
 /// An iteration is unrolled if that takes at most this many times the entries of the loop...
 const UNROLLED_GROWTH: usize = 3;
 /// ...and this many more.
 const UNROLLED_ALLOWANCE: usize = 200;
+
+/// A loop's rounding error grows with its steps. Past this many, squaring is tried...
+const MOST_ACCURATE_STEPS: u32 = 1000;
+/// ...and kept if it takes no more nodes than this.
+const SQUARING_ALLOWANCE: usize = 2500;
 
 impl Solver<'_, '_> {
     /// The value of each wanted state after `steps`. A state starts at its `VALUE` plus `start`,
@@ -32,7 +38,11 @@ impl Solver<'_, '_> {
             system.states().map(|it| circuit.add(weight(system.row(it), Target::VALUE), start)).collect();
         let values = match layers(&system, steps) {
             Some(layers) => unrolled(circuit, &system, &layers, bias, &start),
-            None => system.states().zip(looped(circuit, &system, steps, bias, start)).collect(),
+            None => {
+                let squared =
+                    (steps > MOST_ACCURATE_STEPS).then(|| squared(circuit, &system, steps, bias, &start)).flatten();
+                system.states().zip(squared.unwrap_or_else(|| looped(circuit, &system, steps, bias, start))).collect()
+            }
         };
         self.context.limits.check(Limit::Circuit, circuit.len() + system.entries(), "nodes in the circuit")?;
         // A state that is a column has reached it already.
@@ -70,13 +80,8 @@ fn unrolled(
     let mut layers = layers.iter().rev();
     let last = layers.next().into_iter().flatten().map(|&state| (state, start[state.index()])).collect();
     layers.fold(last, |later: HashMap<Target, NodeId>, layer| {
-        let step = |&state: &Target| {
-            let sum = system.row(state).iter().fold(NodeId::ZERO, |sum, &(target, weight)| {
-                let term = circuit.mul(weight, later.get(&target).copied().unwrap_or(NodeId((target == bias).into())));
-                circuit.add(sum, term)
-            });
-            (state, sum)
-        };
+        let step =
+            |&state: &Target| (state, step(circuit, system.row(state), bias, |target| later.get(&target).copied()));
         layer.iter().map(step).collect()
     })
 }
@@ -92,4 +97,61 @@ fn looped(circuit: &mut Circuit, system: &System, steps: u32, bias: Target, mut 
     let rows = system.states().map(row).chain([vec![(NodeId::ONE, one)]]).collect();
     start.push(NodeId::ONE);
     circuit.iterate(Iteration { steps, start, rows })
+}
+
+/// A row times the values of its states, plus its bias.
+fn step(circuit: &mut Circuit, row: &[Entry], bias: Target, value: impl Fn(Target) -> Option<NodeId>) -> NodeId {
+    row.iter().fold(NodeId::ZERO, |sum, &(target, weight)| {
+        let term = circuit.mul(weight, value(target).unwrap_or(NodeId((target == bias).into())));
+        circuit.add(sum, term)
+    })
+}
+
+/// Applies the matrix to the power of each bit of `steps`, unless that takes too many nodes.
+fn squared(
+    circuit: &mut Circuit,
+    system: &System,
+    mut steps: u32,
+    bias: Target,
+    start: &[NodeId],
+) -> Option<Vec<NodeId>> {
+    let (first, mut values) = (circuit.len(), start.to_vec());
+    let row = |state| system.row(state).iter().copied().filter(|entry| entry.0 != Target::VALUE).collect();
+    let mut matrix: Vec<Vec<Entry>> = system.states().map(row).collect();
+    loop {
+        if steps % 2 == 1 {
+            values = matrix
+                .iter()
+                .map(|row| step(circuit, row, bias, |target| values.get(target.index()).copied()))
+                .collect();
+        }
+        steps /= 2;
+        if steps == 0 {
+            return Some(values);
+        }
+        let products: usize =
+            matrix.iter().flatten().filter_map(|entry| matrix.get(entry.0.index())).map(Vec::len).sum();
+        if circuit.len() - first + products > SQUARING_ALLOWANCE {
+            circuit.truncate(first);
+            return None;
+        }
+        matrix = matrix.iter().map(|row| two_steps(circuit, row, &matrix)).collect();
+    }
+}
+
+/// A row of the matrix's square. It is divided by its sum, which is 1 but for rounding: that error
+/// would otherwise double with each squaring.
+fn two_steps(circuit: &mut Circuit, row: &[Entry], matrix: &[Vec<Entry>]) -> Vec<Entry> {
+    let mut sums = std::collections::BTreeMap::new();
+    for &(via, factor) in row {
+        for &(target, weight) in matrix.get(via.index()).map_or(&[(via, NodeId::ONE)][..], Vec::as_slice) {
+            let (term, sum) = (circuit.mul(factor, weight), sums.entry(target).or_insert(NodeId::ZERO));
+            *sum = circuit.add(*sum, term);
+        }
+    }
+    let mut exits = sums.iter().filter(|(target, _)| target.is_exit()).map(|(_, &weight)| weight);
+    // `max` changes nothing, but keeps the circuit from knowing that the sum is 1.
+    let hidden = circuit.apply(Op::Max, &[exits.next().unwrap_or_default(), NodeId::ZERO]);
+    let total = exits.fold(hidden, |total, weight| circuit.add(total, weight));
+    sums.into_iter().map(|(target, weight)| (target, circuit.share(weight, total))).collect()
 }

@@ -9,6 +9,7 @@ mod diagnostics;
 mod generator;
 mod invalid_points;
 mod language;
+mod limits;
 mod loader;
 mod monitor;
 mod oracle;

@@ -162,7 +162,7 @@ fn faulty_tables_are_refused() {
         ("a condition too many", |d| d.conditions.extend(encode(Condition::default()))),
         ("an empty variant", |d| d.variant_size = 0),
         ("a variant that does not divide", |d| d.variant_size = 3),
-        ("a start past the configurations", |d| d.start = 4),
+        ("a start past the configurations", |d| d.start = Program::load(&d.sealed()).unwrap().configurations()),
         ("part of a dial", |d| d.dials.push(0)),
         ("a setting too many", |d| d.settings.extend([0; 12])),
     ];

@@ -1,0 +1,66 @@
+//! Inputs at and past the limits: very long, very deep, very many steps.
+
+use fpmc_offline::Limit;
+use fpmc_runtime::Program;
+
+use crate::support::{Precision, bytes_of, compiler, evaluate, is_close, spec_compiler};
+
+const COUNTER: &str = "dtmc const double p; const int N = 50;
+module m s : [0..N+1]; [] s<N -> p : (s'=s+1) + 1-p : (s'=N+1); endmodule rewards s<N : 1; endrewards";
+
+fn values<T: Precision>(bytes: &[u8], p: f64) -> Vec<f64> {
+    evaluate::<T>(&Program::load(bytes).unwrap(), |_| p).unwrap().iter().map(|it| it.value().into()).collect()
+}
+
+#[test]
+fn each_limit_refuses_by_name_and_can_be_raised() {
+    for &limit in Limit::ALL {
+        let spec = "[knobs]\nN = [40, 50, 60]\n[properties]\na = 'P=? [ F<=((((70)))) s=N ]'\nb = 'R=? [ F s>=N ]'";
+        let compiler = spec_compiler(COUNTER, spec).unwrap();
+        let error = compiler.clone().limit(limit, 2).compile().unwrap_err().to_string();
+        assert!(error.contains("limit of 2 ") && error.contains(&format!("--max-{}", limit.name())), "{error}");
+        assert!(compiler.limit(limit, 20_000).compile().is_ok());
+    }
+}
+
+#[test]
+fn deep_expressions_are_compiled_or_refused_and_never_overflow_the_stack() {
+    let shapes: [fn(usize) -> String; 5] = [
+        |depth| format!("{}s=1{}", "(".repeat(depth), ")".repeat(depth)),
+        |depth| format!("{}(s=1)", "!!".repeat(depth / 2)),
+        |depth| format!("s{}=1", "+0*s".repeat(depth)),
+        |depth| format!("{}s=1", "s=60 ? false : ".repeat(depth)),
+        |depth| format!("{}s{}=1", "max(0,".repeat(depth), ")".repeat(depth)),
+    ];
+    for shape in shapes {
+        let compiler = |depth| compiler(COUNTER, &format!("P=? [ F {} ]", shape(depth)));
+        assert_eq!(values::<f64>(&bytes_of(compiler(9_900)), 0.25), [0.25]);
+        assert!(compiler(200_000).compile().unwrap_err().to_string().contains("--max-nesting"));
+    }
+    let formulas: String = (0..60).map(|n| format!("formula f{n} = f{0} + f{0};\n", n + 1)).collect();
+    let error = compiler(&format!("{COUNTER} {formulas} formula f60 = s/2;"), "P=? [ F f0>1 ]").compile().unwrap_err();
+    assert!(error.to_string().contains("with its formulas expanded"), "{error}");
+}
+
+#[test]
+fn a_long_chain_needs_no_recursion() {
+    let bytes = bytes_of(compiler(COUNTER, "P=? [ F s=N ]; R=? [ F s=N ]; P>0 [ F s=N ]").constant("N", 100_000));
+    assert!(is_close::<f64>(values::<f64>(&bytes, 0.99999)[0], 0.99999f64.powi(100_000)));
+    assert_eq!(values::<f64>(&bytes, 1.0)[..2], [1.0, 100_000.0]);
+    let underflowing = evaluate::<f32>(&Program::load(&bytes).unwrap(), |_| 0.5).unwrap();
+    assert_eq!((underflowing[1].value(), underflowing[2].verdict()), (f32::INFINITY, Some(true)));
+}
+
+#[test]
+fn a_million_steps_on_a_small_model_are_accurate_in_f32() {
+    let model = "dtmc const double p; module m up : bool init true; [] up -> p : (up'=false) + 1-p : true; endmodule
+        rewards up : 1; endrewards";
+    let bytes = bytes_of(compiler(model, "P=? [ F<=1000000 !up ]; R=? [ C<=1000000 ]; P=? [ G<=999999 up ]"));
+    assert!(bytes.len() < 4096);
+    for p in [1e-7f64, 3e-6] {
+        let fails = |steps: f64| -(steps * (-p).ln_1p()).exp_m1();
+        let expected = [fails(1e6), fails(1e6) / p, 1.0 - fails(999_999.0)];
+        assert!(values::<f32>(&bytes, p).into_iter().zip(expected).all(|(value, it)| is_close::<f32>(value, it)));
+        assert!(values::<f64>(&bytes, p).into_iter().zip(expected).all(|(value, it)| is_close::<f64>(value, it)));
+    }
+}
