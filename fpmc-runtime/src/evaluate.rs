@@ -155,13 +155,7 @@ impl<'a> Program<'a> {
         if point.len() != self.parameter_count() {
             return Err(Error::Length);
         }
-        // A number's bits are below infinity's exactly when it is finite and has no sign.
-        let mut highest = T::Bits::default();
-        for (slot, &value) in slots.iter_mut().zip(point) {
-            highest = highest.max(value.bits());
-            *slot = value;
-        }
-        if highest < T::infinity().bits() {
+        if copy_point(point, slots) {
             return Ok(true);
         }
         self.check_finite(point).map(|()| false)
@@ -191,6 +185,28 @@ impl<'a> Program<'a> {
             *slot = arithmetic.constant(setting);
         }
     }
+}
+
+/// Copies `point` to the first slots, and says whether every value is finite and has no sign.
+#[inline(always)]
+fn copy_point<T: Real>(point: &[T], slots: &mut [T]) -> bool {
+    let Some(slots) = slots.get_mut(..point.len()) else { return false };
+    let (mut suspicion, mut copied) = (T::Bits::default(), 0);
+    // A host makes SIMD instructions of the last loop. A build for size unrolls nothing by itself.
+    if cfg!(target_os = "none") {
+        for (slots, four) in slots.as_chunks_mut::<4>().0.iter_mut().zip(point.as_chunks().0) {
+            *slots = *four;
+            let ([a, b, c, d], is_plain) = (four, |value: &T| value.bits() < T::infinity().bits());
+            if !(is_plain(a) && is_plain(b) && is_plain(c) && is_plain(d)) {
+                break;
+            }
+            copied += 4;
+        }
+    }
+    for (slot, &value) in slots.iter_mut().zip(point).skip(copied) {
+        (*slot, suspicion) = (value, suspicion | value.suspicion());
+    }
+    suspicion < T::neg_zero().bits()
 }
 
 /// The one copy of the interpreter for each precision.

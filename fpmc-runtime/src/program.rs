@@ -2,7 +2,7 @@
 
 use crate::format::{
     Body, Condition, Dial, Estimator, KnobRecord, MAGIC, MAX_KNOBS, Output, ParameterRecord, Policy, PropertyRecord,
-    Records, VERSION, checksum, estimate, flag,
+    Record, Records, VERSION, checksum, estimate, flag,
 };
 use crate::id::INDEX_BITS;
 use crate::machine::Code;
@@ -23,9 +23,8 @@ impl<'a> Program<'a> {
     /// [`Error::NotAProgram`], [`Error::Version`], [`Error::Checksum`], [`Error::Malformed`] or
     /// [`Error::TooLarge`].
     pub fn load(bytes: &'a [u8]) -> Result<Self, Error> {
-        let Ok((body, [])) = postcard::take_from_bytes::<Body<'a>>(unseal(bytes)?) else {
-            return Err(Error::Malformed);
-        };
+        let mut records = Records::new(unseal(bytes)?);
+        let body: Body<'a> = records.next().filter(|_| records.is_finished()).ok_or(Error::Malformed)?;
         let (inputs, configurations) = measure_dials(&body).ok_or(Error::Malformed)?;
         let code = Code::new(body.code, body.sections, body.width, inputs)?;
         let program = Self { body, code, configurations };
@@ -253,7 +252,7 @@ fn measure_dials(body: &Body<'_>) -> Option<(u32, u32)> {
 }
 
 /// Whether `table` is exactly `count` records, all of them `valid`.
-fn holds<'a, R: serde::Deserialize<'a>>(table: &'a [u8], count: u32, mut valid: impl FnMut(R) -> bool) -> bool {
+fn holds<'a, R: Record<'a>>(table: &'a [u8], count: u32, mut valid: impl FnMut(R) -> bool) -> bool {
     let mut records = Records::new(table);
     (0..count).all(|_| records.next().is_some_and(&mut valid)) && records.is_finished()
 }

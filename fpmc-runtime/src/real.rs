@@ -11,12 +11,14 @@ impl Real for f64 {}
 /// What the runtime needs of a [`Real`]. Functions come from `libm` on every target, so that a
 /// host and a device agree bit for bit.
 pub trait Sealed: num_traits::float::FloatCore + Default + core::fmt::Debug + 'static {
-    type Bits: Copy + Ord + Default;
+    type Bits: Copy + Ord + Default + core::ops::BitOr<Output = Self::Bits>;
     const IS_F32: bool;
 
     fn of(value: f64) -> Self;
     fn from_constant(constant: Constant) -> Self;
     fn bits(self) -> Self::Bits;
+    /// Bits whose highest is clear exactly when the number is finite and has no sign.
+    fn suspicion(self) -> Self::Bits;
     fn of_f32(value: f32) -> Self;
     /// Keeps a count or a mask in memory that is otherwise numbers. It is never computed with.
     fn from_word(word: u32) -> Self;
@@ -46,6 +48,12 @@ macro_rules! real {
             #[inline(always)]
             fn bits(self) -> $bits {
                 self.to_bits()
+            }
+
+            #[inline(always)]
+            fn suspicion(self) -> $bits {
+                // Adding 1 to the highest exponent carries into the sign.
+                self.to_bits() | self.to_bits().wrapping_add($real::MIN_POSITIVE.to_bits())
             }
 
             #[inline(always)]

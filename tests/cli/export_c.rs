@@ -19,6 +19,7 @@ macro_rules! here {
 
 const FX: &[&str] = &[FX_MODEL, FX_PROPERTIES];
 const FUNCTIONS: &[&str] = &[here!("models/functions.pm"), here!("models/functions.pctl")];
+const FUSED: &[&str] = &[here!("models/fused.pm"), here!("models/fused.pctl")];
 const OPEN_SUM: &[&str] = &[here!("models/open_sum.pm"), here!("models/open_sum.pctl")];
 const TRANSCENDENTAL: &[&str] =
     &[here!("models/transcendental.pm"), "-p", "P=? [ F s=2 ]", "-p", r#"R{"time"}=? [ F s>=2 ]"#];
@@ -34,6 +35,11 @@ fn functions_and_a_step_bound_agree_bit_for_bit() {
 }
 
 #[test]
+fn fused_instructions_agree_bit_for_bit() {
+    agree(FUSED, 0.0);
+}
+
+#[test]
 fn an_open_sum_agrees_bit_for_bit() {
     agree(OPEN_SUM, 0.0);
 }
@@ -46,7 +52,7 @@ fn pow_and_log_agree_but_for_rounding() {
 #[test]
 fn those_models_use_every_instruction() {
     let (scratch, mut unused) = (Scratch::new(), BTreeSet::from_iter(Op::ALL.iter().filter(|&&op| op != Op::End)));
-    for source in [FX, FUNCTIONS, OPEN_SUM, TRANSCENDENTAL] {
+    for source in [FX, FUNCTIONS, FUSED, OPEN_SUM, TRANSCENDENTAL] {
         let bytes = compile(&scratch, source);
         for run in Program::load(&bytes).unwrap().code().blocks().flat_map(|block| block.runs()) {
             unused.remove(&run.op);

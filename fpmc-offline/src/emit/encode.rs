@@ -16,18 +16,14 @@ pub(crate) struct Encoded {
 }
 
 pub(crate) fn encode(circuit: &Circuit, listing: &Listing, variants: &[Variant], inputs: &[Option<Input>]) -> Encoded {
-    let width = match listing.slot_count {
-        0..=0x100 => 1,
-        0x101..=0x1_0000 => 2,
-        _ => 4,
-    };
+    let width = if listing.slot_count <= 0x1_0000 { 2 } else { 4 };
     let mut encoded = Encoded { width, ..Encoded::default() };
     let mut place = Place { is_body: false, knobs: 0, first: 0, last: std::cmp::Reverse(variants.len() as u32 - 1) };
     encoded.open(place);
     for run in &listing.runs {
         let instructions = &listing.instructions[run.instructions.clone()];
         if std::mem::replace(&mut place, instructions[0].place) != place {
-            encoded.code.push(Op::End as u8);
+            encoded.close();
             encoded.open(place);
         }
         encoded.code.extend([instructions[0].op as u8, instructions.len() as u8]);
@@ -43,7 +39,7 @@ pub(crate) fn encode(circuit: &Circuit, listing: &Listing, variants: &[Variant],
             }
         }
     }
-    encoded.code.push(Op::End as u8);
+    encoded.close();
     for answer in variants.iter().flat_map(|variant| &variant.answers) {
         let [value, bound] = [answer.value, answer.bound].map(|node| listing.slots[node.index()]);
         encoded.outputs.extend(Output { value, bound, flags: answer.flags }.bytes());
@@ -54,6 +50,11 @@ pub(crate) fn encode(circuit: &Circuit, listing: &Listing, variants: &[Variant],
 impl Encoded {
     fn open(&mut self, Place { knobs, first, last, .. }: Place) {
         self.sections.extend(Section { offset: self.code.len() as u32, knobs, first, last: last.0 }.bytes());
+    }
+
+    fn close(&mut self) {
+        self.code.extend([Op::End as u8, 0]);
+        self.operand(0);
     }
 
     fn operand(&mut self, number: u32) {

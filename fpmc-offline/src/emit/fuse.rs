@@ -2,6 +2,8 @@
 //!
 //! A fused instruction rounds as its nodes would, so this changes no result.
 
+use std::ops::Range;
+
 use fpmc_runtime::format::Op;
 use fpmc_runtime::machine::Check;
 use hashbrown::HashMap;
@@ -14,28 +16,34 @@ use crate::circuit::{Circuit, Node, NodeId};
 /// Products further apart than this are not paired, as one would be computed long before its use.
 const REACH: u32 = 64;
 
+/// The commonest pairs in the paper's models: an opcode, the operands of a second that its result may
+/// be, the second, and the opcode that does both. That reads the first's operands, then the others.
+const CHAINS: [(Op, Range<usize>, Op, Op); 6] = [
+    (Op::Add, 0..2, Op::Add, Op::AddAdd),
+    (Op::Mul, 0..2, Op::MulAdd, Op::MulMulAdd),
+    (Op::MulAdd, 2..3, Op::MulAdd, Op::MulAddTwice),
+    (Op::MulAdd, 0..1, Op::DivOrZero, Op::MulAddDiv),
+    (Op::Trap, 0..2, Op::Max, Op::TrapMax),
+    (Op::Min, 0..2, Op::Max, Op::MinMax),
+];
+
 struct Fuser<'f> {
     circuit: &'f Circuit,
     placement: &'f Placement,
     /// The nodes that are part of another's instruction.
     absorbed: Vec<bool>,
-    /// The products that have absorbed another.
-    is_triple: Vec<bool>,
-    /// The nodes that a sum reads.
-    is_summed: Vec<bool>,
     /// The needed quotients, by their opcode and operands.
     quotients: HashMap<(Op, NodeId, NodeId), NodeId>,
 }
 
 pub(super) fn instructions(circuit: &Circuit, placement: &Placement) -> Vec<Instruction> {
     let needed = (0..).map(NodeId).zip(&placement.places).filter_map(|(id, place)| Some((id, (*place)?)));
-    let [absorbed, is_triple, is_summed] = std::array::from_fn(|_| vec![false; circuit.len()]);
-    let mut fuser = Fuser { circuit, placement, absorbed, is_triple, is_summed, quotients: HashMap::new() };
+    let absorbed = vec![false; circuit.len()];
+    let mut fuser = Fuser { circuit, placement, absorbed, quotients: HashMap::new() };
     let mut elements: HashMap<NodeId, Vec<(u32, NodeId)>> = HashMap::new();
     for (id, _) in needed.clone() {
         match circuit[id] {
             Node::Apply(op @ (Op::DivOrZero | Op::DivOrOne), [a, d, _]) => drop(fuser.quotients.insert((op, a, d), id)),
-            Node::Apply(Op::Add, [a, b, _]) => (fuser.is_summed[a.index()], fuser.is_summed[b.index()]) = (true, true),
             Node::Element(vector, index) => elements.entry(vector).or_default().push((index, id)),
             _ => {}
         }
@@ -64,6 +72,7 @@ pub(super) fn instructions(circuit: &Circuit, placement: &Placement) -> Vec<Inst
         });
     }
     instructions.retain(|instruction| !fuser.absorbed[instruction.node.index()]);
+    chain(&mut instructions, placement);
     pair(&mut instructions, Op::DivOrZero, Op::Normalise);
     pair(&mut instructions, Op::Mul, Op::Scale);
     instructions.extend(placement.checks.iter().map(|&(condition, place)| {
@@ -78,7 +87,7 @@ pub(super) fn instructions(circuit: &Circuit, placement: &Placement) -> Vec<Inst
     instructions
 }
 
-type Fused = (Op, SmallVec<[NodeId; 4]>, SmallVec<[Option<NodeId>; 3]>);
+type Fused = (Op, SmallVec<[NodeId; 5]>, SmallVec<[Option<NodeId>; 3]>);
 
 impl Fuser<'_> {
     fn place(&self, id: NodeId) -> Option<Place> {
@@ -99,28 +108,17 @@ impl Fuser<'_> {
                 (None, Some([x, y])) => (Op::MulAdd, smallvec![x, y, a]),
                 (None, None) => (op, smallvec![a, b]),
             },
-            Op::Mul if self.feeds_a_sum(id) => (op, smallvec![a, b]),
-            Op::Mul => match self.product(a, id).map(|xy| (xy, b)).or_else(|| self.product(b, id).map(|xy| (xy, a))) {
-                Some(([x, y], z)) => (Op::MulMul, smallvec![x, y, z]),
-                None => (op, smallvec![a, b]),
-            },
+            Op::DivOrOne if a == NodeId::ZERO => (Op::Trap, smallvec![b]),
             _ => (op, SmallVec::from_slice(&operands[..op.shape().inputs.into()])),
         };
-        if op == Op::MulMul {
-            self.is_triple[id.index()] = true;
-        }
         (op, inputs, smallvec![Some(id)])
-    }
-
-    fn feeds_a_sum(&self, id: NodeId) -> bool {
-        self.placement.uses[id.index()] == 1 && self.is_summed[id.index()]
     }
 
     /// Absorbs `id` and gives its factors, if it is a plain product that only `user` reads.
     fn product(&mut self, id: NodeId, user: NodeId) -> Option<[NodeId; 2]> {
         let Node::Apply(Op::Mul, [a, b, _]) = self.circuit[id] else { return None };
         let is_private = self.placement.uses[id.index()] == 1 && self.place(id) == self.place(user);
-        (is_private && !self.is_triple[id.index()]).then(|| {
+        is_private.then(|| {
             self.absorbed[id.index()] = true;
             [a, b]
         })
@@ -130,12 +128,37 @@ impl Fuser<'_> {
     fn split(&mut self, d: NodeId, a: NodeId, b: NodeId) -> Option<Fused> {
         let quotient = |op, of| self.quotients.get(&(op, of, d)).copied().filter(|&it| self.place(it) == self.place(d));
         let first = quotient(Op::DivOrZero, a).filter(|_| a != b)?;
-        let plain = quotient(Op::DivOrZero, b).map(|second| (Op::Split, second));
-        let (op, second) = plain.or_else(|| Some((Op::SplitLost, quotient(Op::DivOrOne, b)?)))?;
+        let second = quotient(Op::DivOrOne, b)?;
         self.absorbed[first.index()] = true;
         self.absorbed[second.index()] = true;
-        Some((op, smallvec![a, b], smallvec![Some(d), Some(first), Some(second)]))
+        Some((Op::SplitLost, smallvec![a, b], smallvec![Some(d), Some(first), Some(second)]))
     }
+}
+
+/// Joins each instruction with one whose result only it reads, as [`CHAINS`] allows.
+fn chain(instructions: &mut Vec<Instruction>, placement: &Placement) {
+    // For each node that is read once, the position of its instruction.
+    let mut private = vec![None; placement.uses.len()];
+    for index in 0..instructions.len() {
+        let (earlier, [outer, ..]) = instructions.split_at_mut(index) else { break };
+        let found = CHAINS.iter().filter(|chain| chain.2 == outer.op).find_map(|(inner, positions, _, both)| {
+            positions.clone().find_map(|position| {
+                let at: u32 = private[outer.inputs[position].index()]?;
+                let candidate = &earlier[at as usize];
+                (candidate.op == *inner && candidate.place == outer.place).then_some((at as usize, position, *both))
+            })
+        });
+        if let Some((at, position, both)) = found {
+            outer.inputs.remove(position);
+            outer.inputs.insert_from_slice(0, &earlier[at].inputs);
+            (outer.op, earlier[at].op) = (both, Op::End);
+        }
+        private[outer.node.index()] = (placement.uses[outer.node.index()] == 1).then_some(index as u32);
+    }
+    // A `Trap` has its 0 built in.
+    let traps = instructions.iter().filter(|it| matches!(it.op, Op::Trap | Op::TrapMax)).count();
+    let needs_zero = placement.uses[NodeId::ZERO.index()] as usize > traps;
+    instructions.retain(|it| it.op != Op::End && (needs_zero || it.node != NodeId::ZERO));
 }
 
 /// Joins instructions of `single` that share an operand into one of `double`. The later moves up

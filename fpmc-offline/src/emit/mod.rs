@@ -18,7 +18,7 @@ use crate::circuit::{Circuit, Condition, NodeId};
 use crate::solve::Answer;
 
 /// How far the scheduler may look ahead. Further makes longer runs, and keeps more values alive.
-const WINDOWS: [usize; 3] = [1024, 192, 48];
+const WINDOW: usize = 256;
 
 /// One variant's results, and what must hold for them to mean anything.
 pub(crate) struct Variant {
@@ -48,7 +48,7 @@ struct Place {
 struct Instruction {
     op: Op,
     place: Place,
-    inputs: SmallVec<[NodeId; 4]>,
+    inputs: SmallVec<[NodeId; 5]>,
     /// One for each slot written: `None` where nothing reads it.
     outputs: SmallVec<[Option<NodeId>; 3]>,
     /// The node that it comes from: the constant, the vector, or the first result.
@@ -85,8 +85,5 @@ pub(crate) fn listing(
     let instructions = fuse::instructions(circuit, &placement);
     let results: Vec<NodeId> = variants.iter().flat_map(|it| &it.answers).flat_map(|it| [it.value, it.bound]).collect();
     let graph = schedule::Graph::new(circuit.len(), &instructions, &results, has_knobs);
-    let attempt = |window| allocate::allocate(circuit, &graph, graph.schedule(window), inputs, input_slots);
-    // Operands of one byte make the code half the size, so fewer slots may be worth shorter runs.
-    let small = WINDOWS.into_iter().filter(|_| instructions.len() < 4096).map(attempt).find(|it| it.slot_count <= 256);
-    small.unwrap_or_else(|| attempt(WINDOWS[1]))
+    allocate::allocate(circuit, &graph, graph.schedule(WINDOW), inputs, input_slots)
 }

@@ -22,7 +22,7 @@ pub(super) struct Graph<'g> {
     users: Incoming<u32>,
     /// Section by section, depth first.
     order: Vec<u32>,
-    /// The longest chain of instructions that waits for each.
+    /// The most changes of opcode along a chain of instructions that waits for each.
     urgency: Vec<u32>,
 }
 
@@ -45,7 +45,8 @@ impl<'g> Graph<'g> {
         let users = Incoming::new(instructions.len(), edges);
         let mut urgency = vec![0; instructions.len()];
         for (index, instruction) in instructions.iter().enumerate().rev() {
-            let waiting = users.of(index).iter().map(|&user| urgency[user as usize] + 1).max();
+            let changes = |user: u32| u32::from(instructions[user as usize].op != instruction.op);
+            let waiting = users.of(index).iter().map(|&user| urgency[user as usize] + changes(user)).max();
             urgency[index] = waiting.unwrap_or(0).max(u32::from(instruction.condition.is_some()));
         }
         let mut roots: Vec<u32> =
@@ -89,10 +90,12 @@ impl<'g> Graph<'g> {
         let mut waits = vec![1u32; count];
         (0..count).flat_map(|index| self.users.of(index)).for_each(|&user| waits[user as usize] += 1);
         let (mut scheduled, mut is_done) = (Vec::with_capacity(count), vec![false; count]);
-        let mut ready = Ready { graph: self, waits, queues: vec![(0, Vec::new()); Op::ALL.len()] };
+        let mut ready =
+            Ready { graph: self, waits, queues: vec![(0, Vec::new()); Op::ALL.len()], left: vec![0; Op::ALL.len()] };
         for section in
             self.order.chunk_by(|&a, &b| self.instructions[a as usize].place == self.instructions[b as usize].place)
         {
+            section.iter().for_each(|&index| ready.left[self.instructions[index as usize].op as usize] += 1);
             let (mut oldest, mut admitted) = (0, 0);
             while oldest < section.len() {
                 let end = section.len().min(oldest + window);
@@ -100,6 +103,7 @@ impl<'g> Graph<'g> {
                 let op = ready.most_urgent();
                 while !ready.queues[op].1.is_empty() {
                     let mut wave = std::mem::take(&mut ready.queues[op]).1;
+                    ready.left[op] -= wave.len();
                     wave.sort_by_key(|&index| self.is_pinned(&self.instructions[index as usize]));
                     for index in wave {
                         scheduled.push(index);
@@ -119,6 +123,8 @@ struct Ready<'r> {
     waits: Vec<u32>,
     /// For each opcode, the instructions that are ready, after the greatest urgency among them.
     queues: Vec<(u32, Vec<u32>)>,
+    /// For each opcode, the instructions of the section that have not run.
+    left: Vec<usize>,
 }
 
 impl Ready<'_> {
@@ -132,7 +138,11 @@ impl Ready<'_> {
     }
 
     fn most_urgent(&self) -> usize {
-        let key = |&op: &usize| (!self.queues[op].1.is_empty(), self.queues[op].0, self.queues[op].1.len());
+        let key = |&op: &usize| {
+            let (urgency, queue) = &self.queues[op];
+            // Checks of the inputs keep their lead. Then comes an opcode that waiting cannot add to.
+            (!queue.is_empty(), *urgency == NONE, queue.len() == self.left[op], *urgency, queue.len())
+        };
         (0..self.queues.len()).max_by_key(key).unwrap_or_default()
     }
 }

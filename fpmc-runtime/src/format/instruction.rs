@@ -3,6 +3,7 @@
 //! A fused instruction is written in the primitives of [`Arithmetic`] and rounds after each of
 //! them, so fusing never changes a result, and every evaluator and exporter agrees bit for bit.
 
+use super::Constant;
 use crate::machine::{Arithmetic, Check};
 
 /// What an instruction reads, writes and costs.
@@ -44,7 +45,7 @@ macro_rules! instructions {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[repr(u8)]
         pub enum Op {
-            /// Ends a section.
+            /// Ends a section. Its count and its target are 0.
             End = 0,
             /// Writes an immediate [`super::Constant`].
             Constant = 1,
@@ -132,17 +133,39 @@ instructions! { m;
     /// `a` if `test` is above 0, else `b`.
     22 Select(test, a, b) -> 1 in 1 { [m.select(test, a, b)] }
     /// `a * b + c`.
-    23 MulAdd(a, b, c) -> 1 in 2 { let ab = m.mul(a, b); [m.add(ab, c)] }
+    23 MulAdd(a, b, c) -> 1 in 2 { [mul_add(m, a, b, c)] }
     /// `a * b + c * d`.
     24 Dot(a, b, c, d) -> 1 in 3 { let (ab, cd) = (m.mul(a, b), m.mul(c, d)); [m.add(ab, cd)] }
-    /// `a * b * c`.
-    25 MulMul(a, b, c) -> 1 in 2 { let ab = m.mul(a, b); [m.mul(ab, c)] }
     /// `a * x` and `b * x`: a branch.
-    26 Scale(a, b, x) -> 2 in 2 { [m.mul(a, x), m.mul(b, x)] }
+    25 Scale(a, b, x) -> 2 in 2 { [m.mul(a, x), m.mul(b, x)] }
     /// `a / d` and `b / d`, each 0 where `d` is 0: more of a row's normalisation.
-    27 Normalise(a, b, d) -> 2 in 2 { [m.div_or_zero(a, d), m.div_or_zero(b, d)] }
-    /// `d = a + b`, then `a / d` and `b / d`, each 0 where `d` is 0: a row with two exits.
-    28 Split(a, b) -> 3 in 3 { let d = m.add(a, b); [d, m.div_or_zero(a, d), m.div_or_zero(b, d)] }
-    /// As `Split`, but `b / d` is 1 where `d` is 0: a row whose second exit is `lost`.
-    29 SplitLost(a, b) -> 3 in 3 { let d = m.add(a, b); [d, m.div_or_zero(a, d), m.div_or_one(b, d)] }
+    26 Normalise(a, b, d) -> 2 in 2 { [m.div_or_zero(a, d), m.div_or_zero(b, d)] }
+    /// `d = a + b`, then `a / d` and `b / d`, or 0 and 1 where `d` is 0: a row whose second exit is `lost`.
+    27 SplitLost(a, b) -> 3 in 3 { let d = m.add(a, b); [d, m.div_or_zero(a, d), m.div_or_one(b, d)] }
+    /// `a + b + c`.
+    28 AddAdd(a, b, c) -> 1 in 2 { let sum = m.add(a, b); [m.add(sum, c)] }
+    /// `a * b * c + d`.
+    29 MulMulAdd(a, b, c, d) -> 1 in 3 { let ab = m.mul(a, b); [mul_add(m, ab, c, d)] }
+    /// `d * e + (a * b + c)`.
+    30 MulAddTwice(a, b, c, d, e) -> 1 in 4 { let sum = mul_add(m, a, b, c); [mul_add(m, d, e, sum)] }
+    /// `(a * b + c) / d`, or 0 where `d` is 0: a state's value from those of its successors.
+    31 MulAddDiv(a, b, c, d) -> 1 in 3 { let sum = mul_add(m, a, b, c); [m.div_or_zero(sum, d)] }
+    /// The lesser of `a` and `b`, then the greater of that and `c`: the support of `a * b + c`.
+    32 MinMax(a, b, c) -> 1 in 2 { let least = m.min(a, b); [m.max(least, c)] }
+    /// `0 / d`, or 1 where `d` is 0: whether a state whose exits sum to `d` is a trap.
+    33 Trap(d) -> 1 in 1 { [trap(m, d)] }
+    /// `Trap` of `d`, then the greater of that and `a`.
+    34 TrapMax(d, a) -> 1 in 2 { let trap = trap(m, d); [m.max(trap, a)] }
+}
+
+#[inline(always)]
+fn mul_add<A: Arithmetic>(m: &mut A, a: A::Value, b: A::Value, c: A::Value) -> A::Value {
+    let ab = m.mul(a, b);
+    m.add(ab, c)
+}
+
+#[inline(always)]
+fn trap<A: Arithmetic>(m: &mut A, d: A::Value) -> A::Value {
+    let zero = m.constant(Constant([0; 12]));
+    m.div_or_one(zero, d)
 }

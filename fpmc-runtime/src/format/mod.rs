@@ -3,8 +3,10 @@
 //! This module is no part of the public interface: the compiler pins the runtime's exact version.
 
 mod instruction;
+mod record;
 
 pub use instruction::{Instruction, Op, Shape, dispatch};
+pub use record::{Record, Records};
 
 use serde::{Deserialize, Serialize};
 
@@ -37,7 +39,7 @@ pub fn checksum(bytes: &[u8]) -> u32 {
 pub struct Body<'a> {
     /// A hash of the names of the parameters, knobs, choices and properties. Ids carry it.
     pub interface: u32,
-    /// Bytes in an operand: 1, 2 or 4.
+    /// Bytes in an operand: 2 or 4.
     pub width: u32,
     /// The number of parameters, which fill the first slots.
     pub parameter_count: u32,
@@ -297,34 +299,4 @@ pub mod flag {
     pub const MAXIMIZE: u32 = 64;
     /// Every flag.
     pub const ALL: u32 = 127;
-}
-
-/// The postcard records of a table, up to the first that does not decode.
-#[derive(Clone, Debug)]
-pub struct Records<'a, R> {
-    rest: &'a [u8],
-    record: core::marker::PhantomData<R>,
-}
-
-impl<'a, R> Records<'a, R> {
-    /// Reads the table `bytes`.
-    pub fn new(bytes: &'a [u8]) -> Self {
-        Self { rest: bytes, record: core::marker::PhantomData }
-    }
-
-    /// Whether every byte has been decoded.
-    pub fn is_finished(&self) -> bool {
-        self.rest.is_empty()
-    }
-}
-
-impl<'a, R: Deserialize<'a>> Iterator for Records<'a, R> {
-    type Item = R;
-
-    #[inline(never)]
-    fn next(&mut self) -> Option<R> {
-        let (record, rest) = postcard::take_from_bytes(self.rest).ok()?;
-        self.rest = rest;
-        Some(record)
-    }
 }

@@ -53,7 +53,7 @@ impl<'a> Code<'a> {
     /// Validates `bytes`, given that the first `inputs` slots are written before it runs.
     pub(crate) fn new(bytes: &'a [u8], sections: &'a [u8], width: u32, inputs: u32) -> Result<Self, Error> {
         match width {
-            1 | 2 => {}
+            2 => {}
             4 if cfg!(not(target_os = "none")) => {}
             4 => return Err(Error::TooLarge),
             _ => return Err(Error::Malformed),
@@ -73,7 +73,8 @@ impl<'a> Code<'a> {
                 require(index > 0 || run.op == Op::CheckNonNegative)?;
                 self.totals.admit(run)?;
             }
-            rest = runs.rest().strip_prefix(&[Op::End as u8])?;
+            rest = runs.rest().get(2 + self.width..)?;
+            require(runs.rest().iter().take(2 + self.width).all(|&byte| byte == 0))?;
         }
         require(rest.is_empty() && !self.sections.is_empty())
     }
@@ -110,7 +111,7 @@ impl<'a> Code<'a> {
     pub(crate) fn blocks_from(&self, first: usize) -> impl ExactSizeIterator<Item = Block<'a>> + Clone + use<'a, '_> {
         self.sections.get(first..).unwrap_or_default().iter().map(|section| {
             let section = Section::read(section);
-            let bytes = self.bytes.get(section.offset as usize..).unwrap_or(&[Op::End as u8]);
+            let bytes = self.bytes.get(section.offset as usize..).unwrap_or(&[Op::End as u8; 6]);
             Block { section, bytes, width: self.width, slots: self.slots() }
         })
     }

@@ -6,6 +6,7 @@
 //! below its size. [`Block::run`] tests that it was given that many slots.
 #![allow(unsafe_code)]
 
+use core::mem::MaybeUninit;
 use core::ops::ControlFlow::{self, Break, Continue};
 
 use super::{Arithmetic, Block, Check};
@@ -23,11 +24,11 @@ impl Block<'_> {
             return Err(0);
         }
         let (code, slots) = (self.bytes.as_ptr_range(), slots.as_mut_ptr());
+        let (next, count, target) = (code.start, 0, slots);
         let stop = match self.width {
-            1 => Machine::<A, 1> { arithmetic, next: code.start, slots }.run(),
             #[cfg(not(target_os = "none"))]
-            4 => Machine::<A, 4> { arithmetic, next: code.start, slots }.run(),
-            _ => Machine::<A, 2> { arithmetic, next: code.start, slots }.run(),
+            4 => Machine::<A, 4> { arithmetic, next, slots, count, target }.run(),
+            _ => Machine::<A, 2> { arithmetic, next, slots, count, target }.run(),
         };
         stop.map_or(Ok(()), |stop| Err(code.end.addr().wrapping_sub(stop.addr())))
     }
@@ -38,6 +39,10 @@ struct Machine<'m, A: Arithmetic, const W: usize> {
     arithmetic: &'m mut A,
     next: *const u8,
     slots: *mut A::Value,
+    /// The instructions of the current run.
+    count: usize,
+    /// Where its results go.
+    target: *mut A::Value,
 }
 
 impl<A: Arithmetic, const W: usize> Machine<'_, A, W> {
@@ -45,8 +50,12 @@ impl<A: Arithmetic, const W: usize> Machine<'_, A, W> {
     fn run(mut self) -> Option<*const u8> {
         loop {
             // SAFETY: `next` is at the start of a run or at the `End`, and validation found its
-            // first byte in `Op::ALL`.
-            let op = unsafe { core::mem::transmute::<u8, Op>(self.bytes::<1>()[0]) };
+            // first byte in `Op::ALL`. Either has a count, and a target of at most the number of slots.
+            let op = unsafe {
+                let [op, count] = self.bytes();
+                (self.count, self.target) = (count.into(), self.slots.add(self.operand()));
+                core::mem::transmute::<u8, Op>(op)
+            };
             if let Break(stop) = dispatch(op, &mut self) {
                 return stop;
             }
@@ -72,7 +81,6 @@ impl<A: Arithmetic, const W: usize> Machine<'_, A, W> {
         // SAFETY: an operand has `W` bytes.
         unsafe {
             match W {
-                1 => usize::from(self.bytes::<1>()[0]),
                 2 => usize::from(u16::from_le_bytes(self.bytes())),
                 _ => u32::from_le_bytes(self.bytes()) as usize,
             }
@@ -87,14 +95,25 @@ impl<A: Arithmetic, const W: usize> Machine<'_, A, W> {
         unsafe { self.slots.add(self.operand()).read() }
     }
 
-    /// The count and the target of a run.
-    ///
     /// # Safety
-    /// Its opcode has just been read.
+    /// The numbers of `I` slots come next.
     #[inline(always)]
-    unsafe fn header(&mut self) -> (usize, *mut A::Value) {
-        // SAFETY: both follow the opcode, and the target is at most the number of slots.
-        unsafe { (usize::from(self.bytes::<1>()[0]), self.slots.add(self.operand())) }
+    unsafe fn loads<const I: usize>(&mut self) -> [A::Value; I] {
+        const { assert!(I <= 5) };
+        // SAFETY: the caller's promise, and exactly the indices below `I` are written.
+        unsafe {
+            let mut inputs = MaybeUninit::<[A::Value; I]>::uninit();
+            // Spelt out, since a build for size would leave a loop as it is.
+            macro_rules! load {
+                ($($index:literal)*) => {$(
+                    if $index < I {
+                        inputs.as_mut_ptr().cast::<A::Value>().add($index).write(self.load());
+                    }
+                )*};
+            }
+            load!(0 1 2 3 4);
+            inputs.assume_init()
+        }
     }
 }
 
@@ -110,13 +129,10 @@ impl<A: Arithmetic, const W: usize> Instruction<A> for &mut Machine<'_, A, W> {
         // SAFETY: the run has at least one instruction, each with `I` slots to read, and
         // validation counted the `O` slots that each writes.
         unsafe {
-            let (count, mut target) = self.header();
-            let end = self.next.add(count * I * W);
+            // A loop on the count would be unrolled, to five times the size and no gain.
+            let (end, mut target) = (self.next.add(self.count * I * W), self.target);
             loop {
-                let mut inputs = [self.load(); I];
-                for input in inputs.iter_mut().skip(1) {
-                    *input = self.load();
-                }
+                let inputs = self.loads::<I>();
                 if let (Some(check), Some(&input)) = (check, inputs.first())
                     && !self.arithmetic.check(check, input)
                 {
@@ -147,10 +163,9 @@ impl<A: Arithmetic, const W: usize> Machine<'_, A, W> {
     fn constant(&mut self) {
         // SAFETY: the run has `count` constants, and a slot for each.
         unsafe {
-            let (count, target) = self.header();
-            for index in 0..count {
+            for index in 0..self.count {
                 let constant = Constant(self.bytes());
-                target.add(index).write(self.arithmetic.constant(constant));
+                self.target.add(index).write(self.arithmetic.constant(constant));
             }
         }
     }
@@ -160,7 +175,7 @@ impl<A: Arithmetic, const W: usize> Machine<'_, A, W> {
         // SAFETY: this reads the fields that `Iteration` decodes, in its order. There are
         // `2 * size` slots at the target, at least one step, and an entry in every row.
         unsafe {
-            let (_, target) = self.header();
+            let target = self.target;
             self.bytes::<4>();
             let size = u32::from_le_bytes(self.bytes()) as usize;
             let steps = u32::from_le_bytes(self.bytes());

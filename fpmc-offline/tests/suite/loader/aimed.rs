@@ -7,7 +7,7 @@ use super::draft::{Assembler, Draft, encode, set_word};
 use super::programs;
 use crate::support::evaluate;
 
-const WIDTHS: [Assembler; 3] = [Assembler(1), Assembler(2), Assembler(4)];
+const WIDTHS: [Assembler; 2] = [Assembler(2), Assembler(4)];
 
 #[track_caller]
 fn assert_malformed(draft: &Draft, fault: &str) {
@@ -105,7 +105,7 @@ fn a_faulty_iteration_is_refused() {
 
 #[test]
 fn a_long_iteration_is_known_before_it_runs() {
-    let a = Assembler(1);
+    let a = Assembler(2);
     let bytes = |steps| a.draft(&a.iterate(2, 1, steps, &[0, 1, 1, 0]), 2).sealed();
     assert_eq!(Program::load(&bytes(u32::MAX)).unwrap().work(), 2 * u64::from(u32::MAX));
     let narrow = |steps| evaluate::<f32>(&Program::load(&bytes(steps)).unwrap(), |_| 1.0).err();
@@ -130,10 +130,12 @@ fn slots(draft: &Draft) -> u32 {
 fn faulty_tables_are_refused() {
     let changes: &[Change] = &[
         ("width 0", |d| d.width = 0),
+        ("width 1", |d| d.width = 1),
         ("width 3", |d| d.width = 3),
         ("width 8", |d| d.width = 8),
-        ("width 257", |d| d.width = 257),
+        ("width 258", |d| d.width = 258),
         ("no End", |d| d.code.truncate(d.code.len() - 1)),
+        ("an End with a target", |d| *d.code.last_mut().unwrap() = 1),
         ("code after the last section", |d| d.code.push(Op::End as u8)),
         ("no section", |d| (d.sections, d.code) = Default::default()),
         ("a missing section", |d| d.sections.truncate(d.sections.len() - 16)),
@@ -189,10 +191,10 @@ fn faulty_records_and_knobs_are_refused() {
         ("a missing setting", |d| d.settings.truncate(12)),
         // Evaluation skips section 0 at most points.
         ("a first section that writes", |d| {
-            d.code.remove(0);
+            d.code.drain(..4);
             d.sections.drain(..16);
-            d.sections.chunks_mut(16).for_each(|section| section[0] -= 1);
+            d.sections.chunks_mut(16).for_each(|section| section[0] -= 4);
         }),
     ];
-    assert_each_is_malformed(&Assembler(1).with_knobs().sealed(), changes);
+    assert_each_is_malformed(&Assembler(2).with_knobs().sealed(), changes);
 }

@@ -137,6 +137,6 @@ impl Draft {
     fn push_section(&mut self, code: &[u8], first: u32, last: u32) {
         self.sections.extend(Section { offset: self.code.len() as u32, knobs: 0, first, last }.bytes());
         self.code.extend(code);
-        self.code.push(Op::End as u8);
+        self.code.extend(Assembler(self.width as usize).run(Op::End, 0, 0, &[]));
     }
 }

@@ -21,7 +21,7 @@ fn programs() -> Vec<Vec<u8>> {
         [knobs]\na = { min = 0, max = 1, steps = 9 }\nN = [1, 2]\n[adapt]\ndebounce = 2\n\
         [requirements]\nr = 'P>=0.2 [ F<=300 s=N ]'\n[objective]\nminimize = 'P=? [ F s=N ]'";
     let compiled = compiled.chain([bytes_of(spec_compiler(model, spec).unwrap())]);
-    compiled.chain([1, 2, 4].map(|width| Assembler(width).with_knobs().sealed())).collect()
+    compiled.chain([2, 4].map(|width| Assembler(width).with_knobs().sealed())).collect()
 }
 
 fn coin(parameter: &str) -> Vec<u8> {
@@ -67,7 +67,7 @@ fn a_resealed_body_of_another_length_or_version_is_refused() {
 
 #[test]
 fn a_program_runs_at_any_alignment() {
-    for (width, offset) in [1, 2, 4].into_iter().flat_map(|width| (0..16).map(move |offset| (width, offset))) {
+    for (width, offset) in [2, 4].into_iter().flat_map(|width| (0..16).map(move |offset| (width, offset))) {
         let shifted = [vec![0; offset], Assembler(width).with_knobs().sealed()].concat();
         let program = Program::load(&shifted[offset..]).unwrap();
         let mut workspace = vec![0.0; program.workspace_len()];

@@ -119,7 +119,7 @@ fn a_mutant_that_loads_keeps_to_its_workspace() {
 /// Validation cannot tell which slots a variant writes without memory, so evaluation must cope.
 #[test]
 fn a_slot_that_only_another_variant_writes_shows_no_stale_memory() {
-    let mut draft = Assembler(1).with_knobs();
+    let mut draft = Assembler(2).with_knobs();
     set_word(&mut draft.outputs, 0, 7);
     let bytes = draft.sealed();
     let program = Program::load(&bytes).unwrap();
