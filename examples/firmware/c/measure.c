@@ -1,0 +1,68 @@
+/* Loads a program and evaluates it at one point through the C library, and through the Rust one in ../probe.
+ * Prints what each call costs, and the bits of each value. `run` writes the two included files. */
+#include <string.h>
+
+#include "board.h"
+#include "fpmc.h"
+
+static const uint8_t bytes[] = {
+#include "program.inc"
+};
+static const float point[] = {
+#include "point.inc"
+};
+
+static fpmc_program program = FPMC_PROGRAM_INIT;
+static float workspace[1 << 16];
+static fpmc_outcome_f32 outcomes[256];
+static size_t properties, workspace_size;
+static bool satisfied;
+static fpmc_result result;
+
+static void load(void) { result = fpmc_program_load(&program, bytes, sizeof bytes); }
+
+static void evaluate(void) {
+    result = fpmc_program_evaluate_f32(&program, point, sizeof point / sizeof *point, workspace, workspace_size,
+                                       outcomes, properties, &satisfied, NULL);
+}
+
+#ifdef PROBE
+bool probe_load(const uint8_t *bytes, size_t size);
+bool probe_evaluate(const float *point, size_t count, float *workspace, size_t length);
+
+static void rust_load(void) { result = probe_load(bytes, sizeof bytes) ? FPMC_OK : FPMC_ERROR_MALFORMED; }
+
+static void rust_evaluate(void) {
+    const bool is_valid = probe_evaluate(point, sizeof point / sizeof *point, workspace, workspace_size / 4);
+    result = is_valid ? FPMC_OK : FPMC_ERROR_INVALID_POINT;
+}
+#endif
+
+static bool measure(const char *name, void (*work)(void)) {
+    const board_cost cost = board_measure(work, 40);
+    if (result != FPMC_OK) {
+        board_write(fpmc_result_text(result));
+        return false;
+    }
+    board_print(name, cost.instructions, "");
+    board_print("", cost.stack, "\n");
+    return true;
+}
+
+int main(void) {
+    if (!measure("load", load) || fpmc_program_workspace_size_f32(&program, &workspace_size) != FPMC_OK ||
+        fpmc_program_property_count(&program, &properties) != FPMC_OK || workspace_size > sizeof workspace ||
+        properties > sizeof outcomes / sizeof *outcomes || !measure("evaluate", evaluate)) {
+        return 1;
+    }
+#ifdef PROBE
+    if (!measure("rust_load", rust_load) || !measure("rust_evaluate", rust_evaluate)) return 1;
+#endif
+    board_print("workspace", (uint32_t)workspace_size, "\n");
+    for (size_t i = 0; i < properties; i++) {
+        uint32_t bits;
+        memcpy(&bits, &outcomes[i].value, sizeof bits);
+        board_print("value", bits, "\n");
+    }
+    return 0;
+}
