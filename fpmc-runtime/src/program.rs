@@ -1,8 +1,8 @@
 //! Bytes in, a validated [`Program`] out. Nothing is copied, and nothing is checked again later.
 
 use crate::format::{
-    Body, Condition, Dial, Estimator, KnobRecord, MAGIC, MAX_KNOBS, Output, ParameterRecord, Policy, PropertyRecord,
-    Record, Records, VERSION, checksum, estimate, flag,
+    Body, Condition, Dial, Estimator, MAGIC, MAX_KNOBS, Output, Policy, Record, Records, Text, VERSION, checksum,
+    estimate, flag,
 };
 use crate::id::INDEX_BITS;
 use crate::machine::Code;
@@ -51,12 +51,12 @@ impl<'a> Program<'a> {
         let body = &self.body;
         let mut dials = self.dials();
         (body.parameter_count | body.property_count) >> INDEX_BITS == 0
-            && holds(body.parameters, body.parameter_count, |record: ParameterRecord<'_>| {
-                matches!(record.start.len(), 0 | 8)
+            && holds(body.parameters, body.parameter_count, |(_name, start): (Text, &[u8])| {
+                matches!(start.len(), 0 | 8)
             })
-            && holds(body.properties, body.property_count, |_: PropertyRecord<'_>| true)
-            && holds(body.knobs, self.dials().len() as u32, |record: KnobRecord<'_>| {
-                dials.next().is_some_and(|dial| holds(record.choices, dial.choices, |_: &str| true))
+            && holds(body.properties, body.property_count, |(_name, _source): (Text, Text)| true)
+            && holds(body.knobs, self.dials().len() as u32, |(_name, (labels, _)): (Text, (&[u8], bool))| {
+                dials.next().is_some_and(|dial| holds(labels, dial.choices, |Text| true))
             })
             && holds(body.conditions, self.code.checks(), |condition: Condition| {
                 Rule::from_number(condition.rule).is_some()

@@ -6,6 +6,7 @@ mod instruction;
 mod record;
 
 pub use instruction::{Instruction, Op, Shape, dispatch};
+pub(crate) use record::Text;
 pub use record::{Record, Records};
 
 use serde::{Deserialize, Serialize};

@@ -79,6 +79,53 @@ impl<'a> Record<'a> for &'a str {
     }
 }
 
+impl<'a> Record<'a> for &'a [u8] {
+    #[inline(always)]
+    fn read(fields: &mut Fields<'a>) -> Self {
+        fields.bytes()
+    }
+}
+
+impl<'a> Record<'a> for bool {
+    #[inline(always)]
+    fn read(fields: &mut Fields<'a>) -> Self {
+        fields.take()
+    }
+}
+
+impl<'a, A: Record<'a>, B: Record<'a>> Record<'a> for (A, B) {
+    #[inline(always)]
+    fn read(fields: &mut Fields<'a>) -> Self {
+        (A::read(fields), B::read(fields))
+    }
+}
+
+/// A string that is checked and not kept. Firmware that reads no name then goes without `str::from_utf8`,
+/// which is four times as large.
+pub(crate) struct Text;
+
+impl<'a> Record<'a> for Text {
+    #[inline(never)]
+    fn read(fields: &mut Fields<'a>) -> Self {
+        let is_valid = check_utf8(fields.bytes()).is_some();
+        fields.0 = fields.0.filter(|_| is_valid);
+        Self
+    }
+}
+
+fn check_utf8(bytes: &[u8]) -> Option<()> {
+    let mut bytes = bytes.iter();
+    while let Some(&first) = bytes.find(|byte| !byte.is_ascii()) {
+        let length = Some(first.leading_ones()).filter(|length| (2..=4).contains(length))?;
+        let mut code = u32::from(first) & 0x7f >> length;
+        for _ in 1..length {
+            code = code << 6 | u32::from(bytes.next().filter(|&byte| byte >> 6 == 2)? & 0x3f);
+        }
+        char::from_u32(code).filter(|it| it.len_utf8() == length as usize)?;
+    }
+    Some(())
+}
+
 /// The postcard records of a table, up to the first that does not decode.
 #[derive(Clone, Debug)]
 pub struct Records<'a, R> {
@@ -107,5 +154,20 @@ impl<'a, R: Record<'a>> Iterator for Records<'a, R> {
         let record = R::read(&mut fields);
         self.rest = fields.0?;
         Some(record)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn text_is_what_the_standard_library_takes_for_utf8() {
+        const EDGES: [u8; 6] = [0, 0x7f, 0x80, 0xbf, 0xc2, 0xff];
+        for [a, b] in (0..=u16::MAX).map(u16::to_le_bytes) {
+            for whole in EDGES.into_iter().flat_map(|c| EDGES.map(|d| [a, b, c, d])) {
+                for bytes in (0..=4).map(|length| &whole[..length]) {
+                    assert_eq!(super::check_utf8(bytes).is_some(), str::from_utf8(bytes).is_ok(), "{bytes:x?}");
+                }
+            }
+        }
     }
 }
