@@ -129,8 +129,10 @@ impl<A: Arithmetic, const W: usize> Instruction<A> for &mut Machine<'_, A, W> {
         // SAFETY: the run has at least one instruction, each with `I` slots to read, and
         // validation counted the `O` slots that each writes.
         unsafe {
-            // A loop on the count would be unrolled, to five times the size and no gain.
             let (end, mut target) = (self.next.add(self.count * I * W), self.target);
+            // Runs are short, so unrolling only costs, and a hidden end prevents it. Firmware is built
+            // for size, which unrolls nothing.
+            let end = if cfg!(target_os = "none") { end } else { core::hint::black_box(end) };
             loop {
                 let inputs = self.loads::<I>();
                 if let (Some(check), Some(&input)) = (check, inputs.first())
