@@ -74,6 +74,12 @@ impl<'a, 't> Scope<'a, 't> {
             };
             let mut inner = HashMap::new();
             for &(old, new) in renames {
+                if old.text != new.text && [old, new].iter().all(|it| matches!(it.text, "pow" | "mod" | "log")) {
+                    return Err(Problem::at(
+                        old.span,
+                        format!("renaming the function `{}` is not supported", old.text),
+                    ));
+                }
                 if inner.insert(old.text, composed.get(new.text).copied().unwrap_or(new)).is_some() {
                     return Err(Problem::at(old.span, format!("`{}` is renamed twice", old.text)));
                 }

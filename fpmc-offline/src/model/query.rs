@@ -95,12 +95,15 @@ impl<'a> Scope<'a, '_> {
         self.terms.binary(op, value, bound, span)
     }
 
-    /// Notes that a probability is compared with 0 or 1, or with a parameter that may be either.
+    /// Notes that a probability, or a filter of one, is compared with 0 or 1, or with a parameter that may be either.
     pub(super) fn sharpen(&mut self, op: Binary, a: TermId, b: TermId) {
         if self.queries.is_empty() || !(op.is_order() || matches!(op, Binary::Equal | Binary::NotEqual)) {
             return;
         }
-        for (value, bound) in [(a, b), (b, a)] {
+        for (mut value, bound) in [(a, b), (b, a)] {
+            while let Kind::Filter(index) = self.terms[value].kind {
+                value = self.filters[index].value;
+            }
             if let Kind::Query(index) = self.terms[value].kind
                 && let Query::Probability { exact_at, .. } | Query::LongRunShare { exact_at, .. } =
                     &mut self.queries[index].0
@@ -142,19 +145,33 @@ impl<'a> Scope<'a, '_> {
             Modality::Finally | Modality::Until => (left, right, false),
             Modality::Globally => (always, not_right, true),
             Modality::Release => (not_left, not_right, true),
-            Modality::WeakUntil => (not_right, self.terms.binary(Binary::And, not_left, not_right, span)?, true),
+            // Before a lower bound the goal ends no path, so there `!right` alone would let too many through.
+            Modality::WeakUntil => {
+                let waiting = self.terms.binary(Binary::And, left, not_right, span)?;
+                (waiting, self.terms.binary(Binary::And, not_left, not_right, span)?, true)
+            }
         };
         let path = Path::Until { safe, goal, steps: self.steps(temporal, span)? };
         Ok(Query::Probability { path, negated: negated != dual, exact_at: [false; 2] })
     }
 
     fn steps(&mut self, temporal: &Temporal, span: Span) -> Result<Steps> {
-        let lower = temporal.lower.map_or(Ok(0), |bound| self.step_bound(bound, 1))?;
+        let lower = match temporal.lower {
+            // `>=0` bounds nothing, so a CTMC may have it too.
+            Some(StepBound { steps, strict: false }) if self.is_zero(steps)? => 0,
+            Some(bound) => self.step_bound(bound, 1)?,
+            None => 0,
+        };
         let upper = temporal.upper.map(|bound| self.step_bound(bound, -1)).transpose()?;
         if upper.is_some_and(|upper| upper < lower) {
             return Err(Problem::at(span, "the range of steps is empty"));
         }
         Ok(Steps { lower, upper })
+    }
+
+    fn is_zero(&mut self, expr: ExprId) -> Result<bool> {
+        let term = self.term(expr, 0)?;
+        Ok(self.terms[term].ty != Type::Bool && self.terms.as_constant(term) == Some(0.0))
     }
 
     /// The step at a bound. A strict one lies one step `inwards`.

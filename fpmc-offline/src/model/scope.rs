@@ -8,7 +8,11 @@ use super::{ActionId, Filter, Query, RewardItem, State};
 use crate::error::{Problem, Result};
 use crate::limits::{Limit, Limits};
 use crate::source::Span;
-use crate::syntax::ast::{Expr, ExprId, Name, Tree, Type};
+use crate::syntax::ast::{Binary, Expr, ExprId, Name, Tree, Type, Unary};
+
+// The functions that a renaming may exchange.
+const EXTREMES: [(&str, Binary); 2] = [("min", Binary::Min), ("max", Binary::Max)];
+const ROUNDINGS: [(&str, Unary); 3] = [("floor", Unary::Floor), ("ceil", Unary::Ceil), ("round", Unary::Round)];
 
 /// What stands in for a constant's definition.
 #[derive(Clone, Copy, Debug)]
@@ -107,6 +111,17 @@ impl<'a, 't> Scope<'a, 't> {
         if renaming == 0 { name } else { self.renamings[renaming].get(name.text).copied().unwrap_or(name) }
     }
 
+    /// A renaming covers the names of functions too, as in `[min=max]`.
+    fn renamed_function<T: Copy + PartialEq>(&self, op: T, family: &[(&str, T)], renaming: RenamingId) -> Result<T> {
+        let Some(&(old, _)) = family.iter().find(|it| it.1 == op) else { return Ok(op) };
+        let Some(new) = self.renamings[renaming].get(old) else { return Ok(op) };
+        match family.iter().find(|it| it.0 == new.text) {
+            Some(&(_, renamed)) => Ok(renamed),
+            None if self.names.contains_key(new.text) => Ok(op),
+            None => Err(Problem::at(new.span, format!("the function `{old}` cannot be renamed to `{}`", new.text))),
+        }
+    }
+
     pub(super) fn lookup(&self, name: Name<'a>) -> Result<Symbol> {
         self.names.get(name.text).copied().ok_or_else(|| {
             Problem::at(name.span, format!("`{}` is not declared", name.text))
@@ -139,10 +154,11 @@ impl<'a, 't> Scope<'a, 't> {
             Expr::Quoted(text) => self.label(Name { text, span }),
             Expr::Unary(op, a) => {
                 let a = self.term(a, renaming)?;
-                self.terms.unary(op, a, span)
+                self.terms.unary(self.renamed_function(op, &ROUNDINGS, renaming)?, a, span)
             }
             Expr::Binary(op, a, b) => {
                 let (a, b) = (self.term(a, renaming)?, self.term(b, renaming)?);
+                let op = self.renamed_function(op, &EXTREMES, renaming)?;
                 self.sharpen(op, a, b);
                 self.terms.binary(op, a, b, span)
             }

@@ -32,6 +32,8 @@ pub(super) fn infix(kind: Kind) -> Option<(Binary, u8)> {
         Kind::Star => (Binary::Mul, 9),
         Kind::Slash => (Binary::Div, 9),
         Kind::Caret => (Binary::Pow, POWER),
+        // Only Storm has it, and binds it this tightly.
+        Kind::Percent => (Binary::Mod, POWER),
         _ => return None,
     })
 }
@@ -77,6 +79,9 @@ impl<'a> Parser<'a, '_> {
         let mut left = self.prefixed()?;
         while let Some((op, binds)) = infix(self.peek(0)).filter(|&(_, binds)| binds >= level) {
             let kind = self.peek(0);
+            if self.dialect == Dialect::Path && (kind, self.peek(1)) == (Kind::Or, Kind::Or) {
+                return Err(Problem::at(self.span(), "conditional properties are not supported"));
+            }
             self.take();
             left = if matches!(op, Binary::And | Binary::Or) {
                 let mut operands = vec![left, self.binary(binds + 1)?];
@@ -85,7 +90,7 @@ impl<'a> Parser<'a, '_> {
                 }
                 self.balanced(op, &operands)
             } else {
-                let level = if binds == IMPLIES || binds == POWER { binds } else { binds + 1 };
+                let level = if matches!(op, Binary::Implies | Binary::Pow) { binds } else { binds + 1 };
                 let right = self.nested(|parser| parser.binary(level))?;
                 self.add(Expr::Binary(op, left, right), start)
             };
@@ -105,6 +110,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn prefixed(&mut self) -> Result<ExprId> {
+        self.eat(Kind::Plus);
         let (op, level) = match self.peek(0) {
             Kind::Not => (Unary::Not, NOT),
             Kind::Minus => (Unary::Negate, NEGATE),
@@ -185,7 +191,8 @@ impl<'a> Parser<'a, '_> {
             ("pow", &[a, b]) => Expr::Binary(Binary::Pow, a, b),
             ("mod", &[a, b]) => Expr::Binary(Binary::Mod, a, b),
             ("log", &[a, b]) => Expr::Binary(Binary::Log, a, b),
-            ("min" | "max", [others @ .., last]) if !others.is_empty() => {
+            ("min" | "max", &[only]) => return Ok(only),
+            ("min" | "max", [others @ .., last]) => {
                 let op = if function.text == "min" { Binary::Min } else { Binary::Max };
                 Expr::Binary(op, self.balanced(op, others), *last)
             }
@@ -193,7 +200,6 @@ impl<'a> Parser<'a, '_> {
                 let message = match name {
                     "floor" | "ceil" | "round" => format!("`{name}` takes one argument"),
                     "pow" | "mod" | "log" => format!("`{name}` takes two arguments"),
-                    "min" | "max" => format!("`{name}` takes two arguments or more"),
                     _ => format!("there is no function `{name}`"),
                 };
                 return Err(Problem::at(self.span_from(start), message));

@@ -38,6 +38,7 @@ pub(super) enum Kind {
     Star,
     Slash,
     Caret,
+    Percent,
     End,
 }
 
@@ -147,6 +148,7 @@ fn symbol(bytes: &[u8]) -> Option<(Kind, usize)> {
         [b'*', ..] => (Kind::Star, 1),
         [b'/', ..] => (Kind::Slash, 1),
         [b'^', ..] => (Kind::Caret, 1),
+        [b'%', ..] => (Kind::Percent, 1),
         _ => return None,
     })
 }

@@ -191,6 +191,10 @@ impl<'a> Parser<'a, '_> {
             }
             let action = if self.peek(0) == Kind::OpenBracket { Some(self.action()?) } else { None };
             let guard = self.expression()?;
+            if self.peek(0) == Kind::Arrow {
+                return Err(Problem::at(self.span(), "rewards that depend on the target state are not supported")
+                    .help("reward the action, or the state that it leads to"));
+            }
             self.expect(Kind::Colon, "`:`")?;
             items.push(RewardItem { action, guard, value: self.expression()? });
             self.semicolon()?;

@@ -117,13 +117,13 @@ impl<'a, 't> Parser<'a, 't> {
         if self.at_name() { Ok(self.take()) } else { Err(self.expected(wanted)) }
     }
 
-    /// The text between quotation marks.
+    /// The text between quotation marks, without the spaces that PRISM and Storm skip.
     pub(super) fn quoted(&mut self, wanted: &str) -> Result<Name<'a>> {
         if self.peek(0) != Kind::Quoted {
             return Err(self.expected(wanted));
         }
         let Name { text, span } = self.take();
-        Ok(Name { text: &text[1..text.len() - 1], span })
+        Ok(Name { text: text[1..text.len() - 1].trim(), span })
     }
 
     /// Parses a constant, a formula or a label, if one comes next.
@@ -143,7 +143,7 @@ impl<'a, 't> Parser<'a, 't> {
             }
             ("label", Kind::Quoted | Kind::Name) => {
                 self.take();
-                let name = self.quoted("the label's name in quotation marks")?;
+                let name = if self.peek(0) == Kind::Name { self.take() } else { self.quoted("the label's name")? };
                 self.expect(Kind::Equal, "`=`")?;
                 let value = self.expression()?;
                 self.tree.definitions.labels.push((name, value));

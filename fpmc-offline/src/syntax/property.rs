@@ -85,7 +85,9 @@ impl<'a> Parser<'a, '_> {
                     after_operand = !(FUNCTIONS.contains(&self.spelling(ahead)) && self.peek(ahead + 1) == Kind::Open);
                 }
                 Kind::Int | Kind::Double if !after_operand => after_operand = true,
-                Kind::Plus | Kind::Minus | Kind::Star | Kind::Slash | Kind::Caret => after_operand = false,
+                Kind::Plus | Kind::Minus | Kind::Star | Kind::Slash | Kind::Caret | Kind::Percent => {
+                    after_operand = false
+                }
                 _ => break,
             }
             ahead += 1;
@@ -160,9 +162,6 @@ impl<'a> Parser<'a, '_> {
             b'S' | b'L' => Measure::LongRun(self.path()?),
             _ => Measure::Reward(structure, self.accrual()?),
         };
-        if self.peek(0) == Kind::Or {
-            return Err(Problem::at(self.span(), "conditional properties are not supported"));
-        }
         let filter = self.brace_filter(threshold.is_some())?;
         self.dialect = Dialect::Property;
         self.expect(Kind::CloseBracket, "`]`")?;
@@ -179,14 +178,15 @@ impl<'a> Parser<'a, '_> {
         self.expect(Kind::Question, "`?`").map(|()| None)
     }
 
-    /// The older filter: `{states}`, then `{min}` or `{max}` or neither.
+    /// The older filter: `{states}`, then `{min}` or `{max}` or neither. A threshold has to hold in
+    /// all the states, whichever follows.
     fn brace_filter(&mut self, has_threshold: bool) -> Result<Option<(Fold, ExprId)>> {
         if !self.eat(Kind::OpenBrace) {
             return Ok(None);
         }
         let states = self.expression()?;
         self.expect(Kind::CloseBrace, "`}`")?;
-        let mut fold = if has_threshold { Fold::ForAll } else { Fold::State };
+        let mut fold = Fold::State;
         if self.eat(Kind::OpenBrace) {
             fold = match self.spelling(0) {
                 "min" => Fold::Min,
@@ -200,7 +200,7 @@ impl<'a> Parser<'a, '_> {
             return Err(Problem::at(self.span(), "a property has one value, so ranges are not supported")
                 .help("write one property with `{min}` and one with `{max}`"));
         }
-        Ok(Some((fold, states)))
+        Ok(Some((if has_threshold { Fold::ForAll } else { fold }, states)))
     }
 
     fn accrual(&mut self) -> Result<Accrual> {
@@ -231,15 +231,17 @@ impl<'a> Parser<'a, '_> {
         }
         self.take();
         let fold = match self.spelling(0) {
-            "min" => Fold::Min,
-            "max" => Fold::Max,
-            "avg" => Fold::Average,
-            "sum" | "+" => Fold::Sum,
-            "count" => Fold::Count,
-            "state" => Fold::State,
-            "first" => Fold::First,
-            "forall" | "&" => Fold::ForAll,
-            "exists" | "|" => Fold::Exists,
+            "min" => Some(Fold::Min),
+            "max" => Some(Fold::Max),
+            "avg" => Some(Fold::Average),
+            "sum" | "+" => Some(Fold::Sum),
+            "count" => Some(Fold::Count),
+            "state" | "values" => Some(Fold::State),
+            "first" => Some(Fold::First),
+            "forall" | "&" => Some(Fold::ForAll),
+            "exists" | "|" => Some(Fold::Exists),
+            // These only write to PRISM's log, and leave the property's value as it is.
+            "print" | "printall" | "store" => None,
             other => {
                 return Err(Problem::at(self.span(), format!("the filter `{other}` is not supported"))
                     .help("the filters are min, max, avg, sum, count, state, first, forall and exists"));
@@ -250,7 +252,7 @@ impl<'a> Parser<'a, '_> {
         let value = self.expression()?;
         let states = if self.eat(Kind::Comma) { Some(self.expression()?) } else { None };
         self.expect(Kind::Close, "`)`")?;
-        Ok(self.add(Expr::Filter(fold, value, states), start))
+        Ok(fold.map_or(value, |fold| self.add(Expr::Filter(fold, value, states), start)))
     }
 
     /// An expression that may hold temporal operators.

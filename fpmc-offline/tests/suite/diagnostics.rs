@@ -124,6 +124,55 @@ fn faulty_properties() {
 fn other_kinds_of_model_are_refused_by_name() {
     assert_refused(&MODEL.replace("dtmc", "#"), PROPERTY, &[("mdp", "MDP")]);
     assert!(refusal(compiler(&MODEL.replace("dtmc", ""), PROPERTY)).contains("MDP"));
+    assert_refused(
+        &MODEL.replace("dtmc", "#"),
+        PROPERTY,
+        &[("nondeterministic", "MDP"), ("pta", "PTA"), ("smg", "SMG")],
+    );
+    let cases = [
+        ("system first endsystem", "`system ... endsystem`"),
+        ("system \"S\" first / {a} {b<-c} ||| first endsystem", "`system ... endsystem`"),
+        ("module second [] true -> [0.1,0.9]:true; endmodule", "interval"),
+        ("rewards [] s=0 -> s=1 : 2; endrewards", "target state"),
+        ("module second = first [s=t, pow=mod] endmodule", "function"),
+    ];
+    assert_refused(&format!("{MODEL}#\n"), PROPERTY, &cases);
+}
+
+#[test]
+fn other_kinds_of_property_are_refused_by_name() {
+    let cases = [
+        ("P=? [ G F s=1 ]", "LTL"),
+        ("P=? [ X X s=1 ]", "LTL"),
+        ("P=? [ s=0 & F s=1 ]", "LTL"),
+        ("P=? [ (F s=1) & (G s<2) ]", "LTL"),
+        ("P=? [ F s=1 U s=2 ]", "LTL"),
+        ("P=? [ s=0 U s=1 U s=2 ]", "LTL"),
+        ("P=? [ G (s=0 => F<=2 s=1) ]", "LTL"),
+        ("R=? [ F (s=1 & F s=2) ]", "LTL"),
+        ("R=? [ s=0 U s=1 ]", "LTL"),
+        ("S=? [ F s=1 ]", "LTL"),
+        ("S=? [ P>0.5 [ X s=1 ] ]", "nested"),
+        ("R=? [ F R<2 [ C ] ]", "nested"),
+        ("\"inner\": P>0.5 [ F s=1 ]; P=? [ F \"inner\" ]", "nested"),
+        ("filter(min, P=? [ F s=1 ], P>0 [ F s=2 ])", "nested"),
+        ("P=? [ F s=1 || F s>0 ]", "conditional"),
+        ("P=? [ F{\"time\"}<=2 s=1 ]", "reward-bounded"),
+        ("E [ F s=1 ]", "CTL"),
+        ("multi(P=? [ F s=1 ], P=? [ F s=2 ])", "multi"),
+        ("filter(argmax, P=? [ F s=1 ])", "argmax"),
+    ];
+    assert_refused(MODEL, "\n#", &cases);
+    let timed = [
+        "P=? [ F<=2 s=1 ]",
+        "P=? [ F>0 s=1 ]",
+        "P=? [ F>=rate_ok s=1 ]",
+        "P=? [ s=0 U[0,1.5] s=1 ]",
+        "P=? [ G=0 s=0 ]",
+        "R=? [ C<=2 ]",
+        "R=? [ I=2 ]",
+    ];
+    assert_refused(&MODEL.replace("dtmc", "ctmc"), "\n#", &timed.map(|property| (property, "time-bounded CTMC")));
 }
 
 #[test]

@@ -18,7 +18,7 @@ fn outcomes(compiler: Compiler) -> Vec<Outcome<f64>> {
 }
 
 #[track_caller]
-fn assert_values(model: &str, cases: &[(&str, f64)]) {
+pub fn assert_values(model: &str, cases: &[(&str, f64)]) {
     let properties: String = cases.iter().map(|(property, _)| format!("{property};\n")).collect();
     let outcomes = outcomes(compiler(model, &properties));
     assert_eq!(outcomes.len(), cases.len());
@@ -110,6 +110,7 @@ fn functions_round_and_wrap_as_in_prism() {
         ("max(x,2.5)", 2.5),
         ("func(max,x,7)", 7.0),
         ("log(8,x)", 3.0),
+        ("min(x) + max(0.5)", 2.5),
     ]);
 }
 
@@ -158,6 +159,21 @@ fn renaming_swaps_all_at_once() {
         module a x : [0..2]; [go] x=0 & y=0 -> p:(x'=1) + q:(x'=2) + 1-p-q:true; endmodule
         module b = a [x=y, y=x, p=q, q=p, go=run] endmodule";
     assert_values(model, &[("P=? [ F x=1 ]", 1.0 / 3.0), ("P=? [ F y=1 ]", 1.0 / 6.0)]);
+}
+
+#[test]
+fn renaming_covers_functions() {
+    let model = "dtmc
+        module a x : [0..9]; [go] x=0 -> (x'=min(1,2,4) + floor(0.5)); endmodule
+        module b = a [x=y, min=max, floor=ceil] endmodule";
+    assert_values(model, &[("P=? [ F x=1 & y=5 ]", 1.0)]);
+}
+
+#[test]
+fn what_only_storm_spells_is_accepted() {
+    assert_numbers(&[("x*5%3", 4.0), ("-x%5", 3.0), ("+x - +1", 1.0)]);
+    let model = format!("{COIN} label one = s=1; label \" three \" = s=3;");
+    assert_values(&model, &[("filter(values, P=? [ F \" one \" ], \"init\")", 0.25), ("P=? [ F \"three\" ]", 0.21875)]);
 }
 
 #[test]

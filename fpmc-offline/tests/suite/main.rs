@@ -12,6 +12,7 @@ mod language;
 mod limits;
 mod loader;
 mod monitor;
+mod operators;
 mod oracle;
 mod planner;
 mod spec;

@@ -1,0 +1,48 @@
+//! The corners of step bounds and filters, on models small enough to solve on paper.
+
+use fpmc_runtime::Program;
+
+use crate::language::assert_values;
+use crate::support::{bytes_of, compiler, evaluate, is_close};
+
+const LINE: &str = "dtmc const double p; module m s : [0..3]; [] s<3 -> p:(s'=s+1) + 1-p:true; endmodule";
+
+#[test]
+fn weak_until_with_a_lower_bound_is_prisms() {
+    // `a W b` is `!(a&!b U !a&!b)`, with the bound on the until.
+    assert_values(LINE, &[("P=? [ s=0 W=2 false ]", 13.0 / 16.0), ("P=? [ s=1 W>=1 s=3 ]", 1.0)]);
+}
+
+#[test]
+fn a_ctmc_may_have_the_lower_bound_zero() {
+    assert_values(&LINE.replace("dtmc", "ctmc"), &[("P=? [ s<2 U>=0 s=2 ]", 1.0)]);
+}
+
+#[test]
+fn a_filter_that_only_prints_leaves_the_value() {
+    assert_values(LINE, &[("filter(print, P=? [ X s=1 ])", 0.25), ("filter(printall, P=? [ X s=1 ], s=1)", 0.25)]);
+}
+
+#[test]
+fn a_threshold_holds_in_all_the_states_in_braces() {
+    let cases = [("P>0.5 [ X s=1 {s<2}{max} ] ? 1 : 0", 0.0), ("P>0.2 [ X s=1 {s<2}{max} ] ? 1 : 0", 1.0)];
+    assert_values(LINE, &cases);
+}
+
+#[test]
+fn a_filter_is_compared_with_one_as_exactly_as_its_operator() {
+    // The probability rounds to 1, and is below it.
+    assert_values(LINE, &[("filter(min, P=? [ F<=200 s=3 ]) < 1 ? 1 : 0", 1.0)]);
+}
+
+#[test]
+fn a_long_bound_is_not_unrolled() {
+    let model = "dtmc const double p; const double q;
+        module m s : [0..49]; [] true -> p:(s'=mod(s+1,50)) + q:(s'=mod(s+49,50)) + 1-p-q:true; endmodule
+        rewards true : s; endrewards";
+    let bytes = bytes_of(compiler(model, "R=? [ C<=1000 ]"));
+    assert!(bytes.len() < 16 * 1024, "{} bytes", bytes.len());
+    // Twenty laps, each of which earns 0 + 1 + ... + 49.
+    let outcomes = evaluate::<f64>(&Program::load(&bytes).unwrap(), |name| f64::from(name == "p")).unwrap();
+    assert!(is_close::<f64>(outcomes[0].value(), 20.0 * 1225.0), "{outcomes:?}");
+}
