@@ -6,6 +6,7 @@
 mod agreement;
 mod controller;
 mod diagnostics;
+mod differential;
 mod generator;
 mod invalid_points;
 mod language;

@@ -124,7 +124,7 @@ pub fn reachable(successors: impl Fn(usize) -> Vec<usize>) -> Vec<usize> {
     found
 }
 
-fn not(set: &[bool]) -> Vec<bool> {
+pub fn not(set: &[bool]) -> Vec<bool> {
     set.iter().map(|member| !member).collect()
 }
 
