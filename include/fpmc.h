@@ -206,6 +206,10 @@ enum fpmc_verdict
      * The property does not hold.
      */
     FPMC_VERDICT_VIOLATED = 2,
+    /**
+     * In a batch: the model is no Markov chain at this point.
+     */
+    FPMC_VERDICT_INVALID = 3,
 };
 #ifndef __cplusplus
 #if __STDC_VERSION__ >= 202311L
@@ -572,6 +576,50 @@ typedef struct fpmc_search_f64 {
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+/**
+ * The bytes of workspace with which `fpmc_program_evaluate_batch_f32` runs in SIMD lanes. With less,
+ * down to `fpmc_program_workspace_size_f32`, it takes one point at a time.
+ */
+fpmc_result fpmc_program_batch_size_f32(const struct fpmc_program *program, size_t *size);
+
+/**
+ * As `fpmc_program_batch_size_f32`, for `double`.
+ */
+fpmc_result fpmc_program_batch_size_f64(const struct fpmc_program *program, size_t *size);
+
+/**
+ * Evaluates `count` points in one configuration, with the values that `fpmc_program_evaluate_in_f32` gives.
+ *
+ * - `points` holds them end to end: `points_length` is `count` times the number of parameters.
+ * - `values` gets each point's values end to end: `values_length` is `count` times the number of properties.
+ * - `verdicts` gets `count` verdicts: whether every requirement holds, or `FPMC_VERDICT_INVALID`.
+ *   An invalid point's values are NaN. Evaluate it by itself to learn its fault.
+ */
+fpmc_result fpmc_program_evaluate_batch_f32(const struct fpmc_program *program,
+                                            uint32_t configuration,
+                                            const float *points,
+                                            size_t points_length,
+                                            void *workspace,
+                                            size_t workspace_size,
+                                            float *values,
+                                            size_t values_length,
+                                            fpmc_verdict *verdicts,
+                                            size_t count);
+
+/**
+ * As `fpmc_program_evaluate_batch_f32`, in `double`.
+ */
+fpmc_result fpmc_program_evaluate_batch_f64(const struct fpmc_program *program,
+                                            uint32_t configuration,
+                                            const double *points,
+                                            size_t points_length,
+                                            void *workspace,
+                                            size_t workspace_size,
+                                            double *values,
+                                            size_t values_length,
+                                            fpmc_verdict *verdicts,
+                                            size_t count);
 
 /**
  * The bytes of memory that a controller needs in `float`. With `fpmc_program_fast_search_size_f32`

@@ -8,6 +8,8 @@ use crate::{Configuration, Error, Program, PropertyId, Real, Rule};
 #[derive(Clone, Copy, Debug)]
 pub struct Evaluation<'a, T> {
     pub(crate) slots: &'a [T],
+    /// From one slot to the next: more than 1 for a lane of a batch.
+    pub(crate) stride: usize,
     pub(crate) outputs: &'a [[u8; 12]],
     pub(crate) interface: u32,
 }
@@ -68,26 +70,32 @@ impl<'a, T: Real> Evaluation<'a, T> {
     /// [`Error::ForeignId`] if the id is of another program.
     pub fn outcome(&self, property: PropertyId) -> Result<Outcome<T>, Error> {
         let index = property.index_in(self.interface, self.outputs.len())?;
-        self.outputs.get(index).map(|output| read(self.slots, output)).ok_or(Error::ForeignId)
+        self.outputs.get(index).map(|output| read(self.slots, self.stride(), output)).ok_or(Error::ForeignId)
     }
 
     /// The results, in the order of [`Program::properties`].
     #[inline]
     pub fn outcomes(&self) -> impl ExactSizeIterator<Item = Outcome<T>> + Clone + use<'a, T> {
-        let slots = self.slots;
-        self.outputs.iter().map(move |output| read(slots, output))
+        let (slots, stride) = (self.slots, self.stride());
+        self.outputs.iter().map(move |output| read(slots, stride, output))
+    }
+
+    #[inline(always)]
+    fn stride(&self) -> usize {
+        if cfg!(target_os = "none") { 1 } else { self.stride }
     }
 
     /// Whether every requirement holds.
+    #[inline]
     pub fn is_satisfied(&self) -> bool {
         self.outcomes().all(|outcome| outcome.flags & flag::REQUIRED == 0 || outcome.holds())
     }
 }
 
 #[inline(always)]
-fn read<T: Real>(slots: &[T], output: &[u8; 12]) -> Outcome<T> {
+fn read<T: Real>(slots: &[T], stride: usize, output: &[u8; 12]) -> Outcome<T> {
     let Output { value, bound, flags } = Output::read(output);
-    let slot = |slot: u32| slots.get(slot as usize).copied().unwrap_or_default();
+    let slot = |slot: u32| slots.get(slot as usize * stride).copied().unwrap_or_default();
     Outcome { value: slot(value), bound: slot(bound), flags }
 }
 
@@ -135,7 +143,8 @@ impl<'a> Program<'a> {
                 run(&block, slots).map_err(|left| self.failed_check(left))?;
             }
         }
-        let evaluation = Evaluation { slots, outputs: self.outputs(variant), interface: self.body.interface };
+        let evaluation =
+            Evaluation { slots, stride: 1, outputs: self.outputs(variant), interface: self.body.interface };
         if evaluation.outcomes().any(|outcome| outcome.value.is_nan() | outcome.bound.is_nan()) {
             return Err(self.broken_rule(Rule::Defined, None));
         }

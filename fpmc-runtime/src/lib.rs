@@ -10,6 +10,7 @@
 extern crate std;
 
 mod adapt;
+mod batch;
 #[cfg(feature = "capi")]
 mod capi;
 mod error;

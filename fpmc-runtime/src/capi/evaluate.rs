@@ -18,6 +18,8 @@ pub enum fpmc_verdict {
     FPMC_VERDICT_SATISFIED = 1,
     /// The property does not hold.
     FPMC_VERDICT_VIOLATED = 2,
+    /// In a batch: the model is no Markov chain at this point.
+    FPMC_VERDICT_INVALID = 3,
 }
 
 /// One property's result in `float`.

@@ -8,6 +8,7 @@
 //! A struct or a signature never changes once released. Add a function instead.
 #![allow(unsafe_code, non_camel_case_types)]
 
+mod batch;
 mod controller;
 mod evaluate;
 mod events;

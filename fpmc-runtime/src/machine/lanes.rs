@@ -73,6 +73,13 @@ fn failing<T: Real>(check: Check, values: [T; LANES]) -> u32 {
     values.iter().rev().fold(0, |lanes, &value| lanes << 1 | u32::from(!Scalar::holds(check, value)))
 }
 
+/// The slots in `memory`, from its first cache line on: a vector that straddles two is twice as slow.
+#[inline(always)]
+pub(crate) fn aligned<T>(memory: &mut [T]) -> &mut [T] {
+    let padding = memory.as_ptr().addr().wrapping_neg() % 64 / size_of::<T>().max(1);
+    memory.get_mut(padding..).unwrap_or_default()
+}
+
 /// Work in lanes. Its `run` is inlined, so that it is compiled once for each instruction set.
 pub(crate) trait Wide {
     fn run(self);

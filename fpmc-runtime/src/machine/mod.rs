@@ -13,7 +13,7 @@ mod scalar;
 pub use code::{Block, Code};
 pub use decode::{Iteration, Operands, Run, Runs};
 #[cfg(not(target_os = "none"))]
-pub(crate) use lanes::{LANES, Lanes, Wide, widest};
+pub(crate) use lanes::{LANES, Lanes, Wide, aligned, widest};
 pub use scalar::Scalar;
 
 use crate::format::Constant;

@@ -18,9 +18,9 @@ impl<'m, T: Real, const N: usize> Memory<'m, T, N> {
     #[inline(always)]
     fn new(program: &Program<'_>, memory: &'m mut [T]) -> Self {
         let (failures, rest) = memory.split_at_mut_checked(program.code.blocks().len()).unwrap_or_default();
-        // A vector that straddles two cache lines takes twice as long.
-        let padding = if N == 1 { 0 } else { rest.as_ptr().addr().wrapping_neg() % 64 / size_of::<T>() };
-        let slots = rest.get_mut(padding..).unwrap_or_default().as_chunks_mut().0;
+        #[cfg(not(target_os = "none"))]
+        let rest = if N == 1 { rest } else { crate::machine::aligned(rest) };
+        let slots = rest.as_chunks_mut().0;
         Self { slots: slots.get_mut(..program.code.slots()).unwrap_or_default(), failures }
     }
 
