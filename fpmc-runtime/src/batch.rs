@@ -2,6 +2,23 @@
 
 use crate::{Configuration, Error, Evaluation, Program, Real};
 
+/// Takes a batch's results, in order.
+pub(crate) trait Sink<T> {
+    fn take(&mut self, result: Result<Evaluation<'_, T>, Error>);
+
+    /// Takes the results of `N` valid points at once, and says whether it did.
+    #[cfg(not(target_os = "none"))]
+    fn take_lanes<const N: usize>(&mut self, _slots: &[[T; N]], _outputs: &[[u8; 12]]) -> bool {
+        false
+    }
+}
+
+impl<T, F: FnMut(Result<Evaluation<'_, T>, Error>)> Sink<T> for F {
+    fn take(&mut self, result: Result<Evaluation<'_, T>, Error>) {
+        self(result);
+    }
+}
+
 impl Program<'_> {
     /// The number of values in the workspace of [`Self::evaluate_batch`], for it to use lanes.
     pub fn batch_len(&self) -> usize {
@@ -26,7 +43,18 @@ impl Program<'_> {
         points: &[T],
         count: usize,
         workspace: &mut [T],
-        mut each: impl FnMut(Result<Evaluation<'_, T>, Error>),
+        each: impl FnMut(Result<Evaluation<'_, T>, Error>),
+    ) -> Result<(), Error> {
+        self.evaluate_into(configuration, points, count, workspace, each)
+    }
+
+    pub(crate) fn evaluate_into<T: Real>(
+        &self,
+        configuration: Configuration,
+        points: &[T],
+        count: usize,
+        workspace: &mut [T],
+        mut sink: impl Sink<T>,
     ) -> Result<(), Error> {
         let size = self.parameter_count();
         self.variant(configuration)?;
@@ -48,9 +76,10 @@ impl Program<'_> {
             let (slots, variant) = (aligned(rest), self.variant(configuration)?);
             while count - done >= LANES {
                 let failures = lanes::run(self, configuration, points.get(done * size..).unwrap_or_default(), slots);
-                for lane in 0..LANES {
+                let is_taken = failures == 0 && sink.take_lanes(slots.as_chunks::<LANES>().0, self.outputs(variant));
+                for lane in 0..if is_taken { 0 } else { LANES } {
                     let (slots, outputs) = (slots.get(lane..).unwrap_or_default(), self.outputs(variant));
-                    each(match failures >> lane & 1 {
+                    sink.take(match failures >> lane & 1 {
                         0 => Ok(Evaluation { slots, stride: LANES, outputs, interface: self.body.interface }),
                         // Only this finds which condition failed.
                         _ => self.evaluate_in(configuration, point(done + lane), plain),
@@ -59,7 +88,7 @@ impl Program<'_> {
                 done += LANES;
             }
         }
-        (done..count).for_each(|index| each(self.evaluate_in(configuration, point(index), plain)));
+        (done..count).for_each(|index| sink.take(self.evaluate_in(configuration, point(index), plain)));
         Ok(())
     }
 }
@@ -130,7 +159,7 @@ mod lanes {
         slot.iter().rev().fold(0, |lanes, &value| lanes << 1 | u32::from(test(value)))
     }
 
-    /// Points to slots, in squares of 4 by 4, which the compiler turns into shuffles.
+    /// Points to slots, in squares of 4 by 4.
     #[inline(always)]
     #[allow(clippy::indexing_slicing, reason = "the arrays have fixed sizes")]
     fn transpose<T: Real>(points: &[T], size: usize, slots: &mut [[T; LANES]]) {
@@ -150,8 +179,9 @@ mod lanes {
                 else {
                     return;
                 };
+                let columns = T::transposed([a, b, c, d]);
                 for column in 0..4 {
-                    square[column].as_chunks_mut::<4>().0[group] = [a[column], b[column], c[column], d[column]];
+                    square[column].as_chunks_mut::<4>().0[group] = columns[column];
                 }
             }
             for (index, slot) in last_slots.iter_mut().enumerate() {

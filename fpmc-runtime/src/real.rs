@@ -19,6 +19,10 @@ pub trait Sealed: num_traits::float::FloatCore + Default + core::fmt::Debug + 's
     fn bits(self) -> Self::Bits;
     /// Bits whose highest is clear exactly when the number is finite and has no sign.
     fn suspicion(self) -> Self::Bits;
+    /// Bits whose highest is clear exactly when the number is from +0 to `highest`.
+    fn excess(self, highest: Self) -> Self::Bits;
+    #[cfg(not(target_os = "none"))]
+    fn transposed(square: [[Self; 4]; 4]) -> [[Self; 4]; 4];
     fn of_f32(value: f32) -> Self;
     /// Keeps a count or a mask in memory that is otherwise numbers. It is never computed with.
     fn from_word(word: u32) -> Self;
@@ -30,7 +34,7 @@ pub trait Sealed: num_traits::float::FloatCore + Default + core::fmt::Debug + 's
 }
 
 macro_rules! real {
-    ($real:ident, $bits:ident, $part:ident) => {
+    ($real:ident, $bits:ident, $part:ident, $transposed:ident) => {
         impl Sealed for $real {
             type Bits = $bits;
             const IS_F32: bool = $bits::BITS == 32;
@@ -54,6 +58,17 @@ macro_rules! real {
             fn suspicion(self) -> $bits {
                 // Adding 1 to the highest exponent carries into the sign.
                 self.to_bits() | self.to_bits().wrapping_add($real::MIN_POSITIVE.to_bits())
+            }
+
+            #[inline(always)]
+            fn excess(self, highest: Self) -> $bits {
+                self.to_bits() | highest.to_bits().wrapping_sub(self.to_bits())
+            }
+
+            #[cfg(not(target_os = "none"))]
+            #[inline(always)]
+            fn transposed(square: [[Self; 4]; 4]) -> [[Self; 4]; 4] {
+                $transposed(square)
             }
 
             #[inline(always)]
@@ -94,5 +109,19 @@ macro_rules! real {
     };
 }
 
-real!(f32, u32, narrow);
-real!(f64, u64, wide);
+real!(f32, u32, narrow, shuffled);
+real!(f64, u64, wide, moved);
+
+/// The compiler does not find these shuffles by itself.
+#[cfg(not(target_os = "none"))]
+#[inline(always)]
+fn shuffled([a, b, c, d]: [[f32; 4]; 4]) -> [[f32; 4]; 4] {
+    let [a, b, c, d] = wide::f32x4::transpose([a.into(), b.into(), c.into(), d.into()]);
+    [a.to_array(), b.to_array(), c.to_array(), d.to_array()]
+}
+
+#[cfg(not(target_os = "none"))]
+#[inline(always)]
+fn moved([[a, b, c, d], [e, f, g, h], [i, j, k, l], [m, n, o, p]]: [[f64; 4]; 4]) -> [[f64; 4]; 4] {
+    [[a, e, i, m], [b, f, j, n], [c, g, k, o], [d, h, l, p]]
+}

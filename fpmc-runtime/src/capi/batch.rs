@@ -8,7 +8,8 @@ use super::memory::{Region, apart, array, array_mut};
 use super::program::{Loaded, answer, fpmc_program};
 use super::result::attempt;
 use super::result::fpmc_result::{self, FPMC_ERROR_LENGTH};
-use crate::{Configuration, Real};
+use crate::batch::Sink;
+use crate::{Configuration, Error, Evaluation, Real};
 
 /// # Safety
 /// The header's contract.
@@ -21,8 +22,7 @@ unsafe fn evaluate<T: Real>(
     (values, values_length): (*mut T, usize),
     (verdicts, count): (*mut fpmc_verdict, usize),
 ) -> fpmc_result {
-    // SAFETY: each pointer is found present, aligned and apart from the others before it is used,
-    // and there is one call of the closure for each of the `count` points.
+    // SAFETY: each pointer is found present, aligned and apart from the others before it is used.
     attempt(|| unsafe {
         let (Loaded { program, .. }, [own, bytes]) = Loaded::open(handle)?;
         let (properties, slots) = (program.property_count(), workspace_size / size_of::<T>());
@@ -31,25 +31,71 @@ unsafe fn evaluate<T: Real>(
         }
         let written = [Region::of(workspace, slots)?, Region::of(values, values_length)?, Region::of(verdicts, count)?];
         apart(&written, &[own, bytes, Region::of(points, points_length)?])?;
-        let (points, workspace, mut index) = (array(points, points_length), array_mut(workspace, slots), 0);
-        program.evaluate_batch(Configuration(configuration), points, count, workspace, |result| {
-            let row = values.add(index * properties);
-            verdicts.add(index).write(match result {
-                Ok(evaluation) => {
-                    (0..properties)
-                        .zip(evaluation.outcomes())
-                        .for_each(|(at, outcome)| row.add(at).write(outcome.value()));
-                    if evaluation.is_satisfied() { FPMC_VERDICT_SATISFIED } else { FPMC_VERDICT_VIOLATED }
-                }
-                Err(_) => {
-                    (0..properties).for_each(|at| row.add(at).write(T::nan()));
-                    FPMC_VERDICT_INVALID
-                }
-            });
-            index += 1;
-        })?;
-        Ok(())
+        let (points, workspace) = (array(points, points_length), array_mut(workspace, slots));
+        Ok(program.evaluate_into(
+            Configuration(configuration),
+            points,
+            count,
+            workspace,
+            Arrays { values, verdicts, properties },
+        )?)
     })
+}
+
+/// Where the next point's results go. There is room for those of every point of the batch.
+struct Arrays<T> {
+    values: *mut T,
+    verdicts: *mut fpmc_verdict,
+    properties: usize,
+}
+
+impl<T> Arrays<T> {
+    /// Ends a point whose values are written.
+    #[inline(always)]
+    fn close(&mut self, verdict: fpmc_verdict) {
+        // SAFETY: this is done once for each point.
+        unsafe {
+            self.verdicts.write(verdict);
+            (self.values, self.verdicts) = (self.values.add(self.properties), self.verdicts.add(1));
+        }
+    }
+}
+
+fn verdict(is_satisfied: bool) -> fpmc_verdict {
+    if is_satisfied { FPMC_VERDICT_SATISFIED } else { FPMC_VERDICT_VIOLATED }
+}
+
+impl<T: Real> Sink<T> for Arrays<T> {
+    fn take(&mut self, result: Result<Evaluation<'_, T>, Error>) {
+        let mut outcomes = result.iter().flat_map(Evaluation::outcomes);
+        for property in 0..self.properties {
+            // SAFETY: the point has room for each property.
+            unsafe { self.values.add(property).write(outcomes.next().map_or(T::nan(), |outcome| outcome.value())) };
+        }
+        self.close(result.map_or(FPMC_VERDICT_INVALID, |evaluation| verdict(evaluation.is_satisfied())));
+    }
+
+    #[cfg(not(target_os = "none"))]
+    fn take_lanes<const N: usize>(&mut self, slots: &[[T; N]], outputs: &[[u8; 12]]) -> bool {
+        use crate::format::{Output, flag};
+        let mut are_satisfied = [true; N];
+        for (property, Output { value, bound, flags }) in (0..self.properties).zip(outputs.iter().map(Output::read)) {
+            let (Some(values), Some(bounds)) = (slots.get(value as usize), slots.get(bound as usize)) else {
+                return false;
+            };
+            for (lane, &value) in values.iter().enumerate() {
+                // SAFETY: the next `N` points are of the batch.
+                unsafe { self.values.add(lane * self.properties + property).write(value) };
+            }
+            if flags & flag::REQUIRED != 0 {
+                for ((is_satisfied, &value), &bound) in are_satisfied.iter_mut().zip(values).zip(bounds) {
+                    *is_satisfied &= crate::Outcome { value, bound, flags }.holds();
+                }
+            }
+        }
+        are_satisfied.into_iter().for_each(|is_satisfied| self.close(verdict(is_satisfied)));
+        true
+    }
 }
 
 /// The bytes of workspace with which `fpmc_program_evaluate_batch_f32` runs in SIMD lanes. With less,

@@ -3,7 +3,7 @@
 
 use super::{Arithmetic, Check, Scalar};
 use crate::Real;
-use crate::format::Constant;
+use crate::format::{Constant, SUM_TOLERANCE};
 
 /// Several registers' worth, so that decoding an instruction costs little beside running it.
 pub(crate) const LANES: usize = 32;
@@ -45,11 +45,17 @@ impl<T: Real> Arithmetic for Lanes<T> {
 
     #[inline(always)]
     fn check(&mut self, check: Check, a: [T; LANES]) -> bool {
-        let mut all_hold = true;
+        // Integer operations, which need no packing of masks, pass all but -0 and the failures.
+        let mut suspicion = T::Bits::default();
         for value in a {
-            all_hold &= Scalar::holds(check, value);
+            suspicion = suspicion
+                | match check {
+                    Check::NonNegative => value.suspicion(),
+                    Check::Unit => value.excess(T::one()),
+                    Check::One => (value - T::one()).abs().excess(T::of(SUM_TOLERANCE)),
+                };
         }
-        if !all_hold {
+        if suspicion >= T::neg_zero().bits() {
             self.failures |= failing(check, a);
         }
         true
