@@ -1,5 +1,14 @@
-//! Compiles the spec into `fx.rs` in `OUT_DIR`.
+//! Compiles the spec into `fx.rs` in `OUT_DIR`, and for the tests some programs as native code.
 
-fn main() {
+use fpmc_offline::{Compiler, Error, Source};
+
+fn main() -> Result<(), Error> {
     fpmc_offline::build("../fx/fx.toml");
+
+    Compiler::from_spec("../fx/fx.toml")?.build_native("fx_native");
+    Compiler::from_spec("tests/variants.toml")?.build_native("variants");
+    Compiler::new(Source::read("../../tests/cli/models/functions.pm")?)
+        .properties(Source::read("../../tests/cli/models/functions.pctl")?)
+        .build_native("functions");
+    Ok(())
 }

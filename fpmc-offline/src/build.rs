@@ -31,16 +31,26 @@ impl Compiler {
     /// told to run the script again when a source changes. An error is printed, and ends the process
     /// with status 1, which fails the build.
     pub fn build(&self, name: &str) {
+        self.build_module(name, false);
+    }
+
+    /// As [`Self::build`], and the module also has the program as Rust: `evaluate` and `evaluate_in`,
+    /// which need no loading and no workspace, and give the runtime's outcomes and errors.
+    pub fn build_native(&self, name: &str) {
+        self.build_module(name, true);
+    }
+
+    fn build_module(&self, name: &str, is_native: bool) {
         // A source that was read from a file has that file's name.
         let sources = [&self.model].into_iter().chain(&self.properties).map(|source| Path::new(&source.name));
         let mut files: Vec<&Path> = self.files().iter().map(PathBuf::as_path).collect();
         files.extend(sources.filter(|path| path.is_file()));
         files.dedup();
         files.into_iter().for_each(watch);
-        self.write_module(name).unwrap_or_else(|error| fail(&error));
+        self.write_module(name, is_native).unwrap_or_else(|error| fail(&error));
     }
 
-    fn write_module(&self, name: &str) -> Result<(), Error> {
+    fn write_module(&self, name: &str, is_native: bool) -> Result<(), Error> {
         let folder = std::env::var_os("OUT_DIR")
             .ok_or_else(|| Error::new("OUT_DIR is not set: `build` is for the build script of a Cargo package"))?;
         if name.is_empty() || name.contains(['/', '\\']) {
@@ -49,7 +59,8 @@ impl Compiler {
         let compiled = self.compile()?;
         let program = Program::load(compiled.bytes()).map_err(|error| Error::new(error.to_string()))?;
         let path = Path::new(&folder).join(format!("{name}.rs"));
-        std::fs::write(&path, export::rust(&program, compiled.bytes()))
+        let native = if is_native { export::native(&program) } else { String::new() };
+        std::fs::write(&path, export::rust(&program, compiled.bytes()) + &native)
             .map_err(|cause| Error::new(format!("cannot write {}: {cause}", path.display())))
     }
 }

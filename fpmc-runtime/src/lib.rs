@@ -21,6 +21,8 @@ mod id;
 #[doc(hidden)]
 pub mod machine;
 // A build that unwinds has the standard library's handler, so `--all-features` still works there.
+#[doc(hidden)]
+pub mod native;
 #[cfg(all(feature = "panic-handler", not(feature = "std"), panic = "abort"))]
 mod panic;
 mod plan;

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use anyhow::{Result, bail};
-use fpmc_runtime::{Outcome, Program, Property};
+use fpmc_runtime::{Configuration, Evaluation, Outcome, Program, Property};
 use serde_json::{Value, json};
 
 use crate::input::Loaded;
@@ -18,40 +18,99 @@ pub fn run(args: &args::Eval, out: &mut dyn Write) -> Result<Status> {
     if args.f32 { evaluate::<f32>(args, &program, out) } else { evaluate::<f64>(args, &program, out) }
 }
 
+/// Rows wait until there are this many, to be evaluated in lanes.
+const BATCH: usize = 256;
+
+/// Rows of one configuration that are read, and not yet answered.
+struct Batch<T> {
+    configuration: Configuration,
+    points: Vec<T>,
+    lines: Vec<Option<u64>>,
+    workspace: Vec<T>,
+}
+
+/// Prints what came of each row.
+struct Report<'r> {
+    args: &'r args::Eval,
+    program: &'r Program<'r>,
+    properties: Vec<Property<'r>>,
+    table: Table,
+    status: Status,
+    out: &'r mut dyn Write,
+}
+
 fn evaluate<T: Number>(args: &args::Eval, program: &Program<'_>, out: &mut dyn Write) -> Result<Status> {
     let properties: Vec<Property<'_>> = program.properties().collect();
-    let mut table = Table::new(["line"].into_iter().chain(properties.iter().map(title)));
-    let (mut status, mut point, mut workspace) = (Status::Fine, Vec::new(), vec![T::zero(); program.workspace_len()]);
-    Points::open(&args.points, program, Reading::Points)?.for_each(|row| {
-        let is_waiting = row.is_waiting;
-        let evaluation = row.point.and_then(|given| {
-            point.clear();
-            point.extend(given.values.iter().map(|&value| T::of(value)));
-            program
-                .evaluate_in(given.configuration, &point, &mut workspace)
-                .map_err(|error| program.explain(error).to_string())
-        });
-        status = status.max(evaluation.as_ref().map_or(Status::BadInput, |it| Status::of(it.is_satisfied())));
-        match (evaluation.map(|evaluation| evaluation.outcomes()), row.line) {
-            (Ok(outcomes), _) if args.json => {
-                writeln!(out, "{}", json!({ "values": outcomes.map(json_outcome).collect::<Value>() }))?
+    let table = Table::new(["line"].into_iter().chain(properties.iter().map(title)));
+    let mut report = Report { args, program, properties, table, status: Status::Fine, out };
+    let lanes = if args.points.points.is_some() { super::if_modest(program.batch_len()) } else { 0 };
+    let (workspace, configuration) =
+        (vec![T::zero(); program.workspace_len().max(lanes)], program.start_configuration());
+    let mut batch = Batch { configuration, points: Vec::new(), lines: Vec::new(), workspace };
+    let read = Points::open(&args.points, program, Reading::Points)?.for_each(|row| {
+        if !row.point.as_ref().is_ok_and(|point| point.configuration == batch.configuration) {
+            batch.answer(&mut report)?;
+        }
+        match row.point {
+            Ok(point) => {
+                batch.configuration = point.configuration;
+                batch.points.extend(point.values.iter().map(|&value| T::of(value)));
+                batch.lines.push(row.line);
             }
-            (Err(error), _) if args.json => writeln!(out, "{}", json!({ "error": error }))?,
-            (Ok(outcomes), None) => one_point(&properties, outcomes, out)?,
+            Err(error) => report.row::<T>(row.line, Err(error))?,
+        }
+        if row.is_waiting || batch.lines.len() == BATCH {
+            batch.answer(&mut report)?;
+        }
+        Ok(report.table.keep_up(report.out, row.is_waiting, args.json)?)
+    });
+    // The rows before one that ends the file are still answered.
+    batch.answer(&mut report)?;
+    if args.points.points.is_some() && !args.json {
+        report.table.flush(report.out)?;
+    }
+    read.map(|()| report.status)
+}
+
+impl<T: Number> Batch<T> {
+    fn answer(&mut self, report: &mut Report<'_>) -> Result<()> {
+        let (program, count, points) = (report.program, self.lines.len(), std::mem::take(&mut self.points));
+        let (mut lines, mut printed) = (self.lines.drain(..), Ok(()));
+        program.evaluate_batch(self.configuration, &points, count, &mut self.workspace, |result| {
+            if printed.is_ok() {
+                printed =
+                    report.row(lines.next().flatten(), result.map_err(|error| program.explain(error).to_string()));
+            }
+        })?;
+        printed
+    }
+}
+
+impl Report<'_> {
+    fn row<T: Number>(&mut self, line: Option<u64>, result: Result<Evaluation<'_, T>, String>) -> Result<()> {
+        self.status = self.status.max(result.as_ref().map_or(Status::BadInput, |it| Status::of(it.is_satisfied())));
+        match (result.map(|evaluation| evaluation.outcomes()), line) {
+            (Ok(outcomes), _) if self.args.json => {
+                let mut text = b"{\"values\":".to_vec();
+                serde_json::to_writer(&mut text, &outcomes.map(json_outcome).collect::<Value>())?;
+                text.extend(b"}\n");
+                self.out.write_all(&text)?;
+            }
+            (Err(error), _) if self.args.json => writeln!(self.out, "{}", json!({ "error": error }))?,
+            (Ok(outcomes), None) => one_point(&self.properties, outcomes, self.out)?,
             (Err(error), None) => bail!(error),
             (Ok(outcomes), Some(line)) => {
-                let cells =
-                    properties.iter().zip(outcomes).map(|(property, outcome)| describe(property, outcome).join(" "));
-                table.row(out, [line.to_string()].into_iter().chain(cells))?;
+                let cells = self
+                    .properties
+                    .iter()
+                    .zip(outcomes)
+                    .map(|(property, outcome)| describe(property, outcome).join(" "));
+                self.table.row(self.out, [line.to_string()].into_iter().chain(cells))?;
             }
-            (Err(error), Some(line)) => table.row(out, [line.to_string(), format!("error: {error}")])?,
+            (Err(error), Some(line)) => self.table.row(self.out, [line.to_string(), format!("error: {error}")])?,
         }
-        Ok(table.keep_up(out, is_waiting, args.json)?)
-    })?;
-    if args.points.points.is_some() && !args.json {
-        table.flush(out)?;
+        Ok(())
     }
-    Ok(status)
 }
 
 pub fn one_point<T: Number>(

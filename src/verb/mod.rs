@@ -7,7 +7,7 @@ pub mod inspect;
 pub mod plan;
 pub mod run;
 
-/// The memory that lets a search run in lanes, unless the program is so large that it is not worth it.
-fn room_for_lanes(program: &fpmc_runtime::Program<'_>) -> usize {
-    Some(program.fast_search_len()).filter(|&length| length < 1 << 25).unwrap_or(0)
+/// The `length` of memory that would make something faster, or 0 if that is too much to be worth it.
+fn if_modest(length: usize) -> usize {
+    if length < 1 << 25 { length } else { 0 }
 }

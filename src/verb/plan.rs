@@ -23,7 +23,7 @@ fn plan<T: Number>(args: &args::Plan, program: &Program<'_>, out: &mut dyn Write
     let knobs = program.knobs().map(|knob| knob.name());
     let mut table = Table::new(["line", "feasible"].into_iter().chain(knobs).chain(["objective"]));
     let (mut status, mut memory) =
-        (Status::Fine, vec![T::zero(); program.search_len() + super::room_for_lanes(program)]);
+        (Status::Fine, vec![T::zero(); program.search_len() + super::if_modest(program.fast_search_len())]);
     Points::open(&args.points, program, Reading::Points)?.for_each(|row| {
         let is_waiting = row.is_waiting;
         let found = row.point.and_then(|point| best(program, point, &mut memory));

@@ -43,7 +43,7 @@ pub fn run(args: &args::Run, out: &mut dyn Write) -> Result<Status> {
 
 fn replay<T: Number>(args: &args::Run, program: Program<'_>, out: &mut dyn Write) -> Result<Status> {
     let points = Points::open(&args.points, &program, Reading::Trace)?;
-    let mut memory = vec![T::zero(); program.controller_len() + super::room_for_lanes(&program)];
+    let mut memory = vec![T::zero(); program.controller_len() + super::if_modest(program.fast_search_len())];
     let mut replay = Replay {
         args,
         program,

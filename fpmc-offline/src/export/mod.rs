@@ -6,12 +6,14 @@ mod c;
 mod disassembly;
 mod header;
 mod names;
+mod native;
 mod rust;
 mod steps;
 
 pub use c::c;
 pub use disassembly::disassemble;
 pub use header::header;
+pub(crate) use native::native;
 pub(crate) use rust::rust;
 
 /// The type of the numbers in generated code.

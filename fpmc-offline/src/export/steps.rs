@@ -46,12 +46,20 @@ pub(super) const UNDEFINED: usize = 0;
 
 /// The message of each way in which a point can be invalid.
 pub(super) fn failures(program: &Program<'_>) -> Vec<String> {
+    conditions(program)
+        .into_iter()
+        .map(|condition| program.explain(program.invalid_point(condition)).to_string())
+        .collect()
+}
+
+/// The condition behind each of [`failures`].
+pub(super) fn conditions(program: &Program<'_>) -> Vec<Condition> {
     let count = program.parameter_count() as u32;
     let general = |rule: Rule, parameter| Condition { rule: rule as u32, line: 0, parameters: [parameter, 0, 0] };
     let finite = (1..=count).map(|parameter| general(Rule::Finite, parameter));
     let conditions =
         [general(Rule::Defined, 0)].into_iter().chain(finite).chain(Records::new(program.body().conditions));
-    conditions.map(|condition| program.explain(program.invalid_point(condition)).to_string()).collect()
+    conditions.collect()
 }
 
 pub(super) fn dials(program: &Program<'_>) -> Vec<Dial> {

@@ -4,6 +4,7 @@
 //! and `FPMC_SEED=17` runs only the case that a failure names.
 
 mod agreement;
+mod batch;
 mod controller;
 mod diagnostics;
 mod differential;

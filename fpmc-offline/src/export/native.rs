@@ -1,0 +1,85 @@
+//! A program as Rust functions, for a loop that cannot afford the interpreter. They call the
+//! runtime's own primitives, which inline, so their values and errors are the runtime's.
+
+use fpmc_runtime::Program;
+use fpmc_runtime::format::{Condition, Constant, Op};
+
+use super::steps::{Definition, Step, Steps, UNDEFINED, Value, conditions, dials, variants};
+
+/// The items to add to the module of [`super::rust`].
+pub(crate) fn native(program: &Program<'_>) -> String {
+    let conditions = conditions(program);
+    let fail = |failure: usize| {
+        let Condition { rule, line, parameters: [a, b, c] } = conditions[failure];
+        format!("return Err(rt::invalid(point, {}, [{rule}, {line}, {a}, {b}, {c}]));", program.body().interface)
+    };
+    let mut settings = Vec::new();
+    for dial in dials(program) {
+        for slot in 0..dial.slots as usize {
+            let values = (0..dial.choices).filter_map(|choice| program.settings(dial, choice).nth(slot)).map(bytes);
+            let (values, choice) =
+                (values.collect::<Vec<_>>().join(", "), format!("index / {} % {}", dial.stride, dial.choices));
+            settings.push(format!(
+                "    let k{} = m.constant((&const {{ [{values}] }})[({choice}) as usize]);\n",
+                settings.len()
+            ));
+        }
+    }
+    let arm = |variant| format!("        {variant} => {{\n{}        }}\n", body(&Steps::new(program, variant), &fail));
+    let fields = [
+        ("start", program.start_configuration().index().to_string()),
+        ("steps", program.code().steps().to_string()),
+        ("settings", settings.concat()),
+        ("variant_size", program.body().variant_size.to_string()),
+        ("variants", (0..variants(program)).map(arm).collect()),
+        ("undefined", fail(UNDEFINED)),
+    ];
+    super::fill(include_str!("template.rs.in"), &fields)
+}
+
+fn bytes(constant: Constant) -> String {
+    format!("rt::Constant({:?})", constant.0)
+}
+
+fn body(steps: &Steps, fail: &dyn Fn(usize) -> String) -> String {
+    let spell = |value: Value| match steps.definitions[value] {
+        Definition::Parameter(index) => format!("point[{index}]"),
+        Definition::Setting(index) => format!("k{index}"),
+        Definition::Constant(constant) => format!("c({})", bytes(constant)),
+        _ => format!("v{value}"),
+    };
+    let list = |values: &[Value]| values.iter().copied().map(spell).collect::<Vec<_>>().join(", ");
+    let line = |&step: &Step| match step {
+        Step::Finite(value, failure) => format!("if !rt::is_finite({}) {{ {} }}", spell(value), fail(failure)),
+        Step::Check(check, value, failure) => {
+            format!("if !m.check(rt::Check::{check:?}, {}) {{ {} }}", spell(value), fail(failure))
+        }
+        Step::Define(value) => match &steps.definitions[value] {
+            Definition::Apply(op, operands) => format!("let v{value} = m.{}({});", method(*op), list(operands)),
+            Definition::Element(vector, index) => format!("let v{value} = v{vector}[{index}];"),
+            Definition::Iterate { steps, start, rows } => {
+                let row = |row: &Vec<(Value, u32)>| {
+                    row.iter()
+                        .map(|&(weight, column)| format!("{} * v{value}[{column}]", spell(weight)))
+                        .collect::<Vec<_>>()
+                        .join(" + ")
+                };
+                let rows = rows.iter().map(row).collect::<Vec<_>>().join(", ");
+                format!("let mut v{value} = [{}]; for _ in 0..{steps}u32 {{ v{value} = [{rows}]; }}", list(start))
+            }
+            _ => format!("let v{value} = {};", spell(value)),
+        },
+    };
+    let results =
+        steps.results.iter().map(|&(value, bound, flags)| format!("rt::outcome({}, {flags})", list(&[value, bound])));
+    let lines = steps.steps.iter().map(line).chain([format!("[{}]", results.collect::<Vec<_>>().join(", "))]);
+    lines.map(|line| format!("            {line}\n")).collect()
+}
+
+/// The method of `Arithmetic` for a primitive: `DivOrZero` is `div_or_zero`.
+pub(super) fn method(op: Op) -> String {
+    let spell = |(index, letter): (usize, char)| {
+        format!("{}{}", if index > 0 && letter.is_uppercase() { "_" } else { "" }, letter.to_ascii_lowercase())
+    };
+    format!("{op:?}").chars().enumerate().map(spell).collect()
+}
