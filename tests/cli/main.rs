@@ -6,5 +6,8 @@ mod compile;
 mod eval;
 mod export_c;
 mod files;
+mod fuzzed;
 mod inspect;
 mod support;
+
+use fuzzed::command::*;

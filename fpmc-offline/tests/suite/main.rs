@@ -8,6 +8,7 @@ mod batch;
 mod controller;
 mod diagnostics;
 mod differential;
+mod fuzzed;
 mod generator;
 mod invalid_points;
 mod language;

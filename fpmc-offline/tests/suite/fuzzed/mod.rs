@@ -1,0 +1,27 @@
+//! Seeded mutants stand in for the fuzz targets of models, properties and specs.
+
+mod checks;
+mod mutate;
+
+use std::path::Path;
+
+use crate::support::seeds;
+
+fn survives(target: &str, cases: u64, check: fn(&[u8]) -> bool) {
+    mutate::survives(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../fuzz/seeds").join(target), seeds(cases), check);
+}
+
+#[test]
+fn a_mutated_model_is_refused_or_gives_a_sound_program() {
+    survives("model", 2000, checks::model);
+}
+
+#[test]
+fn a_mutated_property_file_is_refused_or_gives_a_sound_program() {
+    survives("property", 1000, checks::property);
+}
+
+#[test]
+fn a_mutated_spec_is_refused_or_gives_a_sound_program() {
+    survives("spec", 1000, checks::spec);
+}

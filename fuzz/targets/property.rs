@@ -1,0 +1,11 @@
+//! Any bytes as a property file for `seeds/host.pm`.
+#![no_main]
+
+#[allow(dead_code, reason = "it serves three targets")]
+#[path = "../../fpmc-offline/tests/suite/fuzzed/checks.rs"]
+mod checks;
+mod mutator;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    checks::property(bytes);
+});

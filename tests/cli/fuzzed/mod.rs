@@ -1,0 +1,14 @@
+//! Seeded mutants stand in for the fuzz target of CSVs.
+
+mod checks;
+#[path = "../../../fpmc-offline/tests/suite/fuzzed/mutate.rs"]
+mod mutate;
+
+use std::path::Path;
+
+pub use checks::command;
+
+#[test]
+fn a_mutated_csv_gives_the_same_rows_however_it_is_saved() {
+    mutate::survives(&Path::new(env!("CARGO_MANIFEST_DIR")).join("fuzz/seeds/csv"), 0..4000, checks::csv);
+}
