@@ -8,13 +8,16 @@ use smallvec::SmallVec;
 
 use super::Symbolic;
 use super::layout::Layout;
-use crate::circuit::NodeId;
 use crate::circuit::fingerprint::Fingerprint;
+use crate::circuit::{Circuit, Node, NodeId};
 use crate::context::Context;
 use crate::error::{Problem, Result};
 use crate::limits::Limit;
 use crate::model::term::Kind;
 use crate::model::{Command, Model, State};
+
+/// How deep in a weight's products and quotients a factor of 0 is looked for.
+const FACTOR_DEPTH: u8 = 8;
 
 type Key = SmallVec<[u64; 2]>;
 
@@ -106,7 +109,7 @@ pub(super) fn distribution(
     if model.continuous
         || weights.iter().fold(Fingerprint::ZERO, |sum, &it| sum + circuit.print(it)) == Fingerprint::ONE
     {
-        return Ok(weights);
+        return Ok(without_vanishing(circuit, weights));
     }
     let sum = weights.iter().fold(NodeId::ZERO, |sum, &weight| circuit.apply(Op::Add, &[sum, weight]));
     match circuit.as_constant(sum) {
@@ -121,5 +124,26 @@ pub(super) fn distribution(
     if is_certain {
         weights.iter_mut().for_each(|weight| *weight = NodeId::ONE.min(*weight));
     }
-    Ok(weights)
+    Ok(without_vanishing(circuit, weights))
+}
+
+/// Makes 0 of each weight that is 0 at every valid point, such as `x*p/(p+q)` where `x` is 0, so that
+/// its branch is dropped. The conditions on it stay.
+fn without_vanishing(circuit: &Circuit, mut weights: Vec<NodeId>) -> Vec<NodeId> {
+    for weight in &mut weights {
+        let is_least = matches!(circuit[*weight], Node::Apply(Op::Min, [a, b, _]) if a.min(b) == NodeId::ZERO);
+        if is_least || has_factor_zero(circuit, *weight, FACTOR_DEPTH) {
+            *weight = NodeId::ZERO;
+        }
+    }
+    weights
+}
+
+fn has_factor_zero(circuit: &Circuit, node: NodeId, depth: u8) -> bool {
+    let within = |operand| depth > 0 && has_factor_zero(circuit, operand, depth - 1);
+    match circuit[node] {
+        Node::Apply(Op::Div, [dividend, ..]) => within(dividend),
+        Node::Apply(Op::Mul, [a, b, _]) => within(a) || within(b),
+        _ => node == NodeId::ZERO,
+    }
 }

@@ -203,7 +203,10 @@ impl Circuit {
         if self[vector] == node {
             self.iterations.push(iteration);
         }
-        let element = |index: u32| Facts::of(Fingerprint::opaque(u64::from(index) << 8 | 0xfe, [print]));
+        let element = |index: u32| Facts {
+            degree: [FACTOR, u16::MAX],
+            ..Facts::of(Fingerprint::opaque(u64::from(index) << 8 | 0xfe, [print]))
+        };
         (0..size).map(|index| self.intern(Node::Element(vector, index), element(index))).collect()
     }
 

@@ -95,7 +95,8 @@ impl<'a> Scope<'a, '_> {
         self.terms.binary(op, value, bound, span)
     }
 
-    /// Notes that a probability, or a filter of one, is compared with 0 or 1, or with a parameter that may be either.
+    /// Notes that a probability, or a filter of one, is compared with 0 or 1, or with a function of the
+    /// parameters, which may be either.
     pub(super) fn sharpen(&mut self, op: Binary, a: TermId, b: TermId) {
         if self.queries.is_empty() || !(op.is_order() || matches!(op, Binary::Equal | Binary::NotEqual)) {
             return;
@@ -109,9 +110,9 @@ impl<'a> Scope<'a, '_> {
                     &mut self.queries[index].0
             {
                 let constant = self.terms.as_constant(bound);
-                let is_input = matches!(self.terms[bound].kind, Kind::Input(_));
-                exact_at[0] |= is_input || constant == Some(0.0);
-                exact_at[1] |= is_input || constant == Some(1.0);
+                let is_open = self.terms[bound].is_symbolic && !self.terms[bound].reads_property;
+                exact_at[0] |= is_open || constant == Some(0.0);
+                exact_at[1] |= is_open || constant == Some(1.0);
             }
         }
     }

@@ -6,10 +6,14 @@ use super::Solver;
 use crate::chain::{Chain, StateId};
 use crate::circuit::{Circuit, NodeId};
 use crate::error::Result;
+use crate::limits::Limit;
 use crate::model::term::TermId;
 use crate::model::{Path, Query, Steps};
 use crate::system::matrix::Traps;
 use crate::system::{Entry, System, Target};
+
+/// To tell whether a step-bounded probability is 0 takes a loop for about every so many steps.
+const STEPS_IN_A_STRETCH: usize = 64;
 
 /// The values to put in a column, for each state of the chain.
 type Column<'v> = (Target, &'v dyn Fn(StateId) -> NodeId);
@@ -19,6 +23,11 @@ impl Solver<'_, '_> {
         let chain = self.chain;
         match query {
             Query::Probability { path, negated, exact_at } => {
+                if let (Path::Until { steps: Steps { lower, upper }, .. }, true) = (path, exact_at.contains(&true)) {
+                    let steps = lower as usize + upper.map_or(0, |upper| chain.len().min((upper - lower) as usize));
+                    let size = (steps / STEPS_IN_A_STRETCH).saturating_mul(chain.transitions());
+                    self.context.limits.check(Limit::Circuit, size, "nodes in the circuit")?;
+                }
                 self.probability(exact_at, |solver, opposite| solver.path(path, negated != opposite, states))
             }
             Query::LongRunShare { states: formula, exact_at } => {

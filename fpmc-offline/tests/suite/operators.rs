@@ -1,6 +1,6 @@
 //! The corners of step bounds and filters, on models small enough to solve on paper.
 
-use fpmc_runtime::Program;
+use fpmc_runtime::{Outcome, Program};
 
 use crate::language::assert_values;
 use crate::support::{bytes_of, compiler, evaluate, is_close};
@@ -33,6 +33,33 @@ fn a_threshold_holds_in_all_the_states_in_braces() {
 fn a_filter_is_compared_with_one_as_exactly_as_its_operator() {
     // The probability rounds to 1, and is below it.
     assert_values(LINE, &[("filter(min, P=? [ F<=200 s=3 ]) < 1 ? 1 : 0", 1.0)]);
+}
+
+#[test]
+fn a_bounded_probability_that_underflows_is_not_zero() {
+    let model = "dtmc const double p;
+        module m s : [0..2]; [] s<2 -> p:(s'=1-s) + 1-p:(s'=2); endmodule";
+    let properties = "P>0 [ G<=5000 s<2 ]; P<1 [ F<=5000 s=2 ]; P>0 [ F>=2000 s=1 ]; P>0 [ F=2001 s=1 ];
+        P>0 [ F[2000,3000] s=1 ]; P>p-p*p/max(p,0.1) [ G<=5000 s<2 ]; P>0 [ F=2000 s=1 ]";
+    let bytes = bytes_of(compiler(model, properties));
+    let program = Program::load(&bytes).unwrap();
+    for p in [0.25, 0.0] {
+        let expected: Vec<_> = (0..7).map(|index| Some(p > 0.0 && index < 6)).collect();
+        let wide: Vec<_> = evaluate::<f64>(&program, |_| p).unwrap().iter().map(Outcome::verdict).collect();
+        let narrow: Vec<_> = evaluate::<f32>(&program, |_| p).unwrap().iter().map(Outcome::verdict).collect();
+        assert_eq!((&wide, &narrow), (&expected, &expected), "at {p}");
+    }
+}
+
+#[test]
+fn a_branch_that_is_zero_at_every_valid_point_is_dropped_unchecked() {
+    let model =
+        |rate| format!("ctmc const double p; module m x : [0..2] init 2; [] true -> {rate}:(x'=x-1); endmodule");
+    for rate in ["x*p/(p+1)", "x/p*2*p", "min(x,p)"] {
+        assert_values(&model(rate), &[("P=? [ F x=0 & \"deadlock\" ]", 1.0)]);
+    }
+    let undefined = bytes_of(compiler(&model("0/p"), "P=? [ F x=0 ] + p"));
+    assert!(evaluate::<f64>(&Program::load(&undefined).unwrap(), |_| 0.0).is_err());
 }
 
 #[test]
