@@ -28,6 +28,8 @@ pub enum Error {
     ForeignId,
     /// The program takes so many steps that `f32` would lose its accuracy.
     Precision,
+    /// A confidence is not strictly between 0 and 1.
+    Confidence,
     /// An observation is not finite, or is not one that its estimator takes.
     Observation,
     /// The model is no Markov chain at this point, or has no value there.
@@ -123,6 +125,7 @@ impl fmt::Display for Error {
             Self::Length => "an array's length does not match the program",
             Self::Workspace => "the memory given is smaller than the program needs",
             Self::ForeignId => "an id, choice or configuration does not belong to this program",
+            Self::Confidence => "a confidence lies strictly between 0 and 1, as 0.95 does",
             Self::Observation => "an observation is not finite, or not one that its estimator takes",
             Self::Precision => return write!(f, "a step bound above {MAX_F32_STEPS} is inaccurate in f32: use f64"),
             Self::InvalidPoint(fault) => {

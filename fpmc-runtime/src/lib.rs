@@ -18,6 +18,7 @@ mod evaluate;
 #[doc(hidden)]
 pub mod format;
 mod id;
+mod insight;
 #[doc(hidden)]
 pub mod machine;
 // A build that unwinds has the standard library's handler, so `--all-features` still works there.
@@ -38,6 +39,7 @@ pub use adapt::{Controller, Events, Status};
 pub use error::{Error, Explanation, Fault, Rule};
 pub use evaluate::{Evaluation, Outcome};
 pub use id::{Configuration, KnobId, ParameterId, PropertyId};
+pub use insight::{Blame, Bounds, Verdict};
 pub use plan::{Plan, Search};
 pub use program::Program;
 pub use real::Real;

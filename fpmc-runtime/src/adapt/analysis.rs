@@ -9,6 +9,8 @@ pub(super) const CELLS: usize = 3;
 const KNOWN: u32 = 1 << 31;
 const VIOLATED: u32 = 1 << 30;
 const CHANGED: u32 = 1 << 29;
+/// Set before a step: should the requirement fail in it, that is not certain.
+const DOUBTED: u32 = 1 << 28;
 /// The steps in a row whose verdict differs from the debounced one.
 const STREAK: u32 = 0xffff;
 /// The property's own flags lie above the streak.
@@ -36,6 +38,16 @@ pub(super) fn status<T: Real>(&[value, bound, word]: &[T; CELLS]) -> Option<Stat
     })
 }
 
+/// Keeps the next step from counting a failure towards a violation.
+pub(super) fn doubt<T: Real>([.., word]: &mut [T; CELLS], is_doubted: bool) {
+    *word = T::from_word(word.word() & !DOUBTED | if is_doubted { DOUBTED } else { 0 });
+}
+
+/// Whether a doubt would change anything: a requirement that counts as violated stays so.
+pub(super) fn is_doubted<T: Real>([.., word]: &[T; CELLS]) -> bool {
+    word.word() & (VIOLATED | DOUBTED) == DOUBTED
+}
+
 /// What one step found of all the requirements.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Findings {
@@ -58,7 +70,8 @@ pub(super) fn analyse<T: Real>(
     for (cells, outcome) in cells.iter_mut().zip(outcomes) {
         let [_, _, word] = cells.map(T::word);
         let fails = outcome.flags & flag::REQUIRED != 0 && !outcome.holds();
-        let streak = if fails == (word & VIOLATED != 0) { 0 } else { (word & STREAK) + 1 };
+        let counts = fails && !is_doubted(cells);
+        let streak = if counts == (word & VIOLATED != 0) { 0 } else { (word & STREAK) + 1 };
         let word =
             if streak >= debounce.clamp(1, STREAK) { !word & VIOLATED | CHANGED } else { word & VIOLATED | streak };
         *cells = [outcome.value, outcome.bound, T::from_word(word | KNOWN | outcome.flags << FLAGS_SHIFT)];

@@ -26,8 +26,12 @@ impl Layout {
         let count = program.parameter_count();
         let properties = count.saturating_mul(1 + monitor::CELLS).saturating_add(monitor::windows_len(program));
         let workspace = properties.saturating_add(program.property_count() * analysis::CELLS);
-        // A replacement passes two cells for each parameter through the workspace.
-        Self { properties, workspace, search: workspace.saturating_add(program.workspace_len().max(2 * count)) }
+        // Blame and a replacement each keep two cells for each parameter in the workspace.
+        Self {
+            properties,
+            workspace,
+            search: workspace.saturating_add(program.workspace_len().saturating_add(2 * count)),
+        }
     }
 
     /// The layout, if `program` can run in `length` elements of `T`.

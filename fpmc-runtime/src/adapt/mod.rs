@@ -1,6 +1,7 @@
 //! The adaptation loop: monitor, analyse, plan. All its state lies in one slice of the caller's.
 
 mod analysis;
+mod confidence;
 #[cfg(feature = "embedded-hal")]
 mod hal;
 mod memory;
@@ -18,7 +19,7 @@ pub use queue::Observations;
 pub use step::Events;
 
 use crate::plan::Progress;
-use crate::{Configuration, Error, KnobId, ParameterId, Plan, Program, PropertyId, Real};
+use crate::{Blame, Configuration, Error, KnobId, ParameterId, Plan, Program, PropertyId, Real};
 use memory::{Layout, Parts};
 
 /// Keeps a running system in a configuration that meets its requirements.
@@ -36,6 +37,8 @@ pub struct Controller<'c, T> {
 #[derive(Clone, Copy, Debug, Default)]
 struct State<T> {
     configuration: Configuration,
+    /// That in which the statuses were found.
+    evaluated: Option<Configuration>,
     /// Whether the model has been valid in this configuration.
     is_proven: bool,
     is_violated: bool,
@@ -130,6 +133,25 @@ impl<'c, T: Real> Controller<'c, T> {
         let index = property.index_in(self.program.body.interface, self.program.property_count())?;
         let cells = self.memory.get(self.layout.properties..).unwrap_or_default().as_chunks().0.get(index);
         Ok(cells.and_then(analysis::status))
+    }
+
+    /// Fills `ranking` with the parameters whose drift from their starting values has cost `property`
+    /// the most, in the configuration of its [`Self::status`]. See [`Program::blame`].
+    ///
+    /// # Errors
+    /// [`Error::ForeignId`], or [`Error::InvalidPoint`] if the estimates are no valid point.
+    pub fn blame(&mut self, property: PropertyId, ranking: &mut [Option<Blame<T>>]) -> Result<(), Error> {
+        let (parts, program, state) = self.parts();
+        let (starts, memory) =
+            parts.workspace.split_at_mut_checked(program.parameter_count()).ok_or(Error::Workspace)?;
+        starts.iter_mut().zip(program.parameters()).for_each(|(start, it)| *start = it.start().map_or(T::nan(), T::of));
+        program.blame(
+            state.evaluated.unwrap_or(state.configuration),
+            [starts, parts.monitor.point],
+            property,
+            memory,
+            ranking,
+        )
     }
 
     /// Whether a requirement counts as violated, or the last step had invalid input.

@@ -19,15 +19,32 @@ pub(super) struct Monitor<'m, T> {
     pub windows: &'m mut [T],
 }
 
+/// What a range for a parameter can rest on. A count is a sum of weights.
+pub(super) enum Evidence<T> {
+    Exact(T),
+    Rate {
+        value: T,
+        count: T,
+    },
+    /// `value` includes the prior, and the others do not.
+    Mean {
+        value: T,
+        mean: T,
+        spread: T,
+        count: T,
+    },
+}
+
 /// One parameter's cells, by name.
 struct Track<'t, T> {
     /// The starting value, and its weight.
     anchor: &'t mut T,
     prior: &'t mut T,
-    /// The weighted mean of the observations, the sum of their weights, and that of the squares.
+    /// The weighted mean of the observations, the sum of their weights, and that of their squared
+    /// distances from the mean.
     mean: &'t mut T,
     weight: &'t mut T,
-    squares: &'t mut T,
+    spread: &'t mut T,
     /// What rounding has kept out of the mean; or, as a word, the next position in the window.
     carry: &'t mut T,
     estimator: Estimator,
@@ -68,20 +85,10 @@ impl<T: Real> Monitor<'_, T> {
 
     #[inline(never)]
     fn track(&mut self, index: usize) -> Option<Track<'_, T>> {
-        let [anchor, prior, mean, weight, squares, carry, own, offset] = self.cells.get_mut(index)?;
+        let [anchor, prior, mean, weight, spread, carry, own, offset] = self.cells.get_mut(index)?;
         let estimator = estimator(self.estimators, own.word() as usize);
         let window = self.windows.get_mut(offset.word() as usize..)?.get_mut(..estimator.window as usize)?;
-        Some(Track {
-            anchor,
-            prior,
-            mean,
-            weight,
-            squares,
-            carry,
-            estimator,
-            window,
-            value: self.point.get_mut(index)?,
-        })
+        Some(Track { anchor, prior, mean, weight, spread, carry, estimator, window, value: self.point.get_mut(index)? })
     }
 
     /// Forgets a parameter's observations and starts it again at `value`, which counts as `weight`
@@ -90,13 +97,28 @@ impl<T: Real> Monitor<'_, T> {
         let Some(track) = self.track(index) else { return };
         let prior = weight.unwrap_or(T::of_f32(f32::from_bits(track.estimator.prior)));
         (*track.anchor, *track.prior) = if value.is_finite() { (value, prior) } else { (T::zero(), T::zero()) };
-        (*track.mean, *track.weight, *track.squares, *track.carry) = Default::default();
+        (*track.mean, *track.weight, *track.spread, *track.carry) = Default::default();
         *track.value = value;
     }
 
     /// The number of observations that a parameter's value is worth.
     pub fn evidence(&mut self, index: usize) -> T {
         self.track(index).map_or(T::zero(), |track| track.prior_weight() + *track.weight)
+    }
+
+    /// What is known of a parameter, once refreshed.
+    pub fn weigh(&mut self, index: usize) -> Evidence<T> {
+        let Some(track) = self.track(index) else { return Evidence::Exact(T::nan()) };
+        let (value, mean, count) = (*track.value, *track.mean, *track.weight);
+        if track.estimator.kind != estimate::MEAN {
+            return Evidence::Rate { value, count: count + track.prior_weight() };
+        }
+        let squares = track.filled().iter().fold(T::zero(), |sum, &it| sum + (it - mean) * (it - mean));
+        if count > T::zero() {
+            Evidence::Mean { value, mean, spread: (*track.spread + squares).abs(), count }
+        } else {
+            Evidence::Exact(value)
+        }
     }
 
     pub fn observe(&mut self, index: usize, observation: T) -> Result<(), Error> {
@@ -129,10 +151,7 @@ impl<T: Real> Monitor<'_, T> {
                 && track.carry.word() & STALE != 0
             {
                 *track.carry = T::from_word(track.carry.word() & !STALE);
-                // Until it is full, its position is the number of its observations.
-                let is_full = *track.weight >= T::of_f32(track.estimator.window as f32);
-                let filled = if is_full { track.window.len() } else { track.carry.word() as usize };
-                *track.mean = track.window.iter().take(filled).fold(T::zero(), |sum, &it| sum + it) / *track.weight;
+                *track.mean = track.filled().iter().fold(T::zero(), |sum, &it| sum + it) / *track.weight;
                 track.publish();
             }
         }
@@ -148,20 +167,26 @@ impl<T: Real> Track<'_, T> {
             *self.carry = T::from_word(if position + 1 < self.estimator.window { position + 1 } else { 0 } | STALE);
             if *self.weight < T::of_f32(self.estimator.window as f32) {
                 *self.weight = *self.weight + T::one();
-                *self.squares = *self.weight;
             }
             return;
         }
         let fade = T::of_f32(f32::from_bits(self.estimator.fade));
         let faded = |weight: T| weight - weight * fade;
-        (*self.weight, *self.squares) = (faded(*self.weight) + T::one(), faded(faded(*self.squares)) + T::one());
+        *self.weight = faded(*self.weight) + T::one();
         // A weight that is too small to matter is dropped, before it becomes slow to compute with.
         *self.prior = if *self.prior < T::epsilon() { T::zero() } else { faded(*self.prior) };
         // Compensated, or in `f32` a rate near 1 would miss its successes and see only its failures.
         let step = (observation - *self.mean) / *self.weight + *self.carry;
         let mean = *self.mean + step;
+        *self.spread = faded(*self.spread) + (observation - *self.mean) * (observation - mean);
         (*self.carry, *self.mean) = (step - (mean - *self.mean), mean);
         self.publish();
+    }
+
+    /// The observations in its window. Until that is full, its position is their number.
+    fn filled(&self) -> &[T] {
+        let is_full = *self.weight >= T::of_f32(self.estimator.window as f32);
+        if is_full { self.window } else { self.window.get(..(self.carry.word() & !STALE) as usize).unwrap_or_default() }
     }
 
     fn prior_weight(&self) -> T {

@@ -1,10 +1,10 @@
 //! One step of the loop: evaluate, debounce, search if there is a reason to, and decide.
 
-use super::analysis::{Findings, analyse};
+use super::analysis::{Findings, analyse, doubt, is_doubted};
 use super::{Controller, State};
 use crate::format::flag;
 use crate::plan::Progress;
-use crate::{Error, Evaluation, Plan, Program, Real};
+use crate::{Error, Evaluation, Plan, Program, PropertyId, Real, Verdict};
 
 /// What happened in one step.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -44,6 +44,7 @@ impl<T: Real> Controller<'_, T> {
         let mut step = Step { program, state, point: parts.monitor.point, workspace: parts.workspace, events };
         match program.evaluate_in(step.state.configuration, step.point, step.workspace) {
             Ok(evaluation) => {
+                step.state.evaluated = Some(step.state.configuration);
                 let findings = analyse(parts.properties, evaluation.outcomes(), program.policy().debounce);
                 let cost = cost(&evaluation);
                 step.react(findings, cost, parts.search, budget);
@@ -62,6 +63,38 @@ impl<T: Real> Controller<'_, T> {
         }
         step.state.is_invalid = step.events.invalid.is_some();
         step.events
+    }
+
+    /// As [`Self::step`], but a requirement comes to count as violated only when [`Self::bounds`] shows
+    /// that it is, at `confidence`. It recovers, as in any step, when it holds at the estimates.
+    ///
+    /// This costs one evaluation more, and bounds for each requirement that fails at the estimates.
+    ///
+    /// # Errors
+    /// As [`Self::bounds`], for `confidence` and `memory`. No step is taken then.
+    pub fn step_with_confidence(&mut self, budget: u32, confidence: T, memory: &mut [T]) -> Result<Events, Error> {
+        if !(confidence > T::zero() && confidence < T::one()) {
+            return Err(Error::Confidence);
+        }
+        if memory.len() < self.program.bounds_len() {
+            return Err(Error::Workspace);
+        }
+        let (mut parts, program, state) = self.parts();
+        parts.monitor.refresh();
+        if let Ok(evaluation) = program.evaluate_in(state.configuration, parts.monitor.point, parts.workspace) {
+            let fails = evaluation.outcomes().map(|outcome| outcome.flags & flag::REQUIRED != 0 && !outcome.holds());
+            parts.properties.iter_mut().zip(fails).for_each(|(cells, fails)| doubt(cells, fails));
+        }
+        for index in 0..self.program.property_count() {
+            let id = PropertyId::new(self.program.body.interface, index);
+            if self.parts().0.properties.get(index).is_some_and(is_doubted)
+                && self.bounds(id, confidence, memory).is_ok_and(|bounds| bounds.verdict == Some(Verdict::Violated))
+                && let Some(cells) = self.parts().0.properties.get_mut(index)
+            {
+                doubt(cells, false);
+            }
+        }
+        Ok(self.step(budget))
     }
 }
 

@@ -67,6 +67,7 @@ impl From<Error> for fpmc_result {
             Error::ForeignId => FPMC_ERROR_FOREIGN_ID,
             Error::Precision => FPMC_ERROR_PRECISION,
             Error::Observation => FPMC_ERROR_OBSERVATION,
+            Error::Confidence => FPMC_ERROR_ARGUMENT,
             Error::InvalidPoint(_) => FPMC_ERROR_INVALID_POINT,
         }
     }

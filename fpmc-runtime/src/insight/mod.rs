@@ -1,0 +1,10 @@
+//! What lies around a point: derivatives, bounds over ranges, and blame for a drift.
+
+mod blame;
+mod bounds;
+mod gradient;
+mod interval;
+mod slopes;
+
+pub use blame::Blame;
+pub use bounds::{Bounds, Verdict};

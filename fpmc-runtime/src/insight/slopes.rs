@@ -1,0 +1,283 @@
+//! Automatic differentiation of a program, over numbers or over intervals.
+//!
+//! With room for a tape, one run records the slopes of each operation, and a sweep back gives those
+//! of a result in all the parameters. Without it, each run carries the slope in one parameter.
+
+use crate::format::{Constant, Op};
+use crate::machine::{Arithmetic, Check};
+use crate::{Configuration, Error, Program};
+
+/// An arithmetic that knows its own derivatives.
+pub(super) trait Calculus: Arithmetic + Default {
+    fn number(value: f32) -> Self::Value;
+    /// The slope of a jump.
+    fn undefined() -> Self::Value;
+    fn is_zero(a: Self::Value) -> bool;
+    /// Keeps a position on the tape where a value would be.
+    fn from_word(word: u32) -> Self::Value;
+    fn word(a: Self::Value) -> u32;
+    /// The slopes in `a` and `b` of a primitive that has a kink or a jump, or of a division.
+    fn slopes(&mut self, op: Op, a: Self::Value, b: Self::Value, result: Self::Value) -> [Self::Value; 2];
+    /// Whether `test` is above 0 and the slope of that choice in `test`, if the choice is certain.
+    fn choice(test: Self::Value) -> Option<(bool, Self::Value)>;
+}
+
+// Positions on the tape. The parameters follow, and then the operations.
+const CONSTANT: u32 = 0;
+/// What depends on this has no slopes at all.
+const POISON: u32 = 1;
+const PARAMETERS: u32 = 2;
+
+/// A value, and its position on the tape or its slope in one parameter.
+type Pair<C> = [<C as Arithmetic>::Value; 2];
+
+pub(super) struct Slopes<'m, C: Calculus> {
+    program: &'m Program<'m>,
+    configuration: Configuration,
+    slots: &'m mut [Pair<C>],
+    /// For each operation, the positions of two operands and then their slopes. Empty if there is no room.
+    tape: &'m mut [[C::Value; 4]],
+    /// For each position, the slope of the result in it.
+    adjoints: &'m mut [C::Value],
+    recorded: usize,
+    /// Whether a check that fails ends a run.
+    pub is_checking: bool,
+}
+
+/// The values in the memory of [`Slopes`], without a tape and with one.
+pub(super) fn lengths(program: &Program<'_>) -> [usize; 2] {
+    let (plain, operations) =
+        (program.workspace_len().saturating_mul(2), usize::try_from(program.work()).unwrap_or(usize::MAX));
+    [
+        plain,
+        plain
+            .saturating_add(operations.saturating_mul(5))
+            .saturating_add(program.parameter_count() + PARAMETERS as usize),
+    ]
+}
+
+impl<'m, C: Calculus> Slopes<'m, C> {
+    pub fn new(
+        program: &'m Program<'m>,
+        configuration: Configuration,
+        memory: &'m mut [C::Value],
+    ) -> Result<Self, Error> {
+        let [plain, full] = lengths(program);
+        let operations = if memory.len() >= full && full < u32::MAX as usize { program.work() as usize } else { 0 };
+        let (slots, rest) = memory.split_at_mut_checked(plain).ok_or(Error::Workspace)?;
+        let (tape, adjoints) = rest.split_at_mut_checked(4 * operations).unwrap_or_default();
+        Ok(Self {
+            program,
+            configuration,
+            slots: slots.as_chunks_mut().0,
+            tape: tape.as_chunks_mut().0,
+            adjoints,
+            recorded: 0,
+            is_checking: true,
+        })
+    }
+
+    pub fn has_a_tape(&self) -> bool {
+        !self.tape.is_empty()
+    }
+
+    pub fn value(&self, slot: u32) -> C::Value {
+        self.slots.get(slot as usize).map_or(C::undefined(), |&[value, _]| value)
+    }
+
+    /// Runs the program at `point`, recording it if there is a tape. `checked` hears of each check
+    /// that is made on a parameter itself.
+    pub fn record(
+        &mut self,
+        point: impl Iterator<Item = C::Value>,
+        checked: &mut dyn FnMut(Check, usize),
+    ) -> Result<(), Error> {
+        self.run(point.zip((PARAMETERS..).map(C::from_word)).map(Into::into), false, checked)
+    }
+
+    /// Runs the program at `point`, carrying the slope in one parameter.
+    pub fn carry(&mut self, point: impl Iterator<Item = C::Value>, parameter: usize) -> Result<(), Error> {
+        let pair = |(index, value)| [value, C::number((index == parameter).into())];
+        self.run(point.enumerate().map(pair), true, &mut |_, _| {})
+    }
+
+    /// After [`Self::carry`], the slope of `slot`.
+    pub fn carried(&self, slot: u32) -> C::Value {
+        self.slots.get(slot as usize).map_or(C::undefined(), |&[_, slope]| slope)
+    }
+
+    fn run(
+        &mut self,
+        point: impl Iterator<Item = Pair<C>>,
+        is_carrying: bool,
+        checked: &mut dyn FnMut(Check, usize),
+    ) -> Result<(), Error> {
+        self.slots.fill([C::number(0.0); 2]);
+        self.slots.iter_mut().zip(point).for_each(|(slot, pair)| *slot = pair);
+        self.run_loaded(is_carrying, checked)
+    }
+
+    /// The one copy of the interpreter for each kind of value.
+    #[inline(never)]
+    fn run_loaded(&mut self, is_carrying: bool, checked: &mut dyn FnMut(Check, usize)) -> Result<(), Error> {
+        let (program, variant) = (self.program, self.program.variant(self.configuration)?);
+        let first = PARAMETERS + program.parameter_count() as u32;
+        let mut machine = Differentiator {
+            inner: C::default(),
+            is_carrying,
+            is_checking: self.is_checking,
+            tape: &mut *self.tape,
+            first,
+            recorded: 0,
+            checked,
+        };
+        for dial in program.dials() {
+            program.turn(&mut machine, dial, dial.choice(self.configuration.0), self.slots);
+        }
+        for block in program.code.blocks().filter(|block| block.serves(variant)) {
+            block.run(&mut machine, self.slots).map_err(|left| program.failed_check(left))?;
+        }
+        self.recorded = machine.recorded;
+        Ok(())
+    }
+
+    /// After [`Self::record`] with a tape, writes the slope of `slot` in each parameter.
+    pub fn sweep(&mut self, slot: u32, slopes: &mut [C::Value]) {
+        let (mut inner, first, start) =
+            (C::default(), PARAMETERS as usize + slopes.len(), C::word(self.carried(slot)) as usize);
+        let (Some(adjoints), Some(tape)) =
+            (self.adjoints.get_mut(..first + self.recorded), self.tape.get(..self.recorded))
+        else {
+            return slopes.fill(C::undefined());
+        };
+        adjoints.fill(C::number(0.0));
+        adjoints.get_mut(start).into_iter().for_each(|adjoint| *adjoint = C::number(1.0));
+        for (index, &[a, b, in_a, in_b]) in tape.iter().enumerate().take((start + 1).saturating_sub(first)).rev() {
+            let Some(&adjoint) = adjoints.get(first + index).filter(|&&adjoint| !C::is_zero(adjoint)) else { continue };
+            for (operand, slope) in [(a, in_a), (b, in_b)] {
+                if let Some(sum) = adjoints.get_mut(C::word(operand) as usize) {
+                    *sum = chain(&mut inner, *sum, adjoint, slope);
+                }
+            }
+        }
+        let is_poisoned = adjoints.get(POISON as usize).is_some_and(|&adjoint| !C::is_zero(adjoint));
+        for (slope, &adjoint) in slopes.iter_mut().zip(adjoints.iter().skip(PARAMETERS as usize)) {
+            *slope = if is_poisoned { C::undefined() } else { adjoint };
+        }
+    }
+}
+
+/// `sum + a * b`, where a factor of 0 cancels even an undefined one: what has no effect has no slope.
+#[inline(always)]
+fn chain<C: Calculus>(inner: &mut C, sum: C::Value, a: C::Value, b: C::Value) -> C::Value {
+    if C::is_zero(a) || C::is_zero(b) {
+        return sum;
+    }
+    let product = inner.mul(a, b);
+    inner.add(sum, product)
+}
+
+struct Differentiator<'d, C: Calculus> {
+    inner: C,
+    is_carrying: bool,
+    is_checking: bool,
+    tape: &'d mut [[C::Value; 4]],
+    /// The position of the first operation.
+    first: u32,
+    recorded: usize,
+    checked: &'d mut dyn FnMut(Check, usize),
+}
+
+impl<C: Calculus> Differentiator<'_, C> {
+    /// The pair of `result`, whose operands have the marks `a` and `b`.
+    #[cfg_attr(target_os = "none", inline(never))]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
+    fn derive(&mut self, result: C::Value, [a, b]: Pair<C>, [in_a, in_b]: Pair<C>) -> Pair<C> {
+        if self.is_carrying {
+            let part = chain(&mut self.inner, C::number(0.0), a, in_a);
+            return [result, chain(&mut self.inner, part, b, in_b)];
+        }
+        let Some(entry) = self.tape.get_mut(self.recorded) else { return [result, C::from_word(POISON)] };
+        *entry = [a, b, in_a, in_b];
+        self.recorded += 1;
+        [result, C::from_word(self.first - 1 + self.recorded as u32)]
+    }
+
+    #[inline(never)]
+    fn special(&mut self, op: Op, result: C::Value, [a, of_a]: Pair<C>, [b, of_b]: Pair<C>) -> Pair<C> {
+        let slopes = self.inner.slopes(op, a, b, result);
+        self.derive(result, [of_a, of_b], slopes)
+    }
+}
+
+macro_rules! special {
+    ($($method:ident: $op:ident($a:ident $(, $b:ident)?)),* $(,)?) => {$(
+        fn $method(&mut self, $a: Pair<C> $(, $b: Pair<C>)?) -> Pair<C> {
+            let result = self.inner.$method($a[0] $(, $b[0])?);
+            let [second, ..] = [$($b,)? [C::number(0.0); 2]];
+            self.special(Op::$op, result, $a, second)
+        }
+    )*};
+}
+
+impl<C: Calculus> Arithmetic for Differentiator<'_, C> {
+    type Value = Pair<C>;
+
+    #[inline]
+    fn check(&mut self, check: Check, [a, mark]: Pair<C>) -> bool {
+        if !self.is_carrying && (PARAMETERS..self.first).contains(&C::word(mark)) {
+            (self.checked)(check, (C::word(mark) - PARAMETERS) as usize);
+        }
+        !self.is_checking || self.inner.check(check, a)
+    }
+
+    /// The word [`CONSTANT`] is also the slope 0.
+    #[inline]
+    fn constant(&mut self, constant: Constant) -> Pair<C> {
+        [self.inner.constant(constant), C::from_word(CONSTANT)]
+    }
+
+    #[inline]
+    fn complement(&mut self, [a, of_a]: Pair<C>) -> Pair<C> {
+        let result = self.inner.complement(a);
+        self.derive(result, [of_a; 2], [C::number(-1.0), C::number(0.0)])
+    }
+
+    #[inline]
+    fn add(&mut self, [a, of_a]: Pair<C>, [b, of_b]: Pair<C>) -> Pair<C> {
+        let result = self.inner.add(a, b);
+        self.derive(result, [of_a, of_b], [C::number(1.0); 2])
+    }
+
+    fn sub(&mut self, [a, of_a]: Pair<C>, [b, of_b]: Pair<C>) -> Pair<C> {
+        let result = self.inner.sub(a, b);
+        self.derive(result, [of_a, of_b], [C::number(1.0), C::number(-1.0)])
+    }
+
+    #[inline]
+    fn mul(&mut self, [a, of_a]: Pair<C>, [b, of_b]: Pair<C>) -> Pair<C> {
+        let result = self.inner.mul(a, b);
+        self.derive(result, [of_a, of_b], [b, a])
+    }
+
+    fn remainder(&mut self, [a, of_a]: Pair<C>, [b, of_b]: Pair<C>, [scale, _]: Pair<C>) -> Pair<C> {
+        let result = self.inner.remainder(a, b, scale);
+        self.derive(result, [of_a, of_b], [C::number(1.0), C::number(-1.0)])
+    }
+
+    fn select(&mut self, [test, of_test]: Pair<C>, a: Pair<C>, b: Pair<C>) -> Pair<C> {
+        let result = self.inner.select(test, a[0], b[0]);
+        match C::choice(test) {
+            Some((is_above, slope)) => {
+                self.derive(result, [if is_above { a[1] } else { b[1] }, of_test], [C::number(1.0), slope])
+            }
+            None if self.is_carrying => [result, C::undefined()],
+            None => [result, C::from_word(POISON)],
+        }
+    }
+
+    special! {
+        div: Div(a, b), div_or_zero: DivOrZero(a, b), div_or_one: DivOrOne(a, b), cap: Cap(a), min: Min(a, b), max: Max(a, b),
+        pow: Pow(a, b), log: Log(a), floor: Floor(a), less: Less(a, b), less_equal: LessEqual(a, b),
+    }
+}
