@@ -162,7 +162,7 @@ enum fpmc_result
      */
     FPMC_ERROR_MALFORMED = 23,
     /**
-     * The program needs over 65,536 slots, which a bare-metal target does not support.
+     * The program needs over 16,384 slots, which a bare-metal target does not support.
      */
     FPMC_ERROR_TOO_LARGE = 24,
     /**

@@ -123,7 +123,7 @@ class Program {
         return out;
     }
 
-    /// For the other functions of fpmc.h.
+    /// For the other functions of fpmc.h, such as `fpmc_program_evaluate_batch_f32` for many points at once.
     const fpmc_program *get() const noexcept { return &raw_; }
     fpmc_program *get() noexcept { return &raw_; }
 

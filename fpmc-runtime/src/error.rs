@@ -18,7 +18,7 @@ pub enum Error {
     Checksum,
     /// The checksum is right, but the contents are no valid program.
     Malformed,
-    /// The program needs over 65,536 slots, which a bare-metal target does not support.
+    /// The program needs over 16,384 slots, which a bare-metal target does not support.
     TooLarge,
     /// A slice does not have one element for each parameter, or for each result.
     Length,

@@ -1,7 +1,7 @@
 //! A point in, a value and a verdict for each property out.
 
 use crate::format::{Constant, Dial, MAX_F32_STEPS, Output, flag};
-use crate::machine::{Arithmetic, Block, Scalar};
+use crate::machine::{Arithmetic, Scalar, copy_point};
 use crate::{Configuration, Error, Program, PropertyId, Real, Rule};
 
 /// The results at one point. They stay in the workspace, which this borrows.
@@ -131,43 +131,47 @@ impl<'a> Program<'a> {
     {
         let variant = self.variant(configuration)?;
         let slots = workspace.get_mut(..self.code.slots()).ok_or(Error::Workspace)?;
-        if self.skips_sections() {
-            slots.fill(T::zero());
+        self.check_precision::<T>()?;
+        let inputs = slots.get_mut(..point.len()).filter(|_| point.len() == self.parameter_count());
+        // Section 0 is sure to pass when no value has a sign.
+        let is_plain = copy_point(point, inputs.ok_or(Error::Length)?);
+        if !is_plain {
+            self.check_finite(point)?;
         }
-        let none_negative = self.load_point(point, slots)?;
+        let outputs =
+            if self.body.dials.is_empty() { self.outputs } else { self.set_knobs(configuration, variant, slots) };
+        for block in self.code.blocks_from(usize::from(is_plain)) {
+            if block.serves(variant) {
+                block.run_scalar(slots).map_err(|left| self.failed_check(left))?;
+            }
+        }
+        for Output { value, bound, .. } in outputs.iter().map(Output::read) {
+            match (slots.get(value as usize), slots.get(bound as usize)) {
+                (Some(value), Some(bound)) if !(value.is_nan() | bound.is_nan()) => {}
+                _ => return Err(self.broken_rule(Rule::Defined, None)),
+            }
+        }
+        Ok(Evaluation { slots, stride: 1, outputs, interface: self.body.interface })
+    }
+
+    /// Prepares the slots that follow the point, and gives the outputs of `variant`.
+    #[inline(never)]
+    fn set_knobs<T: Real>(&self, configuration: Configuration, variant: u32, slots: &mut [T]) -> &'a [[u8; 12]] {
+        if self.skips_sections() {
+            // A plain zero would link `memset`, which is many times the size of this loop.
+            let zero = if cfg!(target_os = "none") { core::hint::black_box(T::zero()) } else { T::zero() };
+            slots.get_mut(self.parameter_count()..).unwrap_or_default().fill(zero);
+        }
         for dial in self.dials() {
             self.turn(&mut Scalar::new(), dial, dial.choice(configuration.0), slots);
         }
-        for block in self.code.blocks_from(usize::from(none_negative)) {
-            if block.serves(variant) {
-                run(&block, slots).map_err(|left| self.failed_check(left))?;
-            }
-        }
-        let evaluation =
-            Evaluation { slots, stride: 1, outputs: self.outputs(variant), interface: self.body.interface };
-        if evaluation.outcomes().any(|outcome| outcome.value.is_nan() | outcome.bound.is_nan()) {
-            return Err(self.broken_rule(Rule::Defined, None));
-        }
-        Ok(evaluation)
+        self.outputs(variant)
     }
 
     /// Refuses a precision that the program cannot run in.
     #[inline(always)]
     pub(crate) fn check_precision<T: Real>(&self) -> Result<(), Error> {
         if T::IS_F32 && self.code.steps() > MAX_F32_STEPS { Err(Error::Precision) } else { Ok(()) }
-    }
-
-    /// Copies a finite point to the first slots, and says whether section 0 is sure to pass.
-    #[inline(always)]
-    fn load_point<T: Real>(&self, point: &[T], slots: &mut [T]) -> Result<bool, Error> {
-        self.check_precision::<T>()?;
-        if point.len() != self.parameter_count() {
-            return Err(Error::Length);
-        }
-        if copy_point(point, slots) {
-            return Ok(true);
-        }
-        self.check_finite(point).map(|()| false)
     }
 
     pub(crate) fn check_finite<T: Real>(&self, point: &[T]) -> Result<(), Error> {
@@ -194,32 +198,4 @@ impl<'a> Program<'a> {
             *slot = arithmetic.constant(setting);
         }
     }
-}
-
-/// Copies `point` to the first slots, and says whether every value is finite and has no sign.
-#[inline(always)]
-fn copy_point<T: Real>(point: &[T], slots: &mut [T]) -> bool {
-    let Some(slots) = slots.get_mut(..point.len()) else { return false };
-    let (mut suspicion, mut copied) = (T::Bits::default(), 0);
-    // A host makes SIMD instructions of the last loop. A build for size unrolls nothing by itself.
-    if cfg!(target_os = "none") {
-        for (slots, four) in slots.as_chunks_mut::<4>().0.iter_mut().zip(point.as_chunks().0) {
-            *slots = *four;
-            let ([a, b, c, d], is_plain) = (four, |value: &T| value.bits() < T::infinity().bits());
-            if !(is_plain(a) && is_plain(b) && is_plain(c) && is_plain(d)) {
-                break;
-            }
-            copied += 4;
-        }
-    }
-    for (slot, &value) in slots.iter_mut().zip(point).skip(copied) {
-        (*slot, suspicion) = (value, suspicion | value.suspicion());
-    }
-    suspicion < T::neg_zero().bits()
-}
-
-/// The one copy of the interpreter for each precision.
-#[inline(never)]
-pub(crate) fn run<T: Real>(block: &Block<'_>, slots: &mut [T]) -> Result<(), usize> {
-    block.run(&mut Scalar::new(), slots)
 }

@@ -13,6 +13,8 @@ use crate::{Configuration, Error, Explanation, Fault, KnobId, Rule};
 pub struct Program<'a> {
     pub(crate) body: Body<'a>,
     pub(crate) code: Code<'a>,
+    /// `body.outputs`, divided up once.
+    pub(crate) outputs: &'a [[u8; 12]],
     configurations: u32,
 }
 
@@ -27,7 +29,7 @@ impl<'a> Program<'a> {
         let body: Body<'a> = records.next().filter(|_| records.is_finished()).ok_or(Error::Malformed)?;
         let (inputs, configurations) = measure_dials(&body).ok_or(Error::Malformed)?;
         let code = Code::new(body.code, body.sections, body.width, inputs)?;
-        let program = Self { body, code, configurations };
+        let program = Self { body, code, outputs: Output::table(body.outputs), configurations };
         if program.outputs_are_valid() && program.records_are_valid() && program.policy_is_valid() {
             Ok(program)
         } else {
@@ -42,7 +44,7 @@ impl<'a> Program<'a> {
             && body.start < self.configurations
             && self.code.blocks().all(|block| block.section.first <= block.section.last.min(variants - 1))
             && (u64::from(variants) * u64::from(body.property_count)).checked_mul(12) == Some(body.outputs.len() as u64)
-            && Output::table(body.outputs).iter().map(Output::read).all(|output| {
+            && self.outputs.iter().map(Output::read).all(|output| {
                 (output.value.max(output.bound) as usize) < self.code.slots() && output.flags <= flag::ALL
             })
     }
@@ -175,8 +177,8 @@ impl<'a> Program<'a> {
     #[inline(always)]
     pub(crate) fn outputs(&self, variant: u32) -> &'a [[u8; 12]] {
         let count = self.body.property_count as usize;
-        let rest = Output::table(self.body.outputs).get(variant as usize * count..).unwrap_or_default();
-        rest.get(..count).unwrap_or_default()
+        let first = variant as usize * count;
+        self.outputs.get(first..first + count).unwrap_or_default()
     }
 
     /// The error of the check that stopped the interpreter with `left` bytes to go.

@@ -34,7 +34,7 @@ pub trait Sealed: num_traits::float::FloatCore + Default + core::fmt::Debug + 's
 }
 
 macro_rules! real {
-    ($real:ident, $bits:ident, $part:ident, $transposed:ident) => {
+    ($real:ident, $bits:ident, $part:ident, $transposed:ident, $power:path) => {
         impl Sealed for $real {
             type Bits = $bits;
             const IS_F32: bool = $bits::BITS == 32;
@@ -93,7 +93,7 @@ macro_rules! real {
 
             #[inline(never)]
             fn power(self, exponent: Self) -> Self {
-                libm::Libm::<$real>::pow(self, exponent)
+                $power(self, exponent)
             }
 
             #[inline(never)]
@@ -109,8 +109,8 @@ macro_rules! real {
     };
 }
 
-real!(f32, u32, narrow, shuffled);
-real!(f64, u64, wide, moved);
+real!(f32, u32, narrow, shuffled, crate::machine::powf);
+real!(f64, u64, wide, moved, libm::pow);
 
 /// The compiler does not find these shuffles by itself.
 #[cfg(not(target_os = "none"))]

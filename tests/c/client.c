@@ -182,6 +182,10 @@ static void test_misused_queries(void) {
 #define EVALUATE fpmc_program_evaluate_f32
 #define WORKSPACE_SIZE fpmc_program_workspace_size_f32
 #define TOLERANCE 1e-6
+#define BATCH_TEST test_batches_f32
+#define BATCH fpmc_program_evaluate_batch_f32
+#define BATCH_SIZE fpmc_program_batch_size_f32
+#include "batch.h"
 #include "evaluation.h"
 
 #define TEST test_evaluation_f64
@@ -190,6 +194,10 @@ static void test_misused_queries(void) {
 #define EVALUATE fpmc_program_evaluate_f64
 #define WORKSPACE_SIZE fpmc_program_workspace_size_f64
 #define TOLERANCE 1e-14
+#define BATCH_TEST test_batches_f64
+#define BATCH fpmc_program_evaluate_batch_f64
+#define BATCH_SIZE fpmc_program_batch_size_f64
+#include "batch.h"
 #include "evaluation.h"
 
 static void test_other_properties(void) {
@@ -286,7 +294,9 @@ int main(int argc, char **argv) {
     test_tables();
     test_misused_queries();
     test_evaluation_f32();
+    test_batches_f32();
     test_evaluation_f64();
+    test_batches_f64();
     test_other_properties();
     test_messages();
     test_constants();

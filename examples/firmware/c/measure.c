@@ -1,5 +1,5 @@
-/* Loads a program and evaluates it at one point through the C library, and through the Rust one in ../probe.
- * Prints what each call costs, and the bits of each value. `run` writes the two included files. */
+/* Loads a program and evaluates it at one point through the C library, and through the Rust one in ../probe, and
+ * evaluates its export to C. Prints what each call costs, and the bits of each value. `run` writes the included files. */
 #include <string.h>
 
 #include "board.h"
@@ -25,6 +25,13 @@ static void evaluate(void) {
     result = fpmc_program_evaluate_f32(&program, point, sizeof point / sizeof *point, workspace, workspace_size,
                                        outcomes, properties, &satisfied, NULL);
 }
+
+int model_evaluate(const float *point, float *values, signed char *verdicts);
+
+static float values[sizeof outcomes / sizeof *outcomes];
+static signed char verdicts[sizeof outcomes / sizeof *outcomes];
+
+static void exported(void) { result = model_evaluate(point, values, verdicts) ? FPMC_ERROR_INVALID_POINT : FPMC_OK; }
 
 #ifdef PROBE
 bool probe_load(const uint8_t *bytes, size_t size);
@@ -52,7 +59,8 @@ static bool measure(const char *name, void (*work)(void)) {
 int main(void) {
     if (!measure("load", load) || fpmc_program_workspace_size_f32(&program, &workspace_size) != FPMC_OK ||
         fpmc_program_property_count(&program, &properties) != FPMC_OK || workspace_size > sizeof workspace ||
-        properties > sizeof outcomes / sizeof *outcomes || !measure("evaluate", evaluate)) {
+        properties > sizeof outcomes / sizeof *outcomes || !measure("evaluate", evaluate) ||
+        !measure("exported", exported)) {
         return 1;
     }
 #ifdef PROBE
@@ -62,7 +70,9 @@ int main(void) {
     for (size_t i = 0; i < properties; i++) {
         uint32_t bits;
         memcpy(&bits, &outcomes[i].value, sizeof bits);
-        board_print("value", bits, "\n");
+        board_print("value", bits, "");
+        memcpy(&bits, &values[i], sizeof bits);
+        board_print("", bits, "\n");
     }
     return 0;
 }

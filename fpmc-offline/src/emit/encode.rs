@@ -1,6 +1,6 @@
 //! A listing in, the tables that hold its code out, as `docs/format.md` lays them down.
 
-use fpmc_runtime::format::{Condition, Constant, Op, Output, Section};
+use fpmc_runtime::format::{Condition, Constant, OPERAND_SCALE, Op, Output, Section};
 
 use super::{Input, Instruction, Listing, Place, Variant};
 use crate::circuit::{Circuit, Node, NodeId};
@@ -16,7 +16,7 @@ pub(crate) struct Encoded {
 }
 
 pub(crate) fn encode(circuit: &Circuit, listing: &Listing, variants: &[Variant], inputs: &[Option<Input>]) -> Encoded {
-    let width = if listing.slot_count <= 0x1_0000 { 2 } else { 4 };
+    let width = if listing.slot_count <= 0x1_0000 / OPERAND_SCALE { 2 } else { 4 };
     let mut encoded = Encoded { width, ..Encoded::default() };
     let mut place = Place { is_body: false, knobs: 0, first: 0, last: std::cmp::Reverse(variants.len() as u32 - 1) };
     encoded.open(place);
@@ -30,7 +30,7 @@ pub(crate) fn encode(circuit: &Circuit, listing: &Listing, variants: &[Variant],
         encoded.operand(run.target);
         for instruction in instructions {
             encoded.operands(circuit, instruction, &listing.slots);
-            if let Some(condition) = instruction.condition {
+            for condition in &instruction.conditions {
                 let parameters = parameters_under(circuit, condition.node, inputs);
                 append(
                     &mut encoded.conditions,
@@ -58,7 +58,7 @@ impl Encoded {
     }
 
     fn operand(&mut self, number: u32) {
-        self.code.extend(&number.to_le_bytes()[..self.width as usize]);
+        self.code.extend(&(number * OPERAND_SCALE).to_le_bytes()[..self.width as usize]);
     }
 
     fn operands(&mut self, circuit: &Circuit, instruction: &Instruction, slots: &[u32]) {

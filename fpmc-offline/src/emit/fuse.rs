@@ -62,14 +62,12 @@ pub(super) fn instructions(circuit: &Circuit, placement: &Placement) -> Vec<Inst
                 (Op::Iterate, inputs, outputs)
             }
         };
-        instructions.push(Instruction {
-            op,
-            place,
-            inputs,
-            outputs,
-            node: id,
-            condition: placement.complements.get(&id).copied(),
-        });
+        let complements = match circuit[id] {
+            Node::Apply(_, [a, b, _]) if op == Op::Neither => &[a, b][..],
+            _ => &[id],
+        };
+        let conditions = complements.iter().filter_map(|it| placement.complements.get(it).copied()).collect();
+        instructions.push(Instruction { op, place, inputs, outputs, node: id, conditions });
     }
     instructions.retain(|instruction| !fuser.absorbed[instruction.node.index()]);
     chain(&mut instructions, placement);
@@ -82,7 +80,7 @@ pub(super) fn instructions(circuit: &Circuit, placement: &Placement) -> Vec<Inst
             Check::One => Op::CheckOne,
         };
         let node = condition.node;
-        Instruction { op, place, inputs: smallvec![node], outputs: smallvec![], node, condition: Some(condition) }
+        Instruction { op, place, inputs: smallvec![node], outputs: smallvec![], node, conditions: smallvec![condition] }
     }));
     instructions
 }
@@ -108,6 +106,13 @@ impl Fuser<'_> {
                 (None, Some([x, y])) => (Op::MulAdd, smallvec![x, y, a]),
                 (None, None) => (op, smallvec![a, b]),
             },
+            Op::Mul => match self.complemented(id) {
+                Some(inputs) => {
+                    (self.absorbed[a.index()], self.absorbed[b.index()]) = (true, true);
+                    (Op::Neither, SmallVec::from_slice(&inputs))
+                }
+                None => (op, smallvec![a, b]),
+            },
             Op::DivOrOne if a == NodeId::ZERO => (Op::Trap, smallvec![b]),
             _ => (op, SmallVec::from_slice(&operands[..op.shape().inputs.into()])),
         };
@@ -118,10 +123,21 @@ impl Fuser<'_> {
     fn product(&mut self, id: NodeId, user: NodeId) -> Option<[NodeId; 2]> {
         let Node::Apply(Op::Mul, [a, b, _]) = self.circuit[id] else { return None };
         let is_private = self.placement.uses[id.index()] == 1 && self.place(id) == self.place(user);
-        is_private.then(|| {
+        (is_private && self.complemented(id).is_none()).then(|| {
             self.absorbed[id.index()] = true;
             [a, b]
         })
+    }
+
+    /// The two inputs of the circuit, if `id` is the product of their complements, which nothing else reads.
+    fn complemented(&self, id: NodeId) -> Option<[NodeId; 2]> {
+        let Node::Apply(Op::Mul, [a, b, _]) = self.circuit[id] else { return None };
+        let input = |factor: NodeId| {
+            let Node::Apply(Op::Complement, [input, ..]) = self.circuit[factor] else { return None };
+            let is_private = self.placement.uses[factor.index()] == 1 && self.place(factor) == self.place(id);
+            (is_private && matches!(self.circuit[input], Node::Input(_))).then_some(input)
+        };
+        Some([input(a)?, input(b)?])
     }
 
     /// The sum `d` of `a` and `b`, together with the share of each in it.

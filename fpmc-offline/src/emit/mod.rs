@@ -53,7 +53,8 @@ struct Instruction {
     outputs: SmallVec<[Option<NodeId>; 3]>,
     /// The node that it comes from: the constant, the vector, or the first result.
     node: NodeId,
-    condition: Option<Condition>,
+    /// None, or one for each input.
+    conditions: SmallVec<[Condition; 1]>,
 }
 
 /// Instructions of one opcode, whose results fill the slots from `target` on.

@@ -47,14 +47,14 @@ impl<'g> Graph<'g> {
         for (index, instruction) in instructions.iter().enumerate().rev() {
             let changes = |user: u32| u32::from(instructions[user as usize].op != instruction.op);
             let waiting = users.of(index).iter().map(|&user| urgency[user as usize] + changes(user)).max();
-            urgency[index] = waiting.unwrap_or(0).max(u32::from(instruction.condition.is_some()));
+            urgency[index] = waiting.unwrap_or(0).max(u32::from(!instruction.conditions.is_empty()));
         }
         let mut roots: Vec<u32> =
             (0..instructions.len() as u32).filter(|&index| users.of(index as usize).is_empty()).collect();
         // Checks of the inputs come first, so that an error names the cause and not an effect.
         let checks_an_input = |index: u32| {
             let instruction = &instructions[index as usize];
-            instruction.condition.is_some() && producers[instruction.inputs[0].index()] == NONE
+            !instruction.conditions.is_empty() && producers[instruction.inputs[0].index()] == NONE
         };
         roots.sort_by_key(|&index| {
             (instructions[index as usize].place, !checks_an_input(index), instructions[index as usize].node)

@@ -81,7 +81,7 @@ impl Steps {
         let mut tracer = Tracer { definitions, slots, checks: Vec::new(), failure: 1 + parameters };
         for block in program.code().blocks() {
             for run in block.runs() {
-                let checks = if run.op.shape().checks { run.count as usize } else { 0 };
+                let checks = run.count as usize * usize::from(run.op.shape().checks);
                 if block.serves(variant) { dispatch(run.op, (&mut tracer, run)) } else { tracer.failure += checks }
             }
         }
@@ -160,7 +160,9 @@ impl Instruction<Tracer> for (&mut Tracer, Run<'_>) {
         for index in 0..run.count as usize {
             let inputs = std::array::from_fn(|_| run.operands.next().map_or(0, |slot| tracer.slots[slot as usize]));
             if let Some(check) = check {
-                tracer.check(check, inputs[0]);
+                for input in inputs {
+                    tracer.check(check, input);
+                }
             }
             let outputs = body(tracer, inputs);
             tracer.slots[run.target as usize + index * O..][..O].copy_from_slice(&outputs);

@@ -7,6 +7,7 @@ use super::memory::{Region, apart, array, array_mut};
 use super::program::{Loaded, answer, fpmc_program};
 use super::result::attempt;
 use super::result::fpmc_result::{self, FPMC_ERROR_LENGTH, FPMC_ERROR_TOO_LARGE};
+use crate::format::flag;
 use crate::{Configuration, Outcome, Program, Real};
 
 /// Whether a property holds.
@@ -48,21 +49,31 @@ pub struct fpmc_outcome_f64 {
     pub verdict: fpmc_verdict,
 }
 
+/// The C form of an outcome.
+pub(super) trait Report<T> {
+    /// `holds` is the outcome's verdict, if it has one.
+    fn new(outcome: Outcome<T>, holds: bool) -> Self;
+}
+
 /// cbindgen needs a struct for each precision, and this fills both.
 macro_rules! from_outcome {
     ($name:ident, $real:ident) => {
+        impl Report<$real> for $name {
+            #[inline(always)]
+            fn new(outcome: Outcome<$real>, holds: bool) -> Self {
+                use fpmc_verdict::*;
+                let (value, verdict) =
+                    (outcome.value(), if holds { FPMC_VERDICT_SATISFIED } else { FPMC_VERDICT_VIOLATED });
+                match outcome.threshold() {
+                    Some(threshold) => Self { value, threshold, margin: outcome.slack(), verdict },
+                    None => Self { value, threshold: $real::NAN, margin: $real::NAN, verdict: FPMC_VERDICT_NONE },
+                }
+            }
+        }
+
         impl From<Outcome<$real>> for $name {
             fn from(outcome: Outcome<$real>) -> Self {
-                Self {
-                    value: outcome.value(),
-                    threshold: outcome.threshold().unwrap_or($real::NAN),
-                    margin: outcome.margin().unwrap_or($real::NAN),
-                    verdict: match outcome.verdict() {
-                        None => fpmc_verdict::FPMC_VERDICT_NONE,
-                        Some(true) => fpmc_verdict::FPMC_VERDICT_SATISFIED,
-                        Some(false) => fpmc_verdict::FPMC_VERDICT_VIOLATED,
-                    },
-                }
+                Self::new(outcome, outcome.holds())
             }
         }
     };
@@ -82,8 +93,8 @@ pub(super) fn size_in<T>(count: usize) -> Result<usize, fpmc_result> {
 
 /// # Safety
 /// The header's contract.
-#[inline(always)]
-unsafe fn evaluate<T: Real, O: From<Outcome<T>>>(
+#[cfg_attr(not(target_os = "none"), inline(always))]
+unsafe fn evaluate<T: Real, O: Report<T>>(
     handle: *const fpmc_program,
     configuration: Option<u32>,
     (point, point_count): (*const T, usize),
@@ -93,28 +104,35 @@ unsafe fn evaluate<T: Real, O: From<Outcome<T>>>(
     fault: *mut fpmc_fault,
 ) -> fpmc_result {
     // SAFETY: each pointer is found present, aligned and apart from the others before it is used.
-    attempt(|| unsafe {
-        let (Loaded { program, .. }, [own, bytes]) = Loaded::open(handle)?;
-        if point_count != program.parameter_count() || outcome_count != program.property_count() {
-            return Err(FPMC_ERROR_LENGTH);
-        }
-        let slots = workspace_size / size_of::<T>();
-        let written = [
-            Region::of(workspace, slots)?,
-            Region::of(outcomes, outcome_count)?,
-            Region::of(satisfied, 1)?,
-            Region::optional(fault)?,
-        ];
-        apart(&written, &[own, bytes, Region::of(point, point_count)?])?;
-        let configuration = configuration.map_or(program.start_configuration(), Configuration);
-        let evaluation = program.evaluate_in(configuration, array(point, point_count), array_mut(workspace, slots));
-        let evaluation = evaluation.map_err(|error| blame(error, fault))?;
-        for (index, outcome) in (0..outcome_count).zip(evaluation.outcomes()) {
-            outcomes.add(index).write(outcome.into());
-        }
-        satisfied.write(evaluation.is_satisfied());
-        Ok(())
-    })
+    attempt(
+        #[inline(always)]
+        || unsafe {
+            let (Loaded { program, .. }, [own, bytes]) = Loaded::open(handle)?;
+            if point_count != program.parameter_count() || outcome_count != program.property_count() {
+                return Err(FPMC_ERROR_LENGTH);
+            }
+            let slots = workspace_size / size_of::<T>();
+            let written = [
+                Region::of(workspace, slots)?,
+                Region::of(outcomes, outcome_count)?,
+                Region::of(satisfied, 1)?,
+                Region::optional(fault)?,
+            ];
+            apart(&written, &[own, bytes, Region::of(point, point_count)?])?;
+            let configuration = configuration.map_or(program.start_configuration(), Configuration);
+            let evaluation = program.evaluate_in(configuration, array(point, point_count), array_mut(workspace, slots));
+            let evaluation = evaluation.map_err(|error| blame(error, fault))?;
+            let mut are_met = true;
+            for (index, outcome) in evaluation.outcomes().enumerate() {
+                let is_required = outcome.flags & flag::REQUIRED != 0;
+                let holds = outcome.flags & flag::COMPARED != 0 && outcome.holds();
+                are_met &= holds | !is_required;
+                outcomes.add(index).write(O::new(outcome, holds));
+            }
+            satisfied.write(are_met);
+            Ok(())
+        },
+    )
 }
 
 /// The bytes of workspace that `fpmc_program_evaluate_f32` needs.

@@ -59,10 +59,8 @@ pub struct fpmc_fault {
 
 impl From<Fault> for fpmc_fault {
     fn from(fault: Fault) -> Self {
-        let mut parameters = [0; 3];
-        for (bits, id) in parameters.iter_mut().zip(fault.parameters()) {
-            *bits = id.to_bits();
-        }
+        let mut ids = fault.parameters();
+        let parameters = core::array::from_fn(|_| ids.next().map_or(0, ParameterId::to_bits));
         Self { rule: fpmc_rule::from(fault.rule()) as u32, line: fault.line().unwrap_or(0), parameters }
     }
 }

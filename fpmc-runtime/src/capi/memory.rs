@@ -50,8 +50,16 @@ impl Region {
         self.start
     }
 
-    fn overlaps(self, other: Self) -> bool {
-        self.start.max(other.start) < self.end.min(other.end)
+    /// Whether this region, which is not empty, overlaps any of `others`.
+    #[inline(always)]
+    fn meets(self, mut others: &[Self]) -> bool {
+        while let [other, rest @ ..] = others {
+            if other.start < self.end && self.start < other.end && other.start != other.end {
+                return true;
+            }
+            others = rest;
+        }
+        false
     }
 }
 
@@ -74,7 +82,7 @@ fn check(start: usize, count: usize, size: usize, alignment: usize) -> fpmc_resu
 #[cfg_attr(not(target_os = "none"), inline(always))]
 pub(super) fn apart(mut written: &[Region], read: &[Region]) -> Result<(), fpmc_result> {
     while let [region, rest @ ..] = written {
-        if rest.iter().any(|other| region.overlaps(*other)) || read.iter().any(|other| region.overlaps(*other)) {
+        if region.start != region.end && (region.meets(rest) || region.meets(read)) {
             return Err(FPMC_ERROR_OVERLAP);
         }
         written = rest;

@@ -42,7 +42,7 @@ pub enum fpmc_result {
     FPMC_ERROR_CHECKSUM = 22,
     /// The checksum is right, but the contents are no valid program.
     FPMC_ERROR_MALFORMED = 23,
-    /// The program needs over 65,536 slots, which a bare-metal target does not support.
+    /// The program needs over 16,384 slots, which a bare-metal target does not support.
     FPMC_ERROR_TOO_LARGE = 24,
     /// The model is no Markov chain at this point, or has no value there. The fault says why.
     FPMC_ERROR_INVALID_POINT = 40,

@@ -15,8 +15,8 @@ pub struct Shape {
     pub outputs: u8,
     /// Primitive operations performed.
     pub operations: u8,
-    /// Whether it checks a condition on its first input.
-    pub checks: bool,
+    /// Conditions checked: none, or one on each input, of which there are then at most two.
+    pub checks: u8,
 }
 
 /// Something done with one opcode's definition: running it, or printing it.
@@ -24,7 +24,7 @@ pub trait Instruction<A: Arithmetic>: Sized {
     /// What comes of it.
     type Result;
 
-    /// Receives an instruction that applies `check` to its first input and then computes `body`.
+    /// Receives an instruction that applies `check` to each input and then computes `body`.
     fn compute<const I: usize, const O: usize>(
         self,
         check: Option<Check>,
@@ -60,12 +60,15 @@ macro_rules! instructions {
 
             /// The operands and the cost. `Iterate` gives its own in the code.
             pub fn shape(self) -> Shape {
-                const NONE: Shape = Shape { inputs: 0, outputs: 0, operations: 0, checks: false };
+                const NONE: Shape = Shape { inputs: 0, outputs: 0, operations: 0, checks: 0 };
                 const SHAPES: &[Shape] = &[NONE, Shape { outputs: 1, ..NONE }, NONE, $(Shape {
                     inputs: [$(stringify!($input)),*].len() as u8,
                     outputs: $outputs,
                     operations: $operations,
-                    checks: instructions!(@check $($check)?).is_some(),
+                    checks: match instructions!(@check $($check)?) {
+                        Some(_) => [$(stringify!($input)),*].len() as u8,
+                        None => 0,
+                    },
                 }),*];
                 SHAPES.get(self as usize).copied().unwrap_or(NONE)
             }
@@ -156,6 +159,8 @@ instructions! { m;
     33 Trap(d) -> 1 in 1 { [trap(m, d)] }
     /// `Trap` of `d`, then the greater of that and `a`.
     34 TrapMax(d, a) -> 1 in 2 { let trap = trap(m, d); [m.max(trap, a)] }
+    /// Checks that `a` and `b` are in [0,1], and gives `(1 - a) * (1 - b)`: that neither event occurs.
+    35 Neither(a, b) if Unit -> 1 in 3 { let (a, b) = (m.complement(a), m.complement(b)); [m.mul(a, b)] }
 }
 
 #[inline(always)]

@@ -17,6 +17,8 @@ pub const MAGIC: [u8; 4] = *b"FPMC";
 pub const VERSION: u16 = 1;
 /// A program has at most this many knobs, since a section names them in one word.
 pub const MAX_KNOBS: usize = 32;
+/// An operand is its number times this: for a slot, the offset in a workspace of `f32`s.
+pub const OPERAND_SCALE: u32 = 4;
 /// How far a command's branches may sum from 1, as in PRISM.
 pub const SUM_TOLERANCE: f64 = 1e-5;
 /// A remainder within this many epsilons of 0, relative to its scale, is 0.
@@ -56,7 +58,7 @@ pub struct Body<'a> {
     pub properties: &'a [u8],
     /// [`KnobRecord`]s.
     pub knobs: &'a [u8],
-    /// A [`Condition`] for each checking instruction, in the order of the code.
+    /// A [`Condition`] for each check, in the order of the code.
     pub conditions: &'a [u8],
     /// A [`Dial`] for each knob.
     pub dials: &'a [u8],
@@ -105,7 +107,7 @@ pub struct KnobRecord<'a> {
     pub is_named: bool,
 }
 
-/// What a checking instruction stands for.
+/// What a check stands for.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Condition {
     /// The number of a [`crate::Rule`].

@@ -5,7 +5,7 @@
 
 use super::{Iteration, Run, Runs};
 use crate::Error;
-use crate::format::{Op, Section};
+use crate::format::{OPERAND_SCALE, Op, Section};
 
 /// Code that has passed validation: every section decodes up to its `End`, and every slot that it
 /// names is below `slots`.
@@ -76,7 +76,8 @@ impl<'a> Code<'a> {
             rest = runs.rest().get(2 + self.width..)?;
             require(runs.rest().iter().take(2 + self.width).all(|&byte| byte == 0))?;
         }
-        require(rest.is_empty() && !self.sections.is_empty())
+        // No operand that is askew decodes to a number this low.
+        require(rest.is_empty() && !self.sections.is_empty() && self.totals.slots < u32::MAX / OPERAND_SCALE)
     }
 
     /// The slots that it needs.
@@ -109,26 +110,29 @@ impl<'a> Code<'a> {
     /// The sections from number `first` on.
     #[inline(always)]
     pub(crate) fn blocks_from(&self, first: usize) -> impl ExactSizeIterator<Item = Block<'a>> + Clone + use<'a, '_> {
-        self.sections.get(first..).unwrap_or_default().iter().map(|section| {
+        self.sections.get(first.min(self.sections.len())..).unwrap_or_default().iter().map(|section| {
             let section = Section::read(section);
             let bytes = self.bytes.get(section.offset as usize..).unwrap_or(&[Op::End as u8; 6]);
             Block { section, bytes, width: self.width, slots: self.slots() }
         })
     }
 
-    /// The number of the check that failed with `left` bytes of code after its operands.
+    /// The number of the check that failed with `left` bytes of code after its operand.
     pub(crate) fn check_number(&self, left: usize) -> usize {
-        let mut passed = 0;
-        for block in self.blocks() {
-            let mut runs = block.runs();
+        let (mut passed, mut rest) = (0, self.bytes);
+        loop {
+            let mut runs = Runs::new(rest, self.width);
             while let Some(run) = runs.next() {
-                let shape = run.op.shape();
-                for later in (0..run.count as usize).filter(|_| shape.checks) {
-                    passed += usize::from(runs.rest().len() + later * usize::from(shape.inputs) * self.width > left);
+                // A checking instruction has a condition for each operand.
+                let checks = run.count as usize * usize::from(run.op.shape().checks);
+                passed += checks;
+                if let Some(later) = left.checked_sub(runs.rest().len()) {
+                    return passed.wrapping_sub(1 + later.checked_div(self.width).unwrap_or(0));
                 }
             }
+            let Some(next_section) = runs.rest().get(2 + self.width..) else { return passed };
+            rest = next_section;
         }
-        passed
     }
 }
 
@@ -145,9 +149,10 @@ impl Totals {
             }
             target = target.checked_add(shape.outputs.into())?;
             self.slots = self.slots.max(target);
-            self.checks = self.checks.checked_add(shape.checks.into())?;
-            self.work = self.work.checked_add(shape.operations.into())?;
         }
+        // Code is under 4 GiB, so neither total can overflow.
+        self.checks += run.count * u32::from(shape.checks);
+        self.work += u64::from(run.count * u32::from(shape.operations));
         Some(())
     }
 
@@ -158,7 +163,7 @@ impl Totals {
             let mut row = iteration.next_row().filter(|row| !row.bytes().is_empty())?;
             while let Some(weight) = row.next() {
                 require(weight < self.slots && row.next()? < size)?;
-                self.work = self.work.checked_add(2 * u64::from(steps))?;
+                self.work += 2 * u64::from(steps);
             }
         }
         self.slots = self.slots.max(target.checked_add(size.checked_mul(2)?)?);

@@ -3,7 +3,7 @@
 //! A run is one opcode applied several times. Its results fill consecutive slots, so only the
 //! operands that it reads are spelt out, and the interpreter dispatches once for all of it.
 
-use crate::format::Op;
+use crate::format::{OPERAND_SCALE, Op};
 
 /// Slot numbers of one width, end to end.
 #[derive(Clone, Copy, Debug)]
@@ -38,7 +38,8 @@ impl Iterator for Operands<'_> {
     type Item = u32;
 
     fn next(&mut self) -> Option<u32> {
-        self.number(self.width)
+        // One that is no multiple becomes too large for a slot, a column or a length.
+        Some(self.number(self.width)?.rotate_right(OPERAND_SCALE.ilog2()))
     }
 }
 

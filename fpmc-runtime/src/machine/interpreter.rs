@@ -7,30 +7,81 @@
 #![allow(unsafe_code)]
 
 use core::mem::MaybeUninit;
+use core::num::NonZeroUsize;
 use core::ops::ControlFlow::{self, Break, Continue};
 
-use super::{Arithmetic, Block, Check};
-use crate::format::{Constant, Instruction, Op, dispatch};
+use super::native::{opaque, renewed};
+use super::{Arithmetic, Block, Check, Scalar};
+use crate::Real;
+use crate::format::{Constant, Instruction, OPERAND_SCALE, Op, dispatch};
+
+const SCALE: usize = OPERAND_SCALE as usize;
 
 impl Block<'_> {
     /// Runs the section over `slots`.
     ///
     /// # Errors
-    /// When a check says to stop: the bytes of code that follow its operands. With too few slots
+    /// When a check says to stop: the bytes of code that follow its operand. With too few slots
     /// nothing runs, and the error is 0.
     #[inline(always)]
     pub fn run<A: Arithmetic>(&self, arithmetic: &mut A, slots: &mut [A::Value]) -> Result<(), usize> {
+        // SAFETY: the block is valid, and has its slots.
+        self.enter(
+            slots,
+            #[inline(always)]
+            |code, slots| unsafe { start(arithmetic, code, slots, self.width) },
+        )
+    }
+
+    /// As [`Self::run`], in the one copy of the interpreter for each precision.
+    #[inline(always)]
+    pub(crate) fn run_scalar<T: Real>(&self, slots: &mut [T]) -> Result<(), usize> {
+        #[inline(never)]
+        unsafe fn shared<T: Real>(code: *const u8, slots: *mut T, width: usize) -> Stop {
+            // SAFETY: the caller's promise.
+            unsafe { start(&mut Scalar::new(), code, slots, width) }
+        }
+        // SAFETY: the block is valid, and has its slots.
+        self.enter(slots, |code, slots| unsafe { shared(code, slots, self.width) })
+    }
+
+    #[inline(always)]
+    fn enter<V>(&self, slots: &mut [V], run: impl FnOnce(*const u8, *mut V) -> Stop) -> Result<(), usize> {
         if slots.len() < self.slots {
             return Err(0);
         }
-        let (code, slots) = (self.bytes.as_ptr_range(), slots.as_mut_ptr());
-        let (next, count, target) = (code.start, 0, slots);
-        let stop = match self.width {
-            #[cfg(not(target_os = "none"))]
-            4 => Machine::<A, 4> { arithmetic, next, slots, count, target }.run(),
-            _ => Machine::<A, 2> { arithmetic, next, slots, count, target }.run(),
-        };
-        stop.map_or(Ok(()), |stop| Err(code.end.addr().wrapping_sub(stop.addr())))
+        let code = self.bytes.as_ptr_range();
+        run(code.start, slots.as_mut_ptr()).map_or(Ok(()), |stop| Err(code.end.addr().wrapping_sub(stop.get())))
+    }
+}
+
+/// The address after the operand of a check that said to stop.
+type Stop = Option<NonZeroUsize>;
+
+/// # Safety
+/// `next` is the start of a validated block with operands of `width` bytes, and `slots` of all its slots.
+#[inline(always)]
+unsafe fn start<A: Arithmetic>(arithmetic: &mut A, next: *const u8, slots: *mut A::Value, width: usize) -> Stop {
+    let (count, target) = (0, slots);
+    match width {
+        #[cfg(not(target_os = "none"))]
+        4 => Machine::<A, 4> { arithmetic, next, slots, count, target }.run(),
+        _ => Machine::<A, 2> { arithmetic, next, slots, count, target }.run(),
+    }
+}
+
+/// The element of `values` that `operand` names.
+///
+/// # Safety
+/// It is a multiple of `SCALE`, and names an element or the end.
+#[inline(always)]
+unsafe fn element<V>(values: *mut V, operand: usize) -> *mut V {
+    // SAFETY: the caller's promise.
+    unsafe {
+        match size_of::<V>() % SCALE {
+            0 => values.byte_add(operand * (size_of::<V>() / SCALE)),
+            _ => values.add(operand / SCALE),
+        }
     }
 }
 
@@ -46,15 +97,22 @@ struct Machine<'m, A: Arithmetic, const W: usize> {
 }
 
 impl<A: Arithmetic, const W: usize> Machine<'_, A, W> {
+    /// ARM adds either half of a word to an address in one instruction, so one load serves two operands.
+    const READS_PAIRS: bool = W == 2 && cfg!(target_arch = "arm");
+
     #[inline(always)]
-    fn run(mut self) -> Option<*const u8> {
+    fn run(mut self) -> Stop {
         loop {
             // SAFETY: `next` is at the start of a run or at the `End`, and validation found its
             // first byte in `Op::ALL`. Either has a count, and a target of at most the number of slots.
             let op = unsafe {
-                let [op, count] = self.bytes();
-                (self.count, self.target) = (count.into(), self.slots.add(self.operand()));
-                core::mem::transmute::<u8, Op>(op)
+                let (head, target) = if Self::READS_PAIRS {
+                    self.pair()
+                } else {
+                    (u16::from_le_bytes(self.bytes()).into(), self.operand())
+                };
+                (self.count, self.target) = (head >> 8, element(self.slots, target));
+                core::mem::transmute::<u8, Op>(head as u8)
             };
             if let Break(stop) = dispatch(op, &mut self) {
                 return stop;
@@ -69,7 +127,7 @@ impl<A: Arithmetic, const W: usize> Machine<'_, A, W> {
         // SAFETY: the caller's promise; byte arrays have no alignment.
         unsafe {
             let bytes = self.next.cast::<[u8; N]>().read();
-            self.next = self.next.add(N);
+            self.next = renewed(self.next.add(N));
             bytes
         }
     }
@@ -88,11 +146,20 @@ impl<A: Arithmetic, const W: usize> Machine<'_, A, W> {
     }
 
     /// # Safety
+    /// Two fields of two bytes come next.
+    #[inline(always)]
+    unsafe fn pair(&mut self) -> (usize, usize) {
+        // SAFETY: the caller's promise.
+        let word = u32::from_le_bytes(unsafe { self.bytes() }) as usize;
+        (word & 0xffff, word >> 16)
+    }
+
+    /// # Safety
     /// The number of a slot comes next.
     #[inline(always)]
     unsafe fn load(&mut self) -> A::Value {
         // SAFETY: validation keeps it below the number of slots.
-        unsafe { self.slots.add(self.operand()).read() }
+        unsafe { element(self.slots, self.operand()).read() }
     }
 
     /// # Safety
@@ -103,22 +170,27 @@ impl<A: Arithmetic, const W: usize> Machine<'_, A, W> {
         // SAFETY: the caller's promise, and exactly the indices below `I` are written.
         unsafe {
             let mut inputs = MaybeUninit::<[A::Value; I]>::uninit();
+            let input = inputs.as_mut_ptr().cast::<A::Value>();
             // Spelt out, since a build for size would leave a loop as it is.
             macro_rules! load {
                 ($($index:literal)*) => {$(
-                    if $index < I {
-                        inputs.as_mut_ptr().cast::<A::Value>().add($index).write(self.load());
+                    if $index + 1 < I {
+                        let (a, b) = if Self::READS_PAIRS { self.pair() } else { (self.operand(), self.operand()) };
+                        input.add($index).write(element(self.slots, a).read());
+                        input.add($index + 1).write(element(self.slots, b).read());
+                    } else if $index < I {
+                        input.add($index).write(self.load());
                     }
                 )*};
             }
-            load!(0 1 2 3 4);
+            load!(0 2 4);
             inputs.assume_init()
         }
     }
 }
 
 impl<A: Arithmetic, const W: usize> Instruction<A> for &mut Machine<'_, A, W> {
-    type Result = ControlFlow<Option<*const u8>>;
+    type Result = ControlFlow<Stop>;
 
     #[inline(always)]
     fn compute<const I: usize, const O: usize>(
@@ -129,20 +201,24 @@ impl<A: Arithmetic, const W: usize> Instruction<A> for &mut Machine<'_, A, W> {
         // SAFETY: the run has at least one instruction, each with `I` slots to read, and
         // validation counted the `O` slots that each writes.
         unsafe {
-            let (end, mut target) = (self.next.add(self.count * I * W), self.target);
-            // Runs are short, so unrolling only costs, and a hidden end prevents it. Firmware is built
-            // for size, which unrolls nothing.
-            let end = if cfg!(target_os = "none") { end } else { core::hint::black_box(end) };
+            let (mut count, mut target) = (self.count, self.target);
             loop {
                 let inputs = self.loads::<I>();
-                if let (Some(check), Some(&input)) = (check, inputs.first())
-                    && !self.arithmetic.check(check, input)
-                {
-                    return Break(Some(self.next));
+                if let Some(check) = check {
+                    const { assert!(I > 0) };
+                    let (first, last) = (inputs.as_ptr().read(), inputs.as_ptr().add(I - 1).read());
+                    if I > 1 && !self.arithmetic.check(check, first) {
+                        return Break(NonZeroUsize::new(self.next.addr() - W));
+                    }
+                    if !self.arithmetic.check(check, last) {
+                        return Break(NonZeroUsize::new(self.next.addr()));
+                    }
                 }
                 target.cast::<[A::Value; O]>().write(body(self.arithmetic, inputs));
                 target = target.add(O);
-                if self.next == end {
+                count = opaque(count) - 1;
+                if count == 0 {
+                    self.next = renewed(self.next);
                     return Continue(());
                 }
             }
@@ -193,11 +269,11 @@ impl<A: Arithmetic, const W: usize> Machine<'_, A, W> {
             for _ in 0..steps {
                 self.next = rows;
                 for index in 0..size {
-                    let entries = self.operand();
-                    let (weight, value) = (self.load(), old.add(self.operand()).read());
+                    let entries = self.operand() / SCALE;
+                    let (weight, value) = (self.load(), element(old, self.operand()).read());
                     let mut sum = self.arithmetic.mul(weight, value);
                     for _ in 1..entries {
-                        let (weight, value) = (self.load(), old.add(self.operand()).read());
+                        let (weight, value) = (self.load(), element(old, self.operand()).read());
                         let product = self.arithmetic.mul(weight, value);
                         sum = self.arithmetic.add(sum, product);
                     }

@@ -8,12 +8,14 @@ mod decode;
 mod interpreter;
 #[cfg(not(target_os = "none"))]
 mod lanes;
+mod native;
 mod scalar;
 
 pub use code::{Block, Code};
 pub use decode::{Iteration, Operands, Run, Runs};
 #[cfg(not(target_os = "none"))]
 pub(crate) use lanes::{LANES, Lanes, Wide, aligned, widest};
+pub(crate) use native::{copy_point, powf};
 pub use scalar::Scalar;
 
 use crate::format::Constant;

@@ -2,6 +2,7 @@
 
 use core::marker::PhantomData;
 
+use super::native::seldom;
 use super::{Arithmetic, Check};
 use crate::Real;
 use crate::format::{Constant, REMAINDER_EPSILONS, SUM_TOLERANCE};
@@ -15,6 +16,18 @@ impl<T: Real> Scalar<T> {
     #[inline(always)]
     pub const fn new() -> Self {
         Self(PhantomData)
+    }
+
+    /// `a` if it wins or is not a number, else `b`.
+    #[inline(always)]
+    fn first_if(wins: bool, a: T, b: T) -> T {
+        if cfg!(target_os = "none") {
+            if wins || a.is_nan() && seldom(true) { a } else { b }
+        } else if wins | a.is_nan() {
+            a
+        } else {
+            b
+        }
     }
 
     /// Whether `a` meets `check`, with no branch.
@@ -34,12 +47,15 @@ impl<T: Real> Arithmetic for Scalar<T> {
     #[inline(always)]
     fn check(&mut self, check: Check, a: T) -> bool {
         // The bits of the numbers from +0 up are in order, so one integer comparison decides.
-        let highest = match check {
-            Check::NonNegative => T::max_value(),
-            Check::Unit => T::one(),
-            Check::One => return Self::holds(check, a),
-        };
-        a.bits() <= highest.bits() || a.is_negative_zero()
+        match check {
+            Check::NonNegative => a.bits() < T::infinity().bits() || seldom(a).is_negative_zero(),
+            // ARM can compare with the bits of 1 in one instruction, but not with those of the next number.
+            Check::Unit if cfg!(target_os = "none") => {
+                a.bits() < T::one().bits() || seldom(a).bits() == T::one().bits() || a.is_negative_zero()
+            }
+            Check::Unit => a.bits() <= T::one().bits() || a.is_negative_zero(),
+            Check::One => Self::holds(check, a),
+        }
     }
 
     #[inline(always)]
@@ -74,12 +90,12 @@ impl<T: Real> Arithmetic for Scalar<T> {
 
     #[inline(always)]
     fn div_or_zero(&mut self, a: T, b: T) -> T {
-        if b == T::zero() { T::zero() } else { a / b }
+        if b == T::zero() { seldom(T::zero()) } else { a / b }
     }
 
     #[inline(always)]
     fn div_or_one(&mut self, a: T, b: T) -> T {
-        if b == T::zero() { T::one() } else { a / b }
+        if b == T::zero() { seldom(T::one()) } else { a / b }
     }
 
     #[inline(always)]
@@ -95,12 +111,12 @@ impl<T: Real> Arithmetic for Scalar<T> {
 
     #[inline(always)]
     fn min(&mut self, a: T, b: T) -> T {
-        if (a <= b) | a.is_nan() { a } else { b }
+        Self::first_if(a <= b, a, b)
     }
 
     #[inline(always)]
     fn max(&mut self, a: T, b: T) -> T {
-        if (a >= b) | a.is_nan() { a } else { b }
+        Self::first_if(a >= b, a, b)
     }
 
     #[inline(always)]

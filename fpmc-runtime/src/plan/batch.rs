@@ -44,8 +44,7 @@ pub(super) fn advance<T: Real>(progress: &mut Progress<T>, program: &Program<'_>
     if progress.is_wide {
         return widest(InLanes { progress, program, memory, end });
     }
-    let run =
-        |block: &Block<'_>, slots: &mut [[T; 1]]| crate::evaluate::run(block, slots.as_flattened_mut()).is_err().into();
+    let run = |block: &Block<'_>, slots: &mut [[T; 1]]| block.run_scalar(slots.as_flattened_mut()).is_err().into();
     batches(progress, program, Memory::new(program, memory), end, run);
 }
 

@@ -25,7 +25,7 @@ fn no_instruction_reads_or_skips_an_unwritten_slot() {
     for a in WIDTHS {
         for &op in Op::ALL.iter().filter(|op| op.shape().inputs > 0) {
             let draft = |target, operands: &[u32]| Draft {
-                conditions: if op.shape().checks { encode(Condition::default()) } else { Vec::new() },
+                conditions: encode(Condition::default()).repeat(op.shape().checks.into()),
                 ..a.draft(&a.run(op, 1, target, operands), 0)
             };
             let valid = vec![1; op.shape().inputs.into()];
@@ -100,6 +100,22 @@ fn a_faulty_iteration_is_refused() {
         let mut twice = a.iterate(2, 2, 2, &VALID);
         twice[1] = 2;
         assert_malformed(&a.draft(&twice, 2), "a count of 2");
+    }
+}
+
+#[test]
+fn an_operand_between_two_slots_is_refused() {
+    for a in WIDTHS {
+        for (whole, operands) in [(a.run(Op::Add, 1, 2, &[0, 0]), 2), (a.iterate(2, 1, 1, &[0, 1, 0, 0]), 4)] {
+            assert!(Program::load(&a.draft(&whole, 2).sealed()).is_ok());
+            for place in (1..=operands).map(|back| whole.len() - back * a.0).chain([2]) {
+                for offset in 1..4 {
+                    let mut code = whole.clone();
+                    code[place] += offset;
+                    assert_malformed(&a.draft(&code, 2), &format!("{offset} added to byte {place}"));
+                }
+            }
+        }
     }
 }
 

@@ -61,7 +61,7 @@ pub struct Assembler(pub usize);
 
 impl Assembler {
     fn operands(self, operands: &[u32]) -> Vec<u8> {
-        operands.iter().flat_map(|operand| operand.to_le_bytes().into_iter().take(self.0)).collect()
+        operands.iter().flat_map(|operand| operand.rotate_left(2).to_le_bytes().into_iter().take(self.0)).collect()
     }
 
     pub fn run(self, op: Op, count: u8, target: u32, operands: &[u32]) -> Vec<u8> {
@@ -74,7 +74,7 @@ impl Assembler {
 
     /// `operands` are the starting vector, then each row: its entries, and a weight and a column for each.
     pub fn iterate(self, target: u32, size: u32, steps: u32, operands: &[u32]) -> Vec<u8> {
-        let header = Assembler(4).operands(&[(8 + operands.len() * self.0) as u32, size, steps]);
+        let header = [(8 + operands.len() * self.0) as u32, size, steps].map(u32::to_le_bytes).concat();
         [self.run(Op::Iterate, 1, target, &[]), header, self.operands(operands)].concat()
     }
 
