@@ -24,7 +24,9 @@ pub enum Verb {
     #[command(after_help = "Example:\n  fpmc compile model.pm model.pctl --const N=3 -o model.fpmc")]
     Compile(Compile),
     /// Give each property's value, and each requirement's verdict, at some points
-    #[command(after_help = "Example:\n  fpmc eval model.pm -p 'P>=0.9 [ F \"done\" ]' --at p=0.95,q=0.5")]
+    #[command(
+        after_help = "Example:\n  fpmc eval model.pm -p 'P>=0.9 [ F \"done\" ]' --at p=0.95,q=0.5\n\nWith ranges, as in --at p=0.9:0.95, it gives bounds."
+    )]
     Eval(Eval),
     /// Pick the best configuration that meets a spec's requirements
     #[command(after_help = "Example:\n  fpmc plan spec.toml --at p_ack=0.8")]
@@ -95,6 +97,9 @@ pub struct Eval {
     pub input: Input,
     #[command(flatten)]
     pub points: Points,
+    /// Also give each property's derivative in each parameter
+    #[arg(long)]
+    pub gradient: bool,
     /// Evaluate in single precision, as a microcontroller would
     #[arg(long)]
     pub f32: bool,
@@ -126,6 +131,9 @@ pub struct Run {
     /// Take the cells as raw observations for the monitor, not as the parameters' values
     #[arg(long)]
     pub observations: bool,
+    /// Act only on a violation that is certain at this confidence, such as 0.95
+    #[arg(long, value_name = "LEVEL", requires = "observations")]
+    pub confidence: Option<f64>,
     /// The most configurations to try in one step [default: all]
     #[arg(long, value_name = "N")]
     pub budget: Option<std::num::NonZeroU32>,

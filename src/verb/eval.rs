@@ -6,6 +6,7 @@ use anyhow::{Result, bail};
 use fpmc_runtime::{Configuration, Evaluation, Outcome, Program, Property};
 use serde_json::{Value, json};
 
+use super::analysis;
 use crate::input::Loaded;
 use crate::output::{Number, json_outcome, short, title};
 use crate::points::{Points, Reading};
@@ -40,6 +41,12 @@ struct Report<'r> {
 }
 
 fn evaluate<T: Number>(args: &args::Eval, program: &Program<'_>, out: &mut dyn Write) -> Result<Status> {
+    match (args.points.at.iter().any(|(_, text)| analysis::range(text).is_some()), args.gradient) {
+        (true, true) => bail!("a gradient is taken at a point, so --gradient takes no ranges"),
+        (true, false) => return analysis::bounds::<T>(args, program, out),
+        (false, true) => return analysis::gradients::<T>(args, program, out),
+        (false, false) => {}
+    }
     let properties: Vec<Property<'_>> = program.properties().collect();
     let table = Table::new(["line"].into_iter().chain(properties.iter().map(title)));
     let mut report = Report { args, program, properties, table, status: Status::Fine, out };

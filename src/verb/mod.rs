@@ -1,5 +1,6 @@
 //! One module for each verb.
 
+mod analysis;
 pub mod compile;
 pub mod eval;
 pub mod export;

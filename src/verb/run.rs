@@ -3,22 +3,30 @@
 use std::io::Write;
 
 use anyhow::{Result, bail};
-use fpmc_runtime::{Configuration, Controller, Events, Outcome, ParameterId, Program, Property};
+use fpmc_runtime::{Blame, Configuration, Controller, Error, Events, Outcome, ParameterId, Program, Property, Verdict};
 use serde_json::{Value, json};
 
+use super::analysis::json_verdict;
 use super::eval::describe;
 use crate::input::Loaded;
-use crate::output::{Number, choices, json_knobs, json_outcome, title};
+use crate::output::{Number, choices, json_knobs, json_number, json_outcome, title};
 use crate::points::{Point, Points, Reading};
 use crate::table::Table;
 use crate::{Status, args};
+
+/// The most parameters blamed for one violation.
+const BLAMED: usize = 3;
 
 /// What became of one row.
 struct Moment<'m, T> {
     /// In the configuration that the step began in.
     outcomes: Vec<Outcome<T>>,
-    /// The requirements that count as violated, and whether each has only now come to.
-    violated: Vec<(&'m str, bool)>,
+    /// The requirements that count as violated.
+    violated: Vec<&'m str>,
+    /// For each that has only now come to, the parameters most to blame.
+    blamed: Vec<(&'m str, Vec<(&'m str, T)>)>,
+    /// With --confidence, the verdict of each property that has one.
+    certainty: Vec<Option<Verdict>>,
     events: Events,
     before: Configuration,
     after: Configuration,
@@ -30,11 +38,17 @@ struct Replay<'r, T> {
     controller: Controller<'r, T>,
     parameters: Vec<ParameterId>,
     properties: Vec<Property<'r>>,
+    /// What drift is measured from: the starting values, or else the first that the trace gives.
+    baseline: Vec<T>,
+    scratch: Vec<T>,
 }
 
 pub fn run(args: &args::Run, out: &mut dyn Write) -> Result<Status> {
     if args.points.points.is_none() {
         bail!("give the trace to replay, with --points TRACE.csv");
+    }
+    if args.confidence.is_some_and(|level| !(level > 0.0 && (level as f32) < 1.0)) {
+        bail!(Error::Confidence);
     }
     let loaded = Loaded::new(&args.input)?;
     let program = loaded.program()?;
@@ -50,6 +64,8 @@ fn replay<T: Number>(args: &args::Run, program: Program<'_>, out: &mut dyn Write
         controller: Controller::new(program, &mut memory)?,
         parameters: program.parameters().map(|parameter| parameter.id()).collect(),
         properties: program.properties().collect(),
+        baseline: points.start.values.iter().map(|&value| T::of(value)).collect(),
+        scratch: vec![T::zero(); program.bounds_len().max(super::if_modest(program.fast_bounds_len()))],
     };
     replay.controller.set_configuration(points.start.configuration)?;
     replay.feed(&points.start, false).map_err(anyhow::Error::msg)?;
@@ -105,19 +121,53 @@ impl<'r, T: Number> Replay<'r, T> {
     fn step(&mut self, point: &Point) -> Result<Moment<'r, T>, String> {
         self.feed(point, self.args.observations)?;
         let before = self.controller.configuration();
-        let events = self.controller.step(self.args.budget.map_or(u32::MAX, u32::from));
+        let (budget, mut certainty) = (self.args.budget.map_or(u32::MAX, u32::from), Vec::new());
+        let events = match self.args.confidence.map(T::of) {
+            None => self.controller.step(budget),
+            Some(level) => {
+                let verdict = |it: &Property<'_>| {
+                    it.has_verdict()
+                        .then(|| self.controller.bounds(it.id(), level, &mut self.scratch).ok()?.verdict)
+                        .flatten()
+                };
+                certainty = self.properties.iter().map(verdict).collect();
+                self.controller
+                    .step_with_confidence(budget, level, &mut self.scratch)
+                    .map_err(|error| error.to_string())?
+            }
+        };
         if let Some(error) = events.invalid {
             return Err(self.program.explain(error).to_string());
         }
+        let unknown = self.baseline.iter_mut().zip(self.controller.point()).filter(|(start, _)| start.is_nan());
+        unknown.for_each(|(start, &value)| *start = value);
+        let blamed = if events.violated { self.blame(before) } else { Vec::new() };
         let statuses =
             self.properties.iter().filter_map(|it| Some((title(it), self.controller.status(it.id()).ok()??)));
         Ok(Moment {
             outcomes: statuses.clone().map(|(_, status)| status.outcome).collect(),
-            violated: statuses.filter(|(_, it)| it.is_violated).map(|(name, it)| (name, it.has_changed)).collect(),
+            violated: statuses.filter(|(_, it)| it.is_violated).map(|(name, _)| name).collect(),
+            blamed,
+            certainty,
             events,
             before,
             after: self.controller.configuration(),
         })
+    }
+
+    fn blame(&mut self, configuration: Configuration) -> Vec<(&'r str, Vec<(&'r str, T)>)> {
+        let Self { program, controller, properties, baseline, scratch, .. } = self;
+        let is_new = |it: &&Property<'_>| {
+            controller.status(it.id()).is_ok_and(|it| it.is_some_and(|it| it.is_violated && it.has_changed))
+        };
+        let ranked = properties.iter().filter(is_new).map(|property| {
+            let mut ranking = [None; BLAMED];
+            // The step has just evaluated this point, so it cannot fail.
+            let _ = program.blame(configuration, [baseline, controller.point()], property.id(), scratch, &mut ranking);
+            let named = |it: Blame<T>| Some((program.parameters().nth(it.parameter.index())?.name(), it.amount));
+            (title(property), ranking.into_iter().flatten().filter_map(named).collect())
+        });
+        ranked.collect()
     }
 
     fn json(&self, line: u64, moment: &Moment<'_, T>) -> Value {
@@ -129,13 +179,21 @@ impl<'r, T: Number> Replay<'r, T> {
             (recovered, "recovered"),
             (searching, "searching"),
         ];
-        json!({
-            "line": line,
-            "values": moment.outcomes.iter().copied().map(json_outcome).collect::<Value>(),
-            "violated": moment.violated.iter().map(|&(name, _)| name).collect::<Value>(),
+        let ranking = |ranking: &[(&str, T)]| -> Value {
+            ranking.iter().map(|&(name, amount)| json!({ "parameter": name, "amount": json_number(amount) })).collect()
+        };
+        let mut object = json!({ "line": line, "values": moment.outcomes.iter().copied().map(json_outcome).collect::<Value>(),
+            "violated": moment.violated,
             "events": events.into_iter().filter_map(|(happened, name)| happened.then_some(name)).collect::<Value>(),
             "knobs": json_knobs(&self.program, moment.after),
-        })
+        });
+        if !moment.blamed.is_empty() {
+            object["blame"] = moment.blamed.iter().map(|(name, blamed)| (*name, ranking(blamed))).collect();
+        }
+        if !moment.certainty.is_empty() {
+            object["verdicts"] = moment.certainty.iter().map(|verdict| verdict.map(json_verdict)).collect();
+        }
+        object
     }
 
     /// A cell for each property, with a mark where it fails, and then one for the events.
@@ -145,7 +203,16 @@ impl<'r, T: Number> Replay<'r, T> {
             let [value, _] = describe(property, outcome);
             *cell = if outcome.verdict() == Some(false) { value + " !" } else { value };
         }
-        let newly: Vec<&str> = moment.violated.iter().filter(|(_, is_new)| *is_new).map(|&(name, _)| name).collect();
+        let doubtful =
+            cells.iter_mut().zip(&moment.certainty).filter(|(_, verdict)| **verdict == Some(Verdict::Unknown));
+        doubtful.for_each(|(cell, _)| *cell += " ?");
+        let newly = moment.blamed.iter().map(|(name, ranking)| {
+            match ranking.iter().map(|&(name, _)| name).collect::<Vec<_>>() {
+                causes if causes.is_empty() => (*name).to_owned(),
+                causes => format!("{name} (blame {})", causes.join(", ")),
+            }
+        });
+        let newly: Vec<String> = newly.collect();
         let moved = choices(&self.program, moment.before).zip(choices(&self.program, moment.after));
         let moved = moved
             .filter(|(old, new)| old.1 != new.1)

@@ -82,3 +82,29 @@ fn a_damaged_program_refuses_by_every_verb() {
         }
     }
 }
+
+#[test]
+fn gradients_name_each_parameter_and_are_null_where_there_is_none() {
+    let scratch = Scratch::new();
+    let tries = r#"R{"tries"}=? [ F "sent" ]"#;
+    let run = scratch.fpmc(&["eval", "retry.pm", "-p", SENT, "-p", tries, "--at", "p=0.5,q=0", "--gradient", "--json"]);
+    let gradients = json!([{ "p": 1.0, "q": 0.25 }, { "p": null, "q": null }]);
+    assert_eq!(run.exits(0).json_lines(), [json!({ "values": [0.5, "inf"], "gradients": gradients })]);
+}
+
+#[test]
+fn ranges_give_bounds_and_three_verdicts() {
+    let scratch = Scratch::new();
+    let eval = |at| scratch.fpmc(&["eval", "retry.pm", "-p", SENT, "-p", MOSTLY_SENT, "--at", at, "--json"]);
+    for (at, status, [low, high], verdict) in [
+        ("p=0.75:1.5,q=0", 0, [0.75, 1.0], json!(true)),
+        ("p=0.25:0.5,q=0:0.5", 0, [0.25, 2.0 / 3.0], json!("unknown")),
+        ("p=0.125:0.25,q=0", 1, [0.125, 0.25], json!(false)),
+    ] {
+        let bounds = &eval(at).exits(status).json_lines()[0]["bounds"];
+        let gaps = [low - bounds[0][0].as_f64().unwrap(), bounds[0][1].as_f64().unwrap() - high];
+        assert!(gaps.iter().all(|gap| (0.0..1e-12).contains(gap)) && bounds[1] == verdict, "{at}: {bounds}");
+    }
+    eval("p=0.5:0.25,q=0").refuses(&["LOW:HIGH"]);
+    assert!(eval("p=2:3,q=0").exits(2).stdout.contains("check p"));
+}

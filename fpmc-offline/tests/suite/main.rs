@@ -5,11 +5,13 @@
 
 mod agreement;
 mod batch;
+mod confidence;
 mod controller;
 mod diagnostics;
 mod differential;
 mod fuzzed;
 mod generator;
+mod insight;
 mod invalid_points;
 mod language;
 mod limits;
