@@ -1,12 +1,15 @@
 //! A spec's knobs, matched with the model's constants.
 
-use fpmc_runtime::format::MAX_KNOBS;
+use hashbrown::{HashMap, HashSet};
 
 use super::{Constants, label, typed};
 use crate::error::{Problem, Result};
 use crate::model::{Binding, Bindings};
 use crate::spec::{self, Key};
 use crate::syntax::ast::Type;
+
+/// The most values in a knob's table, which has one for each choice and each constant that any choice sets.
+const MAX_VALUES: usize = 1 << 22;
 
 pub(crate) struct Knob<'a> {
     pub name: &'a Key,
@@ -24,17 +27,20 @@ pub(crate) struct Knob<'a> {
 
 impl<'a> Knob<'a> {
     pub(super) fn new(knob: &'a spec::Knob, constants: &Constants<'a, '_>) -> Result<Self> {
-        let mut keys: Vec<&Key> = Vec::new();
-        for (key, _) in knob.choices.iter().flat_map(|choice| &choice.settings) {
-            keys.extend(keys.iter().all(|known| known.text != key.text).then_some(key));
+        let (keys, mut seen) = (knob.choices.iter().flat_map(|choice| &choice.settings), HashSet::new());
+        let keys: Vec<&Key> = keys.map(|(key, _)| key).filter(|key| seen.insert(key.text.as_str())).collect();
+        if keys.len().saturating_mul(knob.choices.len()) > MAX_VALUES {
+            let message = format!("this knob's choices times its constants are over {MAX_VALUES}");
+            return Err(Problem::at(knob.name.span, message).help("split it into several knobs"));
         }
         let declared = keys.iter().map(|key| constants.named(key)).collect::<Result<Vec<_>>>()?;
         let (mut labels, mut values) = (Vec::new(), Vec::new());
         for choice in &knob.choices {
+            let settings: HashMap<_, _> = choice.settings.iter().map(|(key, it)| (key.text.as_str(), *it)).collect();
             let row = declared.iter().map(|constant| {
                 let name = constant.name.text;
-                match (choice.settings.iter().find(|(key, _)| key.text == name), &choice.name) {
-                    (Some(&(_, literal)), _) => typed(constant, literal).map(Some),
+                match (settings.get(name), &choice.name) {
+                    (Some(&literal), _) => typed(constant, literal).map(Some),
                     (None, Some(choice)) if constant.value.is_none() => Err(Problem::at(
                         choice.span,
                         format!("this choice must set `{name}`, as the model gives it no value"),
@@ -82,16 +88,13 @@ impl<'a> Knob<'a> {
     }
 }
 
-/// A configuration's number has 32 bits, and so has a section's mask of knobs.
+/// A configuration's number has 32 bits.
 pub(super) fn check_size(knobs: &[Knob<'_>]) -> Result<()> {
     let mut configurations = 1u32;
-    for (index, knob) in knobs.iter().enumerate() {
-        let refuse = |what: String| Problem::at(knob.name.span, format!("with this knob there are over {what}"));
-        if index == MAX_KNOBS {
-            return Err(refuse(format!("{MAX_KNOBS} knobs")).help("join some into one knob with named choices"));
-        }
+    for knob in knobs {
+        let message = || format!("with this knob there are over {} configurations, too many to search", u32::MAX);
         let more = u32::try_from(knob.labels.len()).ok().and_then(|choices| configurations.checked_mul(choices));
-        configurations = more.ok_or_else(|| refuse(format!("{} configurations, too many to search", u32::MAX)))?;
+        configurations = more.ok_or_else(|| Problem::at(knob.name.span, message()))?;
     }
     Ok(())
 }

@@ -1,5 +1,7 @@
 //! The forms that a knob takes in a spec. Each becomes a list of choices that set constants.
 
+use fpmc_runtime::format::MAX_KNOBS;
+
 use super::item::{Fields, Item};
 use super::{Key, Literal};
 use crate::error::{Problem, Result};
@@ -7,6 +9,8 @@ use crate::syntax::ast::Type;
 
 /// The most values that a range may stand for.
 const MAX_STEPS: u32 = 1 << 16;
+/// The most bytes in a name, of which each value of a range has a copy.
+const LONGEST_NAME: usize = 255;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Choice {
@@ -22,8 +26,20 @@ pub(crate) struct Knob {
     pub start: usize,
 }
 
+/// They are counted first, as one short line can stand for thousands of choices.
+pub(super) fn all(entries: Vec<(Key, Item<'_>)>) -> Result<Vec<Knob>> {
+    if let Some((name, _)) = entries.get(MAX_KNOBS) {
+        return Err(Problem::at(name.span, format!("with this knob there are over {MAX_KNOBS} knobs"))
+            .help("join some into one knob with named choices"));
+    }
+    entries.into_iter().map(|(name, item)| Knob::parse(name, item)).collect()
+}
+
 impl Knob {
-    pub(super) fn parse(name: Key, item: Item<'_>) -> Result<Self> {
+    fn parse(name: Key, item: Item<'_>) -> Result<Self> {
+        if name.text.len() > LONGEST_NAME {
+            return Err(Problem::at(name.span, format!("a knob's name may have {LONGEST_NAME} bytes at most")));
+        }
         let list =
             |item: Item<'_>| item.list()?.into_iter().map(|item| choice(&name, item)).collect::<Result<Vec<_>>>();
         let (choices, start) = if item.value.is_array() {

@@ -73,7 +73,7 @@ impl Spec {
             constants: each(&root, "constants", |name, item| Ok((name, item.literal()?)))?,
             parameters: each(&root, "parameters", |name, item| Parameter::parse(name, item, defaults))?,
             shares: each(&root, "shares", |name, item| Shares::parse(name, item, defaults))?,
-            knobs: each(&root, "knobs", Knob::parse)?,
+            knobs: knob::all(root.section("knobs")?)?,
             properties: properties(&root)?,
             estimator,
             policy: root.optional("adapt", policy)?,

@@ -43,6 +43,21 @@ fn deep_expressions_are_compiled_or_refused_and_never_overflow_the_stack() {
 }
 
 #[test]
+fn knobs_that_would_fill_the_memory_are_refused_before_they_are_expanded() {
+    let range = |name: String| format!("{name} = {{ min = 0, max = 65535 }}\n");
+    let choices: String = (0..3000).map(|n| format!("{{ name = 'n{n}', set = {{ c{n} = 1 }} }},")).collect();
+    for (knobs, cause) in [
+        ((0..3000).map(|n| range(format!("k{n}"))).collect(), "over 32 knobs"),
+        (range("k".repeat(1 << 20)), "255 bytes"),
+        (format!("k = [{choices}]"), "choices times its constants"),
+    ] {
+        let spec = format!("properties.a = 'P=? [ F s=N ]'\n[knobs]\n{knobs}");
+        let error = spec_compiler(COUNTER, &spec).and_then(|compiler| compiler.compile()).unwrap_err().to_string();
+        assert!(error.contains(cause), "{error}");
+    }
+}
+
+#[test]
 fn a_long_chain_needs_no_recursion() {
     let bytes = bytes_of(compiler(COUNTER, "P=? [ F s=N ]; R=? [ F s=N ]; P>0 [ F s=N ]").constant("N", 100_000));
     assert!(is_close::<f64>(values::<f64>(&bytes, 0.99999)[0], 0.99999f64.powi(100_000)));
