@@ -51,39 +51,38 @@ fn gradients(program: &Program, point: &[f64], length: usize) -> Vec<f64> {
     gradients
 }
 
-/// The difference is one-sided and along a line of valid points, so it also holds at 0 and 1.
+/// Differences are one-sided. Inside, they follow a line of valid points. At 0 and 1 they move one
+/// parameter, as a value there may have partial derivatives and no others.
 #[test]
 fn gradients_agree_with_finite_differences() {
-    let (mut compared, mut undefined) = (0, 0);
-    for_each_case(|program, point, towards, _| {
+    let (mut compared, mut undefined) = ([0; 2], 0);
+    for_each_case(|program, point, inside, _| {
         let [forward, reverse] =
             [program.gradient_len(), program.fast_gradient_len()].map(|it| gradients(program, point, it));
-        let step = 1e-7;
-        let [here, near, far] =
-            [0.0, step, 2.0 * step].map(|part| values::<f64>(program, &between(point, towards, part)).unwrap());
-        for (property, (value, _)) in here.into_iter().enumerate() {
-            let slope = |gradients: &[f64]| -> f64 {
-                let row = gradients[property * point.len()..].iter().zip(point.iter().zip(towards));
-                row.map(|(slope, (from, to))| slope * (to - from)).sum()
+        let is_on_a_face = point.iter().any(|&value| value == 0.0 || value == 1.0);
+        let along_one = |index: usize| [&point[..index], &inside[index..=index], &point[index + 1..]].concat();
+        for towards in if is_on_a_face { (0..point.len()).map(along_one).collect() } else { vec![inside.to_vec()] } {
+            let step = 1e-7;
+            let [Some(here), Some(near), Some(far), Some(_)] =
+                [0.0, step, 2.0 * step, 0.01].map(|part| values::<f64>(program, &between(point, &towards, part)))
+            else {
+                continue;
             };
-            let (forward, reverse) = (slope(&forward), slope(&reverse));
-            let difference = (4.0 * near[property].0 - 3.0 * value - far[property].0) / (2.0 * step);
-            let jumps = !difference.is_finite()
-                || (near[property].0 - value).abs() > 0.6 * (far[property].0 - value).abs() + 1e-9;
-            if reverse.is_nan() {
-                assert!(forward.is_nan());
-                undefined += 1;
-            } else if !jumps {
+            for (property, (value, _)) in here.into_iter().enumerate() {
+                let [forward, reverse] = [&forward, &reverse].map(|gradients| -> f64 {
+                    let row = gradients[property * point.len()..].iter().zip(point.iter().zip(&towards));
+                    row.filter(|(_, (from, to))| from != to).map(|(slope, (from, to))| slope * (to - from)).sum()
+                });
+                let difference = (4.0 * near[property].0 - 3.0 * value - far[property].0) / (2.0 * step);
                 let tolerance = 1e-4 * (1.0 + reverse.abs() + value.abs());
-                assert!(
-                    (reverse - difference).abs() < tolerance && (reverse - forward).abs() < 1e-5 * tolerance,
-                    "{reverse} {forward} {difference}"
-                );
-                compared += 1;
+                let agrees = (reverse - difference).abs() < tolerance && (reverse - forward).abs() < 1e-5 * tolerance;
+                assert!(agrees || reverse.is_nan() && forward.is_nan(), "{reverse} {forward} {difference} at {value}");
+                assert!(agrees || is_on_a_face || value.is_infinite());
+                *if agrees { &mut compared[usize::from(is_on_a_face)] } else { &mut undefined } += 1;
             }
         }
     });
-    assert!(compared > 500 && undefined < compared, "{compared} compared, {undefined} undefined");
+    assert!(compared[0] > 200 && undefined < compared[1], "{compared:?} compared, {undefined} undefined");
 }
 
 #[test]

@@ -128,6 +128,7 @@ impl<T: Real> Search<'_, T> {
         let tighter = |a: T, b: T| if (b < a) == is_high && !b.is_nan() { b } else { a };
         self.part.iter_mut().zip(ranges).for_each(|(part, range)| *part = *range);
         let mut bound = end(self.plain(true)?);
+        self.plain(false)?;
         for _ in 0..ROUNDS {
             // Slopes say nothing of infinite values.
             if !self.slopes.value(self.slot).iter().any(|end| end.is_finite()) || !self.find_gradient() {

@@ -88,7 +88,7 @@ impl<T: Real> Calculus for Scalar<T> {
             // Whatever moves `b` opens a trap.
             Op::DivOrZero | Op::DivOrOne if b == zero => [zero, none],
             Op::Div | Op::DivOrZero | Op::DivOrOne => [one / b, -result / b],
-            Op::Cap => [one, zero],
+
             // Two factors that are 0 keep a support at 0 unless both move.
             Op::Min if a == zero && b == zero => [zero; 2],
             Op::Min | Op::Max | Op::Less | Op::LessEqual if a == b => [none; 2],

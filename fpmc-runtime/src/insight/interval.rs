@@ -239,7 +239,7 @@ impl<T: Real> Calculus for Intervals<T> {
             Op::DivOrZero | Op::DivOrOne if Self::is_zero(b) => [zero; 2],
             Op::Div | Op::DivOrZero | Op::DivOrOne if has_zero(b) => [everything(); 2],
             Op::Div | Op::DivOrZero | Op::DivOrOne => [self.div(one, b), self.div([-result[1], -result[0]], b)],
-            Op::Cap => [if result == a { one } else { between }, zero],
+
             Op::Min if a[1] <= b[0] => [one, zero],
             Op::Min if b[1] <= a[0] => [zero, one],
             Op::Max if a[1] <= b[0] => [zero, one],

@@ -40,7 +40,7 @@ pub(super) struct Slopes<'m, C: Calculus> {
     /// For each position, the slope of the result in it.
     adjoints: &'m mut [C::Value],
     recorded: usize,
-    /// Whether a check that fails ends a run.
+    /// Whether a check that fails ends a run, and probabilities are kept in [0,1].
     pub is_checking: bool,
 }
 
@@ -265,6 +265,11 @@ impl<C: Calculus> Arithmetic for Differentiator<'_, C> {
         self.derive(result, [of_a, of_b], [C::number(1.0), C::number(-1.0)])
     }
 
+    /// It changes nothing at a valid point, and elsewhere would only put a kink in the formula.
+    fn cap(&mut self, [a, of_a]: Pair<C>) -> Pair<C> {
+        [if self.is_checking { self.inner.cap(a) } else { a }, of_a]
+    }
+
     fn select(&mut self, [test, of_test]: Pair<C>, a: Pair<C>, b: Pair<C>) -> Pair<C> {
         let result = self.inner.select(test, a[0], b[0]);
         match C::choice(test) {
@@ -277,7 +282,7 @@ impl<C: Calculus> Arithmetic for Differentiator<'_, C> {
     }
 
     special! {
-        div: Div(a, b), div_or_zero: DivOrZero(a, b), div_or_one: DivOrOne(a, b), cap: Cap(a), min: Min(a, b), max: Max(a, b),
+        div: Div(a, b), div_or_zero: DivOrZero(a, b), div_or_one: DivOrOne(a, b),  min: Min(a, b), max: Max(a, b),
         pow: Pow(a, b), log: Log(a), floor: Floor(a), less: Less(a, b), less_equal: LessEqual(a, b),
     }
 }
