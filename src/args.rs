@@ -32,8 +32,11 @@ pub enum Verb {
     #[command(after_help = "Example:\n  fpmc plan spec.toml --at p_ack=0.8")]
     Plan(Plan),
     /// Replay a trace through the adaptation loop, and print a timeline
-    #[command(after_help = "Example:\n  fpmc run spec.toml --points trace.csv")]
+    #[command(after_help = "Example:\n  fpmc run spec.toml --points trace.csv --plot run.svg")]
     Run(Run),
+    /// Evaluate over ranges of parameters and choices of knobs, and write CSV and a picture
+    #[command(after_help = "Example:\n  fpmc sweep spec.toml --vary p=0:0.01:1 --at q=0.5 --plot p.svg > p.csv")]
+    Sweep(Sweep),
     /// Describe a program: its parameters, properties and fragments
     #[command(after_help = "Example:\n  fpmc inspect model.pm model.pctl --alpha 5 --beta 0")]
     Inspect(Inspect),
@@ -137,12 +140,30 @@ pub struct Run {
     /// The most configurations to try in one step [default: all]
     #[arg(long, value_name = "N")]
     pub budget: Option<std::num::NonZeroU32>,
+    /// Draw the values, thresholds and events
+    #[arg(long, value_name = "FILE.svg")]
+    pub plot: Option<PathBuf>,
     /// Run in single precision, as a microcontroller would
     #[arg(long)]
     pub f32: bool,
     /// Print a line of JSON for each row
     #[arg(long)]
     pub json: bool,
+}
+
+#[derive(clap::Args)]
+pub struct Sweep {
+    #[command(flatten)]
+    pub input: Input,
+    /// A parameter with its range, or a knob alone for all its choices. The last given turns fastest
+    #[arg(long, value_name = "p=START:STEP:END", required = true)]
+    pub vary: Vec<String>,
+    /// Values of other parameters and knobs. The rest take their starting values
+    #[arg(long, value_name = "p=0.9,q=0.5", value_delimiter = ',', value_parser = assignment)]
+    pub at: Vec<(String, String)>,
+    /// Draw curves over one varied name, or a map of where the requirements hold over two
+    #[arg(long, value_name = "FILE.svg")]
+    pub plot: Option<PathBuf>,
 }
 
 #[derive(clap::Args)]

@@ -76,7 +76,7 @@ impl Loaded {
     pub fn write(&self, path: &Path, contents: &[u8]) -> Result<()> {
         let target = path.canonicalize().ok().filter(|target| target.is_file());
         if target.is_some() && self.files.iter().any(|file| file.canonicalize().ok() == target) {
-            bail!("{} is an input: write to another file, with -o", path.display());
+            bail!("{} is an input: write to another file", path.display());
         }
         output::write_file(path, contents)
     }

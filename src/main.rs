@@ -4,6 +4,7 @@ mod args;
 mod input;
 mod limits;
 mod output;
+mod picture;
 mod points;
 mod progress;
 mod table;
@@ -37,6 +38,7 @@ fn main() -> ExitCode {
         Verb::Eval(args) => verb::eval::run(&args, &mut out),
         Verb::Plan(args) => verb::plan::run(&args, &mut out),
         Verb::Run(args) => verb::run::run(&args, &mut out),
+        Verb::Sweep(args) => verb::sweep::run(&args, &mut out),
         Verb::Export(args) => verb::export::run(&args, &mut out),
         Verb::Inspect(args) => verb::inspect::run(&args, &mut out),
     };

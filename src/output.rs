@@ -62,6 +62,12 @@ pub fn choices<'a>(program: &Program<'a>, configuration: Configuration) -> impl 
         .filter_map(move |knob| Some((knob, knob.choices().nth(program.choice(configuration, knob.id()).ok()?)?)))
 }
 
+/// The knobs that differ between two configurations, each with its old choice and its new.
+pub fn moves(program: &Program<'_>, [before, after]: [Configuration; 2]) -> String {
+    let moved = choices(program, before).zip(choices(program, after)).filter(|(old, new)| old.1 != new.1);
+    moved.map(|((knob, old), (_, new))| format!("{} {old} -> {new}", knob.name())).collect::<Vec<_>>().join(", ")
+}
+
 /// Each knob's choice: a name, or a value of the constant's own type.
 pub fn json_knobs(program: &Program<'_>, configuration: Configuration) -> Value {
     let value = |knob: Knob<'_>, label: &str| {

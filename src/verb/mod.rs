@@ -7,6 +7,7 @@ pub mod export;
 pub mod inspect;
 pub mod plan;
 pub mod run;
+pub mod sweep;
 
 /// The `length` of memory that would make something faster, or 0 if that is too much to be worth it.
 fn if_modest(length: usize) -> usize {

@@ -9,7 +9,8 @@ use serde_json::{Value, json};
 use super::analysis::json_verdict;
 use super::eval::describe;
 use crate::input::Loaded;
-use crate::output::{Number, choices, json_knobs, json_number, json_outcome, title};
+use crate::output::{Number, json_knobs, json_number, json_outcome, moves, title};
+use crate::picture::{Outlasting, Timeline};
 use crate::points::{Point, Points, Reading};
 use crate::table::Table;
 use crate::{Status, args};
@@ -51,11 +52,13 @@ pub fn run(args: &args::Run, out: &mut dyn Write) -> Result<Status> {
         bail!(Error::Confidence);
     }
     let loaded = Loaded::new(&args.input)?;
-    let program = loaded.program()?;
-    if args.f32 { replay::<f32>(args, program, out) } else { replay::<f64>(args, program, out) }
+    let out = &mut Outlasting { out, has_picture: args.plot.is_some() };
+    if args.f32 { replay::<f32>(args, &loaded, out) } else { replay::<f64>(args, &loaded, out) }
 }
 
-fn replay<T: Number>(args: &args::Run, program: Program<'_>, out: &mut dyn Write) -> Result<Status> {
+fn replay<T: Number>(args: &args::Run, loaded: &Loaded, out: &mut dyn Write) -> Result<Status> {
+    let program = loaded.program()?;
+    let mut plot = Timeline::new(program, args)?;
     let points = Points::open(&args.points, &program, Reading::Trace)?;
     let mut memory = vec![T::zero(); program.controller_len() + super::if_modest(program.fast_search_len())];
     let mut replay = Replay {
@@ -76,6 +79,8 @@ fn replay<T: Number>(args: &args::Run, program: Program<'_>, out: &mut dyn Write
         let line = row.line.unwrap_or_default();
         match row.point.and_then(|point| replay.step(point)) {
             Ok(moment) => {
+                plot.iter_mut()
+                    .for_each(|it| it.step(line, &moment.outcomes, moment.events, [moment.before, moment.after]));
                 last =
                     Status::of(moment.violated.is_empty() || moment.events.reconfigured && !moment.events.infeasible);
                 match args.json {
@@ -84,6 +89,7 @@ fn replay<T: Number>(args: &args::Run, program: Program<'_>, out: &mut dyn Write
                 }
             }
             Err(error) => {
+                plot.iter_mut().for_each(|it| it.invalid(line));
                 worst = Status::BadInput;
                 let knobs = json_knobs(&program, replay.controller.configuration());
                 match args.json {
@@ -101,6 +107,7 @@ fn replay<T: Number>(args: &args::Run, program: Program<'_>, out: &mut dyn Write
     if !args.json {
         table.flush(out)?;
     }
+    plot.map_or(Ok(()), |it| it.write(loaded))?;
     Ok(worst.max(last))
 }
 
@@ -213,14 +220,13 @@ impl<'r, T: Number> Replay<'r, T> {
             }
         });
         let newly: Vec<String> = newly.collect();
-        let moved = choices(&self.program, moment.before).zip(choices(&self.program, moment.after));
-        let moved = moved
-            .filter(|(old, new)| old.1 != new.1)
-            .map(|((knob, old), (_, new))| format!("{} {old} -> {new}", knob.name()));
         let events = [
             moment.events.violated.then(|| format!("VIOLATED {}", newly.join(", "))),
             moment.events.recovered.then(|| "recovered".to_owned()),
-            moment.events.reconfigured.then(|| format!("reconfigured: {}", moved.collect::<Vec<_>>().join(", "))),
+            moment
+                .events
+                .reconfigured
+                .then(|| format!("reconfigured: {}", moves(&self.program, [moment.before, moment.after]))),
             moment.events.infeasible.then(|| "no feasible configuration".to_owned()),
             moment.events.searching.then(|| "searching".to_owned()),
         ];
