@@ -38,7 +38,7 @@ pub enum Verb {
     #[command(after_help = "Example:\n  fpmc sweep spec.toml --vary p=0:0.01:1 --at q=0.5 --plot p.svg > p.csv")]
     Sweep(Sweep),
     /// Describe a program: its parameters, properties and fragments
-    #[command(after_help = "Example:\n  fpmc inspect model.pm model.pctl --alpha 5 --beta 0")]
+    #[command(after_help = "Example:\n  fpmc inspect model.pm model.pctl --alpha 5 --beta 0 --svg model.svg")]
     Inspect(Inspect),
     /// Write a program as source code
     #[command(after_help = "Example:\n  fpmc export model.pm model.pctl --to c --f32 -o model.c")]
@@ -173,6 +173,12 @@ pub struct Inspect {
     /// List the instructions
     #[arg(long)]
     pub disassemble: bool,
+    /// Draw each property's chain with its fragments shaded, and its abstract model
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["disassemble", "dot"])]
+    pub svg: Option<PathBuf>,
+    /// Print those graphs for Graphviz, which can lay out larger ones
+    #[arg(long, conflicts_with = "disassemble")]
+    pub dot: bool,
 }
 
 #[derive(clap::Args)]

@@ -26,11 +26,16 @@ enum Origin {
 
 impl Loaded {
     pub fn new(input: &Input) -> Result<Self> {
+        Self::with(input, |compiler| compiler)
+    }
+
+    /// `adjust` has the last word on the compiler, if the input is a source.
+    pub fn with(input: &Input, adjust: fn(Compiler) -> Compiler) -> Result<Self> {
         let (name, mut files): (_, Vec<_>) =
             (input.path.display(), [&input.path].into_iter().chain(&input.property_file).cloned().collect());
         let most_work = input.limits.get(Limit::Work);
         if !is_program(input) {
-            let compiler = compiler(input)?;
+            let compiler = adjust(compiler(input)?);
             files.extend_from_slice(compiler.files());
             files.dedup();
             return Ok(Self { files, most_work, origin: Origin::Compiled(progress::compile(compiler)?) });

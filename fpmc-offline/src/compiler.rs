@@ -7,7 +7,7 @@ use crate::context::Progress;
 use crate::error::Problem;
 use crate::limits::{Limit, Limits};
 use crate::spec::Spec;
-use crate::structure::FragmentView;
+use crate::structure::{FragmentView, SystemView};
 use crate::{Error, Source, Summary, pipeline};
 
 /// Stack for each level of an expression, enough for an unoptimised build.
@@ -26,6 +26,7 @@ pub struct Compiler {
     pub(crate) parameters: Vec<String>,
     pub(crate) alpha: Option<usize>,
     pub(crate) beta: usize,
+    pub(crate) keeps_graphs: bool,
     pub(crate) limits: Limits,
     pub(crate) progress: Arc<Progress>,
 }
@@ -44,6 +45,7 @@ impl Compiler {
             parameters,
             alpha: None,
             beta: 20,
+            keeps_graphs: false,
             limits,
             progress: Arc::new(|_, _| {}),
         }
@@ -138,6 +140,13 @@ impl Compiler {
         self
     }
 
+    /// Has [`Compiled::systems`] filled in.
+    #[doc(hidden)]
+    pub fn keep_graphs(mut self) -> Self {
+        self.keeps_graphs = true;
+        self
+    }
+
     /// Compiles. The same input always gives the same bytes.
     ///
     /// # Errors
@@ -160,6 +169,7 @@ pub struct Compiled {
     pub(crate) bytes: Vec<u8>,
     pub(crate) summary: Summary,
     pub(crate) fragments: Vec<FragmentView>,
+    pub(crate) systems: Vec<SystemView>,
 }
 
 impl Compiled {
@@ -177,5 +187,11 @@ impl Compiled {
     #[doc(hidden)]
     pub fn fragments(&self) -> &[FragmentView] {
         &self.fragments
+    }
+
+    /// The systems of each property, after [`Compiler::keep_graphs`].
+    #[doc(hidden)]
+    pub fn systems(&self) -> &[SystemView] {
+        &self.systems
     }
 }

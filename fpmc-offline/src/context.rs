@@ -10,6 +10,8 @@ pub(crate) type Progress = dyn Fn(&'static str, usize) + Send + Sync;
 pub(crate) struct Context<'c> {
     pub limits: Limits,
     pub progress: &'c Progress,
+    /// Whether the graph of each system is kept, to be drawn.
+    pub keeps_graphs: bool,
     /// Of the model's source.
     pub lines: Lines,
     pub circuit: Circuit,

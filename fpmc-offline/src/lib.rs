@@ -58,6 +58,6 @@ pub mod internal {
     pub use crate::error::closest;
     pub use crate::export::{Precision, c, disassemble, header};
     pub use crate::source::{narrow_text, read_file, wide_encoding};
-    pub use crate::structure::FragmentView;
+    pub use crate::structure::{FragmentView, Graph, GraphState, SystemView};
     pub use crate::summary::FragmentNote;
 }

@@ -67,8 +67,17 @@ fn parse<'a>(compiler: &'a Compiler, texts: &[&'a str]) -> Result<Tree<'a>> {
 fn stages<'a>(compiler: &'a Compiler, tree: &Tree<'a>, texts: &[&str]) -> Result<Compiled> {
     let (live, conditions, states, transitions) = Default::default();
     let (progress, lines, circuit) = (&*compiler.progress, Lines::new(texts[0]), Circuit::new());
-    let mut context =
-        Context { limits: compiler.limits, progress, lines, circuit, live, conditions, states, transitions };
+    let mut context = Context {
+        limits: compiler.limits,
+        progress,
+        keeps_graphs: compiler.keeps_graphs,
+        lines,
+        circuit,
+        live,
+        conditions,
+        states,
+        transitions,
+    };
     let mut interface = Interface::new(tree, compiler)?;
     variant::find_structural_knobs(tree, &mut interface, &context)?;
     let fragmentation = match compiler.alpha {
@@ -77,7 +86,7 @@ fn stages<'a>(compiler: &'a Compiler, tree: &Tree<'a>, texts: &[&str]) -> Result
         Some(alpha) => Fragmentation::Alpha(alpha),
         None => Fragmentation::Automatic,
     };
-    let variant::Variants { mut variants, fragments, fragment_count } =
+    let variant::Variants { mut variants, fragments, fragment_count, systems } =
         variant::solve_all(tree, &interface, fragmentation, &mut context)?;
     let roots = variants.iter_mut().flat_map(|Variant { answers, conditions }| {
         answers
@@ -107,5 +116,5 @@ fn stages<'a>(compiler: &'a Compiler, tree: &Tree<'a>, texts: &[&str]) -> Result
         summary.operations.try_into().unwrap_or(usize::MAX),
         "operations in one evaluation",
     )?;
-    Ok(Compiled { bytes, summary, fragments })
+    Ok(Compiled { bytes, summary, fragments, systems })
 }

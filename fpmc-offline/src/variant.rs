@@ -13,7 +13,7 @@ use crate::interface::{Interface, Parameter};
 use crate::limits::Limit;
 use crate::model::{Model, Scope};
 use crate::solve::{Answer, Fragmentation, solve};
-use crate::structure::{self, FragmentView};
+use crate::structure::{self, FragmentView, SystemView};
 use crate::syntax::ast::{Tree, Type};
 
 #[derive(Default)]
@@ -21,6 +21,7 @@ pub(crate) struct Variants {
     pub variants: Vec<Variant>,
     /// Those of the first variant that is a Markov chain.
     pub fragments: Vec<FragmentView>,
+    pub systems: Vec<SystemView>,
     pub fragment_count: u64,
 }
 
@@ -107,6 +108,7 @@ impl Variants {
             self.fragment_count += systems.iter().map(|solved| solved.parts.len() as u64).sum::<u64>();
             if is_first {
                 self.fragments.extend(structure::fragments(model, &chain, index, &systems));
+                self.systems.extend(systems.iter().filter_map(|it| structure::system(model, &chain, index, it)));
             }
             let implied = if answer.flags & flag::COMPARED != 0 { flag::REQUIRED } else { 0 };
             answer.flags |= tree.properties[index].role.unwrap_or(implied);

@@ -2,8 +2,11 @@
 
 mod axis;
 mod curves;
+mod graph;
+mod layers;
 mod map;
 mod series;
+mod structure;
 mod svg;
 mod timeline;
 
@@ -13,6 +16,7 @@ pub use axis::Across;
 pub use curves::curves;
 pub use map::Map;
 pub use series::Series;
+pub use structure::Structure;
 pub use timeline::Timeline;
 
 /// Standard output, which may close early, as `head` does, without costing the picture.

@@ -2,17 +2,22 @@
 
 use std::io::Write;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
+use fpmc_offline::Compiler;
 use fpmc_offline::internal::{FragmentNote, disassemble};
 use fpmc_runtime::Program;
 
 use super::compile::overview;
 use crate::input::{self, Loaded};
 use crate::output::short;
+use crate::picture::Structure;
 use crate::table::section;
 use crate::{Status, args};
 
 pub fn run(args: &args::Inspect, out: &mut dyn Write) -> Result<Status> {
+    if args.dot || args.svg.is_some() {
+        return draw(args, out).map(|()| Status::Fine);
+    }
     let loaded = Loaded::new(&args.input)?;
     let program = loaded.program()?;
     if args.disassemble {
@@ -31,6 +36,19 @@ pub fn run(args: &args::Inspect, out: &mut dyn Write) -> Result<Status> {
     section(&["knob", "choices"], knobs, out)?;
     fragments(&loaded, &program, out)?;
     Ok(Status::Fine)
+}
+
+fn draw(args: &args::Inspect, out: &mut dyn Write) -> Result<()> {
+    let loaded = Loaded::with(&args.input, Compiler::keep_graphs)?;
+    let program = loaded.program()?;
+    let compiled = loaded.compiled().with_context(|| {
+        format!("{} is compiled, and a program has no chain to draw: give its model or spec", args.input.path.display())
+    })?;
+    let structure = Structure::new(&program, compiled.systems());
+    match &args.svg {
+        Some(path) => loaded.write(path, structure.svg()?.as_bytes()),
+        None => Ok(structure.dot(out)?),
+    }
 }
 
 /// A program file keeps only the sizes of the first few. A source gives their states too.

@@ -8,6 +8,8 @@ mod export_c;
 mod files;
 mod fuzzed;
 mod inspect;
+mod pictures;
 mod support;
+mod sweep;
 
 use fuzzed::command::*;

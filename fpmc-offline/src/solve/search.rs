@@ -90,6 +90,10 @@ impl Solver<'_, '_> {
         }
         self.context.circuit.mark(trial.results.iter().copied(), &mut self.context.live);
         self.guard_underflow(&trial.solution.divisors, trial.operations);
+        trial.solution.solved.graph = self.context.keeps_graphs.then(|| {
+            let exits = |state| system.row(state).iter().map(|entry| entry.0).filter(|it| it.is_exit()).collect();
+            (system.states().map(exits).collect(), system.wanted.clone())
+        });
         trial.solution.solved.origins = system.origins;
         self.solved.push(trial.solution.solved);
         Ok(trial.results)

@@ -41,6 +41,8 @@ pub(crate) struct Solved {
     pub parts: Vec<Part>,
     /// For each state of the system, one of the chain's that it stands for.
     pub origins: Vec<StateId>,
+    /// Where each state leads, and where the value is wanted. Kept only to be drawn.
+    pub graph: Option<(Vec<Vec<Target>>, Vec<Target>)>,
     /// The states of the last abstract model.
     pub abstract_states: usize,
 }
