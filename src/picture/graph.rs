@@ -41,18 +41,19 @@ pub fn is_rerouted(from: &GraphState, to: &GraphState) -> bool {
     to.fragment.is_some() && !to.is_input && to.fragment != from.fragment
 }
 
-/// A state's label, in at most `most` lines.
+/// A state's label, in at most `most` lines. It names the booleans that are true.
 pub fn lines(state: &GraphState, most: usize) -> Vec<String> {
     if let Some(fragment) = state.stands_for {
         return vec![letters(fragment)];
     }
     let mut lines: Vec<String> = Vec::new();
-    for pair in state.label.split(", ") {
+    for pair in state.label.split(", ").filter(|it| !it.ends_with("=false")).map(|it| it.trim_end_matches("=true")) {
         match lines.last_mut() {
             Some(line) if svg::width(line) + svg::width(pair) < LINE_WIDTH => *line += &format!(", {pair}"),
             _ => lines.push(svg::fitted(pair, 2.0 * LINE_WIDTH)),
         }
     }
+    lines.extend(lines.is_empty().then(|| "all false".to_owned()));
     if lines.len() > most {
         lines.splice(most - 1.., ["…".to_owned()]);
     }

@@ -64,8 +64,8 @@ impl Layout {
             // Edges that lead up keep to the right, clear of those that lead down between the same boxes.
             let port = |node: usize, other: usize, sign: f64| {
                 let ([middle, y], [width, height]) = (centre(node), sizes[node]);
-                let lean = ((x[other] - x[node]) / 8.0).clamp(-width / 5.0, width / 5.0);
-                [middle + if is_down { lean } else { (lean + 14.0).min(width / 2.0 - 4.0) }, y + sign * height / 2.0]
+                let lean = ((x[other] - x[node]) / 4.0).clamp(-width * 0.3, width * 0.3);
+                [middle + if is_down { lean } else { (lean + 9.0).min(width / 2.0 - 4.0) }, y + sign * height / 2.0]
             };
             let (last, sign) = (path.len() - 1, if is_down { 1.0 } else { -1.0 });
             let passes = path[1..last].iter().flat_map(|&node| {

@@ -17,7 +17,8 @@ const MAX_TOTAL_STATES: usize = 1200;
 const UNFRAGMENTED: &str = "No fragments were made, so this is also the abstract model.";
 const HOW_TO_FRAGMENT: &str = "To ask for fragments, give --alpha N with --beta 0.";
 const NO_SYSTEM: &str = "Nothing to draw: no states are eliminated for this, as for a step bound or X.";
-const KEY: [&str; 2] = [
+const KEY: [&str; 3] = [
+    "A label names the booleans that are true, and leaves out variables that never change.",
     "A heavy border marks a fragment's input state. Restructuring reroutes a dashed edge.",
     "Equivalent states are merged, and those that only pass on to another are left out.",
 ];
