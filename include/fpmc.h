@@ -2,7 +2,7 @@
  * fpmc: evaluates compiled Markov chain properties, with no heap and no global state. C99 or C++11.
  *
  * Of every function that returns an fpmc_result:
- *  - Outputs are written only with FPMC_OK. The exceptions are a workspace and a fault.
+ *  - Outputs are written only with FPMC_OK. The exceptions are scratch memory and a fault.
  *  - A NULL, a misaligned pointer, a wrong length, or an output that overlaps another argument gets
  *    an error. An array of length 0 may be NULL.
  *  - What it cannot test is yours to keep: a pointer points to as much memory as its type and length
@@ -210,6 +210,10 @@ enum fpmc_verdict
      * In a batch: the model is no Markov chain at this point.
      */
     FPMC_VERDICT_INVALID = 3,
+    /**
+     * Over ranges: the bounds allow the property to hold, and to fail.
+     */
+    FPMC_VERDICT_UNKNOWN = 4,
 };
 #ifndef __cplusplus
 #if __STDC_VERSION__ >= 202311L
@@ -300,6 +304,20 @@ typedef struct fpmc_controller_f32 {
 } fpmc_controller_f32;
 
 /**
+ * What one parameter's drift has cost a property, in `float`.
+ */
+typedef struct fpmc_blame_f32 {
+    /**
+     * The parameter's id.
+     */
+    uint64_t parameter;
+    /**
+     * The margin that would return if it alone went back. For a query, how far the value would move.
+     */
+    float amount;
+} fpmc_blame_f32;
+
+/**
  * As `fpmc_controller_f32`, in `double`.
  */
 typedef struct fpmc_controller_f64 {
@@ -312,6 +330,52 @@ typedef struct fpmc_controller_f64 {
      */
     size_t opaque_pointers[60];
 } fpmc_controller_f64;
+
+/**
+ * As `fpmc_blame_f32`, in `double`.
+ */
+typedef struct fpmc_blame_f64 {
+    /**
+     * As in `fpmc_blame_f32`.
+     */
+    uint64_t parameter;
+    /**
+     * As in `fpmc_blame_f32`.
+     */
+    double amount;
+} fpmc_blame_f64;
+
+/**
+ * The values that one parameter may have, in `float`.
+ */
+typedef struct fpmc_range_f32 {
+    /**
+     * The least.
+     */
+    float low;
+    /**
+     * The greatest.
+     */
+    float high;
+} fpmc_range_f32;
+
+/**
+ * An interval that holds a property's value at every valid point of some ranges, in `float`.
+ */
+typedef struct fpmc_bounds_f32 {
+    /**
+     * No value is below this.
+     */
+    float low;
+    /**
+     * No value is above this.
+     */
+    float high;
+    /**
+     * Satisfied at every valid point, violated at every one, or unknown. `FPMC_VERDICT_NONE` for a query.
+     */
+    fpmc_verdict verdict;
+} fpmc_bounds_f32;
 
 /**
  * The condition that a point broke.
@@ -330,6 +394,38 @@ typedef struct fpmc_fault {
      */
     uint64_t parameters[3];
 } fpmc_fault;
+
+/**
+ * As `fpmc_range_f32`, in `double`.
+ */
+typedef struct fpmc_range_f64 {
+    /**
+     * As in `fpmc_range_f32`.
+     */
+    double low;
+    /**
+     * As in `fpmc_range_f32`.
+     */
+    double high;
+} fpmc_range_f64;
+
+/**
+ * As `fpmc_bounds_f32`, in `double`.
+ */
+typedef struct fpmc_bounds_f64 {
+    /**
+     * As in `fpmc_bounds_f32`.
+     */
+    double low;
+    /**
+     * As in `fpmc_bounds_f32`.
+     */
+    double high;
+    /**
+     * As in `fpmc_bounds_f32`.
+     */
+    fpmc_verdict verdict;
+} fpmc_bounds_f64;
 
 /**
  * What happened in one step.
@@ -591,19 +687,19 @@ fpmc_result fpmc_program_batch_size_f64(const struct fpmc_program *program, size
 /**
  * Evaluates `count` points in one configuration, with the values that `fpmc_program_evaluate_in_f32` gives.
  *
- * - `points` holds them end to end: `points_length` is `count` times the number of parameters.
- * - `values` gets each point's values end to end: `values_length` is `count` times the number of properties.
+ * - `points` holds them end to end: `coordinate_count` is `count` times the number of parameters.
+ * - `values` gets each point's values end to end: `value_count` is `count` times the number of properties.
  * - `verdicts` gets `count` verdicts: whether every requirement holds, or `FPMC_VERDICT_INVALID`.
  *   An invalid point's values are NaN. Evaluate it by itself to learn its fault.
  */
 fpmc_result fpmc_program_evaluate_batch_f32(const struct fpmc_program *program,
                                             uint32_t configuration,
                                             const float *points,
-                                            size_t points_length,
+                                            size_t coordinate_count,
                                             void *workspace,
                                             size_t workspace_size,
                                             float *values,
-                                            size_t values_length,
+                                            size_t value_count,
                                             fpmc_verdict *verdicts,
                                             size_t count);
 
@@ -613,13 +709,154 @@ fpmc_result fpmc_program_evaluate_batch_f32(const struct fpmc_program *program,
 fpmc_result fpmc_program_evaluate_batch_f64(const struct fpmc_program *program,
                                             uint32_t configuration,
                                             const double *points,
-                                            size_t points_length,
+                                            size_t coordinate_count,
                                             void *workspace,
                                             size_t workspace_size,
                                             double *values,
-                                            size_t values_length,
+                                            size_t value_count,
                                             fpmc_verdict *verdicts,
                                             size_t count);
+
+/**
+ * Ranks the parameters by how much their drift from their starting values has cost a property, in
+ * the configuration of its status. This takes an evaluation for each that drifted.
+ *
+ * The first few go to `ranking`, which has room for `capacity`, and their number to `count`. One that
+ * has cost nothing is left out. `FPMC_ERROR_INVALID_POINT` if the estimates are no valid point.
+ */
+fpmc_result fpmc_controller_blame_f32(struct fpmc_controller_f32 *controller,
+                                      uint64_t property,
+                                      struct fpmc_blame_f32 *ranking,
+                                      size_t capacity,
+                                      size_t *count);
+
+/**
+ * As `fpmc_controller_blame_f32`, in `double`.
+ */
+fpmc_result fpmc_controller_blame_f64(struct fpmc_controller_f64 *controller,
+                                      uint64_t property,
+                                      struct fpmc_blame_f64 *ranking,
+                                      size_t capacity,
+                                      size_t *count);
+
+/**
+ * The bytes of memory that `fpmc_program_bounds_f32` needs.
+ */
+fpmc_result fpmc_program_bounds_size_f32(const struct fpmc_program *program, size_t *size);
+
+/**
+ * As `fpmc_program_bounds_size_f32`, in `double`.
+ */
+fpmc_result fpmc_program_bounds_size_f64(const struct fpmc_program *program, size_t *size);
+
+/**
+ * The bytes with which the time of `fpmc_program_bounds_f32` does not grow with the number of
+ * parameters that have a range. The bounds may then be wider.
+ */
+fpmc_result fpmc_program_fast_bounds_size_f32(const struct fpmc_program *program, size_t *size);
+
+/**
+ * As `fpmc_program_fast_bounds_size_f32`, in `double`.
+ */
+fpmc_result fpmc_program_fast_bounds_size_f64(const struct fpmc_program *program, size_t *size);
+
+/**
+ * Bounds a property over ranges, rounded outwards. Points at which the model is invalid do not count.
+ *
+ * - `ranges` has exactly one range for each parameter.
+ * - `memory` is scratch memory of at least `fpmc_program_bounds_size_f32` bytes, aligned for `float`.
+ * - `fault` may be NULL. It is written only with `FPMC_ERROR_INVALID_POINT`, which means that a range
+ *   is empty or not finite, or that no point of the ranges can be valid.
+ */
+fpmc_result fpmc_program_bounds_f32(const struct fpmc_program *program,
+                                    uint32_t configuration,
+                                    const struct fpmc_range_f32 *ranges,
+                                    size_t range_count,
+                                    uint64_t property,
+                                    void *memory,
+                                    size_t memory_size,
+                                    struct fpmc_bounds_f32 *bounds,
+                                    struct fpmc_fault *fault);
+
+/**
+ * As `fpmc_program_bounds_f32`, in `double`.
+ */
+fpmc_result fpmc_program_bounds_f64(const struct fpmc_program *program,
+                                    uint32_t configuration,
+                                    const struct fpmc_range_f64 *ranges,
+                                    size_t range_count,
+                                    uint64_t property,
+                                    void *memory,
+                                    size_t memory_size,
+                                    struct fpmc_bounds_f64 *bounds,
+                                    struct fpmc_fault *fault);
+
+/**
+ * Writes a range for each parameter. All the true values lie in their ranges together with a
+ * probability of at least `confidence`, such as 0.95.
+ *
+ * A confidence that is not strictly between 0 and 1 gets `FPMC_ERROR_ARGUMENT`. `range_count` is the
+ * number of parameters.
+ */
+fpmc_result fpmc_controller_ranges_f32(struct fpmc_controller_f32 *controller,
+                                       float confidence,
+                                       struct fpmc_range_f32 *ranges,
+                                       size_t range_count);
+
+/**
+ * As `fpmc_controller_ranges_f32`, in `double`.
+ */
+fpmc_result fpmc_controller_ranges_f64(struct fpmc_controller_f64 *controller,
+                                       double confidence,
+                                       struct fpmc_range_f64 *ranges,
+                                       size_t range_count);
+
+/**
+ * As `fpmc_program_bounds_f32`, in the controller's configuration and over `fpmc_controller_ranges_f32`.
+ * `memory` is not the controller's own.
+ */
+fpmc_result fpmc_controller_bounds_f32(struct fpmc_controller_f32 *controller,
+                                       uint64_t property,
+                                       float confidence,
+                                       void *memory,
+                                       size_t memory_size,
+                                       struct fpmc_bounds_f32 *bounds,
+                                       struct fpmc_fault *fault);
+
+/**
+ * As `fpmc_controller_bounds_f32`, in `double`.
+ */
+fpmc_result fpmc_controller_bounds_f64(struct fpmc_controller_f64 *controller,
+                                       uint64_t property,
+                                       double confidence,
+                                       void *memory,
+                                       size_t memory_size,
+                                       struct fpmc_bounds_f64 *bounds,
+                                       struct fpmc_fault *fault);
+
+/**
+ * As `fpmc_controller_step_f32`, but a requirement comes to count as violated only when
+ * `fpmc_controller_bounds_f32` shows that it is. It recovers when it holds at the estimates.
+ *
+ * `confidence` and `memory` are as there, and after an error no step has been taken. This costs one
+ * evaluation more, and bounds for each requirement that fails at the estimates.
+ */
+fpmc_result fpmc_controller_step_with_confidence_f32(struct fpmc_controller_f32 *controller,
+                                                     uint32_t budget,
+                                                     float confidence,
+                                                     void *memory,
+                                                     size_t memory_size,
+                                                     struct fpmc_events *events);
+
+/**
+ * As `fpmc_controller_step_with_confidence_f32`, in `double`.
+ */
+fpmc_result fpmc_controller_step_with_confidence_f64(struct fpmc_controller_f64 *controller,
+                                                     uint32_t budget,
+                                                     double confidence,
+                                                     void *memory,
+                                                     size_t memory_size,
+                                                     struct fpmc_events *events);
 
 /**
  * The bytes of memory that a controller needs in `float`. With `fpmc_program_fast_search_size_f32`
@@ -874,6 +1111,62 @@ fpmc_result fpmc_program_explain(const struct fpmc_program *program,
                                  const struct fpmc_fault *fault,
                                  char *buffer,
                                  size_t size);
+
+/**
+ * The bytes of memory that `fpmc_program_gradients_f32` needs. With these it runs the program once for
+ * each parameter.
+ */
+fpmc_result fpmc_program_gradient_size_f32(const struct fpmc_program *program, size_t *size);
+
+/**
+ * As `fpmc_program_gradient_size_f32`, in `double`.
+ */
+fpmc_result fpmc_program_gradient_size_f64(const struct fpmc_program *program, size_t *size);
+
+/**
+ * The bytes with which `fpmc_program_gradients_f32` runs the program once, whatever the number of
+ * parameters, and then sweeps back once for each property.
+ */
+fpmc_result fpmc_program_fast_gradient_size_f32(const struct fpmc_program *program, size_t *size);
+
+/**
+ * As `fpmc_program_fast_gradient_size_f32`, in `double`.
+ */
+fpmc_result fpmc_program_fast_gradient_size_f64(const struct fpmc_program *program, size_t *size);
+
+/**
+ * The derivative of every property's value in every parameter, at a point.
+ *
+ * - `memory` is scratch memory of at least `fpmc_program_gradient_size_f32` bytes, aligned for `float`.
+ * - `gradient_count` is the number of properties times that of parameters. The derivative of
+ *   property `i` in parameter `j` goes to `gradients[i * point_count + j]`.
+ * - `fault` may be NULL. It is written only with `FPMC_ERROR_INVALID_POINT`.
+ *
+ * At a probability of 0 or 1 a derivative is one-sided. It is NaN where there is none: where the
+ * value is infinite, has a kink, or jumps.
+ */
+fpmc_result fpmc_program_gradients_f32(const struct fpmc_program *program,
+                                       uint32_t configuration,
+                                       const float *point,
+                                       size_t point_count,
+                                       void *memory,
+                                       size_t memory_size,
+                                       float *gradients,
+                                       size_t gradient_count,
+                                       struct fpmc_fault *fault);
+
+/**
+ * As `fpmc_program_gradients_f32`, in `double`.
+ */
+fpmc_result fpmc_program_gradients_f64(const struct fpmc_program *program,
+                                       uint32_t configuration,
+                                       const double *point,
+                                       size_t point_count,
+                                       void *memory,
+                                       size_t memory_size,
+                                       double *gradients,
+                                       size_t gradient_count,
+                                       struct fpmc_fault *fault);
 
 /**
  * The number of knobs.

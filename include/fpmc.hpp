@@ -74,6 +74,9 @@ struct Pinned {
 template <class Real> using Outcome = detail::Pick<Real, fpmc_outcome_f32, fpmc_outcome_f64>;
 template <class Real> using Status = detail::Pick<Real, fpmc_status_f32, fpmc_status_f64>;
 template <class Real> using Plan = detail::Pick<Real, fpmc_plan_f32, fpmc_plan_f64>;
+template <class Real> using Range = detail::Pick<Real, fpmc_range_f32, fpmc_range_f64>;
+template <class Real> using Bounds = detail::Pick<Real, fpmc_bounds_f32, fpmc_bounds_f64>;
+template <class Real> using Blame = detail::Pick<Real, fpmc_blame_f32, fpmc_blame_f64>;
 
 /// A loaded program. It points into its bytes, which must outlive it, and may be copied.
 class Program {
@@ -120,6 +123,25 @@ class Program {
         Result<Plan<Real>> out{};
         out.result = FPMC_IN(fpmc_program_plan)(&raw_, current, point.data(), Parameters, memory.data(),
                                                 Length * sizeof(Real), &out.value, fault);
+        return out;
+    }
+
+    /// Fills `derivatives`, property by property.
+    template <class Real, std::size_t Parameters, std::size_t Length, std::size_t Count>
+    [[nodiscard]] fpmc_result gradients(Configuration configuration, const std::array<Real, Parameters> &point,
+                                        std::array<Real, Length> &memory, std::array<Real, Count> &derivatives,
+                                        fpmc_fault *fault = nullptr) const noexcept {
+        return FPMC_IN(fpmc_program_gradients)(&raw_, configuration, point.data(), Parameters, memory.data(),
+                                               Length * sizeof(Real), derivatives.data(), Count, fault);
+    }
+
+    template <class Real, std::size_t Parameters, std::size_t Length>
+    Result<Bounds<Real>> bounds(Configuration configuration, const std::array<Range<Real>, Parameters> &ranges,
+                                Id property, std::array<Real, Length> &memory,
+                                fpmc_fault *fault = nullptr) const noexcept {
+        Result<Bounds<Real>> out{};
+        out.result = FPMC_IN(fpmc_program_bounds)(&raw_, configuration, ranges.data(), Parameters, property,
+                                                  memory.data(), Length * sizeof(Real), &out.value, fault);
         return out;
     }
 
@@ -199,6 +221,30 @@ template <class Real, std::size_t Length> class Controller : detail::Pinned {
 
     Result<fpmc_events> step(std::uint32_t budget = unlimited) noexcept {
         return detail::get<fpmc_events>(FPMC_IN(fpmc_controller_step), &raw_, budget);
+    }
+    template <std::size_t Scratch>
+    Result<fpmc_events> step_with_confidence(std::uint32_t budget, Real confidence,
+                                             std::array<Real, Scratch> &memory) noexcept {
+        return detail::get<fpmc_events>(FPMC_IN(fpmc_controller_step_with_confidence), &raw_, budget, confidence,
+                                        memory.data(), Scratch * sizeof(Real));
+    }
+
+    template <std::size_t Parameters>
+    [[nodiscard]] fpmc_result ranges(Real confidence, std::array<Range<Real>, Parameters> &out) noexcept {
+        return FPMC_IN(fpmc_controller_ranges)(&raw_, confidence, out.data(), Parameters);
+    }
+    template <std::size_t Scratch>
+    Result<Bounds<Real>> bounds(Id property, Real confidence, std::array<Real, Scratch> &memory,
+                                fpmc_fault *fault = nullptr) noexcept {
+        Result<Bounds<Real>> out{};
+        out.result = FPMC_IN(fpmc_controller_bounds)(&raw_, property, confidence, memory.data(), Scratch * sizeof(Real),
+                                                     &out.value, fault);
+        return out;
+    }
+    /// The value is the number of elements filled.
+    template <std::size_t Capacity>
+    Result<std::size_t> blame(Id property, std::array<Blame<Real>, Capacity> &ranking) noexcept {
+        return detail::get<std::size_t>(FPMC_IN(fpmc_controller_blame), &raw_, property, ranking.data(), Capacity);
     }
 
     Result<Real> value(Id parameter) const noexcept {

@@ -1,14 +1,18 @@
 /* Calls the functions that plan and adapt, rightly and wrongly, in both precisions. It is both C99
- * and C++11. link.h is the header of link.toml, and plain.h that of model.pm with no spec. */
+ * and C++11. link.h and drift.h are the headers of the specs, and plain.h that of model.pm alone. */
 #include <pthread.h>
 #include <sched.h>
 
 #include "check.h"
+#include "drift.h"
 #include "link.h"
 #include "plain.h"
 
 static const uint64_t P = LINK_PARAMETER_P, RETRY = LINK_KNOB_RETRY, RADIO = LINK_KNOB_RADIO;
-static fpmc_program model = FPMC_PROGRAM_INIT, blank = FPMC_PROGRAM_INIT;
+static const uint64_t DELIVERED = DRIFT_PROPERTY_DELIVERED, QUICK = DRIFT_PROPERTY_QUICK;
+static const size_t AT_P = DRIFT_INDEX(DRIFT_PARAMETER_P), AT_RETRY = DRIFT_INDEX(DRIFT_PARAMETER_RETRY),
+                    AT_DELAY = DRIFT_INDEX(DRIFT_PARAMETER_DELAY);
+static fpmc_program model = FPMC_INIT, drift = FPMC_INIT, blank = FPMC_INIT;
 
 static uint32_t configured(size_t retry, size_t radio) {
     uint32_t configuration = 0;
@@ -69,6 +73,7 @@ static void test_knobs(void) {
 #define IN(name) name##_f32
 #include "planning.h"
 #include "control.h"
+#include "insight.h"
 #undef REAL
 #undef IN
 
@@ -76,6 +81,7 @@ static void test_knobs(void) {
 #define IN(name) name##_f64
 #include "planning.h"
 #include "control.h"
+#include "insight.h"
 
 static void test_layouts(void) {
     static fpmc_controller_f32 controller;
@@ -91,12 +97,17 @@ static void test_layouts(void) {
 
 int main(void) {
     OK(fpmc_program_load(&model, link_bytes, sizeof link_bytes));
+    OK(fpmc_program_load(&drift, drift_bytes, sizeof drift_bytes));
     test_knobs();
     test_layouts();
     test_planning_f32(), test_planning_f64();
     test_search_f32(), test_search_f64();
     test_controller_f32(), test_controller_f64();
     test_misused_controller_f32(), test_misused_controller_f64();
+    test_gradients_f32(), test_gradients_f64();
+    test_bounds_f32(), test_bounds_f64();
+    test_confidence_f32(), test_confidence_f64();
+    test_blame_f32(), test_blame_f64();
     test_queue_f32(), test_queue_f64();
     test_threads_f32(1), test_threads_f64(2);
     return summarise("adapt");

@@ -23,6 +23,9 @@ static void check(bool holds, const char *file, int line, const char *text) {
 #define FAILS(error, call) CHECK((call) == FPMC_ERROR_##error)
 #define SPOIL(object) memset(&(object), UNTOUCHED, sizeof(object))
 #define ASKEW(type, pointer) ((type *)(void *)((char *)(pointer) + 1))
+#define AS(type, pointer) ((type *)(void *)(pointer))
+
+static inline bool near(double value, double expected) { return fabs(value - expected) < 1e-5; }
 
 static inline bool untouched(const void *memory, size_t size) {
     const uint8_t *byte = (const uint8_t *)memory;

@@ -53,7 +53,36 @@ template <class Real> static void test() {
     CHECK(must(must(controller.program()).find_knob("retry")) == LINK_KNOB_RETRY);
 }
 
+// With no retry and the slow radio, "delivered" is p and the time is 2.
+template <class Real> static void test_insight() {
+    const fpmc::Id delivered = LINK_PROPERTY_DELIVERED;
+    fpmc::Program program;
+    OK(program.load(link_bytes));
+    const fpmc::Configuration start = must(program.start_configuration());
+    std::array<Real, LINK_BOUNDS_LEN> memory;
+    std::array<Real, LINK_PROPERTIES * LINK_PARAMETERS> derivatives;
+    OK(program.gradients(start, std::array<Real, 1>{0.75}, memory, derivatives));
+    CHECK(near(derivatives[0], 1) && near(derivatives[1], 0));
+    std::array<fpmc::Range<Real>, LINK_PARAMETERS> ranges{{{0.5, 0.75}}};
+    const fpmc::Bounds<Real> bounds = must(program.bounds(start, ranges, delivered, memory));
+    CHECK(near(bounds.low, 0.5) && near(bounds.high, 0.75) && bounds.verdict == FPMC_VERDICT_VIOLATED);
+
+    // One failure leaves p below 7/8, with half of a risk of 1/4.
+    fpmc::Controller<Real, LINK_CONTROLLER_LEN> controller;
+    OK(controller.start(program));
+    OK(controller.observe(LINK_PARAMETER_P, 0));
+    OK(controller.ranges(0.75, ranges));
+    CHECK(ranges[0].low == 0 && near(ranges[0].high, 0.875));
+    CHECK(must(controller.bounds(delivered, 0.75, memory)).verdict == FPMC_VERDICT_UNKNOWN);
+    CHECK(must(controller.step_with_confidence(fpmc::unlimited, 0.75, memory)).flags == 0);
+    CHECK(must(controller.step_with_confidence(fpmc::unlimited, 0.5, memory)).flags & FPMC_EVENT_VIOLATED);
+    std::array<fpmc::Blame<Real>, 2> ranking;
+    CHECK(must(controller.blame(delivered, ranking)) == 1 && near(ranking[0].amount, 0.95));
+}
+
 int main() {
+    test_insight<float>();
+    test_insight<double>();
     test<float>();
     test<double>();
     return summarise("wrapper");

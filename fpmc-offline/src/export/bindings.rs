@@ -26,7 +26,7 @@ pub(super) struct Bindings<'a> {
     pub choices: Vec<Named<usize>>,
     pub values: Vec<Named<Values<'a>>>,
     /// What each memory is for, and the values in it.
-    pub lengths: [Named<usize>; 4],
+    pub lengths: [Named<usize>; 8],
 }
 
 impl<'a> Bindings<'a> {
@@ -38,6 +38,9 @@ impl<'a> Bindings<'a> {
             knob.choices().enumerate().map(move |(index, label)| (format!("{}.{label}", knob.name()), label, index))
         });
         let length = |name: &str, note: &str, value| Named { name: name.into(), note: note.into(), value };
+        let (gradient, bounds) = (program.gradient_len(), program.bounds_len());
+        // A long step bound asks for a tape whose length would not compile on a 32-bit target.
+        let taped = |fast: usize, plain| if u32::try_from(fast).is_ok() { fast } else { plain };
         Self {
             ids: [("Parameter", named(parameters)), ("Property", named(properties)), ("Knob", named(knobs))],
             choices: named(choices),
@@ -47,6 +50,14 @@ impl<'a> Bindings<'a> {
                 length("SEARCH_LEN", "the memory of a search", program.search_len()),
                 length("FAST_SEARCH_LEN", "the memory of a search in SIMD lanes", program.fast_search_len()),
                 length("CONTROLLER_LEN", "the memory of a controller", program.controller_len()),
+                length("GRADIENT_LEN", "the memory of gradients", gradient),
+                length(
+                    "FAST_GRADIENT_LEN",
+                    "the memory of gradients with a tape",
+                    taped(program.fast_gradient_len(), gradient),
+                ),
+                length("BOUNDS_LEN", "the memory of bounds", bounds),
+                length("FAST_BOUNDS_LEN", "the memory of bounds with a tape", taped(program.fast_bounds_len(), bounds)),
             ],
         }
     }

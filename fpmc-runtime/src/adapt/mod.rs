@@ -141,16 +141,21 @@ impl<'c, T: Real> Controller<'c, T> {
     /// # Errors
     /// [`Error::ForeignId`], or [`Error::InvalidPoint`] if the estimates are no valid point.
     pub fn blame(&mut self, property: PropertyId, ranking: &mut [Option<Blame<T>>]) -> Result<(), Error> {
+        ranking.fill(None);
+        self.blame_each(property, |found| crate::insight::rank(ranking, found))
+    }
+
+    pub(crate) fn blame_each(&mut self, property: PropertyId, report: impl FnMut(Blame<T>)) -> Result<(), Error> {
         let (parts, program, state) = self.parts();
         let (starts, memory) =
             parts.workspace.split_at_mut_checked(program.parameter_count()).ok_or(Error::Workspace)?;
         starts.iter_mut().zip(program.parameters()).for_each(|(start, it)| *start = it.start().map_or(T::nan(), T::of));
-        program.blame(
+        program.blame_each(
             state.evaluated.unwrap_or(state.configuration),
             [starts, parts.monitor.point],
             property,
             memory,
-            ranking,
+            report,
         )
     }
 

@@ -17,21 +17,21 @@ use crate::{Configuration, Error, Evaluation, Real};
 unsafe fn evaluate<T: Real>(
     handle: *const fpmc_program,
     configuration: u32,
-    (points, points_length): (*const T, usize),
+    (points, coordinate_count): (*const T, usize),
     (workspace, workspace_size): (*mut T, usize),
-    (values, values_length): (*mut T, usize),
+    (values, value_count): (*mut T, usize),
     (verdicts, count): (*mut fpmc_verdict, usize),
 ) -> fpmc_result {
     // SAFETY: each pointer is found present, aligned and apart from the others before it is used.
     attempt(|| unsafe {
         let (Loaded { program, .. }, [own, bytes]) = Loaded::open(handle)?;
         let (properties, slots) = (program.property_count(), workspace_size / size_of::<T>());
-        if count.checked_mul(properties) != Some(values_length) {
+        if count.checked_mul(properties) != Some(value_count) {
             return Err(FPMC_ERROR_LENGTH);
         }
-        let written = [Region::of(workspace, slots)?, Region::of(values, values_length)?, Region::of(verdicts, count)?];
-        apart(&written, &[own, bytes, Region::of(points, points_length)?])?;
-        let (points, workspace) = (array(points, points_length), array_mut(workspace, slots));
+        let written = [Region::of(workspace, slots)?, Region::of(values, value_count)?, Region::of(verdicts, count)?];
+        apart(&written, &[own, bytes, Region::of(points, coordinate_count)?])?;
+        let (points, workspace) = (array(points, coordinate_count), array_mut(workspace, slots));
         Ok(program.evaluate_into(
             Configuration(configuration),
             points,
@@ -115,8 +115,8 @@ pub unsafe extern "C" fn fpmc_program_batch_size_f64(program: *const fpmc_progra
 
 /// Evaluates `count` points in one configuration, with the values that `fpmc_program_evaluate_in_f32` gives.
 ///
-/// - `points` holds them end to end: `points_length` is `count` times the number of parameters.
-/// - `values` gets each point's values end to end: `values_length` is `count` times the number of properties.
+/// - `points` holds them end to end: `coordinate_count` is `count` times the number of parameters.
+/// - `values` gets each point's values end to end: `value_count` is `count` times the number of properties.
 /// - `verdicts` gets `count` verdicts: whether every requirement holds, or `FPMC_VERDICT_INVALID`.
 ///   An invalid point's values are NaN. Evaluate it by itself to learn its fault.
 #[unsafe(no_mangle)]
@@ -124,17 +124,17 @@ pub unsafe extern "C" fn fpmc_program_evaluate_batch_f32(
     program: *const fpmc_program,
     configuration: u32,
     points: *const f32,
-    points_length: usize,
+    coordinate_count: usize,
     workspace: *mut c_void,
     workspace_size: usize,
     values: *mut f32,
-    values_length: usize,
+    value_count: usize,
     verdicts: *mut fpmc_verdict,
     count: usize,
 ) -> fpmc_result {
-    let (points, workspace) = ((points, points_length), (workspace.cast(), workspace_size));
+    let (points, workspace) = ((points, coordinate_count), (workspace.cast(), workspace_size));
     // SAFETY: the header's contract.
-    unsafe { evaluate(program, configuration, points, workspace, (values, values_length), (verdicts, count)) }
+    unsafe { evaluate(program, configuration, points, workspace, (values, value_count), (verdicts, count)) }
 }
 
 /// As `fpmc_program_evaluate_batch_f32`, in `double`.
@@ -143,15 +143,15 @@ pub unsafe extern "C" fn fpmc_program_evaluate_batch_f64(
     program: *const fpmc_program,
     configuration: u32,
     points: *const f64,
-    points_length: usize,
+    coordinate_count: usize,
     workspace: *mut c_void,
     workspace_size: usize,
     values: *mut f64,
-    values_length: usize,
+    value_count: usize,
     verdicts: *mut fpmc_verdict,
     count: usize,
 ) -> fpmc_result {
-    let (points, workspace) = ((points, points_length), (workspace.cast(), workspace_size));
+    let (points, workspace) = ((points, coordinate_count), (workspace.cast(), workspace_size));
     // SAFETY: the header's contract.
-    unsafe { evaluate(program, configuration, points, workspace, (values, values_length), (verdicts, count)) }
+    unsafe { evaluate(program, configuration, points, workspace, (values, value_count), (verdicts, count)) }
 }

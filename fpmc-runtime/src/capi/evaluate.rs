@@ -21,6 +21,8 @@ pub enum fpmc_verdict {
     FPMC_VERDICT_VIOLATED = 2,
     /// In a batch: the model is no Markov chain at this point.
     FPMC_VERDICT_INVALID = 3,
+    /// Over ranges: the bounds allow the property to hold, and to fail.
+    FPMC_VERDICT_UNKNOWN = 4,
 }
 
 /// One property's result in `float`.

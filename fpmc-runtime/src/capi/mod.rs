@@ -9,10 +9,14 @@
 #![allow(unsafe_code, non_camel_case_types)]
 
 mod batch;
+mod blame;
+mod bounds;
+mod confidence;
 mod controller;
 mod evaluate;
 mod events;
 mod fault;
+mod gradient;
 mod handle;
 mod knobs;
 mod memory;

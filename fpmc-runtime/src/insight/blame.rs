@@ -39,12 +39,24 @@ impl Program<'_> {
         memory: &mut [T],
         ranking: &mut [Option<Blame<T>>],
     ) -> Result<(), Error> {
+        ranking.fill(None);
+        self.blame_each(configuration, [baseline, point], property, memory, |found| rank(ranking, found))
+    }
+
+    /// Reports each parameter that is to blame for something, in their order.
+    pub(crate) fn blame_each<T: Real>(
+        &self,
+        configuration: Configuration,
+        [baseline, point]: [&[T]; 2],
+        property: PropertyId,
+        memory: &mut [T],
+        mut report: impl FnMut(Blame<T>),
+    ) -> Result<(), Error> {
         let (trial, workspace) = memory.split_at_mut_checked(self.parameter_count()).ok_or(Error::Workspace)?;
         if baseline.len() != trial.len() {
             return Err(Error::Length);
         }
         let now = self.evaluate_in(configuration, point, workspace)?.outcome(property)?;
-        ranking.fill(None);
         for (index, _) in baseline.iter().zip(point).enumerate().filter(|(_, (old, new))| !old.is_nan() && old != new) {
             trial.iter_mut().zip(point).for_each(|(trial, &value)| *trial = value);
             self.put_back(index, baseline, trial);
@@ -54,10 +66,10 @@ impl Program<'_> {
                         fault.parameters().for_each(|id| self.put_back(id.index(), baseline, trial))
                     }
                     then => {
-                        rank(
-                            ranking,
-                            Blame { parameter: ParameterId::new(self.body.interface, index), amount: gain(now, then?) },
-                        );
+                        let amount = gain(now, then?);
+                        if amount > T::zero() {
+                            report(Blame { parameter: ParameterId::new(self.body.interface, index), amount });
+                        }
                         break;
                     }
                 }
@@ -88,9 +100,9 @@ fn gain<T: Real>(now: Outcome<T>, then: Outcome<T>) -> T {
     then.margin().zip(now.margin()).map_or((then.value() - now.value()).abs(), |(then, now)| then - now)
 }
 
-/// Inserts a parameter that is to blame for something, after those with as much.
-fn rank<T: Real>(ranking: &mut [Option<Blame<T>>], new: Blame<T>) {
-    let mut carried = Some(new).filter(|new| new.amount > T::zero());
+/// Inserts a parameter after those with as much.
+pub(crate) fn rank<T: Real>(ranking: &mut [Option<Blame<T>>], new: Blame<T>) {
+    let mut carried = Some(new);
     for place in ranking.iter_mut().skip_while(|known| known.is_some_and(|known| known.amount >= new.amount)) {
         if carried.is_none() {
             break;

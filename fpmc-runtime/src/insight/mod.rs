@@ -7,4 +7,5 @@ mod interval;
 mod slopes;
 
 pub use blame::Blame;
+pub(crate) use blame::rank;
 pub use bounds::{Bounds, Verdict};

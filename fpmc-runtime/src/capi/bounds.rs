@@ -1,0 +1,175 @@
+//! A range for each parameter in, an interval that is sure to hold a property out.
+
+use core::ffi::c_void;
+
+use super::evaluate::fpmc_verdict::{self, *};
+use super::evaluate::size_in;
+use super::fault::{blame, fpmc_fault};
+use super::memory::{Region, apart, array, array_mut};
+use super::program::{Loaded, answer, fpmc_program};
+use super::result::{attempt, fpmc_result};
+use crate::{Bounds, Configuration, PropertyId, Real, Verdict};
+
+/// The values that one parameter may have, in `float`.
+#[repr(C)]
+pub struct fpmc_range_f32 {
+    /// The least.
+    pub low: f32,
+    /// The greatest.
+    pub high: f32,
+}
+
+/// As `fpmc_range_f32`, in `double`.
+#[repr(C)]
+pub struct fpmc_range_f64 {
+    /// As in `fpmc_range_f32`.
+    pub low: f64,
+    /// As in `fpmc_range_f32`.
+    pub high: f64,
+}
+
+/// An interval that holds a property's value at every valid point of some ranges, in `float`.
+#[repr(C)]
+pub struct fpmc_bounds_f32 {
+    /// No value is below this.
+    pub low: f32,
+    /// No value is above this.
+    pub high: f32,
+    /// Satisfied at every valid point, violated at every one, or unknown. `FPMC_VERDICT_NONE` for a query.
+    pub verdict: fpmc_verdict,
+}
+
+/// As `fpmc_bounds_f32`, in `double`.
+#[repr(C)]
+pub struct fpmc_bounds_f64 {
+    /// As in `fpmc_bounds_f32`.
+    pub low: f64,
+    /// As in `fpmc_bounds_f32`.
+    pub high: f64,
+    /// As in `fpmc_bounds_f32`.
+    pub verdict: fpmc_verdict,
+}
+
+macro_rules! from_bounds {
+    ($name:ident, $real:ident) => {
+        impl From<Bounds<$real>> for $name {
+            fn from(Bounds { low, high, verdict }: Bounds<$real>) -> Self {
+                let verdict = match verdict {
+                    None => FPMC_VERDICT_NONE,
+                    Some(Verdict::Satisfied) => FPMC_VERDICT_SATISFIED,
+                    Some(Verdict::Violated) => FPMC_VERDICT_VIOLATED,
+                    Some(Verdict::Unknown) => FPMC_VERDICT_UNKNOWN,
+                };
+                Self { low, high, verdict }
+            }
+        }
+    };
+}
+
+from_bounds!(fpmc_bounds_f32, f32);
+from_bounds!(fpmc_bounds_f64, f64);
+
+/// # Safety
+/// The header's contract. A range of the header has the layout of a `[T; 2]`.
+#[inline(always)]
+unsafe fn bound<T: Real, B: From<Bounds<T>>>(
+    handle: *const fpmc_program,
+    configuration: u32,
+    (ranges, count): (*const [T; 2], usize),
+    property: u64,
+    (memory, memory_size): (*mut T, usize),
+    bounds: *mut B,
+    fault: *mut fpmc_fault,
+) -> fpmc_result {
+    // SAFETY: each pointer is found present, aligned and apart from the others before it is used.
+    attempt(|| unsafe {
+        let (Loaded { program, .. }, [own, bytes]) = Loaded::open(handle)?;
+        let slots = memory_size / size_of::<T>();
+        let written = [Region::of(memory, slots)?, Region::of(bounds, 1)?, Region::optional(fault)?];
+        apart(&written, &[own, bytes, Region::of(ranges, count)?])?;
+        let (ranges, memory) = (array(ranges, count), array_mut(memory, slots));
+        let found = program.bounds(Configuration(configuration), ranges, PropertyId::from_bits(property), memory);
+        bounds.write(found.map_err(|error| blame(error, fault))?.into());
+        Ok(())
+    })
+}
+
+/// The bytes of memory that `fpmc_program_bounds_f32` needs.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fpmc_program_bounds_size_f32(program: *const fpmc_program, size: *mut usize) -> fpmc_result {
+    // SAFETY: the header's contract.
+    unsafe { answer(program, size, |program| size_in::<f32>(program.bounds_len())) }
+}
+
+/// As `fpmc_program_bounds_size_f32`, in `double`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fpmc_program_bounds_size_f64(program: *const fpmc_program, size: *mut usize) -> fpmc_result {
+    // SAFETY: the header's contract.
+    unsafe { answer(program, size, |program| size_in::<f64>(program.bounds_len())) }
+}
+
+/// The bytes with which the time of `fpmc_program_bounds_f32` does not grow with the number of
+/// parameters that have a range. The bounds may then be wider.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fpmc_program_fast_bounds_size_f32(
+    program: *const fpmc_program,
+    size: *mut usize,
+) -> fpmc_result {
+    // SAFETY: the header's contract.
+    unsafe { answer(program, size, |program| size_in::<f32>(program.fast_bounds_len())) }
+}
+
+/// As `fpmc_program_fast_bounds_size_f32`, in `double`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fpmc_program_fast_bounds_size_f64(
+    program: *const fpmc_program,
+    size: *mut usize,
+) -> fpmc_result {
+    // SAFETY: the header's contract.
+    unsafe { answer(program, size, |program| size_in::<f64>(program.fast_bounds_len())) }
+}
+
+/// Bounds a property over ranges, rounded outwards. Points at which the model is invalid do not count.
+///
+/// - `ranges` has exactly one range for each parameter.
+/// - `memory` is scratch memory of at least `fpmc_program_bounds_size_f32` bytes, aligned for `float`.
+/// - `fault` may be NULL. It is written only with `FPMC_ERROR_INVALID_POINT`, which means that a range
+///   is empty or not finite, or that no point of the ranges can be valid.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fpmc_program_bounds_f32(
+    program: *const fpmc_program,
+    configuration: u32,
+    ranges: *const fpmc_range_f32,
+    range_count: usize,
+    property: u64,
+    memory: *mut c_void,
+    memory_size: usize,
+    bounds: *mut fpmc_bounds_f32,
+    fault: *mut fpmc_fault,
+) -> fpmc_result {
+    // SAFETY: the header's contract.
+    unsafe {
+        let (ranges, memory) = ((ranges.cast(), range_count), (memory.cast(), memory_size));
+        bound::<f32, _>(program, configuration, ranges, property, memory, bounds, fault)
+    }
+}
+
+/// As `fpmc_program_bounds_f32`, in `double`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fpmc_program_bounds_f64(
+    program: *const fpmc_program,
+    configuration: u32,
+    ranges: *const fpmc_range_f64,
+    range_count: usize,
+    property: u64,
+    memory: *mut c_void,
+    memory_size: usize,
+    bounds: *mut fpmc_bounds_f64,
+    fault: *mut fpmc_fault,
+) -> fpmc_result {
+    // SAFETY: the header's contract.
+    unsafe {
+        let (ranges, memory) = ((ranges.cast(), range_count), (memory.cast(), memory_size));
+        bound::<f64, _>(program, configuration, ranges, property, memory, bounds, fault)
+    }
+}
