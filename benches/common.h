@@ -19,7 +19,7 @@ typedef double real;
 #define EPSILON DBL_EPSILON
 #endif
 
-static fpmc_program program = FPMC_PROGRAM_INIT;
+static fpmc_program program = FPMC_INIT;
 static size_t parameters, properties;
 
 static void require(bool holds, const char *otherwise) {

@@ -24,9 +24,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/** The initial value of an `fpmc_program`: nothing is loaded. */
-#define FPMC_PROGRAM_INIT {{0}, {0}}
-/** The initial value of a controller, a search or a queue: it is not started. */
+/** The initial value of a program, a controller, a search or a queue: it is not loaded or started. */
 #define FPMC_INIT {{0}, {0}}
 
 /** The version of this header. `fpmc_version` gives the library's. */
@@ -273,7 +271,7 @@ typedef uint32_t fpmc_rule;
 #endif // __cplusplus
 
 /**
- * A loaded program. Start it as `FPMC_PROGRAM_INIT` (or all zeros) and leave its fields alone.
+ * A loaded program. Start it as `FPMC_INIT` (or all zeros) and leave its fields alone.
  *
  * It points into the program's bytes and owns nothing, so it may be copied and needs no freeing.
  */

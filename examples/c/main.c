@@ -22,7 +22,7 @@ static const struct service {
 };
 
 static uint8_t bytes[16384];
-static fpmc_program program = FPMC_PROGRAM_INIT;
+static fpmc_program program = FPMC_INIT;
 static float point[4 + 4 * COUNT(SERVICES)];
 static float workspace[512];
 

@@ -25,7 +25,7 @@ static void on_calls(int tick) {
 
 int main(void) {
     static const float retries[] = FX_VALUES_TECHNICAL_BACKUP_RETRY;
-    fpmc_program program = FPMC_PROGRAM_INIT;
+    fpmc_program program = FPMC_INIT;
     history seen = {false, false, false, false};
 
     must(fpmc_program_load(&program, fx_bytes, sizeof fx_bytes));

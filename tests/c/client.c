@@ -6,7 +6,7 @@ enum { PARAMETERS = 3, PROPERTIES = 3, FIRST_COMMAND_LINE = 11 };
 
 static uint8_t *bytes;
 static size_t byte_count;
-static fpmc_program model = FPMC_PROGRAM_INIT, other = FPMC_PROGRAM_INIT, blank = FPMC_PROGRAM_INIT;
+static fpmc_program model = FPMC_INIT, other = FPMC_INIT, blank = FPMC_INIT;
 static uint64_t p, retry, delay, delivered;
 
 static size_t place(uint64_t parameter) {

@@ -18,7 +18,7 @@ static void IN(test_controller)(void) {
     IN(fpmc_controller) it = FPMC_INIT;
     IN(fpmc_status) status;
     IN(fpmc_plan) plan;
-    fpmc_program running = FPMC_PROGRAM_INIT;
+    fpmc_program running = FPMC_INIT;
     fpmc_events events;
     uint32_t configuration = 0;
     size_t size = 0, choice = 0;

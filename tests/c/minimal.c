@@ -7,7 +7,7 @@ int main(void) {
     static uint8_t bytes[4096];
     const float point[3] = {0.95f, 0.5f, 0.5f};
     float workspace[64];
-    fpmc_program program = FPMC_PROGRAM_INIT;
+    fpmc_program program = FPMC_INIT;
     fpmc_outcome_f32 outcomes[3];
     bool satisfied = false;
     size_t size = fread(bytes, 1, sizeof bytes, stdin);

@@ -65,7 +65,7 @@ static void report(uint32_t number, bool alarmed) {
 }
 
 int main(void) {
-    static fpmc_program program = FPMC_PROGRAM_INIT;
+    static fpmc_program program = FPMC_INIT;
     board_cost most = {0, 0};
     must(fpmc_program_load(&program, fx_bytes, sizeof fx_bytes));
     must(fpmc_controller_start_f32(&controller, &program, memory, sizeof memory));

@@ -12,7 +12,7 @@ static const float point[] = {
 #include "point.inc"
 };
 
-static fpmc_program program = FPMC_PROGRAM_INIT;
+static fpmc_program program = FPMC_INIT;
 static float workspace[1 << 16];
 static fpmc_outcome_f32 outcomes[256];
 static size_t properties, workspace_size;

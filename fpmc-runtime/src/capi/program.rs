@@ -5,7 +5,7 @@ use super::result::attempt;
 use super::result::fpmc_result::{self, FPMC_ERROR_NOT_LOADED};
 use crate::Program;
 
-/// A loaded program. Start it as `FPMC_PROGRAM_INIT` (or all zeros) and leave its fields alone.
+/// A loaded program. Start it as `FPMC_INIT` (or all zeros) and leave its fields alone.
 ///
 /// It points into the program's bytes and owns nothing, so it may be copied and needs no freeing.
 #[repr(C)]
