@@ -5,13 +5,16 @@
 //! slopes of the rest, and what is left is bounded by the mean value theorem.
 
 use super::interval::{Interval, Intervals};
-use super::slopes::{Calculus, Slopes, lengths};
+use super::slopes::{Calculus, Enclosing, Slopes, lengths};
 use crate::format::{Output, flag};
 use crate::machine::{Arithmetic, Check};
 use crate::{Configuration, Error, Outcome, Program, PropertyId, Real, Rule};
 
 /// The most times that parameters are fixed and the slopes found again, for each end.
 const ROUNDS: usize = 4;
+
+/// Every operation is bounded by itself only while operations times ranges are at most this many.
+const MOST_REFINED: usize = 4_000_000;
 
 /// Whether a property holds throughout some ranges.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,10 +48,12 @@ impl Program<'_> {
         lengths(self)[0].saturating_add(3 * self.parameter_count()).saturating_mul(2)
     }
 
-    /// The number of values with which the time of [`Self::bounds`] does not grow with the number of
-    /// parameters that have a range.
+    /// The number of values with which [`Self::bounds`] is faster, and tighter too.
     pub fn fast_bounds_len(&self) -> usize {
-        lengths(self)[1].saturating_add(3 * self.parameter_count()).saturating_mul(2)
+        lengths(self)[1]
+            .saturating_add(self.work().try_into().unwrap_or(usize::MAX))
+            .saturating_add(3 * self.parameter_count())
+            .saturating_mul(2)
     }
 
     /// Bounds `property` over `ranges`, which has the least and the greatest value of each
@@ -81,11 +86,14 @@ impl Program<'_> {
     ) -> Result<Bounds<T>, Error> {
         self.check_precision::<T>()?;
         let output = Output::read(self.outputs(self.variant(configuration)?).get(property).ok_or(Error::ForeignId)?);
+        let operations = if memory.len() >= self.fast_bounds_len() { self.work() as usize } else { 0 };
         let (ranges, rest) =
             memory.as_chunks_mut().0.split_at_mut_checked(self.parameter_count()).ok_or(Error::Workspace)?;
         let (part, rest) = rest.split_at_mut_checked(ranges.len()).ok_or(Error::Workspace)?;
         let (gradient, rest) = rest.split_at_mut_checked(ranges.len()).ok_or(Error::Workspace)?;
+        let (enclosures, rest) = rest.split_at_mut_checked(operations).ok_or(Error::Workspace)?;
         let mut slopes = Slopes::<Intervals<T>>::new(self, configuration, rest)?;
+        slopes.enclosures = enclosures;
         if let Some(index) = ranges.iter().position(|[low, high]| !(low.is_finite() && high.is_finite() && low <= high))
         {
             return Err(self.broken_rule(Rule::Finite, Some(index)));
@@ -127,9 +135,11 @@ impl<T: Real> Search<'_, T> {
         let end = |[low, high]: Interval<T>| if is_high { high } else { low };
         let tighter = |a: T, b: T| if (b < a) == is_high && !b.is_nan() { b } else { a };
         self.part.iter_mut().zip(ranges).for_each(|(part, range)| *part = *range);
+        self.slopes.enclosing = Enclosing::Nothing;
         let mut bound = end(self.plain(true)?);
         self.plain(false)?;
         for _ in 0..ROUNDS {
+            let is_refined = self.refine()?;
             // Slopes say nothing of infinite values.
             if !self.slopes.value(self.slot).iter().any(|end| end.is_finite()) || !self.find_gradient() {
                 break;
@@ -145,7 +155,7 @@ impl<T: Real> Search<'_, T> {
                 }
             }
             match self.plain(false) {
-                Ok(interval) if has_narrowed => bound = tighter(bound, end(interval)),
+                Ok(interval) if has_narrowed || is_refined => bound = tighter(bound, end(interval)),
                 _ => break,
             }
         }
@@ -159,6 +169,22 @@ impl<T: Real> Search<'_, T> {
         self.slopes.record(self.part.iter().copied(), &mut |_, _| {})?;
         self.slopes.is_checking = false;
         Ok(self.slopes.value(self.slot))
+    }
+
+    /// After [`Self::plain`], bounds every operation by the mean value theorem and runs again within
+    /// those bounds, which narrows the slopes. Says whether there was the memory and the time.
+    fn refine(&mut self) -> Result<bool, Error> {
+        let free = self.part.iter().enumerate().filter(|(_, [low, high])| low < high);
+        if !(1..=MOST_REFINED).contains(&free.clone().count().saturating_mul(self.slopes.enclosures.len()))
+            || !self.slopes.has_a_tape()
+        {
+            return Ok(false);
+        }
+        self.slopes.enclosing = Enclosing::Store;
+        self.slopes.record(self.part.iter().map(middle), &mut |_, _| {})?;
+        free.for_each(|(index, range)| self.slopes.spread(index, Intervals::default().sub(*range, middle(range))));
+        self.slopes.enclosing = Enclosing::Meet;
+        self.plain(false).map(|_| true)
     }
 
     /// After [`Self::plain`], bounds the slopes over the part, and says whether any parameter is free.
@@ -179,9 +205,6 @@ impl<T: Real> Search<'_, T> {
 
     /// The value in the middle of the part, plus each slope times the distance from there.
     fn mean_value(&mut self) -> Option<Interval<T>> {
-        let middle = |&[low, high]: &Interval<T>| {
-            [num_traits::clamp_max(num_traits::clamp_min(low * T::of_f32(0.5) + high * T::of_f32(0.5), low), high); 2]
-        };
         self.slopes.record(self.part.iter().map(middle), &mut |_, _| {}).ok()?;
         let (mut intervals, centre) = (Intervals::default(), self.slopes.value(self.slot));
         let terms = self.part.iter().zip(&*self.gradient).filter(|([low, high], _)| low < high);
@@ -193,4 +216,8 @@ impl<T: Real> Search<'_, T> {
             })
         })
     }
+}
+
+fn middle<T: Real>(&[low, high]: &Interval<T>) -> Interval<T> {
+    [num_traits::clamp_max(num_traits::clamp_min(low * T::of_f32(0.5) + high * T::of_f32(0.5), low), high); 2]
 }

@@ -13,7 +13,8 @@ impl Program<'_> {
     }
 
     /// The number of values with which [`Self::gradients`] runs the program once, whatever the number
-    /// of parameters, and then sweeps back once for each property.
+    /// of parameters, and then sweeps back once for each property. Only a point with a trap or a
+    /// step takes the slow way.
     pub fn fast_gradient_len(&self) -> usize {
         lengths(self)[1]
     }
@@ -40,8 +41,7 @@ impl Program<'_> {
         self.evaluate_in(configuration, point, memory)?;
         let mut slopes = Slopes::<Scalar<T>>::new(self, configuration, memory)?;
         let slots = || outputs.iter().map(|output| Output::read(output).value);
-        if slopes.has_a_tape() {
-            slopes.record(point.iter().copied(), &mut |_, _| {})?;
+        if slopes.has_a_tape() && slopes.record(point.iter().copied(), &mut |_, _| {}).is_ok() && !slopes.has_jumps {
             slots().zip(gradients.chunks_mut(count.max(1))).for_each(|(slot, row)| slopes.sweep(slot, row));
         } else {
             for parameter in 0..count {
@@ -69,6 +69,11 @@ impl<T: Real> Calculus for Scalar<T> {
     #[inline(always)]
     fn is_zero(a: T) -> bool {
         a == T::zero()
+    }
+
+    #[inline(always)]
+    fn is_jump(a: T) -> bool {
+        a.is_nan()
     }
 
     #[inline(always)]

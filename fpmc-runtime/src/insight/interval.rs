@@ -255,6 +255,10 @@ impl<T: Real> Calculus for Intervals<T> {
         }
     }
 
+    fn meet(a: Interval<T>, b: Interval<T>) -> Interval<T> {
+        [greater(b[0], a[0]), lesser(b[1], a[1])]
+    }
+
     fn choice([low, high]: Interval<T>) -> Option<(bool, Interval<T>)> {
         (low > T::zero() || high <= T::zero()).then_some((low > T::zero(), Self::number(0.0)))
     }

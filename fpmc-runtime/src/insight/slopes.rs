@@ -13,11 +13,19 @@ pub(super) trait Calculus: Arithmetic + Default {
     /// The slope of a jump.
     fn undefined() -> Self::Value;
     fn is_zero(a: Self::Value) -> bool;
+    /// Whether `a` is the slope of a jump at a single point.
+    fn is_jump(_a: Self::Value) -> bool {
+        false
+    }
     /// Keeps a position on the tape where a value would be.
     fn from_word(word: u32) -> Self::Value;
     fn word(a: Self::Value) -> u32;
     /// The slopes in `a` and `b` of a primitive that has a kink or a jump, or of a division.
     fn slopes(&mut self, op: Op, a: Self::Value, b: Self::Value, result: Self::Value) -> [Self::Value; 2];
+    /// `a`, narrowed by `b`, which holds the same number.
+    fn meet(a: Self::Value, _b: Self::Value) -> Self::Value {
+        a
+    }
     /// Whether `test` is above 0 and the slope of that choice in `test`, if the choice is certain.
     fn choice(test: Self::Value) -> Option<(bool, Self::Value)>;
 }
@@ -31,6 +39,16 @@ const PARAMETERS: u32 = 2;
 /// A value, and its position on the tape or its slope in one parameter.
 type Pair<C> = [<C as Arithmetic>::Value; 2];
 
+/// What a run does with [`Slopes::enclosures`].
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Enclosing {
+    Nothing,
+    /// Writes each result there, and leaves the tape as it is.
+    Store,
+    /// Narrows each result by what is there.
+    Meet,
+}
+
 pub(super) struct Slopes<'m, C: Calculus> {
     program: &'m Program<'m>,
     configuration: Configuration,
@@ -42,6 +60,12 @@ pub(super) struct Slopes<'m, C: Calculus> {
     recorded: usize,
     /// Whether a check that fails ends a run, and probabilities are kept in [0,1].
     pub is_checking: bool,
+    /// Empty, or one for each operation.
+    pub enclosures: &'m mut [C::Value],
+    pub enclosing: Enclosing,
+    /// Whether the last run met a trap or a step. A sweep cannot tell if one parameter both crosses
+    /// it and makes it matter.
+    pub has_jumps: bool,
 }
 
 /// The values in the memory of [`Slopes`], without a tape and with one.
@@ -74,6 +98,9 @@ impl<'m, C: Calculus> Slopes<'m, C> {
             adjoints,
             recorded: 0,
             is_checking: true,
+            enclosures: &mut [],
+            enclosing: Enclosing::Nothing,
+            has_jumps: false,
         })
     }
 
@@ -126,6 +153,9 @@ impl<'m, C: Calculus> Slopes<'m, C> {
             inner: C::default(),
             is_carrying,
             is_checking: self.is_checking,
+            enclosures: &mut *self.enclosures,
+            enclosing: self.enclosing,
+            has_jumps: false,
             tape: &mut *self.tape,
             first,
             recorded: 0,
@@ -137,8 +167,29 @@ impl<'m, C: Calculus> Slopes<'m, C> {
         for block in program.code.blocks().filter(|block| block.serves(variant)) {
             block.run(&mut machine, self.slots).map_err(|left| program.failed_check(left))?;
         }
-        self.recorded = machine.recorded;
+        (self.recorded, self.has_jumps) = (machine.recorded, machine.has_jumps);
         Ok(())
+    }
+
+    /// Adds to each operation's enclosure its slope on the tape in `parameter`, times `distance`.
+    pub fn spread(&mut self, parameter: usize, distance: C::Value) {
+        let (mut inner, first) = (C::default(), PARAMETERS as usize + self.program.parameter_count());
+        let tangents = &mut *self.adjoints;
+        for (position, tangent) in tangents.iter_mut().enumerate().take(first) {
+            *tangent = if position == POISON as usize {
+                C::undefined()
+            } else {
+                C::number((position == PARAMETERS as usize + parameter).into())
+            };
+        }
+        let operations = self.tape.iter().zip(&mut *self.enclosures).take(self.recorded);
+        for (position, (&[a, b, in_a, in_b], enclosure)) in (first..).zip(operations) {
+            let of = |operand| tangents.get(C::word(operand) as usize).copied().unwrap_or(C::undefined());
+            let part = chain(&mut inner, C::number(0.0), of(a), in_a);
+            let tangent = chain(&mut inner, part, of(b), in_b);
+            *enclosure = chain(&mut inner, *enclosure, tangent, distance);
+            tangents.get_mut(position).into_iter().for_each(|own| *own = tangent);
+        }
     }
 
     /// After [`Self::record`] with a tape, writes the slope of `slot` in each parameter.
@@ -181,6 +232,9 @@ struct Differentiator<'d, C: Calculus> {
     inner: C,
     is_carrying: bool,
     is_checking: bool,
+    enclosures: &'d mut [C::Value],
+    enclosing: Enclosing,
+    has_jumps: bool,
     tape: &'d mut [[C::Value; 4]],
     /// The position of the first operation.
     first: u32,
@@ -194,18 +248,37 @@ impl<C: Calculus> Differentiator<'_, C> {
     #[cfg_attr(not(target_os = "none"), inline(always))]
     fn derive(&mut self, result: C::Value, [a, b]: Pair<C>, [in_a, in_b]: Pair<C>) -> Pair<C> {
         if self.is_carrying {
+            // A factor that is 0 hides a jump only if it stays 0.
+            if (C::is_jump(a) && !C::is_zero(b)) || (C::is_jump(b) && !C::is_zero(a)) {
+                return [result, C::undefined()];
+            }
             let part = chain(&mut self.inner, C::number(0.0), a, in_a);
             return [result, chain(&mut self.inner, part, b, in_b)];
         }
         let Some(entry) = self.tape.get_mut(self.recorded) else { return [result, C::from_word(POISON)] };
-        *entry = [a, b, in_a, in_b];
+        if self.enclosing != Enclosing::Store {
+            *entry = [a, b, in_a, in_b];
+        }
+        let result = self.enclosed(result);
         self.recorded += 1;
         [result, C::from_word(self.first - 1 + self.recorded as u32)]
     }
 
+    #[inline(always)]
+    fn enclosed(&mut self, result: C::Value) -> C::Value {
+        match (self.enclosures.get_mut(self.recorded), self.enclosing) {
+            (Some(enclosure), Enclosing::Meet) => return C::meet(result, *enclosure),
+            (Some(enclosure), Enclosing::Store) => *enclosure = result,
+            _ => {}
+        }
+        result
+    }
+
     #[inline(never)]
     fn special(&mut self, op: Op, result: C::Value, [a, of_a]: Pair<C>, [b, of_b]: Pair<C>) -> Pair<C> {
+        let result = self.enclosed(result);
         let slopes = self.inner.slopes(op, a, b, result);
+        self.has_jumps |= op != Op::Max && slopes.into_iter().any(C::is_jump);
         self.derive(result, [of_a, of_b], slopes)
     }
 }
@@ -277,7 +350,7 @@ impl<C: Calculus> Arithmetic for Differentiator<'_, C> {
                 self.derive(result, [if is_above { a[1] } else { b[1] }, of_test], [C::number(1.0), slope])
             }
             None if self.is_carrying => [result, C::undefined()],
-            None => [result, C::from_word(POISON)],
+            None => self.derive(result, [C::from_word(POISON); 2], [C::number(1.0); 2]),
         }
     }
 
