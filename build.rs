@@ -11,10 +11,6 @@ const CONFIG: &str = "fpmc-runtime/cbindgen.toml";
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=build.rs");
-    // A packaged crate has no runtime beside it, and the command does not need the header.
-    if !Path::new(SOURCES).is_dir() {
-        return Ok(());
-    }
     println!("cargo::rerun-if-changed={SOURCES}");
     println!("cargo::rerun-if-changed={CONFIG}");
 

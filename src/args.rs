@@ -40,9 +40,12 @@ pub enum Verb {
     /// Describe a program: its parameters, properties and fragments
     #[command(after_help = "Example:\n  fpmc inspect model.pm model.pctl --alpha 5 --beta 0 --svg model.svg")]
     Inspect(Inspect),
-    /// Write a program as source code
+    /// Write a program as source code or as formulae
     #[command(after_help = "Example:\n  fpmc export model.pm model.pctl --to c --f32 -o model.c")]
     Export(Export),
+    /// Write a script that completes this command in a shell
+    #[command(after_help = "Example:\n  fpmc completions bash > ~/.local/share/bash-completion/completions/fpmc")]
+    Completions(Completions),
 }
 
 #[derive(clap::Args)]
@@ -191,15 +194,21 @@ pub struct Export {
     /// Where to write it [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
-    /// What the names in C start with [default: the input's name]
+    /// What the names in C start with, or the name of the MATLAB function [default: from the file's name]
     #[arg(long, value_name = "NAME")]
     pub name: Option<String>,
-    /// Compute in float, not double
+    /// In C, compute in float, not double
     #[arg(long)]
     pub f32: bool,
     /// Also write the files that the output depends on, as a rule for Make or Ninja
     #[arg(long, value_name = "FILE", requires = "output")]
     pub depfile: Option<PathBuf>,
+}
+
+#[derive(clap::Args)]
+pub struct Completions {
+    /// The shell
+    pub shell: clap_complete::Shell,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -208,6 +217,12 @@ pub enum Format {
     C,
     /// A header for the C library: the program's bytes, its memory sizes and its ids
     Header,
+    /// A Python module that defines evaluate(**parameters)
+    Python,
+    /// A function file for MATLAB and GNU Octave
+    Matlab,
+    /// The system of expressions, fragment by fragment, with the conditions for a valid point
+    Text,
 }
 
 fn assignment(text: &str) -> Result<(String, String), &'static str> {

@@ -40,9 +40,11 @@ fn main() -> ExitCode {
         Verb::Run(args) => verb::run::run(&args, &mut out),
         Verb::Sweep(args) => verb::sweep::run(&args, &mut out),
         Verb::Export(args) => verb::export::run(&args, &mut out),
+        Verb::Completions(args) => verb::completions::run(&args, &mut out),
         Verb::Inspect(args) => verb::inspect::run(&args, &mut out),
     };
-    let flushed = out.flush();
+    // A verb that got to its end keeps its status, whether or not anyone reads the last of its output.
+    let flushed = out.flush().or_else(|error| if error.kind() == ErrorKind::BrokenPipe { Ok(()) } else { Err(error) });
     let status = result.and_then(|status| Ok(flushed.map(|()| status)?)).unwrap_or_else(|error| {
         // The reader has all that it wants, as `head` does.
         if error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe) {

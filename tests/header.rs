@@ -6,10 +6,7 @@ use std::{env, fs};
 #[test]
 fn the_committed_header_is_current() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let Some(generated) = option_env!("FPMC_GENERATED_HEADER") else {
-        assert!(!root.join("fpmc-runtime").exists(), "build.rs wrote no header, though the runtime is beside it");
-        return;
-    };
+    let generated = env!("FPMC_GENERATED_HEADER");
     let (generated, committed) = (fs::read_to_string(generated).unwrap(), root.join("include/fpmc.h"));
     if env::var_os("FPMC_UPDATE_HEADER").is_some() {
         fs::write(&committed, &generated).unwrap();

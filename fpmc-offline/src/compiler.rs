@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::context::Progress;
 use crate::error::Problem;
+use crate::export::Expressions;
 use crate::limits::{Limit, Limits};
 use crate::spec::Spec;
 use crate::structure::{FragmentView, SystemView};
@@ -27,6 +28,7 @@ pub struct Compiler {
     pub(crate) alpha: Option<usize>,
     pub(crate) beta: usize,
     pub(crate) keeps_graphs: bool,
+    pub(crate) keeps_expressions: bool,
     pub(crate) limits: Limits,
     pub(crate) progress: Arc<Progress>,
 }
@@ -46,6 +48,7 @@ impl Compiler {
             alpha: None,
             beta: 20,
             keeps_graphs: false,
+            keeps_expressions: false,
             limits,
             progress: Arc::new(|_, _| {}),
         }
@@ -127,6 +130,13 @@ impl Compiler {
         self
     }
 
+    /// Keeps the system of expressions, fragment by fragment, for the text export.
+    #[doc(hidden)]
+    pub fn keep_expressions(mut self) -> Self {
+        self.keeps_expressions = true;
+        self
+    }
+
     /// Changes a limit on the size of the input.
     pub fn limit(mut self, limit: Limit, value: u64) -> Self {
         self.limits.set(limit, value);
@@ -167,6 +177,7 @@ impl Compiler {
 #[derive(Clone, Debug)]
 pub struct Compiled {
     pub(crate) bytes: Vec<u8>,
+    pub(crate) expressions: Option<Expressions>,
     pub(crate) summary: Summary,
     pub(crate) fragments: Vec<FragmentView>,
     pub(crate) systems: Vec<SystemView>,

@@ -2,6 +2,7 @@
 
 use crate::circuit::{Circuit, Conditions};
 use crate::limits::Limits;
+use crate::outline::Outline;
 use crate::source::Lines;
 
 /// Told what is being counted and how far the count is, every few milliseconds of a long stage.
@@ -22,4 +23,6 @@ pub(crate) struct Context<'c> {
     /// Over the variants explored so far.
     pub states: usize,
     pub transitions: usize,
+    /// Kept only for the text export.
+    pub outline: Option<Outline>,
 }

@@ -34,6 +34,7 @@ mod fragment;
 mod interface;
 mod limits;
 mod model;
+mod outline;
 mod package;
 mod pipeline;
 mod solve;
@@ -56,7 +57,7 @@ pub use summary::Summary;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::error::closest;
-    pub use crate::export::{Precision, c, disassemble, header};
+    pub use crate::export::{Precision, c, disassemble, header, matlab, python, text};
     pub use crate::source::{narrow_text, read_file, wide_encoding};
     pub use crate::structure::{FragmentView, Graph, GraphState, SystemView};
     pub use crate::summary::FragmentNote;

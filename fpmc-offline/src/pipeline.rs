@@ -4,6 +4,7 @@ use crate::circuit::Circuit;
 use crate::context::Context;
 use crate::emit::Variant;
 use crate::error::{Problem, Result};
+use crate::export::Expressions;
 use crate::interface::Interface;
 use crate::package::{Contents, package};
 use crate::solve::Fragmentation;
@@ -71,6 +72,7 @@ fn stages<'a>(compiler: &'a Compiler, tree: &Tree<'a>, texts: &[&str]) -> Result
         limits: compiler.limits,
         progress,
         keeps_graphs: compiler.keeps_graphs,
+        outline: compiler.keeps_expressions.then(Default::default),
         lines,
         circuit,
         live,
@@ -88,6 +90,8 @@ fn stages<'a>(compiler: &'a Compiler, tree: &Tree<'a>, texts: &[&str]) -> Result
     };
     let variant::Variants { mut variants, fragments, fragment_count, systems } =
         variant::solve_all(tree, &interface, fragmentation, &mut context)?;
+    let expressions =
+        context.outline.take().map(|it| Expressions::of_circuit(&context.circuit, &variants, &interface, it));
     let roots = variants.iter_mut().flat_map(|Variant { answers, conditions }| {
         answers
             .iter_mut()
@@ -116,5 +120,5 @@ fn stages<'a>(compiler: &'a Compiler, tree: &Tree<'a>, texts: &[&str]) -> Result
         summary.operations.try_into().unwrap_or(usize::MAX),
         "operations in one evaluation",
     )?;
-    Ok(Compiled { bytes, summary, fragments, systems })
+    Ok(Compiled { bytes, expressions, summary, fragments, systems })
 }

@@ -53,6 +53,13 @@ pub(crate) fn solve_all<'a>(
     let (mut all, mut invalid) = (Variants::default(), Vec::new());
     for variant in 0..interface.variants() {
         context.conditions = Default::default();
+        if let Some(outline) = &mut context.outline {
+            let choices = interface.choices(variant).filter(|(knob, _)| knob.labels.len() > 1);
+            let choices = choices.map(|(knob, choice)| format!("{}={}", knob.name.text, knob.labels[choice]));
+            let mut choices: Vec<String> = choices.collect();
+            choices.reverse();
+            outline.begin_variant(&choices.join(", "), context.circuit.len());
+        }
         let bindings = interface.bindings(variant);
         let model = Scope::new(tree, &bindings, &context.limits).and_then(|mut scope| scope.model());
         let Err(mut problem) =
@@ -103,6 +110,7 @@ impl Variants {
         }
         (0..).zip(parameters).for_each(|(input, parameter)| require_range(input, parameter, context));
         let chain = explore(model, context)?;
+        context.outline.iter_mut().for_each(|outline| outline.end_chain(context.circuit.len()));
         let (mut answers, is_first) = (Vec::new(), self.variants.iter().all(|variant| variant.answers.is_empty()));
         for (index, (mut answer, systems)) in solve(model, &chain, fragmentation, context)?.into_iter().enumerate() {
             self.fragment_count += systems.iter().map(|solved| solved.parts.len() as u64).sum::<u64>();
@@ -110,6 +118,7 @@ impl Variants {
                 self.fragments.extend(structure::fragments(model, &chain, index, &systems));
                 self.systems.extend(systems.iter().filter_map(|it| structure::system(model, &chain, index, it)));
             }
+            context.outline.iter_mut().for_each(|it| it.add_property(model, &chain, index, answer, &systems));
             let implied = if answer.flags & flag::COMPARED != 0 { flag::REQUIRED } else { 0 };
             answer.flags |= tree.properties[index].role.unwrap_or(implied);
             answers.push(answer);

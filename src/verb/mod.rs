@@ -2,6 +2,7 @@
 
 mod analysis;
 pub mod compile;
+pub mod completions;
 pub mod eval;
 pub mod export;
 pub mod inspect;

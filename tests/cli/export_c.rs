@@ -17,11 +17,11 @@ macro_rules! here {
     };
 }
 
-const FX: &[&str] = &[FX_MODEL, FX_PROPERTIES];
-const FUNCTIONS: &[&str] = &[here!("models/functions.pm"), here!("models/functions.pctl")];
-const FUSED: &[&str] = &[here!("models/fused.pm"), here!("models/fused.pctl")];
-const OPEN_SUM: &[&str] = &[here!("models/open_sum.pm"), here!("models/open_sum.pctl")];
-const TRANSCENDENTAL: &[&str] =
+pub const FX: &[&str] = &[FX_MODEL, FX_PROPERTIES];
+pub const FUNCTIONS: &[&str] = &[here!("models/functions.pm"), here!("models/functions.pctl")];
+pub const FUSED: &[&str] = &[here!("models/fused.pm"), here!("models/fused.pctl")];
+pub const OPEN_SUM: &[&str] = &[here!("models/open_sum.pm"), here!("models/open_sum.pctl")];
+pub const TRANSCENDENTAL: &[&str] =
     &[here!("models/transcendental.pm"), "-p", "P=? [ F s=2 ]", "-p", r#"R{"time"}=? [ F s>=2 ]"#];
 
 #[test]
@@ -61,7 +61,7 @@ fn those_models_use_every_instruction() {
     assert!(unused.is_empty(), "no model uses {unused:?}");
 }
 
-fn compile(scratch: &Scratch, source: &[&str]) -> Vec<u8> {
+pub fn compile(scratch: &Scratch, source: &[&str]) -> Vec<u8> {
     scratch.fpmc(&[&["compile", "-o", "model.fpmc"], source].concat()).exits(0);
     scratch.read("model.fpmc")
 }
@@ -79,7 +79,7 @@ fn agree(source: &[&str], epsilons: f64) {
 }
 
 /// Probabilities, with many at 0 and 1 and many pairs that sum to 1. Every third point has an odd value too.
-fn points(parameters: usize) -> Vec<Vec<f64>> {
+pub fn points(parameters: usize) -> Vec<Vec<f64>> {
     const USUAL: [f64; 8] = [0.0, 1.0, 0.5, 0.3, 0.7, 0.1, 0.9, 1e-6];
     const ODD: [f64; 10] = [-0.0, -1e-9, -2.0, 1.000001, 3.0, 7.6, 1e-40, 1e300, f64::INFINITY, f64::NAN];
     let random = |key: [usize; 2]| BuildHasherDefault::<DefaultHasher>::new().hash_one(key) as usize;

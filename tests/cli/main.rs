@@ -4,6 +4,7 @@ mod adapt;
 mod bindings;
 mod compile;
 mod eval;
+mod export;
 mod export_c;
 mod files;
 mod fuzzed;
@@ -11,5 +12,7 @@ mod inspect;
 mod pictures;
 mod support;
 mod sweep;
+mod terminal;
+mod tutorial;
 
 use fuzzed::command::*;

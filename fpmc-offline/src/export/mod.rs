@@ -1,20 +1,31 @@
 //! A loaded program in, text out. Code is exported from the program and not from the circuit, so
-//! it has the same operations, roundings and checks as the runtime.
+//! it has the same operations, roundings and checks as the runtime. Only the text, which shows the
+//! fragments, comes from the circuit.
 
 mod bindings;
 mod c;
 mod disassembly;
+mod expressions;
+mod formulae;
 mod header;
+mod matlab;
 mod names;
 mod native;
+mod python;
 mod rust;
+mod script;
 mod steps;
+mod text;
 
 pub use c::c;
 pub use disassembly::disassemble;
+pub(crate) use expressions::Expressions;
 pub use header::header;
+pub use matlab::matlab;
 pub(crate) use native::native;
+pub use python::python;
 pub(crate) use rust::rust;
+pub use text::text;
 
 /// The type of the numbers in generated code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

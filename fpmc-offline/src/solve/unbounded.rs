@@ -1,5 +1,7 @@
 //! One way of solving a system: its fragments first, then the abstract model that they leave.
 
+use std::ops::Range;
+
 use hashbrown::HashMap;
 
 use crate::chain::StateId;
@@ -32,6 +34,10 @@ pub(crate) struct Part {
     /// 0 for a fragment of the system, 1 for one of its abstract model, and so on.
     pub level: usize,
     pub fragment: Fragment,
+    /// The nodes that were made in solving it.
+    pub nodes: Range<usize>,
+    /// The row of its input state afterwards.
+    pub exits: Vec<Entry>,
 }
 
 /// How a system was solved.
@@ -45,6 +51,8 @@ pub(crate) struct Solved {
     pub graph: Option<(Vec<Vec<Target>>, Vec<Target>)>,
     /// The states of the last abstract model.
     pub abstract_states: usize,
+    /// The nodes that were made in solving it.
+    pub nodes: Range<usize>,
 }
 
 pub(super) struct Solution {
@@ -65,6 +73,7 @@ pub(super) fn solve(
     let mut entries: Vec<Target> = system.wanted.iter().copied().filter(|target| target.is_state()).collect();
     let merges_ends = strategy.merges_ends && columns == [Target::GOAL] && entries.len() == system.wanted.len();
     let columns = if merges_ends { &[Target::REWARD] } else { columns };
+    let first_node = circuit.len();
     if merges_ends {
         matrix.merge_ends(circuit);
     }
@@ -75,13 +84,17 @@ pub(super) fn solve(
     for (level, alpha) in (0..).zip(strategy.alpha.into_iter().cycle()) {
         let before = solved.abstract_states;
         for fragment in fragments(&mut matrix, circuit, &entries, alpha) {
+            let start = circuit.len();
             // An auxiliary state costs nothing to eliminate, and exits then merge before any division.
             for &auxiliary in &fragment.auxiliary {
                 matrix.eliminate(circuit, auxiliary, &mut Vec::new())?;
             }
             eliminator.run(&mut matrix, circuit, fragment.members.clone(), |_, _| {})?;
             solved.abstract_states -= fragment.members.len();
-            solved.parts.push(Part { level, fragment });
+            let unmerged =
+                |&(to, weight): &Entry| (if merges_ends && to == Target::REWARD { Target::GOAL } else { to }, weight);
+            let exits = matrix.row(fragment.input).iter().map(unmerged).collect();
+            solved.parts.push(Part { level, nodes: start..circuit.len(), exits, fragment });
         }
         if solved.abstract_states <= SMALL_ABSTRACT_MODEL || solved.abstract_states * 10 > before * SHRINKAGE {
             break;
@@ -104,6 +117,7 @@ pub(super) fn solve(
         known.insert(*state, substitute(circuit, row, columns, &known));
     }
     let values = system.wanted.iter().map(|&it| substitute(circuit, &[(it, NodeId::ONE)], columns, &known)).collect();
+    solved.nodes = first_node..circuit.len();
     Ok(Solution { values, divisors: matrix.divisors, work: matrix.work, solved })
 }
 

@@ -1,0 +1,3 @@
+fn main() {
+    fpmc_offline::build("uplink.toml");
+}

@@ -1,0 +1,96 @@
+//! A program as one function file for MATLAB and GNU Octave.
+
+use fpmc_runtime::Program;
+use fpmc_runtime::format::{REMAINDER_EPSILONS, SUM_TOLERANCE};
+
+use super::formulae::{Language, Rows};
+use super::names::identifier;
+use super::script::{Choice, Script, Selector, list, selectors, titles, unused_parameters};
+use super::steps::{UNDEFINED, failures, variants};
+
+const TEMPLATE: &str = include_str!("template.m");
+
+const KEYWORDS: &str = "break case catch classdef continue do else elseif end end_try_catch end_unwind_protect \
+    endarguments endclassdef endenumeration endevents endfor endfunction endif endmethods endparfor endproperties \
+    endspmd endswitch endwhile for function global if otherwise parfor persistent return spmd switch try until \
+    unwind_protect unwind_protect_cleanup while";
+
+/// Those that the template and the variants call. A file of the same name would hide one.
+const BUILTINS: &str = "Inf NaN abs accumarray cell char double error false fieldnames find floor iscell ischar \
+    isempty isequal isfinite isinf islogical isnan isnumeric isreal isscalar isstring isstruct log mod \
+    native2unicode numel reshape size strcmp struct2cell true uint8 varargin";
+
+const MATLAB: Language<'_> = Language {
+    variable: "v",
+    function: "fpmc_",
+    infinity: "Inf",
+    divides_by_zero: true,
+    parameter: &|index| format!("p({})", index + 1),
+    setting: &|index| format!("k({})", index + 1),
+    element: |vector, index| format!("{vector}({})", index + 1),
+    iterate,
+};
+
+/// The source of the function `name`, for a file of that name.
+///
+/// # Errors
+/// If no function can have that name.
+pub fn matlab(program: &Program<'_>, name: &str) -> Result<String, String> {
+    let name = identifier(name);
+    if name.starts_with("fpmc_") || KEYWORDS.split(' ').chain(BUILTINS.split(' ')).any(|word| word == name) {
+        return Err(format!("a MATLAB function cannot be called `{name}`: choose another name, with -o or --name"));
+    }
+    let legend = titles(program).into_iter().zip(1..).map(|(title, number)| format!("%     {number}. {title}\n"));
+    let start = |start: Option<f64>| start.map_or("[]".to_owned(), |start| MATLAB.number(start));
+    let parameters = program.parameters().map(|it| format!("    {}, {}\n", string(it.name()), start(it.start())));
+    let call = |number| format!("    case {number}\n        values = fpmc_variant{number}(p, k);\n");
+    let fields = [
+        ("name", name),
+        ("legend", legend.collect()),
+        ("parameters", parameters.collect()),
+        ("unused", list(unused_parameters(program), |name| string(&name))),
+        ("knobs", selectors(program).iter().map(knob).collect()),
+        ("failures", failures(program).iter().map(|text| format!("        {}\n", string(text))).collect()),
+        ("undefined", UNDEFINED.to_string()),
+        ("noise", MATLAB.number(REMAINDER_EPSILONS * f64::EPSILON)),
+        ("tolerance", MATLAB.number(SUM_TOLERANCE)),
+        ("variants", (0..variants(program)).map(|number| variant(program, number)).collect()),
+        ("dispatch", (0..variants(program)).map(call).collect()),
+    ];
+    Ok(super::fill(TEMPLATE, &fields))
+}
+
+fn variant(program: &Program<'_>, number: u32) -> String {
+    let Script { assignments, checks, results } = Script::new(program, number, &MATLAB);
+    let checks = checks.iter().map(|(test, failure)| format!("fpmc_require({test}, {failure})"));
+    let results = results.iter().zip(1..).map(|(result, number)| format!("values{{{number}}} = {result}"));
+    let body: String = assignments.into_iter().chain(checks).chain(results).map(|line| line + ";\n").collect();
+    format!("function values = fpmc_variant{number}(p, k)\n{body}end\n\n")
+}
+
+fn knob(knob: &Selector<'_>) -> String {
+    let choices = list(&knob.choices, |(choice, _)| match *choice {
+        Choice::Name(name) => string(name),
+        Choice::Bool(truth) => truth.to_string(),
+        Choice::Number(number) => MATLAB.number(number),
+    });
+    let settings = list(&knob.choices, |(_, settings)| format!("[{}]", list(settings, |&it| MATLAB.number(it))));
+    format!("    {}, {{{choices}}}, {}, {}, {{{settings}}}\n", string(knob.name), knob.start + 1, knob.variant_stride)
+}
+
+/// The matrix has a line for each entry: its row, its column and its weight.
+fn iterate(steps: u32, start: &[String], rows: &Rows) -> String {
+    let lines = rows.iter().zip(1..).flat_map(|(row, number): (_, usize)| {
+        row.iter().map(move |(weight, column)| format!("    {number}, {}, {weight}\n", column + 1))
+    });
+    format!("fpmc_iterate({steps}, [{}], [\n{}])", start.join("; "), lines.collect::<String>())
+}
+
+/// An expression in ASCII for a character vector.
+fn string(text: &str) -> String {
+    if text.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
+        format!("'{}'", text.replace('\'', "''"))
+    } else {
+        format!("native2unicode(uint8([{}]), 'UTF-8')", list(text.bytes(), |byte| byte.to_string()))
+    }
+}
