@@ -30,12 +30,24 @@ impl Compiler {
     /// The module has the program's bytes, the sizes of its memory and its ids as constants. Cargo is
     /// told to run the script again when a source changes. An error is printed, and ends the process
     /// with status 1, which fails the build.
+    ///
+    /// ```no_run
+    /// # use fpmc_offline::Compiler;
+    /// Compiler::from_spec("fx.toml")?.constant("N", 3).build("fx");
+    /// # Ok::<(), fpmc_offline::Error>(())
+    /// ```
     pub fn build(&self, name: &str) {
         self.build_module(name, false);
     }
 
     /// As [`Self::build`], and the module also has the program as Rust: `evaluate` and `evaluate_in`,
     /// which need no loading and no workspace, and give the runtime's outcomes and errors.
+    ///
+    /// ```no_run
+    /// # use fpmc_offline::Compiler;
+    /// Compiler::from_spec("fx.toml")?.constant("N", 3).build_native("fx");
+    /// # Ok::<(), fpmc_offline::Error>(())
+    /// ```
     pub fn build_native(&self, name: &str) {
         self.build_module(name, true);
     }

@@ -15,6 +15,10 @@ use crate::{Error, Source, Summary, pipeline};
 const STACK_FOR_A_LEVEL: usize = 24 << 10;
 
 /// A model, its properties and the options to compile them with.
+#[doc = example!(
+    "let compiled = Compiler::new(model).properties(properties).compile()?;",
+    "assert_eq!(compiled.summary().states, 5);",
+)]
 #[derive(Clone)]
 #[must_use]
 pub struct Compiler {
@@ -35,6 +39,7 @@ pub struct Compiler {
 
 impl Compiler {
     /// Starts from a model in the PRISM language.
+    #[doc = example!("assert!(Compiler::new(model).properties(properties).compile().is_ok());")]
     pub fn new(model: Source) -> Self {
         let (spec, files, properties, constants, parameters, limits) = Default::default();
         Self {
@@ -58,6 +63,10 @@ impl Compiler {
     ///
     /// # Errors
     /// If either cannot be read, or the spec is wrong in itself.
+    #[doc = example!(
+        r#"let compiled = Compiler::from_spec("../examples/fx/fx.toml")?.compile()?;"#,
+        "assert_eq!(compiled.summary().states, 29);",
+    )]
     pub fn from_spec(path: impl AsRef<Path>) -> Result<Self, Error> {
         Self::from_spec_within(path, Limit::FileSize.default_value())
     }
@@ -66,6 +75,7 @@ impl Compiler {
     ///
     /// # Errors
     /// As [`Self::from_spec`].
+    #[doc(hidden)]
     pub fn from_spec_within(path: impl AsRef<Path>, limit: u64) -> Result<Self, Error> {
         let path = path.as_ref();
         let mut files = vec![path.to_owned()];
@@ -100,18 +110,30 @@ impl Compiler {
     }
 
     /// Adds a property file, or a single property.
+    #[doc = example!(
+        r#"let compiler = Compiler::new(model).properties(Source::new("lost", "P=? [ F tries=N ]"));"#,
+        "assert!(compiler.compile().is_ok());",
+    )]
     pub fn properties(mut self, properties: Source) -> Self {
         self.properties.push(properties);
         self
     }
 
     /// Fixes a constant at `value`: a number, a fraction, `true` or `false`.
+    #[doc = example!(
+        "let compiler = Compiler::new(model).properties(properties);",
+        r#"assert_eq!(compiler.constant("N", 3).compile()?.summary().states, 7);"#,
+    )]
     pub fn constant(mut self, name: impl Into<String>, value: impl ToString) -> Self {
         self.constants.push((name.into(), value.to_string()));
         self
     }
 
     /// Makes a parameter of a `const double` that has a value, which becomes its starting value.
+    #[doc = example!(
+        "let compiler = Compiler::new(model).properties(properties);",
+        r#"assert!(compiler.parameter("p").compile()?.summary().operations > 0);"#,
+    )]
     pub fn parameter(mut self, name: impl Into<String>) -> Self {
         self.parameters.push(name.into());
         self
@@ -119,12 +141,20 @@ impl Compiler {
 
     /// Sets the soft bound on the states of a fragment. Without it several are tried, and so is
     /// no fragmentation, and the smallest circuit is kept.
+    #[doc = example!(
+        "let compiler = Compiler::new(model).properties(properties);",
+        r#"assert!(compiler.parameter("p").beta(0).alpha(5).compile()?.summary().fragments > 0);"#,
+    )]
     pub fn alpha(mut self, alpha: usize) -> Self {
         self.alpha = Some(alpha);
         self
     }
 
     /// Solves a model with at most this many parameters unfragmented. The default is 20.
+    #[doc = example!(
+        "let compiler = Compiler::new(model).properties(properties);",
+        r#"assert_eq!(compiler.parameter("p").beta(1).alpha(5).compile()?.summary().fragments, 0);"#,
+    )]
     pub fn beta(mut self, beta: usize) -> Self {
         self.beta = beta;
         self
@@ -138,6 +168,10 @@ impl Compiler {
     }
 
     /// Changes a limit on the size of the input.
+    #[doc = example!(
+        "let compiler = Compiler::new(model).properties(properties);",
+        "assert!(compiler.limit(Limit::States, 4).compile().is_err());",
+    )]
     pub fn limit(mut self, limit: Limit, value: u64) -> Self {
         self.limits.set(limit, value);
         self
@@ -161,6 +195,10 @@ impl Compiler {
     ///
     /// # Errors
     /// If a source is wrong, uses what is not supported, or is past a [`Limit`].
+    #[doc = example!(
+        "let compiler = Compiler::new(model).properties(properties);",
+        "assert_eq!(compiler.compile()?.bytes(), compiler.compile()?.bytes());",
+    )]
     pub fn compile(&self) -> Result<Compiled, Error> {
         // Expressions are walked by recursion, on a stack that the nesting limit cannot exhaust.
         let stack = self.limits.get(Limit::Nesting).saturating_mul(STACK_FOR_A_LEVEL).saturating_add(1 << 20);
@@ -174,6 +212,10 @@ impl Compiler {
 }
 
 /// A program, ready for [`fpmc_runtime::Program::load`].
+#[doc = example!(
+    "let compiler = Compiler::new(model).properties(properties);",
+    "assert!(fpmc_runtime::Program::load(compiler.compile()?.bytes()).is_ok());",
+)]
 #[derive(Clone, Debug)]
 pub struct Compiled {
     pub(crate) bytes: Vec<u8>,
@@ -185,11 +227,19 @@ pub struct Compiled {
 
 impl Compiled {
     /// The contents of a `.fpmc` file.
+    #[doc = example!(
+        "let compiler = Compiler::new(model).properties(properties);",
+        r#"assert!(compiler.compile()?.bytes().starts_with(b"FPMC"));"#,
+    )]
     pub fn bytes(&self) -> &[u8] {
         &self.bytes
     }
 
     /// The size of the model and of its formulae.
+    #[doc = example!(
+        "let compiler = Compiler::new(model).properties(properties);",
+        "assert_eq!(compiler.compile()?.summary().transitions, 7);",
+    )]
     pub fn summary(&self) -> &Summary {
         &self.summary
     }

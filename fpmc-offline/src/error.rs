@@ -9,6 +9,10 @@ use fpmc_runtime::Rule;
 use crate::source::{Source, Span};
 
 /// Why a compilation failed. It prints the place, the source text, the cause and the mend.
+#[doc = example!(
+    r#"let error = Compiler::new(model).properties(properties).constant("n", 3).compile().unwrap_err();"#,
+    r#"assert!(error.to_string().contains("did you mean `N`?"));"#,
+)]
 #[derive(Clone)]
 pub struct Error {
     report: String,

@@ -22,6 +22,20 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+/// A documentation test of the given lines, with a hidden `model` and its `properties`.
+macro_rules! example {
+    ($($line:literal),* $(,)?) => {
+        concat!(
+            "\n# Example\nWith a link that tries `N = 2` times, each with probability `p = 0.5`:\n```\n# use fpmc_offline::*;\n",
+            "# let model = Source::new(\"link.pm\", \"dtmc const double p = 0.5; const int N = 2; module link tries : [0..N];\n",
+            "# sent : bool; [] !sent & tries<N -> p:(sent'=true) + 1-p:(tries'=tries+1); endmodule\");\n",
+            "# let properties = Source::new(\"link.pctl\", \"P=? [ F sent ]\");\n",
+            $($line, "\n",)*
+            "# Ok::<(), Box<dyn std::error::Error>>(())\n```"
+        )
+    };
+}
+
 mod build;
 mod chain;
 mod circuit;

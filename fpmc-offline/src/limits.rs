@@ -3,6 +3,10 @@
 use crate::error::{Problem, Result};
 
 /// A bound on the input. Past it, compilation is refused before time or memory runs out.
+#[doc = example!(
+    "let compiler = Compiler::new(model).properties(properties);",
+    "assert!(compiler.limit(Limit::States, 50_000_000).compile().is_ok());",
+)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Limit {
@@ -26,6 +30,7 @@ pub enum Limit {
 
 impl Limit {
     /// Every limit.
+    #[doc(hidden)]
     pub const ALL: &[Limit] = &[
         Self::FileSize,
         Self::Nesting,
@@ -38,6 +43,7 @@ impl Limit {
     ];
 
     /// Its name on the command line, after `--max-`.
+    #[doc(hidden)]
     pub fn name(self) -> &'static str {
         match self {
             Self::FileSize => "file-size",
@@ -52,6 +58,7 @@ impl Limit {
     }
 
     /// Its value unless another is given.
+    #[doc = example!("assert_eq!(Limit::States.default_value(), 10_000_000);")]
     pub fn default_value(self) -> u64 {
         match self {
             Self::FileSize => 64 << 20,

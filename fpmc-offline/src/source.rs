@@ -9,6 +9,10 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use crate::{Error, Limit};
 
 /// A named text: a model or a property file.
+#[doc = example!(
+    r#"let compiler = Compiler::new(model).properties(Source::new("mine", "P=? [ F snt ]"));"#,
+    r#"assert!(compiler.compile().unwrap_err().to_string().contains("mine:1:9"));"#,
+)]
 #[derive(Clone, Debug)]
 pub struct Source {
     pub(crate) name: String,
@@ -17,6 +21,9 @@ pub struct Source {
 
 impl Source {
     /// A text that errors will call `name`.
+    #[doc = example!(
+        r#"assert!(Compiler::new(model).properties(Source::new("sent", "P=? [ F sent ]")).compile().is_ok());"#,
+    )]
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
         let mut text = text.into();
         if text.contains('\r') {
@@ -32,6 +39,7 @@ impl Source {
     ///
     /// # Errors
     /// If the file cannot be read, holds no text, or is past the default of [`Limit::FileSize`].
+    #[doc = example!(r#"assert!(Source::read("../examples/fx/fx.pm").is_ok());"#)]
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
         Self::read_within(path, Limit::FileSize.default_value())
     }
@@ -40,6 +48,7 @@ impl Source {
     ///
     /// # Errors
     /// As [`Self::read`].
+    #[doc(hidden)]
     pub fn read_within(path: impl AsRef<Path>, limit: u64) -> Result<Self, Error> {
         Self::decode(path.as_ref().display().to_string(), &read_file(path.as_ref(), limit)?)
     }

@@ -4,6 +4,11 @@ use fpmc_runtime::Program;
 use serde::{Deserialize, Serialize};
 
 /// The size of a model, and of the program made from it.
+#[doc = example!(
+    "let compiler = Compiler::new(model).properties(properties);",
+    "let Summary { states, transitions, .. } = *compiler.compile()?.summary();",
+    "assert_eq!((states, transitions), (5, 7));",
+)]
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Summary {
@@ -37,6 +42,12 @@ pub struct FragmentNote {
 
 impl Summary {
     /// The summary that `program` was compiled with, if it holds one.
+    #[doc = example!(
+        "let compiler = Compiler::new(model).properties(properties);",
+        "let compiled = compiler.compile()?;",
+        "let program = fpmc_runtime::Program::load(compiled.bytes())?;",
+        "assert_eq!(Summary::of(&program).as_ref(), Some(compiled.summary()));",
+    )]
     pub fn of(program: &Program<'_>) -> Option<Self> {
         postcard::from_bytes(program.body().notes).ok()
     }

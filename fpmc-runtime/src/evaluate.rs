@@ -5,6 +5,10 @@ use crate::machine::{Arithmetic, Scalar, copy_point};
 use crate::{Configuration, Error, Program, PropertyId, Real, Rule};
 
 /// The results at one point. They stay in the workspace, which this borrows.
+#[doc = example!(
+    "let evaluation = program.evaluate(&[0.75], &mut memory)?;",
+    "assert_eq!(evaluation.outcome(sent)?.value(), 0.75);",
+)]
 #[derive(Clone, Copy, Debug)]
 pub struct Evaluation<'a, T> {
     pub(crate) slots: &'a [T],
@@ -15,6 +19,10 @@ pub struct Evaluation<'a, T> {
 }
 
 /// One property's result.
+#[doc = example!(
+    "let outcome = program.evaluate(&[0.75], &mut memory)?.outcome(sent)?;",
+    "assert_eq!((outcome.value(), outcome.verdict()), (0.75, Some(true)));",
+)]
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Outcome<T> {
@@ -25,21 +33,37 @@ pub struct Outcome<T> {
 
 impl<T: Real> Outcome<T> {
     /// The probability or reward. It may be infinite, and is always a number.
+    #[doc = example!(
+        "let outcome = program.evaluate(&[0.75], &mut memory)?.outcome(sent)?;",
+        "assert_eq!(outcome.value(), 0.75);",
+    )]
     pub fn value(&self) -> T {
         self.value
     }
 
     /// The threshold, if the property has one.
+    #[doc = example!(
+        "let outcome = program.evaluate(&[0.75], &mut memory)?.outcome(sent)?;",
+        "assert_eq!(outcome.threshold(), Some(0.625));",
+    )]
     pub fn threshold(&self) -> Option<T> {
         (self.flags & flag::COMPARED != 0).then_some(self.bound)
     }
 
     /// Whether the property holds, if it has a threshold.
+    #[doc = example!(
+        "let outcome = program.evaluate(&[0.75], &mut memory)?.outcome(sent)?;",
+        "assert_eq!(outcome.verdict(), Some(true));",
+    )]
     pub fn verdict(&self) -> Option<bool> {
         self.threshold().map(|_| self.holds())
     }
 
     /// How far the value is on the right side of the threshold: negative on the wrong side.
+    #[doc = example!(
+        "let outcome = program.evaluate(&[0.75], &mut memory)?.outcome(sent)?;",
+        "assert_eq!(outcome.margin(), Some(0.125));",
+    )]
     pub fn margin(&self) -> Option<T> {
         self.threshold().map(|_| self.slack())
     }
@@ -68,12 +92,20 @@ impl<'a, T: Real> Evaluation<'a, T> {
     ///
     /// # Errors
     /// [`Error::ForeignId`] if the id is of another program.
+    #[doc = example!(
+        "let evaluation = program.evaluate(&[0.75], &mut memory)?;",
+        "assert_eq!(evaluation.outcome(sent)?.value(), 0.75);",
+    )]
     pub fn outcome(&self, property: PropertyId) -> Result<Outcome<T>, Error> {
         let index = property.index_in(self.interface, self.outputs.len())?;
         self.outputs.get(index).map(|output| read(self.slots, self.stride(), output)).ok_or(Error::ForeignId)
     }
 
     /// The results, in the order of [`Program::properties`].
+    #[doc = example!(
+        "let evaluation = program.evaluate(&[0.75], &mut memory)?;",
+        "assert!(evaluation.outcomes().map(|outcome| outcome.value()).eq([0.75, 1.0]));",
+    )]
     #[inline]
     pub fn outcomes(&self) -> impl ExactSizeIterator<Item = Outcome<T>> + Clone + use<'a, T> {
         let (slots, stride) = (self.slots, self.stride());
@@ -86,6 +118,7 @@ impl<'a, T: Real> Evaluation<'a, T> {
     }
 
     /// Whether every requirement holds.
+    #[doc = example!("assert!(!program.evaluate(&[0.5], &mut memory)?.is_satisfied());")]
     #[inline]
     pub fn is_satisfied(&self) -> bool {
         self.outcomes().all(|outcome| outcome.flags & flag::REQUIRED == 0 || outcome.holds())
@@ -108,6 +141,10 @@ impl<'a> Program<'a> {
     /// # Errors
     /// [`Error::InvalidPoint`] if the model is no Markov chain at `point`; [`Error::Length`] or
     /// [`Error::Workspace`] for a slice of the wrong size; [`Error::Precision`].
+    #[doc = example!(
+        "let mut workspace = [0f32; 64];",
+        "assert!(program.evaluate(&[0.75], &mut workspace)?.is_satisfied());",
+    )]
     #[inline]
     pub fn evaluate<'w, T: Real>(&self, point: &[T], workspace: &'w mut [T]) -> Result<Evaluation<'w, T>, Error>
     where
@@ -120,6 +157,10 @@ impl<'a> Program<'a> {
     ///
     /// # Errors
     /// As [`Self::evaluate`], and [`Error::ForeignId`] for a configuration of another program.
+    #[doc = example!(
+        "let patient = program.with_choice(start, retry, 2)?;",
+        "assert!(program.evaluate_in(patient, &[0.5], &mut memory)?.is_satisfied());",
+    )]
     pub fn evaluate_in<'w, T: Real>(
         &self,
         configuration: Configuration,

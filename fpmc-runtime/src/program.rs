@@ -9,6 +9,10 @@ use crate::machine::Code;
 use crate::{Configuration, Error, Explanation, Fault, KnobId, Rule};
 
 /// A compiled model with its properties, borrowed from its bytes.
+#[doc = example!(
+    "let evaluation = program.evaluate(&[0.75], &mut memory)?;",
+    "assert!(evaluation.is_satisfied());",
+)]
 #[derive(Clone, Copy, Debug)]
 pub struct Program<'a> {
     pub(crate) body: Body<'a>,
@@ -24,6 +28,10 @@ impl<'a> Program<'a> {
     /// # Errors
     /// [`Error::NotAProgram`], [`Error::Version`], [`Error::Checksum`], [`Error::Malformed`] or
     /// [`Error::TooLarge`].
+    #[doc = example!(
+        "assert!(Program::load(bytes).is_ok());",
+        "assert_eq!(Program::load(&bytes[..40]).err(), Some(Error::Checksum));",
+    )]
     pub fn load(bytes: &'a [u8]) -> Result<Self, Error> {
         let mut records = Records::new(unseal(bytes)?);
         let body: Body<'a> = records.next().filter(|_| records.is_finished()).ok_or(Error::Malformed)?;
@@ -86,22 +94,29 @@ impl<'a> Program<'a> {
     }
 
     /// The number of values, `f32` or `f64`, in the workspace of [`Self::evaluate`].
+    #[doc = example!(
+        "let mut memory = vec![0.0; program.workspace_len()];",
+        "program.evaluate(&[0.75], &mut memory)?;",
+    )]
     pub fn workspace_len(&self) -> usize {
         self.code.slots()
     }
 
     /// The most arithmetic operations that one evaluation performs, with every step of a loop
     /// counted. Look at it before you run a program from a source that you do not trust.
+    #[doc = example!("assert!(program.work() < 100);")]
     pub fn work(&self) -> u64 {
         self.code.work()
     }
 
     /// The number of configurations: 1 when there is no knob.
+    #[doc = example!("assert_eq!(program.configurations(), 3);")]
     pub fn configurations(&self) -> u32 {
         self.configurations
     }
 
     /// The configuration that the spec starts in.
+    #[doc = example!("assert_eq!(program.choice(program.start_configuration(), retry)?, 0);")]
     pub fn start_configuration(&self) -> Configuration {
         Configuration(self.body.start)
     }
@@ -110,6 +125,7 @@ impl<'a> Program<'a> {
     ///
     /// # Errors
     /// [`Error::ForeignId`] if either is not of this program.
+    #[doc = example!("assert_eq!(program.choice(start, retry)?, 0);")]
     pub fn choice(&self, configuration: Configuration, knob: KnobId) -> Result<usize, Error> {
         self.variant(configuration)?;
         Ok(self.dial(knob)?.choice(configuration.0) as usize)
@@ -119,6 +135,10 @@ impl<'a> Program<'a> {
     ///
     /// # Errors
     /// [`Error::ForeignId`] if any of the three is not of this program.
+    #[doc = example!(
+        "let patient = program.with_choice(start, retry, 2)?;",
+        "assert_eq!(program.choice(patient, retry)?, 2);",
+    )]
     pub fn with_choice(
         &self,
         configuration: Configuration,
@@ -133,6 +153,10 @@ impl<'a> Program<'a> {
     }
 
     /// `error`, to be printed with the names of the parameters at fault.
+    #[doc = example!(
+        "let error = program.evaluate(&[1.5], &mut memory).unwrap_err();",
+        r#"assert!(program.explain(error).to_string().ends_with("line 7 of the model: check p"));"#,
+    )]
     pub fn explain(&self, error: Error) -> Explanation<'_> {
         Explanation { program: self, error }
     }

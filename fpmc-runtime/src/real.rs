@@ -2,7 +2,14 @@
 
 use crate::format::Constant;
 
-/// A precision that programs run in: `f32` or `f64`.
+/// A precision that programs run in: `f32` or `f64`. The methods of its supertrait are no part of the
+/// public interface.
+#[doc = example!(
+    "fn holds<T: Real>(program: &Program, p: T) -> Result<bool, Error> {",
+    "    Ok(program.evaluate(&[p], &mut [p; 64])?.is_satisfied())",
+    "}",
+    "assert!(holds(&program, 0.75f32)? && holds(&program, 0.75f64)?);",
+)]
 pub trait Real: Sealed {}
 
 impl Real for f32 {}
@@ -10,6 +17,7 @@ impl Real for f64 {}
 
 /// What the runtime needs of a [`Real`]. Functions come from `libm` on every target, so that a
 /// host and a device agree bit for bit.
+#[doc(hidden)]
 pub trait Sealed: num_traits::float::FloatCore + Default + core::fmt::Debug + 'static {
     type Bits: Copy + Ord + Default + core::ops::BitOr<Output = Self::Bits>;
     const IS_F32: bool;

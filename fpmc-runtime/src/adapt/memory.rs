@@ -56,6 +56,10 @@ impl Layout {
 impl Program<'_> {
     /// The number of values in the memory of a [`crate::Controller`]. With
     /// [`Self::fast_search_len`] more, its searches run in SIMD lanes.
+    #[doc = example!(
+        "let mut memory = vec![0f32; program.controller_len()];",
+        "assert!(Controller::new(program, &mut memory).is_ok());",
+    )]
     pub fn controller_len(&self) -> usize {
         Layout::new(self).search.saturating_add(if self.configurations() > 1 { self.search_len() } else { 0 })
     }

@@ -8,6 +8,10 @@ use crate::{Configuration, Error, Program, Real};
 impl Program<'_> {
     /// The number of values in the memory of [`Self::gradients`]. With this it runs the program once
     /// for each parameter.
+    #[doc = example!(
+        "let mut memory = vec![0.0; program.gradient_len()];",
+        "program.gradients(start, &[0.75], &mut memory, &mut [0.0; 2])?;",
+    )]
     pub fn gradient_len(&self) -> usize {
         lengths(self)[0]
     }
@@ -15,6 +19,10 @@ impl Program<'_> {
     /// The number of values with which [`Self::gradients`] runs the program once, whatever the number
     /// of parameters, and then sweeps back once for each property. Only a point with a trap or a
     /// step takes the slow way.
+    #[doc = example!(
+        "let mut memory = vec![0.0; program.fast_gradient_len()];",
+        "program.gradients(start, &[0.75], &mut memory, &mut [0.0; 2])?;",
+    )]
     pub fn fast_gradient_len(&self) -> usize {
         lengths(self)[1]
     }
@@ -27,6 +35,11 @@ impl Program<'_> {
     ///
     /// # Errors
     /// As [`Self::evaluate_in`]. `gradients` has the number of properties times that of parameters.
+    #[doc = example!(
+        "let mut gradients = [0.0; 2];",
+        "program.gradients(start, &[0.75], &mut memory, &mut gradients)?;",
+        "assert_eq!(gradients[sent.index()], 1.0);",
+    )]
     pub fn gradients<T: Real>(
         &self,
         configuration: Configuration,
