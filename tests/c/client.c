@@ -203,7 +203,7 @@ static void test_misused_queries(void) {
 static void test_other_properties(void) {
     const float narrow_point = 0.875f;
     const double point = 0.875;
-    double workspace[64];
+    double workspace[512];
     fpmc_outcome_f32 narrow[2];
     fpmc_outcome_f64 wide[2];
     bool satisfied = false;
