@@ -99,6 +99,7 @@ fn ranges_give_bounds_and_three_verdicts() {
     for (at, status, [low, high], verdict) in [
         ("p=0.75:1.5,q=0", 0, [0.75, 1.0], json!(true)),
         ("p=0.25:0.5,q=0:0.5", 0, [0.25, 2.0 / 3.0], json!("unknown")),
+        ("p=0.5:0.75,q=0.5", 0, [2.0 / 3.0, 6.0 / 7.0], json!(true)),
         ("p=0.125:0.25,q=0", 1, [0.125, 0.25], json!(false)),
     ] {
         let bounds = &eval(at).exits(status).json_lines()[0]["bounds"];

@@ -194,15 +194,20 @@ impl<T: Real> Search<'_, T> {
     /// After [`Self::plain`], bounds every operation by the mean value theorem and runs again within
     /// those bounds, which narrows the slopes. Says whether there was the memory and the time.
     fn refine(&mut self) -> Result<bool, Error> {
-        let free = self.part.iter().enumerate().filter(|(_, [low, high])| low < high);
-        if !(1..=MOST_REFINED).contains(&free.clone().count().saturating_mul(self.slopes.enclosures.len()))
-            || !self.slopes.has_a_tape()
+        self.gradient.fill(Intervals::undefined());
+        let free = self.part.iter().filter(|[low, high]| low < high).count();
+        if !(1..=MOST_REFINED).contains(&free.saturating_mul(self.slopes.enclosures.len())) || !self.slopes.has_a_tape()
         {
             return Ok(false);
         }
         self.slopes.enclosing = Enclosing::Store;
         self.slopes.record(self.part.iter().map(middle), &mut |_, _| {})?;
-        free.for_each(|(index, range)| self.slopes.spread(index, Intervals::default().sub(*range, middle(range))));
+        // Forwards and backwards, a slope's terms cancel in different places, so both bounds count.
+        for ((index, range), slope) in
+            self.part.iter().enumerate().zip(&mut *self.gradient).filter(|((_, [low, high]), _)| low < high)
+        {
+            *slope = self.slopes.spread(index, Intervals::default().sub(*range, middle(range)), self.slot);
+        }
         self.slopes.enclosing = Enclosing::Meet;
         self.plain(false).map(|_| true)
     }

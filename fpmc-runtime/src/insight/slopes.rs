@@ -171,8 +171,9 @@ impl<'m, C: Calculus> Slopes<'m, C> {
         Ok(())
     }
 
-    /// Adds to each operation's enclosure its slope on the tape in `parameter`, times `distance`.
-    pub fn spread(&mut self, parameter: usize, distance: C::Value) {
+    /// Adds to each operation's enclosure its slope on the tape in `parameter`, times `distance`. Gives
+    /// the slope of `slot`.
+    pub fn spread(&mut self, parameter: usize, distance: C::Value, slot: u32) -> C::Value {
         let (mut inner, first) = (C::default(), PARAMETERS as usize + self.program.parameter_count());
         let tangents = &mut *self.adjoints;
         for (position, tangent) in tangents.iter_mut().enumerate().take(first) {
@@ -190,9 +191,11 @@ impl<'m, C: Calculus> Slopes<'m, C> {
             *enclosure = chain(&mut inner, *enclosure, tangent, distance);
             tangents.get_mut(position).into_iter().for_each(|own| *own = tangent);
         }
+        self.adjoints.get(C::word(self.carried(slot)) as usize).copied().unwrap_or(C::undefined())
     }
 
-    /// After [`Self::record`] with a tape, writes the slope of `slot` in each parameter.
+    /// After [`Self::record`] with a tape, writes the slope of `slot` in each parameter. An interval
+    /// is narrowed by the one that it replaces.
     pub fn sweep(&mut self, slot: u32, slopes: &mut [C::Value]) {
         let (mut inner, first, start) =
             (C::default(), PARAMETERS as usize + slopes.len(), C::word(self.carried(slot)) as usize);
@@ -213,7 +216,7 @@ impl<'m, C: Calculus> Slopes<'m, C> {
         }
         let is_poisoned = adjoints.get(POISON as usize).is_some_and(|&adjoint| !C::is_zero(adjoint));
         for (slope, &adjoint) in slopes.iter_mut().zip(adjoints.iter().skip(PARAMETERS as usize)) {
-            *slope = if is_poisoned { C::undefined() } else { adjoint };
+            *slope = if is_poisoned { C::undefined() } else { C::meet(adjoint, *slope) };
         }
     }
 }
