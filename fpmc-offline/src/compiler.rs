@@ -219,7 +219,7 @@ impl Compiler {
 #[derive(Clone, Debug)]
 pub struct Compiled {
     pub(crate) bytes: Vec<u8>,
-    pub(crate) expressions: Option<Expressions>,
+    pub(crate) expressions: Option<Box<Expressions>>,
     pub(crate) summary: Summary,
     pub(crate) fragments: Vec<FragmentView>,
     pub(crate) systems: Vec<SystemView>,

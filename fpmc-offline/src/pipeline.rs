@@ -120,5 +120,5 @@ fn stages<'a>(compiler: &'a Compiler, tree: &Tree<'a>, texts: &[&str]) -> Result
         summary.operations.try_into().unwrap_or(usize::MAX),
         "operations in one evaluation",
     )?;
-    Ok(Compiled { bytes, expressions, summary, fragments, systems })
+    Ok(Compiled { bytes, expressions: expressions.map(Box::new), summary, fragments, systems })
 }
