@@ -93,13 +93,21 @@ pub fn points(parameters: usize) -> Vec<Vec<f64>> {
     (0..6000).map(point).collect()
 }
 
-/// What driver.c prints.
+/// What driver.c prints, which is the same with the shortcut and without.
 fn exported(scratch: &Scratch, flags: &[&str]) -> String {
     scratch.fpmc(&[&["export", "model.fpmc", "--to", "c", "-o", "model.c"], flags].concat()).exits(0);
     let mut cc = Command::new(std::env::var_os("CC").unwrap_or("cc".into()));
     cc.args(["-std=c99", "-O2", "-Wall", "-Wextra", "-Werror", "-pedantic", "-I.", here!("driver.c")]);
-    scratch.run(cc.args(["-lm", "-o", "driver"])).exits(0);
-    scratch.run(Command::new(scratch.path("driver")).stdin(File::open(scratch.path("points")).unwrap())).exits(0).stdout
+    cc.args(["-lm", "-o", "driver"]);
+    let [full, shortcut] = [&[][..], &["-DMODEL_SHORTCUT=1"]].map(|flags| {
+        scratch.run(cc.args(flags)).exits(0);
+        scratch
+            .run(Command::new(scratch.path("driver")).stdin(File::open(scratch.path("points")).unwrap()))
+            .exits(0)
+            .stdout
+    });
+    assert_eq!(full.lines().zip(shortcut.lines()).find(|(full, shortcut)| full != shortcut), None);
+    shortcut
 }
 
 fn compare<T: Real + Into<f64>>(

@@ -6,6 +6,7 @@ use fpmc_runtime::machine::Check;
 
 use super::Precision;
 use super::names::{c_string, comment, identifier};
+use super::shortcut::{Line, shortcut};
 use super::steps::{Definition, Step, Steps, UNDEFINED, Value, comparison, dials, failures, variants};
 
 /// The source of `NAME_evaluate` and its companions.
@@ -72,7 +73,7 @@ impl Writer {
 
     fn variant(&self, variant: u32, steps: &Steps) -> String {
         let (name, spell) = (&self.name, |value: Value| self.spell(steps, value));
-        let mut lines = vec!["(void)point, (void)settings, (void)verdicts;".to_owned()];
+        let mut lines = Vec::new();
         for &step in &steps.steps {
             lines.push(match step {
                 Step::Define(value) => self.define(steps, value),
@@ -89,9 +90,65 @@ impl Writer {
                 }
             });
         }
+        lines.extend(self.results(steps, UNDEFINED + 1));
+        let function = |suffix: &str, lines: &[String]| {
+            format!(
+                "static int {name}_variant{variant}{suffix}(const {name}_real *restrict point, const {name}_real *settings,\n        \
+                 {name}_real *restrict values, signed char *restrict verdicts) {{\n    \
+                 (void)point, (void)settings, (void)verdicts;\n    {}\n    return 0;\n}}\n",
+                lines.join("\n    ")
+            )
+        };
+        let (full, upper) = (function("", &lines), name.to_uppercase());
+        // The full steps stay out of line, so that the shortcut does not pay for their stack frame.
+        let shortcut = shortcut(steps)
+            .map_or(vec!["(void)values;\n    return 1;".to_owned()], |(steps, lines)| self.shortcut(&steps, &lines));
+        format!(
+            "#if {upper}_SHORTCUT\n{}\n__attribute__((noinline))\n#endif\n{full}\n",
+            function("_shortcut", &shortcut)
+        )
+    }
+
+    /// Statements that return 1, with nothing written, unless the point is ordinary.
+    fn shortcut(&self, steps: &Steps, lines: &[Line]) -> Vec<String> {
+        let (name, spell) = (&self.name, |value: Value| self.spell(steps, value));
+        let (mut first, mut rest) = (Vec::new(), Vec::new());
+        for &line in lines {
+            let (value, check) = match line {
+                Line::Define(value) => {
+                    rest.push(self.define(steps, value));
+                    continue;
+                }
+                Line::Check(check, value) => (value, Some(check)),
+                Line::Finite(value) | Line::Positive(value) => (value, None),
+            };
+            let is_parameter = matches!(steps.definitions[value], Definition::Parameter(_));
+            let bits = if is_parameter {
+                format!("{name}_bits_at(&{})", spell(value))
+            } else {
+                format!("{name}_bits({})", spell(value))
+            };
+            let test = match check {
+                Some(Check::Unit) => format!("{bits} <= {name}_bits(1)"),
+                Some(Check::NonNegative) => format!("{bits} < {name}_bits(INFINITY)"),
+                Some(Check::One) => format!("{name}_is_one({})", spell(value)),
+                None if matches!(line, Line::Finite(_)) => format!("{name}_is_finite({})", spell(value)),
+                None => format!("{} > 0", spell(value)),
+            };
+            if is_parameter { &mut first } else { &mut rest }
+                .push(format!("if (__builtin_expect(!({test}), 0)) return 1;"));
+        }
+        // To load a parameter again costs less than to keep it from its test until its use.
+        first.push(r#"__asm__ volatile("" : "+r"(point));"#.to_owned());
+        [first, rest, self.results(steps, 1)].concat()
+    }
+
+    /// Statements that return `undefined` if a result is not a number, and otherwise write the results.
+    fn results(&self, steps: &Steps, undefined: usize) -> Vec<String> {
+        let (mut lines, spell) = (Vec::new(), |value: Value| self.spell(steps, value));
         let computed =
             steps.results.iter().flat_map(|&(value, bound, _)| [Some(value), (bound != value).then_some(bound)]);
-        lines.extend(computed.flatten().map(|value| format!("if (isnan({})) return {};", spell(value), UNDEFINED + 1)));
+        lines.extend(computed.flatten().map(|value| format!("if (isnan({})) return {undefined};", spell(value))));
         for (index, &(value, bound, flags)) in steps.results.iter().enumerate() {
             let verdict = match comparison(flags) {
                 Some(comparison) if value == bound => u8::from(comparison.ends_with('=')).to_string(),
@@ -101,11 +158,7 @@ impl Writer {
             lines
                 .push(format!("values[{index}] = {};\n    if (verdicts) verdicts[{index}] = {verdict};", spell(value)));
         }
-        format!(
-            "static int {name}_variant{variant}(const {name}_real *restrict point, const {name}_real *settings,\n        \
-             {name}_real *restrict values, signed char *restrict verdicts) {{\n    {}\n    return 0;\n}}\n\n",
-            lines.join("\n    ")
-        )
+        lines
     }
 
     fn spell(&self, steps: &Steps, value: Value) -> String {
@@ -175,8 +228,10 @@ impl Writer {
         }
         let settings = if settings.is_empty() { "0" } else { "settings" };
         lines.push(format!("switch (configuration / {}u) {{", program.body().variant_size));
-        let call =
-            |variant| format!("case {variant}: return {name}_variant{variant}(point, {settings}, values, verdicts);");
+        let upper = name.to_uppercase();
+        let call = |variant| {
+            format!("case {variant}: return {upper}_RUN({name}_variant{variant}, point, {settings}, values, verdicts);")
+        };
         lines.extend((0..variants(program)).map(call));
         lines.push("default: return -1;\n    }".to_owned());
         lines.join("\n    ")

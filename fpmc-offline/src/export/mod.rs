@@ -14,6 +14,7 @@ mod native;
 mod python;
 mod rust;
 mod script;
+mod shortcut;
 mod steps;
 mod text;
 

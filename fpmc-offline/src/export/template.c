@@ -20,6 +20,17 @@ int @name@_evaluate_in(uint32_t configuration, const @name@_real *point, @name@_
 
 const char *@name@_failure(int number);
 
+/* With 1, an ordinary point takes shorter code, and any other takes that and then the full code.
+ * The results are the same, and the code is about half as large again. It needs GCC or Clang. */
+#ifndef @NAME@_SHORTCUT
+#if defined(__GNUC__) && defined(__ARM_ARCH_PROFILE) && __ARM_ARCH_PROFILE == 'M' && defined(__ARM_FP) && \
+    !defined(__OPTIMIZE_SIZE__)
+#define @NAME@_SHORTCUT 1
+#else
+#define @NAME@_SHORTCUT 0
+#endif
+#endif
+
 /* Each operation rounds by itself, as it does in the runtime. */
 #if defined(__clang__)
 #pragma STDC FP_CONTRACT OFF
@@ -51,6 +62,17 @@ static inline @real@ @name@_remainder(@real@ a, @real@ b, @real@ scale) {
     const @real@ noise = @noise@ * (scale < 0 ? -scale : scale);
     return a - b < noise && b - a < noise ? 0 : a - b;
 }
+
+#if @NAME@_SHORTCUT
+static inline @bits@ @name@_bits_at(const @real@ *a) {
+    @bits@ bits;
+    __builtin_memcpy(&bits, a, sizeof bits);
+    return bits;
+}
+#define @NAME@_RUN(variant, ...) (variant##_shortcut(__VA_ARGS__) ? variant(__VA_ARGS__) : 0)
+#else
+#define @NAME@_RUN(variant, ...) variant(__VA_ARGS__)
+#endif
 
 @variants@int @name@_evaluate_in(uint32_t configuration, const @name@_real *point, @name@_real *values, signed char *verdicts) {
     @dispatch@
