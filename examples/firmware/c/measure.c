@@ -1,5 +1,7 @@
-/* Loads a program and evaluates it at one point through the C library, and through the Rust one in ../probe, and
- * evaluates its export to C. Prints what each call costs, and the bits of each value. `run` writes the included files. */
+/* Loads a program and evaluates it at one point through the C library, through the Rust one in ../probe, and as
+ * exported C. Prints what each call costs. Then prints the bits of each value, at that point and with each parameter
+ * in turn at values that take other paths. `run` writes the included files. */
+#include <math.h>
 #include <string.h>
 
 #include "board.h"
@@ -8,7 +10,7 @@
 static const uint8_t bytes[] = {
 #include "program.inc"
 };
-static const float point[] = {
+static float point[] = {
 #include "point.inc"
 };
 
@@ -56,6 +58,22 @@ static bool measure(const char *name, void (*work)(void)) {
     return true;
 }
 
+static void print_bits(float value) {
+    uint32_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    board_print("", bits, "");
+}
+
+static void print_results(void) {
+    evaluate();
+    board_print("library", result, "");
+    for (size_t i = 0; i < properties && result == FPMC_OK; i++) print_bits(outcomes[i].value);
+    exported();
+    board_print("\nnative", result, "");
+    for (size_t i = 0; i < properties && result == FPMC_OK; i++) print_bits(values[i]);
+    board_write("\n");
+}
+
 int main(void) {
     if (!measure("load", load) || fpmc_program_workspace_size_f32(&program, &workspace_size) != FPMC_OK ||
         fpmc_program_property_count(&program, &properties) != FPMC_OK || workspace_size > sizeof workspace ||
@@ -67,12 +85,15 @@ int main(void) {
     if (!measure("rust_load", rust_load) || !measure("rust_evaluate", rust_evaluate)) return 1;
 #endif
     board_print("workspace", (uint32_t)workspace_size, "\n");
-    for (size_t i = 0; i < properties; i++) {
-        uint32_t bits;
-        memcpy(&bits, &outcomes[i].value, sizeof bits);
-        board_print("value", bits, "");
-        memcpy(&bits, &values[i], sizeof bits);
-        board_print("", bits, "\n");
+    print_results();
+    static const float odd[] = {0, 1, -0.0f, -1, 2, 1e-40f, 3e38f, INFINITY, NAN};
+    for (size_t i = 0; i < sizeof point / sizeof *point; i++) {
+        const float usual = point[i];
+        for (size_t j = 0; j < sizeof odd / sizeof *odd; j++) {
+            point[i] = odd[j];
+            print_results();
+        }
+        point[i] = usual;
     }
     return 0;
 }

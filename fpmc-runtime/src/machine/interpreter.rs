@@ -79,6 +79,8 @@ unsafe fn element<V>(values: *mut V, operand: usize) -> *mut V {
     // SAFETY: the caller's promise.
     unsafe {
         match size_of::<V>() % SCALE {
+            // The optimiser would scale an instruction's operands in one vector, which is slower.
+            0 if size_of::<V>() > 8 * SCALE => values.byte_add(opaque(operand * (size_of::<V>() / SCALE))),
             0 => values.byte_add(operand * (size_of::<V>() / SCALE)),
             _ => values.add(operand / SCALE),
         }
