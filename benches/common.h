@@ -19,6 +19,11 @@ typedef double real;
 #define EPSILON DBL_EPSILON
 #endif
 
+/* A batch is much shorter than a time slice, so some batches run undisturbed even on a busy machine. */
+#define BATCH_NS 1e5
+#define TOTAL_NS 5e8
+#define LEAST_ROUNDS 5
+
 static fpmc_program program = FPMC_INIT;
 static size_t parameters, properties;
 
@@ -63,4 +68,22 @@ static real *read_points(size_t count) {
         points[i] = (real)number;
     }
     return points;
+}
+
+/* Prints the nanoseconds for one point in the library and in the exported C. `batch` gives those of one call. */
+static inline void race(double (*batch)(bool exported, long calls), size_t points_in_a_call) {
+    double best[2] = {batch(false, 1), batch(true, 1)};
+    const double end = now() + TOTAL_NS;
+    for (int round = 0; round < LEAST_ROUNDS || now() < end; round++) {
+        for (int side = 0; side < 2; side++) {
+            best[side] = fmin(best[side], batch(side, 1 + (long)(BATCH_NS / fmax(best[side], 1))));
+        }
+    }
+    printf("%f %f\n", best[0] / (double)points_in_a_call, best[1] / (double)points_in_a_call);
+}
+
+/* Only pow and log may differ, and only in their last digits. */
+static inline void compare_values(real library, real exported) {
+    require(library == exported || (isfinite(library) && fabs(library - exported) <= 64 * EPSILON * fabs(library)),
+            "the library and the exported C give different values");
 }

@@ -17,6 +17,12 @@ class Case:
     freed: list[str]
     points: list[dict[str, float]]
     """The valid ones."""
+    reference_operations: list[int]
+    """One for each property, or none."""
+
+    def interior(self) -> list[dict[str, float]]:
+        """The two points with the fewest parameters at 0 or 1, where Storm's functions do not hold."""
+        return sorted(self.points, key=lambda point: sum(value in (0, 1) for value in point.values()))[:2]
 
     def compile_command(self, properties: list[str], program: Path) -> list[str | Path]:
         """Writes a property file beside `program`, and gives the command that compiles it."""
@@ -41,6 +47,7 @@ def load(folder: Path) -> list[Case]:
                 constants=entry.get("const", {}),
                 freed=entry.get("param", []),
                 points=[point["at"] for point in entry["points"] if point.get("expect") != "error"],
+                reference_operations=entry.get("reference_operations", []),
             )
             for entry in json.loads(path.read_text())
             if entry.get("properties") and "refuse" not in entry

@@ -3,11 +3,6 @@
  * takes at the first. */
 #include "common.h"
 
-/* A batch is much shorter than a time slice, so some batches run undisturbed even on a busy machine. */
-#define BATCH_NS 1e5
-#define TOTAL_NS 5e8
-#define LEAST_ROUNDS 5
-
 int model_evaluate(const real *point, real *values, signed char *verdicts);
 
 static size_t workspace_size;
@@ -22,15 +17,10 @@ static inline fpmc_result library(void) {
                                         &satisfied, NULL);
 }
 
-/* Only pow and log may differ, and only in their last digits. */
 static void compare(void) {
     succeed(library());
     require(model_evaluate(point, values, verdicts) == 0, "the exported C refuses a valid point");
-    for (size_t i = 0; i < properties; i++) {
-        const real value = outcomes[i].value;
-        require(value == values[i] || (isfinite(value) && fabs(value - values[i]) <= 64 * EPSILON * fabs(value)),
-                "the library and the exported C give different values");
-    }
+    for (size_t i = 0; i < properties; i++) compare_values(outcomes[i].value, values[i]);
 }
 
 static double batch(bool exported, long calls) {
@@ -59,13 +49,6 @@ int main(int argc, char **argv) {
     }
 
     point = points;
-    double best[2] = {batch(false, 1), batch(true, 1)};
-    const double end = now() + TOTAL_NS;
-    for (int round = 0; round < LEAST_ROUNDS || now() < end; round++) {
-        for (int side = 0; side < 2; side++) {
-            best[side] = fmin(best[side], batch(side, 1 + (long)(BATCH_NS / fmax(best[side], 1))));
-        }
-    }
-    printf("%f %f\n", best[0], best[1]);
+    race(batch, 1);
     return 0;
 }

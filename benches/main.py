@@ -1,4 +1,4 @@
-"""Measures compile and evaluation time over a corpus. docs/performance.md gives the method."""
+"""Measures compiling and evaluating over a corpus, beside Storm and exported C. docs/performance.md gives the method."""
 
 import argparse
 import re
@@ -11,7 +11,11 @@ import compiling
 import corpus
 import evaluating
 import planning
+import plot
 import report
+import sizes
+import targets
+from storm import VERSION, Storm
 from tools import ROOT, BenchmarkError
 
 
@@ -23,10 +27,19 @@ def arguments() -> argparse.Namespace:
     add("--evaluate", default="", metavar="REGEX", help="time evaluating only for cases whose name matches")
     add("--plan", default="", metavar="REGEX", help="time planning only for specs whose name matches")
     add("--runs", type=int, default=5, metavar="N", help="compile each analysis this often (default: 5)")
+    add("--limit", type=float, default=10, metavar="SECONDS", help="Storm's CPU time for an analysis (default: 10)")
+    add("--no-storm", action="store_true", help="neither install nor run Storm")
+    add("--reuse-storm", action="store_true", help="take Storm's results from earlier runs where it has any")
+    add("--plot", type=Path, metavar="FILE.svg", help="draw our compile times against Storm's")
     add("--write", action="store_true", help="also put the tables into docs/performance.md")
     args = parser.parse_args()
+    args.with_storm = args.reuse_storm or not args.no_storm
     if args.runs < 1:
         parser.error("--runs must be at least 1")
+    if not 0 < args.limit < 1e6:
+        parser.error("--limit must be above 0 and below a million")
+    if args.plot and not args.with_storm:
+        parser.error("--plot needs Storm")
     return args
 
 
@@ -38,13 +51,25 @@ def sections(args: argparse.Namespace, scratch: Path) -> Iterator[tuple[str, str
     to_plan = [spec for spec in planning.load(args.folder) if re.search(args.plan, spec.name)]
     if not to_compile and not to_evaluate and not to_plan:
         raise BenchmarkError(f"no case of {args.folder} is chosen")
+    storm = Storm(args.limit, args.reuse_storm, not args.no_storm, scratch)
+    name = args.folder.resolve().name
+    figures: list[targets.Figure] = []
     if to_compile:
-        yield "compile", compiling.describe(compiling.measure(to_compile, args.runs, scratch))
+        analyses = compiling.measure(to_compile, args.runs, storm, scratch)
+        figures += [*compiling.figures(analyses, args.limit), *sizes.figures(analyses)]
+        yield "compile", compiling.describe(analyses, args.limit)
+        yield "sizes", sizes.describe(analyses, targets.load(name)["operations"])
+        if args.plot:
+            args.plot.write_text(plot.draw(analyses, args.limit))
     if to_evaluate:
-        yield "evaluate", evaluating.describe([evaluating.measure(case, scratch) for case in to_evaluate])
+        evaluations = [evaluating.measure(case, storm, scratch) for case in to_evaluate]
+        figures += evaluating.figures(evaluations)
+        yield "evaluate", evaluating.describe(evaluations)
     if to_plan:
         yield "plan", planning.describe(to_plan, scratch)
-    yield "machine", report.machine()
+    if judged := targets.describe(name, figures):
+        yield "targets", judged
+    yield "machine", report.machine(f"; stormpy {VERSION}" if args.with_storm and figures else "")
 
 
 def main() -> None:

@@ -22,12 +22,20 @@ def table(header: list[str], rows: list[list[str]]) -> str:
     return "\n".join(map(line, [header, rule, *rows]))
 
 
-def machine() -> str:
+def number(value: float | None) -> str:
+    """Three significant digits, or all of a whole part that is longer."""
+    if value is None:
+        return "-"
+    return f"{value:,.0f}" if value >= 99.95 or isinstance(value, int) else f"{value:#.3g}"
+
+
+def machine(more: str) -> str:
     info = Path("/proc/cpuinfo")
     found = re.search(r"^model name\s*: (.*)", info.read_text(), re.MULTILINE) if info.exists() else None
     processor = found[1] if found else platform.machine()
     rust, c = (run([tool, "--version"]).splitlines()[0] for tool in ("rustc", CC))
-    return f"Measured on {processor}, {os.cpu_count()} cores, {platform.system()}; {rust}; {c}."
+    cores = f"{os.cpu_count()} cores at a load average of {os.getloadavg()[0]:.1f}"
+    return f"Measured on {processor}, {cores}, {platform.system()}; {rust}; {c}{more}."
 
 
 def write(section: str, text: str) -> None:

@@ -10,6 +10,7 @@ TARGET = ROOT / os.environ.get("CARGO_TARGET_DIR", "target")
 FPMC = TARGET / "release" / "fpmc"
 LIBRARY = TARGET / "capi" / "libfpmc_runtime.a"
 CC = os.environ.get("CC", "cc")
+FLAGS = ["-std=c99", "-O2", "-Wall", "-Wextra", "-Werror"]
 
 
 class BenchmarkError(Exception):
