@@ -22,6 +22,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     }
     run::<f64>(&program, [0.5, 0.25, 0.0, 1.0]);
     run::<f32>(&program, [0.25, 1.0, -1.0, 0.0]);
+    if program.work() <= MOST_WORK / 10 && program.parameter_count().max(program.property_count()) <= 8 {
+        insight(&program, bytes.len() % 2 == 0);
+    }
     black_box(internal::disassemble(&program));
     black_box(internal::header(&program, &bytes, "fuzzed"));
     let _ = black_box(internal::c(&program, "fuzzed", [Precision::Single, Precision::Double][bytes.len() % 2]));
@@ -84,5 +87,25 @@ fn run<T: Real + From<f32>>(program: &Program<'_>, values: [f32; 4]) {
         for property in program.properties() {
             black_box(controller.status(property.id()).unwrap());
         }
+    }
+}
+
+/// These may run the program once for each parameter. `is_fast` gives them the memory for a tape.
+fn insight(program: &Program<'_>, is_fast: bool) {
+    let memory = |lengths: [usize; 2]| vec![f64::NAN; lengths[usize::from(is_fast)]];
+    let (start, count) = (program.start_configuration(), program.parameter_count());
+    let (mut slopes, mut gradients) =
+        (memory([program.gradient_len(), program.fast_gradient_len()]), vec![0.0; count * program.property_count()]);
+    let _ = black_box(program.gradients(start, &vec![0.25; count], &mut slopes, &mut gradients));
+    let Some(property) = program.properties().last().map(|it| it.id()) else { return };
+    let _ =
+        black_box(program.blame(start, [&vec![0.5; count], &vec![0.25; count]], property, &mut slopes, &mut [None; 2]));
+    let mut intervals = memory([program.bounds_len(), program.fast_bounds_len()]);
+    let _ = black_box(program.bounds(start, &vec![[0.0, 0.5]; count], property, &mut intervals));
+    if let Ok(mut controller) = Controller::new(*program, &mut vec![f64::NAN; program.controller_len()]) {
+        for parameter in program.parameters() {
+            let _ = controller.observe(parameter.id(), 1.0);
+        }
+        let _ = black_box(controller.step_with_confidence(2, 0.95, &mut intervals));
     }
 }
