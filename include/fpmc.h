@@ -749,7 +749,7 @@ fpmc_result fpmc_program_bounds_size_f64(const struct fpmc_program *program, siz
 
 /**
  * The bytes with which the time of `fpmc_program_bounds_f32` does not grow with the number of
- * parameters that have a range. The bounds may then be wider.
+ * parameters that have a range. The bounds are then tighter.
  */
 fpmc_result fpmc_program_fast_bounds_size_f32(const struct fpmc_program *program, size_t *size);
 

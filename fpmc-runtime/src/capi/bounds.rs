@@ -109,7 +109,7 @@ pub unsafe extern "C" fn fpmc_program_bounds_size_f64(program: *const fpmc_progr
 }
 
 /// The bytes with which the time of `fpmc_program_bounds_f32` does not grow with the number of
-/// parameters that have a range. The bounds may then be wider.
+/// parameters that have a range. The bounds are then tighter.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fpmc_program_fast_bounds_size_f32(
     program: *const fpmc_program,
