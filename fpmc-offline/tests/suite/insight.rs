@@ -76,10 +76,7 @@ fn gradients_agree_with_finite_differences() {
                     let row = gradients[property * point.len()..].iter().zip(point.iter().zip(&towards));
                     row.filter(|(_, (from, to))| from != to).map(|(slope, (from, to))| slope * (to - from)).sum()
                 });
-                // A miss of the second order makes a reward infinite unnoticed, as the manual says.
-                if value.is_finite() && near[property].0.is_infinite() {
-                    continue;
-                }
+
                 let difference = (4.0 * near[property].0 - 3.0 * value - far[property].0) / (2.0 * step);
                 let tolerance = 1e-4 * (1.0 + reverse.abs() + value.abs());
                 let agrees = (reverse - difference).abs() < tolerance && (reverse - forward).abs() < 1e-5 * tolerance;
@@ -114,6 +111,15 @@ fn a_derivative_is_not_a_number_where_the_value_jumps_or_is_infinite() {
     let both = bytes_of(compiler(&model.replace("q:(s'=2) + 1-q", "1-p:(s'=2) + p"), "P=? [ F s=3 ]"));
     let both = Program::load(&both).unwrap();
     assert!(gradients(&both, &[0.0], both.fast_gradient_len())[0].is_nan());
+    // A trap that opens only to the second order makes the probability jump all the same.
+    for square in ["q*q", "pow(q, 2.5)"] {
+        let model = model.replace("q:(s'=2) + 1-q", &format!("1-{square}:(s'=2) + {square}"));
+        let bytes = bytes_of(compiler(&model, "P=? [ F s=3 ]; P=? [ F<=2 s=3 ]"));
+        let program = Program::load(&bytes).unwrap();
+        for length in [program.gradient_len(), program.fast_gradient_len()] {
+            assert_eq!(format!("{:?}", gradients(&program, &[0.5, 0.0], length)), "[-1.0, NaN, -1.0, 0.0]");
+        }
+    }
     assert_eq!(at([0.5, 1.0]), "[-1.0, NaN, NaN, NaN]");
     assert_eq!(at([0.0, 1.0]), "[-1.0, 0.0, NaN, 0.0]");
 }

@@ -60,7 +60,10 @@ impl Program<'_> {
             for parameter in 0..count {
                 slopes.carry(point.iter().copied(), parameter)?;
                 let column = gradients.iter_mut().skip(parameter).step_by(count.max(1));
-                column.zip(slots()).for_each(|(gradient, slot)| *gradient = slopes.carried(slot));
+                let noise = if slopes.has_faint { Scalar::<T>::faint() / T::epsilon() } else { T::zero() };
+                for (gradient, slope) in column.zip(slots().map(|slot| slopes.carried(slot))) {
+                    *gradient = if slope.abs() < noise { T::zero() } else { slope };
+                }
             }
         }
         let rows = slots().zip(gradients.chunks_mut(count.max(1)));
@@ -87,6 +90,11 @@ impl<T: Real> Calculus for Scalar<T> {
     #[inline(always)]
     fn is_jump(a: T) -> bool {
         a.is_nan()
+    }
+
+    fn faint() -> T {
+        let square = T::epsilon() * T::epsilon();
+        square * square
     }
 
     #[inline(always)]

@@ -17,6 +17,11 @@ pub(super) trait Calculus: Arithmetic + Default {
     fn is_jump(_a: Self::Value) -> bool {
         false
     }
+    /// The slope carried by a 0 that moves only to a higher order, as `p*p` does. It is lost in any
+    /// other slope, and yet opens a trap.
+    fn faint() -> Self::Value {
+        Self::number(0.0)
+    }
     /// Keeps a position on the tape where a value would be.
     fn from_word(word: u32) -> Self::Value;
     fn word(a: Self::Value) -> u32;
@@ -66,6 +71,8 @@ pub(super) struct Slopes<'m, C: Calculus> {
     /// Whether the last run met a trap or a step. A sweep cannot tell if one parameter both crosses
     /// it and makes it matter.
     pub has_jumps: bool,
+    /// Whether the last run carried a [`Calculus::faint`] slope.
+    pub has_faint: bool,
 }
 
 /// The values in the memory of [`Slopes`], without a tape and with one.
@@ -101,6 +108,7 @@ impl<'m, C: Calculus> Slopes<'m, C> {
             enclosures: &mut [],
             enclosing: Enclosing::Nothing,
             has_jumps: false,
+            has_faint: false,
         })
     }
 
@@ -156,6 +164,7 @@ impl<'m, C: Calculus> Slopes<'m, C> {
             enclosures: &mut *self.enclosures,
             enclosing: self.enclosing,
             has_jumps: false,
+            has_faint: false,
             tape: &mut *self.tape,
             first,
             recorded: 0,
@@ -167,7 +176,7 @@ impl<'m, C: Calculus> Slopes<'m, C> {
         for block in program.code.blocks().filter(|block| block.serves(variant)) {
             block.run(&mut machine, self.slots).map_err(|left| program.failed_check(left))?;
         }
-        (self.recorded, self.has_jumps) = (machine.recorded, machine.has_jumps);
+        (self.recorded, self.has_jumps, self.has_faint) = (machine.recorded, machine.has_jumps, machine.has_faint);
         Ok(())
     }
 
@@ -238,6 +247,7 @@ struct Differentiator<'d, C: Calculus> {
     enclosures: &'d mut [C::Value],
     enclosing: Enclosing,
     has_jumps: bool,
+    has_faint: bool,
     tape: &'d mut [[C::Value; 4]],
     /// The position of the first operation.
     first: u32,
@@ -267,6 +277,16 @@ impl<C: Calculus> Differentiator<'_, C> {
         [result, C::from_word(self.first - 1 + self.recorded as u32)]
     }
 
+    /// Makes the slope of a product or a minimum faint if its operands are both 0 and both move.
+    #[inline(always)]
+    fn stirred(&mut self, [result, slope]: Pair<C>, [a, of_a]: Pair<C>, [b, of_b]: Pair<C>) -> Pair<C> {
+        if self.is_carrying && [a, b, slope].into_iter().all(C::is_zero) && !C::is_zero(of_a) && !C::is_zero(of_b) {
+            self.has_faint = true;
+            return [result, C::faint()];
+        }
+        [result, slope]
+    }
+
     #[inline(always)]
     fn enclosed(&mut self, result: C::Value) -> C::Value {
         match (self.enclosures.get_mut(self.recorded), self.enclosing) {
@@ -282,7 +302,12 @@ impl<C: Calculus> Differentiator<'_, C> {
         let result = self.enclosed(result);
         let slopes = self.inner.slopes(op, a, b, result);
         self.has_jumps |= op != Op::Max && slopes.into_iter().any(C::is_jump);
-        self.derive(result, [of_a, of_b], slopes)
+        let pair = self.derive(result, [of_a, of_b], slopes);
+        match op {
+            Op::Min => self.stirred(pair, [a, of_a], [b, of_b]),
+            Op::Pow if !C::is_zero(b) => self.stirred(pair, [a, of_a], [a, of_a]),
+            _ => pair,
+        }
     }
 }
 
@@ -333,7 +358,8 @@ impl<C: Calculus> Arithmetic for Differentiator<'_, C> {
     #[inline]
     fn mul(&mut self, [a, of_a]: Pair<C>, [b, of_b]: Pair<C>) -> Pair<C> {
         let result = self.inner.mul(a, b);
-        self.derive(result, [of_a, of_b], [b, a])
+        let pair = self.derive(result, [of_a, of_b], [b, a]);
+        self.stirred(pair, [a, of_a], [b, of_b])
     }
 
     fn remainder(&mut self, [a, of_a]: Pair<C>, [b, of_b]: Pair<C>, [scale, _]: Pair<C>) -> Pair<C> {
