@@ -1,10 +1,14 @@
-//! Programs and specs of format 1 still open, and give the results that they were frozen with.
+//! Programs and specs of format 1 still open, and they and each verb give the results that they were frozen with.
 
 use std::path::Path;
+use std::process::Command;
 
 use serde_json::Value;
 
 use crate::support::Scratch;
+
+/// The tolerance that takes any number for any other.
+const ANY: f64 = f64::INFINITY;
 
 /// Later versions may add keys and reword errors, and a spec may compile to formulae that round otherwise.
 fn matches(new: &Value, frozen: &Value, tolerance: f64) -> bool {
@@ -15,10 +19,9 @@ fn matches(new: &Value, frozen: &Value, tolerance: f64) -> bool {
         (Value::Array(new), Value::Array(frozen)) => {
             new.len() == frozen.len() && new.iter().zip(frozen).all(|(new, frozen)| matches(new, frozen, tolerance))
         }
-        _ => new
-            .as_f64()
-            .zip(frozen.as_f64())
-            .map_or(new == frozen, |(new, frozen)| (new - frozen).abs() <= tolerance * frozen.abs()),
+        _ => new.as_f64().zip(frozen.as_f64()).map_or(new == frozen, |(new, frozen)| {
+            tolerance == ANY || (new - frozen).abs() <= tolerance * frozen.abs()
+        }),
     }
 }
 
@@ -37,5 +40,42 @@ fn format_1_gives_its_frozen_results() {
             }
         }
     }
-    assert!(runs >= 21, "{runs}");
+    assert!(runs >= 35, "{runs}");
+}
+
+#[test]
+fn every_verb_and_mode_keeps_its_json() {
+    assert_eq!(replay(include_str!("../frozen/commands/modes.json")), 16);
+}
+
+#[test]
+fn format_1_gives_its_frozen_results_in_f32() {
+    assert_eq!(replay(include_str!("../frozen/commands/f32.json")), 16);
+}
+
+/// Checks each command of a file of `tests/frozen/commands`, and counts them.
+fn replay(file: &str) -> usize {
+    let runs: Vec<Value> = serde_json::from_str(file).unwrap();
+    let scratch = Scratch::new();
+    for frozen in &runs {
+        let text = frozen["command"].as_str().unwrap();
+        let mut command = Command::new(env!("CARGO_BIN_EXE_fpmc"));
+        for word in text.split(' ') {
+            if word.starts_with("format-1/") || word.starts_with("commands/") {
+                command.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/frozen").join(word));
+            } else {
+                command.arg(word);
+            }
+        }
+        let tolerance = match frozen["compare"].as_str().unwrap() {
+            "exactly" => 0.0,
+            "closely" => 1e-12,
+            "roughly" => 1e-5,
+            "keys" => ANY,
+            other => panic!("`{other}` is no way to compare"),
+        };
+        let run = scratch.run(&mut command).exits(frozen["status"].as_i64().unwrap() as i32);
+        assert!(matches(&run.json_lines().into(), &frozen["lines"], tolerance), "{text}: {run:#?}");
+    }
+    runs.len()
 }
