@@ -7,6 +7,7 @@ fn main() -> Result<(), Error> {
 
     Compiler::from_spec("../fx/fx.toml")?.build_native("fx_native");
     Compiler::from_spec("tests/variants.toml")?.build_native("variants");
+    Compiler::from_spec("../../tests/frozen/format-1/keys.toml")?.build_native("keys");
     Compiler::new(Source::read("../../tests/cli/models/functions.pm")?)
         .properties(Source::read("../../tests/cli/models/functions.pctl")?)
         .build_native("functions");

@@ -9,6 +9,7 @@ mod confidence;
 mod controller;
 mod diagnostics;
 mod differential;
+mod frozen;
 mod fuzzed;
 mod generator;
 mod insight;
