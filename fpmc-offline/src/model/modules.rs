@@ -80,6 +80,7 @@ impl<'a, 't> Scope<'a, 't> {
                         format!("renaming the function `{}` is not supported", old.text),
                     ));
                 }
+                self.refuse_renamed_formula(old)?;
                 if inner.insert(old.text, composed.get(new.text).copied().unwrap_or(new)).is_some() {
                     return Err(Problem::at(old.span, format!("`{}` is renamed twice", old.text)));
                 }
@@ -91,6 +92,25 @@ impl<'a, 't> Scope<'a, 't> {
             })?;
         }
         Err(Problem::at(module.name.span, format!("the module `{}` is a copy of itself", module.name.text)))
+    }
+
+    /// Renaming a formula would do nothing, unless an action has the same name.
+    fn refuse_renamed_formula(&self, old: Name<'a>) -> Result<()> {
+        if !self.is_formula(old.text) {
+            return Ok(());
+        }
+        let names_the_action = |module: &ast::Module<'a>| match &module.body {
+            ModuleBody::Written { commands, .. } => {
+                commands.iter().filter_map(|command| command.action).any(|action| action.text == old.text)
+            }
+            ModuleBody::Renamed { .. } => false,
+        };
+        if self.tree.modules.iter().any(names_the_action) {
+            return Ok(());
+        }
+        Err(Problem::at(old.span, format!("the formula `{}` cannot be renamed", old.text))
+            .note("formulas are expanded before a module is renamed, so the copy would keep this one")
+            .help("rename the variables and constants inside it, or declare it as a constant"))
     }
 
     fn declare_variables(&mut self, instances: &[Instance<'a, 't>]) -> Result<Vec<Declared<'a, 't>>> {

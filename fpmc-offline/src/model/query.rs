@@ -275,9 +275,12 @@ impl<'a> Scope<'a, '_> {
         let value = self.term(value, 0)?;
         let ty = match fold {
             Fold::ForAll | Fold::Exists => self.terms.require(value, Type::Bool).map(|_| Type::Bool)?,
-            Fold::Count => self.terms.require(value, Type::Bool).map(|_| Type::Double)?,
+            Fold::Count => self.terms.require(value, Type::Bool).map(|_| Type::Int)?,
             Fold::State | Fold::First => self.terms[value].ty,
-            _ => self.terms.require(value, Type::Double).map(|_| Type::Double)?,
+            Fold::Min | Fold::Max | Fold::Sum => {
+                self.terms.require(value, Type::Double).map(|_| self.terms[value].ty)?
+            }
+            Fold::Average => self.terms.require(value, Type::Double).map(|_| Type::Double)?,
         };
         let states = match states {
             Some(states) => self.states(states)?,

@@ -122,6 +122,10 @@ impl<'a, 't> Scope<'a, 't> {
         }
     }
 
+    pub(super) fn is_formula(&self, name: &str) -> bool {
+        matches!(self.names.get(name), Some(Symbol::Formula(_)))
+    }
+
     pub(super) fn lookup(&self, name: Name<'a>) -> Result<Symbol> {
         self.names.get(name.text).copied().ok_or_else(|| {
             Problem::at(name.span, format!("`{}` is not declared", name.text))

@@ -52,7 +52,6 @@ impl Solver<'_, '_> {
         let terms = &self.model.terms;
         if let Kind::Binary(op, a, b) = terms[term].kind
             && op.is_order()
-            && !states.is_empty()
         {
             let (op, a, b) =
                 if terms[b].reads_property && !terms[a].reads_property { (op.mirrored(), b, a) } else { (op, a, b) };
@@ -104,8 +103,11 @@ impl Solver<'_, '_> {
         let holds = self.chain.satisfying(self.model, filter.states)?;
         let mut states: Vec<StateId> = self.chain.states().filter(|state| holds[state.index()]).collect();
         match (filter.fold, states.len()) {
-            (Fold::Sum | Fold::Count | Fold::ForAll | Fold::Exists, _) | (_, 1) => {}
-            (_, 0) => return Err(Problem::at(span, "no reachable state satisfies the filter")),
+            (_, 1) => {}
+            (_, 0) => {
+                return Err(Problem::at(span, "no reachable state satisfies the filter")
+                    .help("check its states; to allow for none, write filter(forall, states => property)"));
+            }
             (Fold::State, count) => {
                 return Err(Problem::at(span, format!("the filter must select one state, but {count} satisfy it"))
                     .help("combine them with min, max or avg"));

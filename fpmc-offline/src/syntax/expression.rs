@@ -11,7 +11,7 @@ use crate::source::Span;
 // How tightly each operator binds.
 const IMPLIES: u8 = 1;
 const NOT: u8 = 5;
-pub(super) const SUM: u8 = 8;
+const SUM: u8 = 8;
 const POWER: u8 = 10;
 const NEGATE: u8 = 11;
 

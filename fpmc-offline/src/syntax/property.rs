@@ -8,7 +8,7 @@ use super::Parser;
 use super::ast::{
     Accrual, Binary, Expr, ExprId, Fold, Measure, Modality, Operator, Property, StepBound, Structure, Temporal,
 };
-use super::expression::{FUNCTIONS, SUM, infix};
+use super::expression::{FUNCTIONS, infix};
 use super::lexer::Kind;
 use super::parser::Dialect;
 use crate::error::{Problem, Result};
@@ -95,14 +95,35 @@ impl<'a> Parser<'a, '_> {
         ahead
     }
 
+    /// How far ahead the token is that follows the bound starting `ahead` tokens on. A bound is
+    /// arithmetic, or a `? :` that ends in arithmetic.
+    fn after_bound(&self, ahead: usize) -> usize {
+        let mut start = ahead;
+        while start < LOOKAHEAD {
+            let end = self.after_arithmetic(start);
+            let goes_on = match self.peek(end) {
+                Kind::Question | Kind::Colon => true,
+                Kind::Not => end == start,
+                kind => infix(kind).is_some(),
+            };
+            if goes_on {
+                start = end + 1;
+            } else if end > start && self.peek(start - 1) == Kind::Colon {
+                return end;
+            } else {
+                break;
+            }
+        }
+        self.after_arithmetic(ahead)
+    }
+
     fn operator_follows(&self) -> bool {
         match self.peek(1) {
             Kind::OpenBrace => self.spelling(0).starts_with('R'),
             Kind::Equal => self.peek(2) == Kind::Question,
             Kind::Name => matches!(self.spelling(1), "min" | "max"),
             kind => {
-                infix(kind).is_some_and(|(op, _)| op.is_order())
-                    && self.peek(self.after_arithmetic(2)) == Kind::OpenBracket
+                infix(kind).is_some_and(|(op, _)| op.is_order()) && self.peek(self.after_bound(2)) == Kind::OpenBracket
             }
         }
     }
@@ -116,7 +137,7 @@ impl<'a> Parser<'a, '_> {
                 if !self.is_declared(self.spelling(0)) {
                     return true;
                 }
-                self.after_arithmetic(2)
+                self.after_bound(2)
             }
             _ => 1,
         };
@@ -172,7 +193,7 @@ impl<'a> Parser<'a, '_> {
     fn threshold(&mut self) -> Result<Option<(Binary, ExprId)>> {
         if let Some((op, _)) = infix(self.peek(0)).filter(|(op, _)| op.is_order()) {
             self.take();
-            return Ok(Some((op, self.binary(SUM)?)));
+            return Ok(Some((op, self.conditional()?)));
         }
         self.expect(Kind::Equal, "`=?` or a threshold")?;
         self.expect(Kind::Question, "`?`").map(|()| None)
@@ -211,12 +232,12 @@ impl<'a> Parser<'a, '_> {
             ("C", kind @ (Kind::LessEqual | Kind::Less)) => {
                 self.take();
                 self.take();
-                return Ok(Accrual::Cumulative(StepBound { steps: self.binary(SUM)?, strict: kind == Kind::Less }));
+                return Ok(Accrual::Cumulative(StepBound { steps: self.conditional()?, strict: kind == Kind::Less }));
             }
             ("I", Kind::Equal) => {
                 self.take();
                 self.take();
-                return self.binary(SUM).map(Accrual::Instant);
+                return self.conditional().map(Accrual::Instant);
             }
             _ => return self.path().map(Accrual::Reach),
         };
@@ -288,7 +309,7 @@ impl<'a> Parser<'a, '_> {
         let strict = matches!(kind, Kind::Less | Kind::Greater);
         let bound = |parser: &mut Self| {
             parser.take();
-            parser.binary(SUM).map(|steps| Some(StepBound { steps, strict }))
+            parser.conditional().map(|steps| Some(StepBound { steps, strict }))
         };
         Ok(match kind {
             Kind::Less | Kind::LessEqual => (None, bound(self)?),

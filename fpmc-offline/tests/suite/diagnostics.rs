@@ -190,3 +190,21 @@ fn deep_nesting_is_refused_rather_than_overflowing_the_stack() {
     let deep = format!("P=? [ F {}true{} ]", "(".repeat(100_000), ")".repeat(100_000));
     assert!(refusal(compiler(MODEL, &deep)).contains("m.pctl:1"));
 }
+
+#[test]
+fn a_formula_cannot_be_renamed() {
+    let model = format!("{MODEL}formula low = 0.1; formula high = 0.9;\n#\n");
+    assert_refused(&model, PROPERTY, &[("module copy = first [s=t, low=high] endmodule", "formula `low`")]);
+}
+
+#[test]
+fn every_filter_needs_a_state() {
+    let filters = [
+        "filter(forall, P>0.5 [ F s=2 ], s>2)",
+        "filter(exists, s=1, s>2)",
+        "filter(count, s=1, s>2)",
+        "1 + filter(sum, s, s>2)",
+        "P>0.5 [ F s=2 {s>2} ]",
+    ];
+    assert_refused(MODEL, "#", &filters.map(|filter| (filter, "no reachable state")));
+}

@@ -73,3 +73,29 @@ fn a_long_bound_is_not_unrolled() {
     let outcomes = evaluate::<f64>(&Program::load(&bytes).unwrap(), |name| f64::from(name == "p")).unwrap();
     assert!(is_close::<f64>(outcomes[0].value(), 20.0 * 1225.0), "{outcomes:?}");
 }
+
+#[test]
+fn a_bound_may_be_a_conditional() {
+    let properties = [
+        ("P=? [ F<=true?1:0 s=1 ]", 0.25),
+        ("P=? [ F<=2<1 ? 1 : !true ? 1 : 0 s=1 ]", 0.0),
+        ("P=? [ true U[false?0:1, true?1:0] s=1 ]", 0.25),
+        ("T=? [ C<=1=1?3:4 ]", 3.0),
+        ("T=? [ I=true?3:4 ]", 1.0),
+        ("(P>=true?0.1:0.9 [ X s=1 ]) ? 1 : 0", 1.0),
+        ("(P>=1>2 | !true ? 0.1 : 0.9 [ X s=1 ]) ? 1 : 0", 0.0),
+        ("const S = 2; (S>=1 ? false : P>0.1 [ X s=1 ]) ? 1 : 0", 0.0),
+    ];
+    assert_values(LINE, &properties);
+}
+
+#[test]
+fn a_count_is_an_int_and_so_are_the_extremes_and_the_sum_of_ints() {
+    let properties = [
+        ("mod(filter(count, s<3), 2)", 1.0),
+        ("mod(filter(max, s, s<3), 3)", 2.0),
+        ("mod(filter(sum, s, s<3), 2)", 1.0),
+        ("filter(count, s<3) / 2", 1.5),
+    ];
+    assert_values(LINE, &properties);
+}
