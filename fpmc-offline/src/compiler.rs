@@ -9,10 +9,7 @@ use crate::export::Expressions;
 use crate::limits::{Limit, Limits};
 use crate::spec::Spec;
 use crate::structure::{FragmentView, SystemView};
-use crate::{Error, Source, Summary, pipeline};
-
-/// Stack for each level of an expression, enough for an unoptimised build.
-const STACK_FOR_A_LEVEL: usize = 24 << 10;
+use crate::{Error, Source, Summary, pipeline, stack};
 
 /// A model, its properties and the options to compile them with.
 #[doc = example!(
@@ -200,14 +197,7 @@ impl Compiler {
         "assert_eq!(compiler.compile()?.bytes(), compiler.compile()?.bytes());",
     )]
     pub fn compile(&self) -> Result<Compiled, Error> {
-        // Expressions are walked by recursion, on a stack that the nesting limit cannot exhaust.
-        let stack = self.limits.get(Limit::Nesting).saturating_mul(STACK_FOR_A_LEVEL).saturating_add(1 << 20);
-        std::thread::scope(|scope| {
-            let worker = std::thread::Builder::new().stack_size(stack).spawn_scoped(scope, || pipeline::compile(self));
-            let worker =
-                worker.map_err(|cause| Error::new(format!("cannot get a stack for the nesting limit: {cause}")))?;
-            worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        })
+        stack::run(self, pipeline::compile)
     }
 }
 

@@ -16,6 +16,8 @@ use crate::source::{Source, Span};
 #[derive(Clone)]
 pub struct Error {
     report: String,
+    /// Whether the cause is the limit on nesting.
+    pub(crate) is_too_deep: bool,
 }
 
 impl Error {
@@ -56,7 +58,17 @@ struct Details {
     span: Option<Span>,
     notes: Vec<String>,
     help: Option<String>,
-    broken_rule: Option<Rule>,
+    cause: Cause,
+}
+
+/// The kinds of problem that a caller treats apart from the rest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Cause {
+    /// The constants make the model no Markov chain.
+    Breaks(Rule),
+    /// An expression is past the limit on nesting.
+    TooDeep,
+    Other,
 }
 
 impl Problem {
@@ -66,7 +78,7 @@ impl Problem {
             span: None,
             notes: Vec::new(),
             help: None,
-            broken_rule: None,
+            cause: Cause::Other,
         }))
     }
 
@@ -81,14 +93,23 @@ impl Problem {
     }
 
     /// Marks it as saying that the constants make the model no Markov chain.
-    pub fn breaks(mut self, rule: Rule) -> Self {
-        self.0.broken_rule = Some(rule);
+    pub fn breaks(self, rule: Rule) -> Self {
+        self.because(Cause::Breaks(rule))
+    }
+
+    pub fn because(mut self, cause: Cause) -> Self {
+        self.0.cause = cause;
         self
+    }
+
+    pub fn cause(&self) -> Cause {
+        self.0.cause
     }
 
     /// The rule of Markov chains that the model breaks, and where, if that is the problem.
     pub fn broken_rule(&self) -> Option<(Rule, Span)> {
-        self.0.broken_rule.zip(self.0.span)
+        let Cause::Breaks(rule) = self.0.cause else { return None };
+        Some((rule, self.0.span?))
     }
 
     pub fn note(mut self, note: impl Into<String>) -> Self {
@@ -110,7 +131,7 @@ impl Problem {
     }
 
     pub fn render(self, sources: &[&Source]) -> Error {
-        let Details { message, span, notes, help, .. } = *self.0;
+        let Details { message, span, notes, help, cause } = *self.0;
         let mut group = Group::with_title(Level::ERROR.primary_title(message));
         if let Some((span, source)) = span.and_then(|span| Some((span, sources.get(span.source as usize)?))) {
             let text = source.text.as_str();
@@ -122,7 +143,7 @@ impl Problem {
         }
         let notes = notes.into_iter().map(|note| Level::NOTE.message(note));
         group = group.elements(notes.chain(help.map(|help| Level::HELP.message(help))));
-        Error { report: Renderer::plain().render(&[group]) }
+        Error { report: Renderer::plain().render(&[group]), is_too_deep: cause == Cause::TooDeep }
     }
 }
 

@@ -54,6 +54,7 @@ mod pipeline;
 mod solve;
 mod source;
 mod spec;
+mod stack;
 mod structure;
 mod summary;
 mod syntax;

@@ -1,6 +1,6 @@
 //! How large an input may be.
 
-use crate::error::{Problem, Result};
+use crate::error::{Cause, Problem, Result};
 
 /// A bound on the input. Past it, compilation is refused before time or memory runs out.
 #[doc = example!(
@@ -102,5 +102,6 @@ impl Limits {
     pub fn exceeded(&self, limit: Limit, what: &str) -> Problem {
         Problem::new(format!("this exceeds the limit of {} {what}", self.get(limit)))
             .help(format!("make the input smaller, or raise the limit with --max-{}", limit.name()))
+            .because(if limit == Limit::Nesting { Cause::TooDeep } else { Cause::Other })
     }
 }

@@ -114,3 +114,12 @@ fn limits_are_set_by_flag() {
     compile("--max-states", "4").exits(0);
     scratch.fpmc(&["inspect", "retry.fpmc", "--max-work", "1"]).refuses(&["--max-work"]);
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_small_model_needs_little_address_space() {
+    let mut command = Command::new("sh");
+    command.args(["-c", "ulimit -v 200000 && exec \"$@\"", "sh", env!("CARGO_BIN_EXE_fpmc")]);
+    command.args(["eval", "retry.pm", "-p", SENT, "--at", "p=0.75,q=0", "--json"]);
+    assert_eq!(Scratch::new().run(&mut command).exits(0).json_lines(), [json!({ "values": [0.75] })]);
+}

@@ -55,8 +55,8 @@ pub(super) fn parameters<'a>(
     let mut parameters = Vec::new();
     for (index, constant) in declared.iter().enumerate().filter(|&(index, _)| is_free[index]) {
         let name = constant.name.text;
-        let start =
-            (constant.value.is_some() || bindings.contains_key(name)).then(|| scope.constant_value(index)).flatten();
+        let has_value = constant.value.is_some() || bindings.contains_key(name);
+        let start = if has_value { scope.constant_value(index)? } else { None };
         let Some(&spec::Parameter { min, max, estimator, name: ref key, .. }) = specified[index] else {
             parameters.push(Parameter { name, start, ..Parameter::default() });
             continue;

@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 
 use super::term::{Kind, TermId, Terms};
 use super::{ActionId, Filter, Query, RewardItem, State};
-use crate::error::{Problem, Result};
+use crate::error::{Cause, Problem, Result};
 use crate::limits::{Limit, Limits};
 use crate::source::Span;
 use crate::syntax::ast::{Binary, Expr, ExprId, Name, Tree, Type, Unary};
@@ -134,10 +134,13 @@ impl<'a, 't> Scope<'a, 't> {
     }
 
     /// The value that the model gives constant number `index`, if it needs no parameter.
-    pub fn constant_value(&mut self, index: usize) -> Option<f64> {
+    pub fn constant_value(&mut self, index: usize) -> Result<Option<f64>> {
         let name = self.tree.definitions.constants[index].name;
-        let term = self.symbol(Symbol::Constant(index), name, 0).ok()?;
-        self.terms.as_constant(term)
+        match self.symbol(Symbol::Constant(index), name, 0) {
+            Ok(term) => Ok(self.terms.as_constant(term)),
+            Err(problem) if problem.cause() == Cause::TooDeep => Err(problem),
+            Err(_) => Ok(None),
+        }
     }
 
     pub(super) fn term(&mut self, expr: ExprId, renaming: RenamingId) -> Result<TermId> {

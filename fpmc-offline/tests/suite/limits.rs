@@ -79,3 +79,10 @@ fn a_million_steps_on_a_small_model_are_accurate_in_f32() {
         assert!(values::<f64>(&bytes, p).into_iter().zip(expected).all(|(value, it)| is_close::<f64>(value, it)));
     }
 }
+
+#[test]
+fn a_deep_definition_still_gives_a_parameter_its_start() {
+    let model = COUNTER.replace("double p;", &format!("double p = 0.5{};", "+0".repeat(2000)));
+    let bytes = bytes_of(compiler(&model, "P=? [ F s=N ]").parameter("p"));
+    assert_eq!(Program::load(&bytes).unwrap().parameters().next().unwrap().start(), Some(0.5));
+}
