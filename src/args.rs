@@ -59,6 +59,12 @@ pub struct Input {
     /// A property, after those of the file
     #[arg(short, long, value_name = "PROPERTY", help_heading = "Compiling")]
     pub property: Vec<String>,
+    /// Compute only these properties, given by name or by number from 1
+    #[arg(long, value_name = "NAME,2", value_delimiter = ',', help_heading = "Compiling")]
+    pub only: Vec<String>,
+    /// Leave out the properties of kinds that are not supported, each with a warning
+    #[arg(long, help_heading = "Compiling")]
+    pub skip_unsupported: bool,
     /// Fix constants
     #[arg(long = "const", value_name = "N=3,b=true", value_delimiter = ',', value_parser = assignment, help_heading = "Compiling")]
     pub constants: Vec<(String, String)>,

@@ -38,11 +38,15 @@ impl Loaded {
             let compiler = adjust(compiler(input)?);
             files.extend_from_slice(compiler.files());
             files.dedup();
-            return Ok(Self { files, most_work, origin: Origin::Compiled(progress::compile(compiler)?) });
+            let compiled = progress::compile(compiler)?;
+            for warning in compiled.warnings() {
+                output::tell(format_args!("{warning}\n"));
+            }
+            return Ok(Self { files, most_work, origin: Origin::Compiled(compiled) });
         }
-        let Input { property_file, property, constants, parameters, alpha, beta, .. } = input;
-        let lists = [property.len(), constants.len(), parameters.len()];
-        if property_file.is_some() || lists != [0; 3] || alpha.or(*beta).is_some() {
+        let Input { property_file, property, only, skip_unsupported, constants, parameters, alpha, beta, .. } = input;
+        let lists = [property.len(), only.len(), constants.len(), parameters.len()];
+        if property_file.is_some() || lists != [0; 4] || *skip_unsupported || alpha.or(*beta).is_some() {
             bail!("{name} is compiled already, so it takes no properties and no options for compiling");
         }
         let bytes = read_file(&input.path, input.limits.get(Limit::FileSize))?;
@@ -115,6 +119,12 @@ fn compiler(input: &Input) -> Result<Compiler> {
     }
     for property in &input.property {
         compiler = compiler.properties(Source::new("--property", property));
+    }
+    for property in &input.only {
+        compiler = compiler.only(property.trim());
+    }
+    if input.skip_unsupported {
+        compiler = compiler.skip_unsupported();
     }
     for (name, value) in &input.constants {
         compiler = compiler.constant(name, value);

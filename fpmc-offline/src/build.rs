@@ -28,8 +28,8 @@ impl Compiler {
     /// `mod name { include!(concat!(env!("OUT_DIR"), "/name.rs")); }`.
     ///
     /// The module has the program's bytes, the sizes of its memory and its ids as constants. Cargo is
-    /// told to run the script again when a source changes. An error is printed, and ends the process
-    /// with status 1, which fails the build.
+    /// told to run the script again when a source changes. Warnings are passed to Cargo. An error is
+    /// printed, and ends the process with status 1, which fails the build.
     ///
     /// ```no_run
     /// # use fpmc_offline::Compiler;
@@ -69,6 +69,10 @@ impl Compiler {
             return Err(Error::new(format!("`{name}` cannot name a module: give a file's name with no folder")));
         }
         let compiled = self.compile()?;
+        for line in compiled.warnings().iter().flat_map(|warning| warning.lines()) {
+            // Cargo starts each line with that word itself.
+            println!("cargo::warning={}", line.strip_prefix("warning: ").unwrap_or(line));
+        }
         let program = Program::load(compiled.bytes()).map_err(|error| Error::new(error.to_string()))?;
         let path = Path::new(&folder).join(format!("{name}.rs"));
         let native = if is_native { export::native(&program) } else { String::new() };

@@ -7,6 +7,7 @@ use crate::context::Progress;
 use crate::error::Problem;
 use crate::export::Expressions;
 use crate::limits::{Limit, Limits};
+use crate::selection::Selection;
 use crate::spec::Spec;
 use crate::structure::{FragmentView, SystemView};
 use crate::{Error, Source, Summary, pipeline, stack};
@@ -24,6 +25,7 @@ pub struct Compiler {
     pub(crate) spec_source: Source,
     files: Vec<PathBuf>,
     pub(crate) properties: Vec<Source>,
+    pub(crate) selection: Selection,
     pub(crate) constants: Vec<(String, String)>,
     pub(crate) parameters: Vec<String>,
     pub(crate) alpha: Option<usize>,
@@ -45,6 +47,7 @@ impl Compiler {
             spec_source: Source::new("", ""),
             files,
             properties,
+            selection: Selection::default(),
             constants,
             parameters,
             alpha: None,
@@ -113,6 +116,20 @@ impl Compiler {
     )]
     pub fn properties(mut self, properties: Source) -> Self {
         self.properties.push(properties);
+        self
+    }
+
+    /// Picks a property by its name, or its number from 1. Once any is picked, no others are computed.
+    #[doc(hidden)]
+    pub fn only(mut self, property: impl Into<String>) -> Self {
+        self.selection.only.push(property.into());
+        self
+    }
+
+    /// Leaves out the properties of kinds that are not supported, each with a warning.
+    #[doc(hidden)]
+    pub fn skip_unsupported(mut self) -> Self {
+        self.selection.skips_unsupported = true;
         self
     }
 
@@ -213,6 +230,7 @@ pub struct Compiled {
     pub(crate) summary: Summary,
     pub(crate) fragments: Vec<FragmentView>,
     pub(crate) systems: Vec<SystemView>,
+    pub(crate) warnings: Vec<String>,
 }
 
 impl Compiled {
@@ -232,6 +250,12 @@ impl Compiled {
     )]
     pub fn summary(&self) -> &Summary {
         &self.summary
+    }
+
+    /// What looks wrong in the sources but did not stop the compilation, each ready to print.
+    #[doc(hidden)]
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// The fragments of each property.

@@ -1,5 +1,6 @@
 //! What the stages of one compilation share.
 
+use crate::Compiler;
 use crate::circuit::{Circuit, Conditions};
 use crate::limits::Limits;
 use crate::outline::Outline;
@@ -25,4 +26,22 @@ pub(crate) struct Context<'c> {
     pub transitions: usize,
     /// Kept only for the text export.
     pub outline: Option<Outline>,
+}
+
+impl<'c> Context<'c> {
+    /// `model` is the text of the model's source.
+    pub fn new(compiler: &'c Compiler, model: &str) -> Self {
+        Self {
+            limits: compiler.limits,
+            progress: &*compiler.progress,
+            keeps_graphs: compiler.keeps_graphs,
+            lines: Lines::new(model),
+            circuit: Circuit::new(),
+            live: Vec::new(),
+            conditions: Conditions::default(),
+            states: 0,
+            transitions: 0,
+            outline: compiler.keeps_expressions.then(Outline::default),
+        }
+    }
 }

@@ -59,6 +59,8 @@ struct Details {
     notes: Vec<String>,
     help: Option<String>,
     cause: Cause,
+    /// The problems that this one sums up, which are shown before it.
+    parts: Vec<Problem>,
 }
 
 /// The kinds of problem that a caller treats apart from the rest.
@@ -68,6 +70,8 @@ pub(crate) enum Cause {
     Breaks(Rule),
     /// An expression is past the limit on nesting.
     TooDeep,
+    /// A property is of a kind that is not handled.
+    Unsupported,
     Other,
 }
 
@@ -79,11 +83,22 @@ impl Problem {
             notes: Vec::new(),
             help: None,
             cause: Cause::Other,
+            parts: Vec::new(),
         }))
     }
 
     pub fn at(span: Span, message: impl Into<String>) -> Self {
         Self::new(message).or_at(Some(span))
+    }
+
+    /// Refuses a kind of property.
+    pub fn unsupported(span: Span, message: impl Into<String>) -> Self {
+        Self::at(span, message).because(Cause::Unsupported)
+    }
+
+    pub fn summing_up(mut self, parts: Vec<Problem>) -> Self {
+        self.0.parts = parts;
+        self
     }
 
     /// Gives it a place, unless it has one.
@@ -130,9 +145,16 @@ impl Problem {
         }
     }
 
-    pub fn render(self, sources: &[&Source]) -> Error {
-        let Details { message, span, notes, help, cause } = *self.0;
-        let mut group = Group::with_title(Level::ERROR.primary_title(message));
+    pub fn render(mut self, sources: &[&Source]) -> Error {
+        let is_too_deep = self.cause() == Cause::TooDeep;
+        let mut reports = reports(std::mem::take(&mut self.0.parts), Level::ERROR, sources);
+        reports.push(self.report(Level::ERROR, sources));
+        Error { report: reports.join("\n\n"), is_too_deep }
+    }
+
+    fn report(self, level: Level<'static>, sources: &[&Source]) -> String {
+        let Details { message, span, notes, help, .. } = *self.0;
+        let mut group = Group::with_title(level.primary_title(message));
         if let Some((span, source)) = span.and_then(|span| Some((span, sources.get(span.source as usize)?))) {
             let text = source.text.as_str();
             let start = (span.start as usize).min(text.trim_end().len());
@@ -143,8 +165,23 @@ impl Problem {
         }
         let notes = notes.into_iter().map(|note| Level::NOTE.message(note));
         group = group.elements(notes.chain(help.map(|help| Level::HELP.message(help))));
-        Error { report: Renderer::plain().render(&[group]), is_too_deep: cause == Cause::TooDeep }
+        Renderer::plain().render(&[group])
     }
+}
+
+/// The text of each of `problems`, as a warning.
+pub(crate) fn warnings(problems: Vec<Problem>, sources: &[&Source]) -> Vec<String> {
+    reports(problems, Level::WARNING, sources)
+}
+
+/// Only the first few quote their source, as each quotation takes a pass over it.
+fn reports(problems: Vec<Problem>, level: Level<'static>, sources: &[&Source]) -> Vec<String> {
+    const QUOTED: usize = 100;
+    let mut reports = Vec::new();
+    for (index, problem) in problems.into_iter().enumerate() {
+        reports.push(problem.report(level.clone(), if index < QUOTED { sources } else { &[] }));
+    }
+    reports
 }
 
 /// The one of `known` that `name` may be a misspelling of.

@@ -51,6 +51,7 @@ mod model;
 mod outline;
 mod package;
 mod pipeline;
+mod selection;
 mod solve;
 mod source;
 mod spec;

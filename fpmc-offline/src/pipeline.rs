@@ -1,14 +1,14 @@
-//! The stages, in order: parse, bind the interface, solve each variant, package.
+//! The stages, in order: parse, bind the interface, select the properties, solve each variant, package.
 
-use crate::circuit::Circuit;
 use crate::context::Context;
 use crate::emit::Variant;
-use crate::error::{Problem, Result};
+use crate::error::{self, Problem, Result};
 use crate::export::Expressions;
 use crate::interface::Interface;
+use crate::model::Scope;
 use crate::package::{Contents, package};
 use crate::solve::Fragmentation;
-use crate::source::{Lines, Span};
+use crate::source::Span;
 use crate::syntax::Parser;
 use crate::syntax::ast::{Name, Property, Tree};
 use crate::{Compiled, Compiler, Error, Limit, Source, Summary, spec, variant};
@@ -16,13 +16,44 @@ use crate::{Compiled, Compiler, Error, Limit, Source, Summary, spec, variant};
 /// The most fragments that a program's notes list.
 const NOTED_FRAGMENTS: usize = 48;
 
+/// The sources, read and bound.
+pub(crate) struct Input<'a> {
+    /// With only the properties that are to be computed.
+    pub tree: Tree<'a>,
+    pub interface: Interface<'a>,
+    /// Of each source, the model's first.
+    pub texts: &'a [&'a str],
+    warnings: Vec<String>,
+}
+
 pub(crate) fn compile(compiler: &Compiler) -> std::result::Result<Compiled, Error> {
+    with_input(compiler, |input| stages(compiler, input))
+}
+
+/// Reads the sources for `work`, and shows any problem over them.
+pub(crate) fn with_input<T>(
+    compiler: &Compiler,
+    work: impl FnOnce(Input<'_>) -> Result<T>,
+) -> std::result::Result<T, Error> {
     let formulas: Vec<Option<Source>> =
         compiler.spec.properties.iter().map(|it| unescaped(&compiler.spec_source, it)).collect();
     let files = [&compiler.model, &compiler.spec_source].into_iter().chain(&compiler.properties);
     let sources: Vec<&Source> = files.chain(formulas.iter().flatten()).collect();
     let texts: Vec<&str> = sources.iter().map(|source| source.text.as_str()).collect();
-    parse(compiler, &texts).and_then(|tree| stages(compiler, &tree, &texts)).map_err(|problem| problem.render(&sources))
+    read(compiler, &sources, &texts).and_then(work).map_err(|problem| problem.render(&sources))
+}
+
+fn read<'a>(compiler: &'a Compiler, sources: &[&Source], texts: &'a [&'a str]) -> Result<Input<'a>> {
+    let mut tree = parse(compiler, texts)?;
+    let interface = Interface::new(&tree, compiler)?;
+    let bindings = interface.bindings_at(|knob| interface.knobs[knob].start);
+    let mut scope = Scope::new(&tree, &bindings, &compiler.limits)?;
+    scope.declare_modules()?;
+    let selected = compiler.selection.select(&tree.properties, &mut scope)?;
+    let unknown_names = scope.unknown_names();
+    selected.apply(&mut tree);
+    let warnings = error::warnings([selected.warnings, unknown_names].concat(), sources);
+    Ok(Input { tree, interface, texts, warnings })
 }
 
 /// Where in the spec's text a property's formula stands, unless it was written with escapes.
@@ -65,22 +96,9 @@ fn parse<'a>(compiler: &'a Compiler, texts: &[&'a str]) -> Result<Tree<'a>> {
     Ok(tree)
 }
 
-fn stages<'a>(compiler: &'a Compiler, tree: &Tree<'a>, texts: &[&str]) -> Result<Compiled> {
-    let (live, conditions, states, transitions) = Default::default();
-    let (progress, lines, circuit) = (&*compiler.progress, Lines::new(texts[0]), Circuit::new());
-    let mut context = Context {
-        limits: compiler.limits,
-        progress,
-        keeps_graphs: compiler.keeps_graphs,
-        outline: compiler.keeps_expressions.then(Default::default),
-        lines,
-        circuit,
-        live,
-        conditions,
-        states,
-        transitions,
-    };
-    let mut interface = Interface::new(tree, compiler)?;
+fn stages(compiler: &Compiler, input: Input<'_>) -> Result<Compiled> {
+    let Input { ref tree, mut interface, texts, warnings } = input;
+    let mut context = Context::new(compiler, texts[0]);
     variant::find_structural_knobs(tree, &mut interface, &context)?;
     let fragmentation = match compiler.alpha {
         Some(0) => return Err(Problem::new("alpha must be at least 1")),
@@ -120,5 +138,5 @@ fn stages<'a>(compiler: &'a Compiler, tree: &Tree<'a>, texts: &[&str]) -> Result
         summary.operations.try_into().unwrap_or(usize::MAX),
         "operations in one evaluation",
     )?;
-    Ok(Compiled { bytes, expressions: expressions.map(Box::new), summary, fragments, systems })
+    Ok(Compiled { bytes, expressions: expressions.map(Box::new), summary, fragments, systems, warnings })
 }

@@ -11,6 +11,7 @@ mod frozen;
 mod fuzzed;
 mod inspect;
 mod pictures;
+mod selection;
 mod support;
 mod sweep;
 mod terminal;

@@ -88,6 +88,15 @@ impl<'a> Interface<'a> {
         bindings
     }
 
+    /// With every knob fixed, at the choice that `choose` gives for its position.
+    pub fn bindings_at(&self, choose: impl Fn(usize) -> usize) -> Bindings<'a> {
+        let mut bindings = self.bindings.clone();
+        for (index, knob) in self.knobs.iter().enumerate() {
+            knob.bind(choose(index), &mut bindings);
+        }
+        bindings
+    }
+
     /// Makes variants of the knob that sets `input`, and says whether there is one.
     pub fn make_structural(&mut self, input: u32) -> bool {
         let knob = (input as usize).checked_sub(self.parameters.len()).and_then(|index| self.knob_inputs().nth(index));

@@ -5,6 +5,7 @@ mod modules;
 mod query;
 mod scope;
 pub(crate) mod term;
+mod unused;
 mod value;
 
 pub(crate) use query::{Filter, Path, Query, Steps};

@@ -4,7 +4,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::scope::{RenamingId, Symbol};
 use super::term::{Kind, TermId, Terms};
-use super::{Branch, Command, Model, Scope, Variable};
+use super::{ActionId, Branch, Command, Model, Scope, Variable};
 use crate::error::{Problem, Result};
 use crate::syntax::ast::{self, Domain, ExprId, ModuleBody, Name, Type};
 
@@ -26,11 +26,7 @@ impl<'a, 't> Scope<'a, 't> {
     /// Resolves the whole tree. The scope is spent afterwards.
     pub fn model(&mut self) -> Result<Model<'a>> {
         let tree = self.tree;
-        let mut names = HashSet::new();
-        if let Some(twice) = tree.modules.iter().find(|module| !names.insert(module.name.text)) {
-            return Err(Problem::at(twice.name.span, format!("two modules are named `{}`", twice.name.text)));
-        }
-        let instances = tree.modules.iter().map(|module| self.instance(module)).collect::<Result<Vec<_>>>()?;
+        let instances = self.instances()?;
         let declared = self.declare_variables(&instances)?;
         let variables = declared.iter().map(|declared| self.variable(declared)).collect::<Result<_>>()?;
         let mut commands = Vec::new();
@@ -40,11 +36,7 @@ impl<'a, 't> Scope<'a, 't> {
             }
         }
         let init = tree.init.map(|states| self.model_term(states, 0, Type::Bool, "the init block")).transpose()?;
-        let properties = tree.properties.iter().enumerate().map(|(index, property)| {
-            let name = Name { text: property.name.map_or("", |name| name.text), span: tree.exprs.span(property.expr) };
-            self.symbol(Symbol::Property(index), name, 0)
-        });
-        let properties = properties.collect::<Result<_>>()?;
+        let properties = tree.properties.iter().map(|property| self.property(property)).collect::<Result<_>>()?;
         Ok(Model {
             continuous: tree.continuous,
             terms: std::mem::replace(&mut self.terms, Terms::new(*self.limits)),
@@ -57,6 +49,34 @@ impl<'a, 't> Scope<'a, 't> {
             filters: std::mem::take(&mut self.filters),
             properties,
         })
+    }
+
+    /// Declares the variables and the actions, which is all that a property needs of the modules.
+    /// The scope cannot give a [`Model`] afterwards.
+    pub fn declare_modules(&mut self) -> Result<()> {
+        let instances = self.instances()?;
+        self.declare_variables(&instances)?;
+        for instance in &instances {
+            for command in instance.commands {
+                self.declare_action(command, instance.renaming);
+            }
+        }
+        Ok(())
+    }
+
+    fn declare_action(&mut self, command: &ast::Command<'a>, renaming: RenamingId) -> ActionId {
+        let Some(action) = command.action else { return 0 };
+        let next = self.actions.len() + 1;
+        *self.actions.entry(self.renamed(action, renaming).text).or_insert(next)
+    }
+
+    fn instances(&mut self) -> Result<Vec<Instance<'a, 't>>> {
+        let modules = &self.tree.modules;
+        let mut names = HashSet::new();
+        if let Some(twice) = modules.iter().find(|module| !names.insert(module.name.text)) {
+            return Err(Problem::at(twice.name.span, format!("two modules are named `{}`", twice.name.text)));
+        }
+        modules.iter().map(|module| self.instance(module)).collect()
     }
 
     /// Follows a module's chain of renamings back to a written one, composing them.
@@ -194,10 +214,7 @@ impl<'a, 't> Scope<'a, 't> {
         renaming: RenamingId,
         declared: &[Declared<'a, 't>],
     ) -> Result<Command> {
-        let action = command.action.map_or(0, |action| {
-            let (name, next) = (self.renamed(action, renaming).text, self.actions.len() + 1);
-            *self.actions.entry(name).or_insert(next)
-        });
+        let action = self.declare_action(command, renaming);
         let guard = self.model_term(command.guard, renaming, Type::Bool, "a guard")?;
         let mut branches = Vec::with_capacity(command.branches.len());
         for branch in &command.branches {

@@ -66,7 +66,10 @@ pub(crate) struct Filter {
 }
 
 pub(super) fn refuse_ltl(span: Span) -> Problem {
-    Problem::at(span, "LTL is not supported: a path formula has one temporal operator, around formulas of states")
+    Problem::unsupported(
+        span,
+        "LTL is not supported: a path formula has one temporal operator, around formulas of states",
+    )
 }
 
 impl<'a> Scope<'a, '_> {
@@ -140,7 +143,7 @@ impl<'a> Scope<'a, '_> {
             (self.terms.unary(Unary::Not, left, span)?, self.terms.unary(Unary::Not, right, span)?);
         let (safe, goal, dual) = match temporal.modality {
             Modality::Next if temporal.lower.or(temporal.upper).is_some() => {
-                return Err(Problem::at(span, "`X` takes no step bound"));
+                return Err(Problem::unsupported(span, "`X` takes no step bound"));
             }
             Modality::Next => return Ok(Query::Probability { path: Path::Next(right), negated, exact_at: [false; 2] }),
             Modality::Finally | Modality::Until => (left, right, false),
@@ -179,7 +182,7 @@ impl<'a> Scope<'a, '_> {
     fn step_bound(&mut self, bound: StepBound, inwards: i8) -> Result<u32> {
         let span = self.tree.exprs.span(bound.steps);
         if self.tree.continuous {
-            return Err(Problem::at(span, "time-bounded CTMC properties are not supported")
+            return Err(Problem::unsupported(span, "time-bounded CTMC properties are not supported")
                 .note("their values are not closed formulae of the parameters"));
         }
         let written = self.fixed(bound.steps, 0, Type::Double, "a step bound")?;
@@ -210,7 +213,7 @@ impl<'a> Scope<'a, '_> {
                         Query::ReachReward { rewards, goal: self.states(temporal.right)? }
                     }
                     _ => {
-                        return Err(Problem::at(self.tree.exprs.span(path), "rewards over this path formula are not supported")
+                        return Err(Problem::unsupported(self.tree.exprs.span(path), "rewards over this path formula are not supported")
                         .help("a reward is over `F states` with no bound, `C<=k`, `C`, `I=k` or `S`; LTL is not supported"));
                     }
                 }
@@ -227,10 +230,7 @@ impl<'a> Scope<'a, '_> {
         let mut items = Vec::new();
         for item in position.map_or(&[][..], |position| &self.tree.rewards[position].items) {
             let action = match item.action {
-                Some(Some(name)) => Some(self.actions.get(name.text).copied().ok_or_else(|| {
-                    Problem::at(name.span, format!("no command has the action `{}`", name.text))
-                        .suggest(name.text, self.actions.keys().copied())
-                })?),
+                Some(Some(name)) => Some(self.action(name)?),
                 unlabelled => unlabelled.map(|_| 0),
             };
             let guard = self.model_term(item.guard, 0, Type::Bool, "a reward's guard")?;

@@ -1,14 +1,14 @@
 //! Names in, terms out. Constants, formulas and labels are resolved when first used, so their
 //! order in the file does not matter, and one that nothing uses needs no value.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::term::{Kind, TermId, Terms};
 use super::{ActionId, Filter, Query, RewardItem, State};
 use crate::error::{Cause, Problem, Result};
 use crate::limits::{Limit, Limits};
 use crate::source::Span;
-use crate::syntax::ast::{Binary, Expr, ExprId, Name, Tree, Type, Unary};
+use crate::syntax::ast::{Binary, Expr, ExprId, Name, Property, Tree, Type, Unary};
 
 // The functions that a renaming may exchange.
 const EXTREMES: [(&str, Binary); 2] = [("min", Binary::Min), ("max", Binary::Max)];
@@ -31,7 +31,7 @@ pub(super) enum Symbol {
     Constant(usize),
     Formula(usize),
     Label(usize),
-    Property(usize),
+    Property(ExprId),
     Variable(usize),
 }
 
@@ -89,13 +89,14 @@ impl<'a, 't> Scope<'a, 't> {
                 return Err(Problem::at(name.span, format!("the label \"{}\" is declared twice", name.text)));
             }
         }
-        let mut properties = HashMap::new();
-        for (index, name) in tree.properties.iter().enumerate().filter_map(|(index, it)| Some((index, it.name?))) {
-            if properties.insert(name.text, index).is_some() {
+        let mut properties = HashSet::new();
+        for property in tree.properties.iter().chain(&tree.left_out) {
+            let Some(name) = property.name else { continue };
+            if !properties.insert(name.text) {
                 return Err(Problem::at(name.span, format!("two properties are named \"{}\"", name.text)));
             }
             // A property may share its name with a label, which then keeps it in expressions.
-            scope.quoted.entry(name.text).or_insert(Symbol::Property(index));
+            scope.quoted.entry(name.text).or_insert(Symbol::Property(property.expr));
         }
         Ok(scope)
     }
@@ -173,6 +174,7 @@ impl<'a, 't> Scope<'a, 't> {
                 let (test, a, b) = (self.term(test, renaming)?, self.term(a, renaming)?, self.term(b, renaming)?);
                 self.terms.conditional(test, a, b, span)
             }
+            Expr::Unsupported(ref problem) => Err(problem.clone()),
             Expr::Temporal(_) => Err(super::query::refuse_ltl(span)),
             Expr::Operator(ref operator) => self.operator(operator, span),
             Expr::Filter(fold, value, states) => self.filter(fold, value, states, span),
@@ -190,7 +192,7 @@ impl<'a, 't> Scope<'a, 't> {
         self.symbol(self.lookup(renamed)?, Name { span: name.span, ..renamed }, 0)
     }
 
-    fn label(&mut self, name: Name<'a>) -> Result<TermId> {
+    pub(super) fn label(&mut self, name: Name<'a>) -> Result<TermId> {
         match (name.text, self.quoted.get(name.text)) {
             ("init", _) => Ok(self.terms.leaf(Kind::Initial, Type::Bool, name.span)),
             ("deadlock", _) => Ok(self.terms.leaf(Kind::Deadlock, Type::Bool, name.span)),
@@ -198,6 +200,22 @@ impl<'a, 't> Scope<'a, 't> {
             (text, None) => Err(Problem::at(name.span, format!("there is no label or property \"{text}\""))
                 .suggest(text, self.quoted.keys().copied())),
         }
+    }
+
+    pub(super) fn is_quotable(&self, name: &str) -> bool {
+        matches!(name, "init" | "deadlock") || self.quoted.contains_key(name)
+    }
+
+    pub(super) fn action(&self, name: Name<'a>) -> Result<ActionId> {
+        self.actions.get(name.text).copied().ok_or_else(|| {
+            Problem::at(name.span, format!("no command has the action `{}`", name.text))
+                .suggest(name.text, self.actions.keys().copied())
+        })
+    }
+
+    pub fn property(&mut self, property: &Property<'a>) -> Result<TermId> {
+        let text = property.name.map_or("", |name| name.text);
+        self.symbol(Symbol::Property(property.expr), Name { text, span: self.tree.exprs.span(property.expr) }, 0)
     }
 
     /// The meaning of `symbol`, used as `name`.
@@ -210,7 +228,10 @@ impl<'a, 't> Scope<'a, 't> {
             Some(None) => return Err(Problem::at(name.span, format!("`{}` is defined in terms of itself", name.text))),
             None => {
                 self.resolved.insert((symbol, renaming), None);
-                let term = self.define(symbol, name, renaming)?;
+                let defined = self.define(symbol, name, renaming);
+                // Another use must meet the same problem, and not take this attempt for a cycle.
+                self.resolved.remove(&(symbol, renaming));
+                let term = defined?;
                 self.resolved.insert((symbol, renaming), Some(term));
                 term
             }
@@ -222,7 +243,7 @@ impl<'a, 't> Scope<'a, 't> {
         let definitions = &self.tree.definitions;
         match symbol {
             Symbol::Formula(index) => self.term(definitions.formulas[index].1, renaming),
-            Symbol::Property(index) => self.term(self.tree.properties[index].expr, 0),
+            Symbol::Property(expr) => self.term(expr, 0),
             Symbol::Label(index) => {
                 let term = self.term(definitions.labels[index].1, 0)?;
                 self.terms.require(term, Type::Bool)
@@ -265,7 +286,7 @@ impl<'a, 't> Scope<'a, 't> {
         let Some(leaf) = self.terms.symbolic_leaf(term) else { return self.terms.require(term, ty) };
         let Kind::Input(input) = leaf.kind else {
             let message = format!("nested probabilistic operators are not supported, and {place} holds one");
-            return Err(Problem::at(self.terms[term].span, message));
+            return Err(Problem::unsupported(self.terms[term].span, message));
         };
         self.structural_input = Some(input);
         let bound = self.bindings.iter().find(|(_, binding)| matches!(binding, Binding::Input(it) if *it == input));

@@ -1,9 +1,10 @@
 //! The syntax trees of models and properties. Expressions live in one arena, so that no tree is
 //! dropped by recursion.
 
+use crate::error::Problem;
 use crate::source::Span;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct ExprId(pub u32);
 
 #[derive(Clone, Copy, Debug)]
@@ -90,6 +91,8 @@ pub(crate) enum Expr<'a> {
     Temporal(Box<Temporal>),
     Operator(Box<Operator<'a>>),
     Filter(Fold, ExprId, Option<ExprId>),
+    /// A property that the parser refused, which is an error only if it is asked for.
+    Unsupported(Problem),
 }
 
 #[derive(Default)]
@@ -107,6 +110,16 @@ impl<'a> Exprs<'a> {
 
     pub fn span(&self, id: ExprId) -> Span {
         self.0[id.0 as usize].1
+    }
+
+    /// `root` and the expressions inside it, which were added just before it.
+    pub fn parts(&self, root: ExprId) -> &[(Expr<'a>, Span)] {
+        let whole = self.span(root);
+        let so_far = &self.0[..=root.0 as usize];
+        let before = so_far
+            .iter()
+            .rposition(|(_, span)| span.source != whole.source || span.start < whole.start || span.end > whole.end);
+        &so_far[before.map_or(0, |before| before + 1)..]
     }
 
     pub fn set_span(&mut self, id: ExprId, span: Span) {
@@ -274,4 +287,6 @@ pub(crate) struct Tree<'a> {
     pub init: Option<ExprId>,
     pub rewards: Vec<Rewards<'a>>,
     pub properties: Vec<Property<'a>>,
+    /// The properties that are not computed, but that others may use by name.
+    pub left_out: Vec<Property<'a>>,
 }

@@ -80,7 +80,7 @@ impl<'a> Parser<'a, '_> {
         while let Some((op, binds)) = infix(self.peek(0)).filter(|&(_, binds)| binds >= level) {
             let kind = self.peek(0);
             if self.dialect == Dialect::Path && (kind, self.peek(1)) == (Kind::Or, Kind::Or) {
-                return Err(Problem::at(self.span(), "conditional properties are not supported"));
+                return Err(Problem::unsupported(self.span(), "conditional properties are not supported"));
             }
             self.take();
             left = if matches!(op, Binary::And | Binary::Or) {

@@ -6,5 +6,6 @@ mod lexer;
 mod model;
 mod parser;
 mod property;
+mod recovery;
 
 pub(crate) use parser::Parser;

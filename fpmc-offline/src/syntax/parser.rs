@@ -24,7 +24,7 @@ pub(crate) struct Parser<'a, 't> {
     text: &'a str,
     source: u32,
     tokens: Vec<Token>,
-    next: usize,
+    pub(super) next: usize,
 }
 
 /// Words that cannot name a variable, a constant or a formula.
@@ -138,14 +138,14 @@ impl<'a, 't> Parser<'a, 't> {
                 self.take();
                 let name = self.name("the formula's name")?;
                 self.expect(Kind::Equal, "`=`")?;
-                let value = self.expression()?;
+                let value = self.expression_or_unsupported()?;
                 self.tree.definitions.formulas.push((name, value));
             }
             ("label", Kind::Quoted | Kind::Name) => {
                 self.take();
                 let name = if self.peek(0) == Kind::Name { self.take() } else { self.quoted("the label's name")? };
                 self.expect(Kind::Equal, "`=`")?;
-                let value = self.expression()?;
+                let value = self.expression_or_unsupported()?;
                 self.tree.definitions.labels.push((name, value));
             }
             _ => return Ok(false),

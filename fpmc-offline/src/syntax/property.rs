@@ -28,7 +28,7 @@ impl<'a> Parser<'a, '_> {
                 name = Some(self.quoted("a name")?);
                 self.take();
             }
-            let expr = self.expression()?;
+            let expr = self.expression_or_unsupported()?;
             self.tree.properties.push(Property { name, expr, role: None });
             self.end_of_property()?;
         }
@@ -38,7 +38,7 @@ impl<'a> Parser<'a, '_> {
     /// A text that is one property, with no name.
     pub fn formula(mut self) -> Result<ExprId> {
         self.dialect = Dialect::Property;
-        let expr = self.expression()?;
+        let expr = self.expression_or_unsupported()?;
         self.eat(Kind::Semicolon);
         self.expect(Kind::End, "the end of the property").map(|()| expr)
     }
@@ -61,11 +61,11 @@ impl<'a> Parser<'a, '_> {
             ("filter", Kind::Open) => Self::filter,
             ("X" | "F" | "G", _) if self.dialect == Dialect::Path && self.operand_follows() => Self::prefix_path,
             (word @ ("E" | "A"), Kind::OpenBracket) => {
-                return Err(Problem::at(self.span(), format!("the CTL operator `{word}` is not supported"))
+                return Err(Problem::unsupported(self.span(), format!("the CTL operator `{word}` is not supported"))
                     .help("use `P>0 [...]` or `P>=1 [...]`"));
             }
             (word @ ("multi" | "quantile"), Kind::Open) => {
-                return Err(Problem::at(self.span(), format!("`{word}` properties are not supported")));
+                return Err(Problem::unsupported(self.span(), format!("`{word}` properties are not supported")));
             }
             _ => return Ok(None),
         };
@@ -162,7 +162,7 @@ impl<'a> Parser<'a, '_> {
     fn operator(&mut self) -> Result<ExprId> {
         let letter = self.take();
         if self.dialect == Dialect::Path {
-            return Err(Problem::at(letter.span, "nested probabilistic operators are not supported")
+            return Err(Problem::unsupported(letter.span, "nested probabilistic operators are not supported")
                 .note("which states satisfy the inner one would depend on the parameters"));
         }
         let mut structure = if letter.text.starts_with('T') { Structure::Time } else { Structure::First };
@@ -218,7 +218,7 @@ impl<'a> Parser<'a, '_> {
             self.expect(Kind::CloseBrace, "`}`")?;
         }
         if self.peek(0) == Kind::OpenBrace {
-            return Err(Problem::at(self.span(), "a property has one value, so ranges are not supported")
+            return Err(Problem::unsupported(self.span(), "a property has one value, so ranges are not supported")
                 .help("write one property with `{min}` and one with `{max}`"));
         }
         Ok(Some((if has_threshold { Fold::ForAll } else { fold }, states)))
@@ -248,7 +248,7 @@ impl<'a> Parser<'a, '_> {
     fn filter(&mut self) -> Result<ExprId> {
         let start = self.take().span;
         if self.dialect == Dialect::Path {
-            return Err(Problem::at(start, "a filter nested in a probabilistic operator is not supported"));
+            return Err(Problem::unsupported(start, "a filter nested in a probabilistic operator is not supported"));
         }
         self.take();
         let fold = match self.spelling(0) {
@@ -264,7 +264,7 @@ impl<'a> Parser<'a, '_> {
             // These only write to PRISM's log, and leave the property's value as it is.
             "print" | "printall" | "store" => None,
             other => {
-                return Err(Problem::at(self.span(), format!("the filter `{other}` is not supported"))
+                return Err(Problem::unsupported(self.span(), format!("the filter `{other}` is not supported"))
                     .help("the filters are min, max, avg, sum, count, state, first, forall and exists"));
             }
         };
@@ -325,7 +325,7 @@ impl<'a> Parser<'a, '_> {
                 (lower, upper)
             }
             Kind::OpenBrace | Kind::Caret => {
-                return Err(Problem::at(self.span(), "reward-bounded properties are not supported"));
+                return Err(Problem::unsupported(self.span(), "reward-bounded properties are not supported"));
             }
             _ => (None, None),
         })
