@@ -1,6 +1,7 @@
 //! What the stages of one compilation share.
 
 use crate::Compiler;
+use crate::chain::Divisions;
 use crate::circuit::{Circuit, Conditions};
 use crate::limits::Limits;
 use crate::outline::Outline;
@@ -21,6 +22,7 @@ pub(crate) struct Context<'c> {
     pub live: Vec<bool>,
     /// Of the variant at hand.
     pub conditions: Conditions,
+    pub divisions: Divisions,
     /// Over the variants explored so far.
     pub states: usize,
     pub transitions: usize,
@@ -39,6 +41,7 @@ impl<'c> Context<'c> {
             circuit: Circuit::new(),
             live: Vec::new(),
             conditions: Conditions::default(),
+            divisions: Divisions::default(),
             states: 0,
             transitions: 0,
             outline: compiler.keeps_expressions.then(Outline::default),

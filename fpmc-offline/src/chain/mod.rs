@@ -1,6 +1,7 @@
 //! A model in, its reachable Markov chain out. Each weight is a node of the circuit, and the
 //! conditions under which the weights form a chain are collected on the way.
 
+mod division;
 mod explore;
 mod guard;
 mod initial;
@@ -9,6 +10,7 @@ mod rewards;
 mod symbolic;
 mod weights;
 
+pub(crate) use division::Divisions;
 pub(crate) use explore::explore;
 pub(crate) use symbolic::Symbolic;
 

@@ -3,6 +3,7 @@
 use fpmc_runtime::Rule;
 use fpmc_runtime::format::Op;
 
+use super::division::Quantity;
 use super::guard::Guards;
 use super::layout::Layout;
 use super::{Earnings, Symbolic};
@@ -55,10 +56,12 @@ impl<'m> Rewarder<'m> {
         symbolic: &mut Symbolic<'_>,
         context: &mut Context<'_>,
     ) -> Result<NodeId> {
-        let Context { circuit, conditions, lines, .. } = context;
+        let Context { circuit, conditions, divisions, lines, .. } = context;
         let (mut sum, mut place) = (NodeId::ZERO, None);
         for item in self.holding.iter().map(|&index| &self.items[index as usize]).filter(|item| item.action == action) {
             let value = symbolic.node(circuit, item.value, state)?;
+            let reward = Quantity { terms: self.terms, term: item.value, state, node: value, rule: Rule::Reward };
+            divisions.check(reward, symbolic, circuit)?;
             sum = if sum == NodeId::ZERO { value } else { circuit.apply(Op::Add, &[sum, value]) };
             place = Some(self.terms[item.value].span);
         }

@@ -7,6 +7,7 @@ use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 use super::Symbolic;
+use super::division::Quantity;
 use super::layout::Layout;
 use crate::circuit::fingerprint::Fingerprint;
 use crate::circuit::{Circuit, Node, NodeId};
@@ -85,7 +86,7 @@ pub(super) fn distribution(
     symbolic: &mut Symbolic<'_>,
     context: &mut Context<'_>,
 ) -> Result<Vec<NodeId>> {
-    let Context { circuit, conditions, lines, limits, .. } = context;
+    let Context { circuit, conditions, divisions, lines, limits, .. } = context;
     let line = lines.of(command.span);
     let weights = command.branches.iter().map(|branch| symbolic.node(circuit, branch.weight, state));
     let mut weights = weights.collect::<Result<Vec<_>>>()?;
@@ -93,6 +94,11 @@ pub(super) fn distribution(
     let rule = if model.continuous { Rule::Rate } else { Rule::Probability };
     let is_certain = !model.continuous && weights.iter().filter(|&&weight| weight != NodeId::ZERO).count() == 1;
     for (branch, &weight) in command.branches.iter().zip(&weights) {
+        divisions.check(
+            Quantity { terms: &model.terms, term: branch.weight, state, node: weight, rule },
+            symbolic,
+            circuit,
+        )?;
         let refuse = |message| Err(Problem::at(model.terms[branch.weight].span, message).breaks(rule));
         match circuit.as_constant(weight) {
             Some(rate) if model.continuous && !(0.0..f64::INFINITY).contains(&rate) => {

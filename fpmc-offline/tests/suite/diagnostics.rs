@@ -208,3 +208,31 @@ fn every_filter_needs_a_state() {
     ];
     assert_refused(MODEL, "#", &filters.map(|filter| (filter, "no reachable state")));
 }
+
+const DIVIDING: &str = "ctmc const double r; const double K = 0; formula share = r/K;
+module m s : [0..2];
+#
+endmodule rewards true : 1; endrewards";
+
+#[test]
+fn a_division_by_zero_is_refused_where_it_stands() {
+    let rates = ["r/K", "1 + 2*share", "r*(1/K)", "r/(1-s)", "1/(1-s)", "s=0 ? 1 : r/K", "r/(r-r)"];
+    for rate in rates {
+        let command = format!("[] s<2 -> ({rate}) : (s'=s+1);");
+        assert_refused(DIVIDING, PROPERTY, &[(&command, "division by zero")]);
+    }
+    let model = DIVIDING.replace('#', "[] s<2 -> 1 + r/(1-s) : (s'=s+1);");
+    let message = refusal(compiler(&model, PROPERTY));
+    assert!(message.contains("m.pm:3:15") && message.contains("in the state s=1"), "{message}");
+    assert_refused_in_module(&[("[] x=0 -> rate_ok/x:(x'=1) + 1-rate_ok/x:true;", "zero leaves this probability")]);
+    let rewards = format!("{MODEL}rewards \"each\"\n#\nendrewards");
+    assert_refused(&rewards, "R{2}=? [ C<=3 ]", &[("true : rate_ok/s;", "zero leaves this reward")]);
+}
+
+#[test]
+fn a_division_by_zero_that_does_no_harm_compiles() {
+    for rate in ["K=0 ? r : r/K", "min(1, r/K)", "1 + 1/(r/K)", "r>1 ? r/K : 1", "r/(2-s)", "min(r, 1/K)"] {
+        let model = DIVIDING.replace('#', &format!("[] s<2 -> ({rate}) : (s'=s+1); [] s>2 -> r/K : true;"));
+        compiler(&model, PROPERTY).compile().unwrap();
+    }
+}
