@@ -4,12 +4,13 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use fpmc_offline::internal::read_file;
+use fpmc_offline::internal::{Diagnosis, read_file};
 use fpmc_offline::{Compiled, Compiler, Limit, Source, Summary};
-use fpmc_runtime::Program;
 use fpmc_runtime::format::MAGIC;
+use fpmc_runtime::{Configuration, Error, Program};
 
 use crate::args::Input;
+use crate::output::Number;
 use crate::{output, progress};
 
 pub struct Loaded {
@@ -20,7 +21,7 @@ pub struct Loaded {
 }
 
 enum Origin {
-    Compiled(Compiled),
+    Compiled(Compiled, Box<Diagnosis>),
     Read(Vec<u8>),
 }
 
@@ -38,11 +39,12 @@ impl Loaded {
             let compiler = adjust(compiler(input)?);
             files.extend_from_slice(compiler.files());
             files.dedup();
-            let compiled = progress::compile(compiler)?;
+            let compiled = progress::compile(&compiler)?;
             for warning in compiled.warnings() {
                 output::tell(format_args!("{warning}\n"));
             }
-            return Ok(Self { files, most_work, origin: Origin::Compiled(compiled) });
+            let diagnosis = Box::new(Diagnosis::new(compiler, &compiled));
+            return Ok(Self { files, most_work, origin: Origin::Compiled(compiled, diagnosis) });
         }
         let Input { property_file, property, only, skip_unsupported, constants, parameters, alpha, beta, .. } = input;
         let lists = [property.len(), only.len(), constants.len(), parameters.len()];
@@ -55,7 +57,7 @@ impl Loaded {
 
     /// `None` for a program that was read from a file.
     pub fn compiled(&self) -> Option<&Compiled> {
-        if let Origin::Compiled(compiled) = &self.origin { Some(compiled) } else { None }
+        if let Origin::Compiled(compiled, _) = &self.origin { Some(compiled) } else { None }
     }
 
     pub fn files(&self) -> &[PathBuf] {
@@ -64,7 +66,7 @@ impl Loaded {
 
     pub fn bytes(&self) -> &[u8] {
         match &self.origin {
-            Origin::Compiled(compiled) => compiled.bytes(),
+            Origin::Compiled(compiled, _) => compiled.bytes(),
             Origin::Read(bytes) => bytes,
         }
     }
@@ -79,6 +81,24 @@ impl Loaded {
             );
         }
         Ok(program)
+    }
+
+    /// Why `program` gave `error` at a point. With the source at hand, that includes the state.
+    pub fn explain<T: Number>(
+        &self,
+        program: &Program<'_>,
+        error: Error,
+        configuration: Configuration,
+        point: &[T],
+    ) -> String {
+        let message = program.explain(error).to_string();
+        let Origin::Compiled(_, diagnosis) = &self.origin else { return message };
+        // Through its digits, an f32 of 0.3 stays 0.3.
+        let values = point.iter().map(|&value| value.to_string().parse().unwrap_or(value.into()));
+        match diagnosis.details(program, error, configuration, values) {
+            Some(details) => format!("{message} ({details})"),
+            None => message,
+        }
     }
 
     /// Writes a result, but never over one of the inputs.

@@ -9,7 +9,7 @@ use fpmc_runtime::{Configuration, Knob, Outcome, Program, Property, Real};
 use serde_json::Value;
 
 /// A precision that the command reads and prints.
-pub trait Number: Real + Into<f64> + Into<Value> {}
+pub trait Number: Real + Display + Into<f64> + Into<Value> {}
 
 impl Number for f32 {}
 impl Number for f64 {}

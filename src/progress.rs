@@ -7,7 +7,7 @@ use std::time::Duration;
 use fpmc_offline::{Compiled, Compiler, Error};
 use indicatif::{HumanCount, ProgressBar, ProgressDrawTarget};
 
-pub fn compile(compiler: Compiler) -> Result<Compiled, Error> {
+pub fn compile(compiler: &Compiler) -> Result<Compiled, Error> {
     if !std::io::stderr().is_terminal() {
         return compiler.compile();
     }
@@ -15,6 +15,7 @@ pub fn compile(compiler: Compiler) -> Result<Compiled, Error> {
     line.set_draw_target(ProgressDrawTarget::hidden());
     let (shown, told, (done, waiting)) = (line.clone(), line.clone(), channel::<()>());
     let compiler = compiler
+        .clone()
         .progress(move |what, count| told.set_message(format!("compiling: {} {what}", HumanCount(count as u64))));
     std::thread::scope(|scope| {
         scope.spawn(move || {

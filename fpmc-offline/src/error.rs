@@ -145,6 +145,12 @@ impl Problem {
         }
     }
 
+    /// Its notes, such as the state, and then its message.
+    pub fn in_one_line(mut self) -> String {
+        self.0.notes.push(self.0.message);
+        self.0.notes.join(", ")
+    }
+
     pub fn render(mut self, sources: &[&Source]) -> Error {
         let is_too_deep = self.cause() == Cause::TooDeep;
         let mut reports = reports(std::mem::take(&mut self.0.parts), Level::ERROR, sources);

@@ -41,6 +41,7 @@ mod chain;
 mod circuit;
 mod compiler;
 mod context;
+mod diagnosis;
 mod emit;
 mod error;
 mod export;
@@ -72,6 +73,7 @@ pub use summary::Summary;
 /// What the `fpmc` command needs beyond the public interface. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::diagnosis::Diagnosis;
     pub use crate::error::closest;
     pub use crate::export::{Precision, c, disassemble, header, matlab, python, text};
     pub use crate::source::{narrow_text, read_file, wide_encoding};

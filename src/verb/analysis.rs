@@ -2,11 +2,12 @@
 
 use std::io::Write;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow, bail};
 use fpmc_runtime::{Bounds, Error, Program, Verdict};
 use serde_json::{Value, json};
 
 use super::eval::one_point;
+use crate::input::Loaded;
 use crate::output::{Number, json_number, json_outcome, short, title};
 use crate::points::{Point, Points, Reading};
 use crate::table::{Table, section};
@@ -47,13 +48,19 @@ fn each_point(
     Ok(status)
 }
 
-pub fn gradients<T: Number>(args: &args::Eval, program: &Program<'_>, out: &mut dyn Write) -> Result<Status> {
+pub fn gradients<T: Number>(
+    args: &args::Eval,
+    loaded: &Loaded,
+    program: &Program<'_>,
+    out: &mut dyn Write,
+) -> Result<Status> {
     let (properties, count): (Vec<_>, _) = (program.properties().collect(), program.parameter_count());
     let mut memory = vec![T::zero(); program.gradient_len().max(super::if_modest(program.fast_gradient_len()))];
     let mut gradients = vec![T::zero(); count * properties.len()];
     each_point(args, Points::open(&args.points, program, Reading::Points)?, program, out, |point, out| {
         let values: Vec<T> = point.values.iter().map(|&value| T::of(value)).collect();
-        program.gradients(point.configuration, &values, &mut memory, &mut gradients)?;
+        let explain = |error| anyhow!(loaded.explain(program, error, point.configuration, &values));
+        program.gradients(point.configuration, &values, &mut memory, &mut gradients).map_err(explain)?;
         let evaluation = program.evaluate_in(point.configuration, &values, &mut memory)?;
         if args.json {
             let row = |property: usize| -> Value {

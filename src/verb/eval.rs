@@ -16,7 +16,7 @@ use crate::{Status, args};
 pub fn run(args: &args::Eval, out: &mut dyn Write) -> Result<Status> {
     let loaded = Loaded::new(&args.input)?;
     let program = loaded.program()?;
-    if args.f32 { evaluate::<f32>(args, &program, out) } else { evaluate::<f64>(args, &program, out) }
+    if args.f32 { evaluate::<f32>(args, &loaded, &program, out) } else { evaluate::<f64>(args, &loaded, &program, out) }
 }
 
 /// Rows wait until there are this many, to be evaluated in lanes.
@@ -33,6 +33,7 @@ struct Batch<T> {
 /// Prints what came of each row.
 struct Report<'r> {
     args: &'r args::Eval,
+    loaded: &'r Loaded,
     program: &'r Program<'r>,
     properties: Vec<Property<'r>>,
     table: Table,
@@ -40,16 +41,21 @@ struct Report<'r> {
     out: &'r mut dyn Write,
 }
 
-fn evaluate<T: Number>(args: &args::Eval, program: &Program<'_>, out: &mut dyn Write) -> Result<Status> {
+fn evaluate<T: Number>(
+    args: &args::Eval,
+    loaded: &Loaded,
+    program: &Program<'_>,
+    out: &mut dyn Write,
+) -> Result<Status> {
     match (args.points.at.iter().any(|(_, text)| analysis::range(text).is_some()), args.gradient) {
         (true, true) => bail!("a gradient is taken at a point, so --gradient takes no ranges"),
         (true, false) => return analysis::bounds::<T>(args, program, out),
-        (false, true) => return analysis::gradients::<T>(args, program, out),
+        (false, true) => return analysis::gradients::<T>(args, loaded, program, out),
         (false, false) => {}
     }
     let properties: Vec<Property<'_>> = program.properties().collect();
     let table = Table::new(["line"].into_iter().chain(properties.iter().map(title)));
-    let mut report = Report { args, program, properties, table, status: Status::Fine, out };
+    let mut report = Report { args, loaded, program, properties, table, status: Status::Fine, out };
     let lanes = if args.points.points.is_some() { super::if_modest(program.batch_len()) } else { 0 };
     let (workspace, configuration) =
         (vec![T::zero(); program.workspace_len().max(lanes)], program.start_configuration());
@@ -83,10 +89,12 @@ impl<T: Number> Batch<T> {
     fn answer(&mut self, report: &mut Report<'_>) -> Result<()> {
         let (program, count, points) = (report.program, self.lines.len(), std::mem::take(&mut self.points));
         let (mut lines, mut printed) = (self.lines.drain(..), Ok(()));
+        let mut rest = points.as_slice();
         program.evaluate_batch(self.configuration, &points, count, &mut self.workspace, |result| {
             if printed.is_ok() {
-                printed =
-                    report.row(lines.next().flatten(), result.map_err(|error| program.explain(error).to_string()));
+                let point = rest.split_off(..program.parameter_count()).unwrap_or_default();
+                let result = result.map_err(|error| report.loaded.explain(program, error, self.configuration, point));
+                printed = report.row(lines.next().flatten(), result);
             }
         })?;
         printed

@@ -16,17 +16,17 @@ use crate::{Status, args};
 pub fn run(args: &args::Plan, out: &mut dyn Write) -> Result<Status> {
     let loaded = Loaded::new(&args.input)?;
     let program = loaded.program()?;
-    if args.f32 { plan::<f32>(args, &program, out) } else { plan::<f64>(args, &program, out) }
+    if args.f32 { plan::<f32>(args, &loaded, &program, out) } else { plan::<f64>(args, &loaded, &program, out) }
 }
 
-fn plan<T: Number>(args: &args::Plan, program: &Program<'_>, out: &mut dyn Write) -> Result<Status> {
+fn plan<T: Number>(args: &args::Plan, loaded: &Loaded, program: &Program<'_>, out: &mut dyn Write) -> Result<Status> {
     let knobs = program.knobs().map(|knob| knob.name());
     let mut table = Table::new(["line", "feasible"].into_iter().chain(knobs).chain(["objective"]));
     let (mut status, mut memory) =
         (Status::Fine, vec![T::zero(); program.search_len() + super::if_modest(program.fast_search_len())]);
     Points::open(&args.points, program, Reading::Points)?.for_each(|row| {
         let is_waiting = row.is_waiting;
-        let found = row.point.and_then(|point| best(program, point, &mut memory));
+        let found = row.point.and_then(|point| best(loaded, program, point, &mut memory));
         status = status.max(found.as_ref().map_or(Status::BadInput, |(plan, _)| Status::of(plan.is_feasible)));
         match (found, row.line) {
             (Ok((plan, outcomes)), _) if args.json => {
@@ -59,6 +59,7 @@ fn plan<T: Number>(args: &args::Plan, program: &Program<'_>, out: &mut dyn Write
 
 /// The plan, and the results in its configuration.
 fn best<T: Number>(
+    loaded: &Loaded,
     program: &Program<'_>,
     point: &Point,
     memory: &mut [T],
@@ -67,7 +68,7 @@ fn best<T: Number>(
     let found = program
         .plan(point.configuration, &values, memory)
         .and_then(|plan| Ok((plan, program.evaluate_in(plan.configuration, &values, memory)?.outcomes().collect())));
-    found.map_err(|error| program.explain(error).to_string())
+    found.map_err(|error| loaded.explain(program, error, point.configuration, &values))
 }
 
 fn describe<T: Number>(

@@ -35,6 +35,7 @@ struct Moment<'m, T> {
 
 struct Replay<'r, T> {
     args: &'r args::Run,
+    loaded: &'r Loaded,
     program: Program<'r>,
     controller: Controller<'r, T>,
     parameters: Vec<ParameterId>,
@@ -63,6 +64,7 @@ fn replay<T: Number>(args: &args::Run, loaded: &Loaded, out: &mut dyn Write) -> 
     let mut memory = vec![T::zero(); program.controller_len() + super::if_modest(program.fast_search_len())];
     let mut replay = Replay {
         args,
+        loaded,
         program,
         controller: Controller::new(program, &mut memory)?,
         parameters: program.parameters().map(|parameter| parameter.id()).collect(),
@@ -144,7 +146,7 @@ impl<'r, T: Number> Replay<'r, T> {
             }
         };
         if let Some(error) = events.invalid {
-            return Err(self.program.explain(error).to_string());
+            return Err(self.loaded.explain(&self.program, error, before, self.controller.point()));
         }
         let unknown = self.baseline.iter_mut().zip(self.controller.point()).filter(|(start, _)| start.is_nan());
         unknown.for_each(|(start, &value)| *start = value);

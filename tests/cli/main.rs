@@ -10,6 +10,7 @@ mod files;
 mod frozen;
 mod fuzzed;
 mod inspect;
+mod invalid_points;
 mod pictures;
 mod selection;
 mod support;

@@ -41,9 +41,16 @@ pub fn run(args: &args::Sweep, out: &mut dyn Write) -> Result<Status> {
     let header = grid.sides.iter().map(|side| side.name).chain(properties.iter().map(title)).chain(["status"]);
     writeln!(out, "{}", header.map(cell).collect::<Vec<_>>().join(","))?;
     let (mut worst, mut first_error) = (None, None);
+    let mut point = grid.start.clone();
     evaluate(&program, &grid, |index, result| {
         worst = worst.max(result.as_ref().ok().map(|it| Status::of(it.is_satisfied())));
-        first_error = first_error.or(result.as_ref().err().copied());
+        if result.is_err() {
+            grid.move_to(index, &program, &mut point)?;
+        }
+        let result = result.map_err(|error| loaded.explain(&program, error, point.configuration, &point.values));
+        if first_error.is_none() {
+            first_error = result.as_ref().err().cloned();
+        }
         match &mut picture {
             Picture::None => {}
             Picture::Curves(series) => {
@@ -57,13 +64,10 @@ pub fn run(args: &args::Sweep, out: &mut dyn Write) -> Result<Status> {
                 None => write!(out, "{},", number(side.values[position]))?,
             }
         }
-        row(&program, &properties, result, out)
+        row(&properties, result, out)
     })?;
     let Some(status) = worst else {
-        bail!(
-            "no point of the sweep is valid: {}",
-            first_error.map(|it| program.explain(it).to_string()).unwrap_or_default()
-        );
+        bail!("no point of the sweep is valid: {}", first_error.unwrap_or_default());
     };
     let side = |index: usize| (grid.sides[index].across(), grid.sides[index].values.as_slice());
     let picture = match picture {
@@ -105,12 +109,7 @@ fn evaluate(
 }
 
 /// The cells of the properties, and the status.
-fn row(
-    program: &Program<'_>,
-    properties: &[Property<'_>],
-    result: Result<Evaluation<'_, f64>, Error>,
-    out: &mut dyn Write,
-) -> Result<()> {
+fn row(properties: &[Property<'_>], result: Result<Evaluation<'_, f64>, String>, out: &mut dyn Write) -> Result<()> {
     match result {
         Ok(evaluation) => {
             for (property, outcome) in properties.iter().zip(evaluation.outcomes()) {
@@ -121,9 +120,7 @@ fn row(
             }
             writeln!(out, "{}", if evaluation.is_satisfied() { "ok" } else { "violated" })?;
         }
-        Err(error) => {
-            writeln!(out, "{}{}", ",".repeat(properties.len()), cell(&format!("invalid: {}", program.explain(error))))?
-        }
+        Err(error) => writeln!(out, "{}{}", ",".repeat(properties.len()), cell(&format!("invalid: {error}")))?,
     }
     Ok(())
 }
