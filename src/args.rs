@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Parser, Subcommand};
+use fpmc_offline::internal::Fraction;
 
 use crate::limits::Limits;
 
@@ -144,7 +145,7 @@ pub struct Run {
     #[arg(long)]
     pub observations: bool,
     /// Act only on a violation that is certain at this confidence, such as 0.95
-    #[arg(long, value_name = "LEVEL", requires = "observations")]
+    #[arg(long, value_name = "LEVEL", requires = "observations", value_parser = number)]
     pub confidence: Option<f64>,
     /// The most configurations to try in one step [default: all]
     #[arg(long, value_name = "N")]
@@ -229,6 +230,11 @@ pub enum Format {
     Matlab,
     /// The system of expressions, fragment by fragment, with the conditions for a valid point
     Text,
+}
+
+/// A decimal number or a fraction.
+pub fn number(text: &str) -> Result<f64, &'static str> {
+    Fraction::parse(text).map(Fraction::value).ok_or("write a number, such as 0.95 or 19/20")
 }
 
 fn assignment(text: &str) -> Result<(String, String), &'static str> {

@@ -45,6 +45,7 @@ mod diagnosis;
 mod emit;
 mod error;
 mod export;
+mod fraction;
 mod fragment;
 mod interface;
 mod limits;
@@ -76,6 +77,7 @@ pub mod internal {
     pub use crate::diagnosis::Diagnosis;
     pub use crate::error::closest;
     pub use crate::export::{Precision, c, disassemble, header, matlab, python, text};
+    pub use crate::fraction::{Fraction, as_typed};
     pub use crate::source::{narrow_text, read_file, wide_encoding};
     pub use crate::structure::{FragmentView, Graph, GraphState, SystemView};
     pub use crate::summary::FragmentNote;

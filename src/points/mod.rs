@@ -7,6 +7,7 @@ mod numbers;
 mod sheet;
 
 use anyhow::{Context, Result, anyhow, bail};
+use fpmc_offline::internal::Fraction;
 use fpmc_runtime::{Configuration, Program};
 
 use crate::args;
@@ -64,9 +65,12 @@ impl<'p> Points<'p> {
             if args.at[..position].iter().any(|(earlier, _)| earlier == name) {
                 bail!("--at gives `{name}` twice");
             }
-            names
-                .assign(target, text, text.parse().map_err(|_| "which is not a number"), &mut start)
-                .map_err(|cause| anyhow!("in --at, {cause}"))?;
+            let number = Fraction::parse(text).map(Fraction::value).ok_or_else(|| match text.matches(':').count() {
+                1 => "which is not a number: only `fpmc eval` takes a range, as LOW:HIGH",
+                2 => "which is not a number: for a series of values, use `fpmc sweep` with --vary",
+                _ => "which is not a number",
+            });
+            names.assign(target, text, number, &mut start).map_err(|cause| anyhow!("in --at, {cause}"))?;
         }
         let mut is_known: Vec<bool> = program.parameters().map(|parameter| parameter.start().is_some()).collect();
         start.given.iter().for_each(|&index| is_known[index] = true);

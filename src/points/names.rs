@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use fpmc_offline::internal::closest;
+use fpmc_offline::internal::{as_typed, closest};
 use fpmc_runtime::{Knob, Program};
 
 use super::Point;
@@ -83,7 +83,12 @@ impl<'p> Names<'p> {
                         || !knob.is_named()
                             && (label.eq_ignore_ascii_case(text) || number.is_ok() && label.parse().ok() == number.ok())
                 };
-                let choice = knob.choices().position(is_same).ok_or_else(|| {
+                // The choices of a range are rounded, so 1/3 stands for 0.333333333333333.
+                let rounded = || {
+                    let wanted = as_typed(number.ok().filter(|_| !knob.is_named())?);
+                    knob.choices().position(|label| label.parse() == Ok(wanted))
+                };
+                let choice = knob.choices().position(is_same).or_else(rounded).ok_or_else(|| {
                     let choices: Vec<&str> = knob.choices().take(12).collect();
                     format!("`{}` is `{text}`, which is not one of its choices ({})", knob.name(), choices.join(", "))
                 })?;

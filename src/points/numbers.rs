@@ -3,6 +3,8 @@
 //! `1,234` is read by what the file has shown of its decimal mark so far, this row included. Where
 //! that leaves doubt the cell is refused.
 
+use fpmc_offline::internal::Fraction;
+
 type Read = Result<f64, &'static str>;
 
 const NOT_A_NUMBER: &str = "which is not a number";
@@ -41,6 +43,23 @@ impl Numbers {
         {
             return Ok(number);
         }
+        match cell.split_once('/') {
+            Some((above, below)) => self.fraction(above.trim(), below.trim()),
+            None => self.decimal(cell),
+        }
+    }
+
+    /// Dates, such as 1/2/2024 and 03/2024, are no fractions.
+    fn fraction(&self, above: &str, below: &str) -> Read {
+        let is_padded = |part: &str| matches!(part.as_bytes(), [b'0', b'0'..=b'9', ..]);
+        if below.contains('/') || is_padded(above) || is_padded(below) || below.ends_with('%') {
+            return Err(NOT_A_NUMBER);
+        }
+        let fraction = Fraction::new(self.decimal(above)?, self.decimal(below)?);
+        fraction.map(Fraction::value).ok_or("which has no finite value")
+    }
+
+    fn decimal(&self, cell: &str) -> Read {
         let (digits, is_percentage) = tidy(cell);
         let mark = match (decimal_mark(&digits), self.has_decimal_points, self.has_decimal_commas) {
             (Some(mark), ..) => mark,
@@ -128,6 +147,14 @@ mod tests {
             ["", "1,2,3", "0.5 0.7", "12 ms", "1.5,2", "0.500.000", "%"].map(|cell| read(b';', &[cell])),
             [None; 7]
         );
+    }
+
+    #[test]
+    fn fractions_are_numbers_and_dates_are_not() {
+        assert_eq!(["1/4", "-1 / 2", "1,5/3"].map(|cell| read(b';', &[cell])), [0.25, -0.5, 0.5].map(Some));
+        for cell in ["1/2/2024", "03/2024", "1/02", "1/0", "n/a", "1/", "1 1/2", "1/2%"] {
+            assert_eq!(read(b';', &[cell]), None, "{cell}");
+        }
     }
 
     #[test]

@@ -16,7 +16,7 @@ use crate::{Status, args};
 /// The ends of `low:high`.
 pub fn range(text: &str) -> Option<[f64; 2]> {
     let (low, high) = text.split_once(':')?;
-    Some([low.trim().parse().ok()?, high.trim().parse().ok()?])
+    Some([args::number(low).ok()?, args::number(high).ok()?])
 }
 
 /// Has `answer` print each point's result, and prints each one's error.

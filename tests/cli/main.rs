@@ -7,6 +7,7 @@ mod eval;
 mod export;
 mod export_c;
 mod files;
+mod fractions;
 mod frozen;
 mod fuzzed;
 mod inspect;

@@ -11,6 +11,7 @@ use hashbrown::HashMap;
 
 use crate::Compiler;
 use crate::error::{Problem, Result};
+use crate::fraction::Fraction;
 use crate::model::{Binding, Bindings};
 use crate::source::Span;
 use crate::spec::{Key, Literal};
@@ -150,14 +151,12 @@ fn label(ty: Type, value: f64) -> String {
     }
 }
 
-/// A double may be written as a fraction.
+/// A number may be written as a fraction.
 fn parse_value(text: &str, ty: Type) -> Option<f64> {
-    let number = |text: &str| text.trim().parse::<f64>().ok();
-    match (ty, text.split_once('/')) {
-        (Type::Bool, _) => text.trim().to_lowercase().parse::<bool>().ok().map(f64::from),
-        (Type::Int, _) => text.trim().parse::<i32>().ok().map(f64::from),
-        (Type::Double, Some((above, below))) => Some(number(above)? / number(below)?),
-        (Type::Double, None) => number(text),
+    match ty {
+        Type::Bool => text.trim().to_lowercase().parse::<bool>().ok().map(f64::from),
+        Type::Int => Fraction::parse(text).map(|it| it.value() + 0.0).filter(|&it| f64::from(it as i32) == it),
+        Type::Double => Fraction::parse(text).map(Fraction::value),
     }
     .filter(|value| value.is_finite())
 }

@@ -5,6 +5,7 @@ use toml::de::DeValue;
 
 use super::{Key, SOURCE};
 use crate::error::{Problem, Result};
+use crate::fraction::Fraction;
 use crate::source::Span;
 use crate::syntax::ast::Type;
 
@@ -75,11 +76,19 @@ impl<'i> Item<'i> {
         Ok(Key { text: text.to_owned(), span: self.span })
     }
 
+    /// Whether it is a string such as "1/3", as TOML has no fractions.
+    pub fn is_fraction(self) -> bool {
+        let is_number = |text: &str| text.trim().parse::<f64>().is_ok();
+        let parts = self.value.as_str().and_then(|text| text.split_once('/'));
+        parts.is_some_and(|(above, below)| is_number(above) && is_number(below))
+    }
+
     pub fn literal(self) -> Result<Literal> {
         let (ty, value) = match self.value {
             DeValue::Boolean(value) => (Type::Bool, Some(f64::from(*value))),
             DeValue::Integer(it) => (Type::Int, i64::from_str_radix(it.as_str(), it.radix()).ok().map(|it| it as f64)),
             DeValue::Float(it) => (Type::Double, it.as_str().parse().ok()),
+            DeValue::String(text) if self.is_fraction() => (Type::Double, Fraction::parse(text).map(Fraction::value)),
             _ => return Err(self.expected("a number, `true` or `false`")),
         };
         let value = value
@@ -89,7 +98,7 @@ impl<'i> Item<'i> {
     }
 
     pub fn number(self) -> Result<f64> {
-        if self.value.is_integer() || self.value.is_float() {
+        if self.value.is_integer() || self.value.is_float() || self.is_fraction() {
             Ok(self.literal()?.value)
         } else {
             Err(self.expected("a number"))

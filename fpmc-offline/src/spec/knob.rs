@@ -5,6 +5,7 @@ use fpmc_runtime::format::MAX_KNOBS;
 use super::item::{Fields, Item};
 use super::{Key, Literal};
 use crate::error::{Problem, Result};
+use crate::fraction::as_typed;
 use crate::syntax::ast::Type;
 
 /// The most values that a range may stand for.
@@ -81,7 +82,7 @@ fn plain(knob: &Key, value: Literal) -> Choice {
 }
 
 fn choice(knob: &Key, item: Item<'_>) -> Result<Choice> {
-    if item.value.is_str() {
+    if item.value.is_str() && !item.is_fraction() {
         return Err(item.expected("a value, or a named choice such as { name = \"fast\", set = { p = 0.9 } }"));
     }
     if !item.value.is_table() {
@@ -109,13 +110,12 @@ fn range(fields: &Fields<'_>, item: Item<'_>) -> Result<Vec<Literal>> {
     }
     let value = |step: u32| {
         let value = (min * f64::from(steps - 1 - step) + max * f64::from(step)) / f64::from(steps - 1);
-        // Rounded to what the user would have typed: 0.3, not 0.30000000000000004.
         let value = if step == 0 {
             min
         } else if step + 1 == steps {
             max
         } else {
-            format!("{value:.14e}").parse().unwrap_or(value)
+            as_typed(value)
         };
         Literal { value, ty: Type::Double, span: item.span }
     };
@@ -126,7 +126,9 @@ fn position(choices: &[Choice], start: Item<'_>) -> Result<usize> {
     let wanted =
         if choices[0].name.is_some() { start.text()?.text } else { (start.literal()?.value + 0.0).to_string() };
     let known: Vec<String> = choices.iter().map(Choice::identity).collect();
-    known.iter().position(|known| *known == wanted).ok_or_else(|| {
+    let find = |wanted: &str| known.iter().position(|known| known == wanted);
+    let rounded = || find(&as_typed(start.number().ok()?).to_string());
+    find(&wanted).or_else(rounded).ok_or_else(|| {
         Problem::at(start.span, format!("{wanted} is not one of the knob's choices"))
             .suggest(&wanted, known.iter().map(String::as_str))
     })

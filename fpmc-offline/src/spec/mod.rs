@@ -13,6 +13,7 @@ use fpmc_runtime::format::{Estimator, Policy, flag};
 use toml::de::DeValue;
 
 use crate::error::{Problem, Result};
+use crate::fraction::Fraction;
 use crate::source::Span;
 use item::{Fields, Item};
 
@@ -50,8 +51,7 @@ pub(crate) struct Spec {
 
 impl Spec {
     pub fn parse(text: &str) -> Result<Self> {
-        let root = toml::de::DeTable::parse(text)
-            .map_err(|error| Problem::at(item::span(error.span().unwrap_or_default()), error.message().trim()))?;
+        let root = toml::de::DeTable::parse(text).map_err(|error| syntax_error(text, &error))?;
         let root = DeValue::Table(root.into_inner());
         let keys = [
             "model",
@@ -78,6 +78,18 @@ impl Spec {
             estimator,
             policy: root.optional("adapt", policy)?,
         })
+    }
+}
+
+fn syntax_error(text: &str, error: &toml::de::Error) -> Problem {
+    let range = error.span().unwrap_or_default();
+    let problem = Problem::at(item::span(range.clone()), error.message().trim());
+    let value = text.get(range.start..).and_then(|rest| rest.split(['\n', ',', ']', '}', '#']).next());
+    match value.map(str::trim) {
+        Some(value) if value.contains('/') && Fraction::parse(value).is_some() => {
+            problem.help(format!("write a fraction in quotation marks: \"{value}\""))
+        }
+        _ => problem,
     }
 }
 

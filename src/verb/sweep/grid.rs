@@ -1,6 +1,7 @@
 //! `--vary` and `--at` in; the values of each varied name, and the point that they vary, out.
 
 use anyhow::{Context, Result, bail, ensure};
+use fpmc_offline::internal::Fraction;
 use fpmc_runtime::{KnobId, Program};
 
 use crate::args;
@@ -94,12 +95,13 @@ fn check_size(points: f64) -> Result<()> {
 /// The values of `START:STEP:END`, each as if it had been typed: 0.3 and 1, not their neighbours.
 fn steps(range: &str) -> Result<Vec<f64>> {
     let number = |text: &str| {
-        let number = text.trim().parse().ok().filter(|it: &f64| it.is_finite());
+        let number = Fraction::parse(text).filter(|it| it.value().is_finite());
         number.with_context(|| format!("`{text}` is not a finite number; write START:STEP:END, as in 0:0.01:1"))
     };
-    let [start, step, end] = range.split(':').map(number).collect::<Result<Vec<_>>>()?[..] else {
+    let [first, stride, end] = range.split(':').map(number).collect::<Result<Vec<_>>>()?[..] else {
         bail!("write START:STEP:END, as in 0:0.01:1");
     };
+    let [start, step, end] = [first, stride, end].map(Fraction::value);
     ensure!(step > 0.0, "the step must be above 0");
     ensure!(start <= end, "the end is below the start; the order is START:STEP:END");
     ensure!(
@@ -110,9 +112,17 @@ fn steps(range: &str) -> Result<Vec<f64>> {
     check_size(last + 1.0)?;
     let places = |value: f64| value.to_string().split_once('.').map_or(0, |(_, fraction)| fraction.len());
     let places = places(start).max(places(step));
-    let values = (0..=last as u32).map(|index| step.mul_add(index.into(), start));
+    let value = |index: f64| {
+        if first.below == 1.0 && stride.below == 1.0 {
+            let value = step.mul_add(index, start);
+            return format!("{value:.places$}").parse().unwrap_or(value);
+        }
+        // Over a common denominator, whole numbers are rounded only once. Others may just miss the end.
+        let value = (first.above * stride.below + index * stride.above * first.below) / (first.below * stride.below);
+        if (value - end).abs() < 1e-9 * step { end } else { value }
+    };
     // Adding 0 turns -0 into 0.
-    let values = values.map(|value| format!("{value:.places$}").parse().unwrap_or(value) + 0.0);
+    let values = (0..=last as u32).map(|index| value(index.into()) + 0.0);
     let values: Vec<f64> = values.filter(|&value| value <= end).collect();
     ensure!(values.is_sorted_by(|a, b| a < b), "the step is too small to tell the values apart");
     Ok(values)
