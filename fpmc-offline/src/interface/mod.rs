@@ -46,9 +46,7 @@ impl<'a> Interface<'a> {
         refuse_second_uses(named.chain(knobs.iter().flat_map(|knob| &knob.keys).copied()))?;
         for (name, value) in &compiler.constants {
             let constant = constants.find(name, None)?.1;
-            let value = parse_value(value, constant.ty).ok_or_else(|| {
-                Problem::at(constant.name.span, format!("`{name}` is {}, so it cannot be `{value}`", constant.ty))
-            })?;
+            let value = parse_value(value, constant.ty).ok_or_else(|| refuse_value(constant, value))?;
             bindings.insert(constant.name.text, Binding::Value(value));
         }
         for name in compiler.constants.iter().map(|(name, _)| name).chain(&compiler.parameters) {
@@ -149,6 +147,26 @@ fn label(ty: Type, value: f64) -> String {
         Type::Int => value.to_string(),
         Type::Double => format!("{value:?}"),
     }
+}
+
+fn refuse_value(constant: &Constant<'_>, text: &str) -> Problem {
+    let name = constant.name.text;
+    let problem = Problem::at(constant.name.span, format!("`{name}` is {}, so it cannot be `{text}`", constant.ty));
+    // PRISM's experiments are written START:STEP:END, or START:END for steps of 1.
+    let series = match text.split(':').collect::<Vec<_>>()[..] {
+        [start, end] => format!("{start}:1:{end}"),
+        [_, _, _] => text.to_owned(),
+        _ => return problem,
+    };
+    problem.note("--const takes one value, and runs no experiment as PRISM's does").help(match constant.ty {
+        Type::Double => format!(
+            "use `fpmc sweep` with --param {name} --vary {name}={series}, or make `{name}` a knob in a spec file"
+        ),
+        _ => format!(
+            "make it a knob, with a list of values for `{name}` under [knobs] in a spec file, \
+             and use `fpmc sweep` with --vary {name}"
+        ),
+    })
 }
 
 /// A number may be written as a fraction.

@@ -33,6 +33,12 @@ impl<'a> Parser<'a, '_> {
                     return Err(Problem::at(span, "`system ... endsystem` blocks are not supported")
                         .help("remove the block: modules synchronise on the actions that they share"));
                 }
+                "evolve" => {
+                    return Err(Problem::at(span, "EvoChecker's `evolve` is not supported").help(
+                        "declare a constant with no value, such as `const int x;`, and make it a knob in a spec file: \
+                         `x = { min = 1, max = 5 }` under [knobs]. `fpmc plan` then searches the choices",
+                    ));
+                }
                 "global" => {
                     self.take();
                     let variable = self.variable()?;
@@ -144,8 +150,38 @@ impl<'a> Parser<'a, '_> {
         while self.eat(Kind::Plus) {
             branches.push(self.branch()?);
         }
+        self.refuse_unjoined_branch()?;
+        if self.assignment_follows(0) {
+            return Err(Problem::at(self.span(), "expected `&` before this update")
+                .help("join the updates of one branch with `&`, and branches with `+`, each after its probability"));
+        }
         self.semicolon()?;
-        Ok(Command { span: self.span_from(start), action, guard, branches })
+        let span = self.span_from(start);
+        self.refuse_unjoined_branch()?;
+        Ok(Command { span, action, guard, branches })
+    }
+
+    fn assignment_follows(&self, ahead: usize) -> bool {
+        self.peek(ahead) == Kind::Open && self.peek(ahead + 2) == Kind::Prime
+    }
+
+    /// Refuses a weight, a `:` and an update, where no `+` has come before them.
+    fn refuse_unjoined_branch(&self) -> Result<()> {
+        let mut open_conditionals = 0;
+        for ahead in 0.. {
+            match self.peek(ahead) {
+                Kind::Question => open_conditionals += 1,
+                Kind::Colon if open_conditionals > 0 => open_conditionals -= 1,
+                Kind::Colon if self.assignment_follows(ahead + 1) || self.spelling(ahead + 1) == "true" => {
+                    return Err(Problem::at(self.span(), "expected `+` between this branch and the one before")
+                        .help("join a command's branches with `+`, as in `p : (x'=1) + 1-p : (x'=2);`"));
+                }
+                Kind::Colon | Kind::Semicolon | Kind::OpenBracket | Kind::Prime | Kind::End => break,
+                Kind::Name if self.spelling(ahead) == "endmodule" => break,
+                _ => {}
+            }
+        }
+        Ok(())
     }
 
     fn branch(&mut self) -> Result<Branch<'a>> {
@@ -153,7 +189,7 @@ impl<'a> Parser<'a, '_> {
             return Err(Problem::at(self.span(), "interval probabilities are not supported")
                 .help("make the probability a parameter"));
         }
-        let assigns = self.peek(0) == Kind::Open && self.peek(2) == Kind::Prime;
+        let assigns = self.assignment_follows(0);
         let stays = self.spelling(0) == "true" && matches!(self.peek(1), Kind::Semicolon | Kind::Plus | Kind::End);
         let mut weight = None;
         if !assigns && !stays {
@@ -167,6 +203,9 @@ impl<'a> Parser<'a, '_> {
             }
             if !self.eat(Kind::And) {
                 return Ok(Branch { weight, updates });
+            }
+            if self.spelling(0) != "true" {
+                self.refuse_unjoined_branch()?;
             }
         }
     }

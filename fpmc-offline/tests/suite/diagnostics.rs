@@ -236,3 +236,28 @@ fn a_division_by_zero_that_does_no_harm_compiles() {
         compiler(&model, PROPERTY).compile().unwrap();
     }
 }
+
+#[test]
+fn branches_and_updates_that_are_not_joined_say_what_joins_them() {
+    assert_refused_in_module(&[
+        ("[] x=0 -> 0.5:(x'=1) 0.5:(x'=2);", "expected `+`"),
+        ("[] x=0 -> 0.5:(x'=1) (x=0 ? 0.5 : 0):true;", "expected `+`"),
+        ("[] x=0 -> 0.5:(x'=1), 0.5:(x'=2);", "expected `+`"),
+        ("[] x=0 -> 0.5:(x'=1) & 0.5:(x'=2);", "expected `+`"),
+        ("[] x=0 -> 0.5:(x'=1); rate_ok:(x'=2);", "expected `+`"),
+        ("[] x=0 -> (x'=1) (s'=2);", "expected `&`"),
+    ]);
+    let on_two_lines = MODEL.replace(" + 1-rate_ok", "\n 1-rate_ok");
+    assert!(refusal(compiler(&on_two_lines, PROPERTY)).contains("expected `+`"));
+}
+
+#[test]
+fn the_ways_of_other_tools_point_to_sweeps_and_knobs() {
+    assert_refused(&format!("{MODEL}#"), PROPERTY, &[("evolve int n [1..5];", "knob")]);
+    let model = format!("{MODEL}const int k;");
+    let experiment = |name, values| refusal(compiler(&model, PROPERTY).constant(name, values));
+    assert!(experiment("rate_ok", "0:0.1:1").contains("--vary rate_ok=0:0.1:1"));
+    for values in ["1:2:5", "1:5"] {
+        assert!(experiment("k", values).contains("knob") && experiment("k", values).contains("fpmc sweep"));
+    }
+}
