@@ -16,7 +16,7 @@ impl clap::Args for Limits {
     fn augment_args(command: Command) -> Command {
         command.args(Limit::ALL.iter().map(|limit| {
             let option = Arg::new(limit.name()).long(format!("max-{}", limit.name())).value_name("N");
-            let help = format!("[default: {}]", limit.default_value());
+            let help = format!("{} [default: {}]", limit.help(), limit.default_value());
             option
                 .value_parser(clap::value_parser!(u64))
                 .help(help)

@@ -57,6 +57,21 @@ impl Limit {
         }
     }
 
+    /// What it bounds, for the command's help.
+    #[doc(hidden)]
+    pub fn help(self) -> &'static str {
+        match self {
+            Self::FileSize => "The most bytes in a model, property file, spec or program",
+            Self::Nesting => "The greatest depth of an expression, with its formulas expanded",
+            Self::States => "The most reachable states, over all variants",
+            Self::Transitions => "The most transitions, over all variants",
+            Self::Steps => "The greatest step bound of a property",
+            Self::Variants => "The most combinations of the knobs that change the state space",
+            Self::Circuit => "The most nodes in the circuit of formulae",
+            Self::Work => "The most operations in one evaluation, with every step of a loop",
+        }
+    }
+
     /// Its value unless another is given.
     #[doc = example!("assert_eq!(Limit::States.default_value(), 10_000_000);")]
     pub fn default_value(self) -> u64 {

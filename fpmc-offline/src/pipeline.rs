@@ -9,8 +9,8 @@ use crate::model::Scope;
 use crate::package::{Contents, package};
 use crate::solve::Fragmentation;
 use crate::source::Span;
-use crate::syntax::Parser;
 use crate::syntax::ast::{Name, Property, Tree};
+use crate::syntax::{Parser, on_one_line};
 use crate::{Compiled, Compiler, Error, Limit, Source, Summary, spec, variant};
 
 /// The most fragments that a program's notes list.
@@ -124,14 +124,12 @@ fn stages(compiler: &Compiler, input: Input<'_>) -> Result<Compiled> {
         first_fragments: fragments.iter().take(NOTED_FRAGMENTS).map(|view| view.note.clone()).collect(),
         ..Summary::default()
     };
-    let properties = tree.properties.iter().map(|property| {
+    let mut properties = Vec::new();
+    for property in &tree.properties {
         let span = tree.exprs.span(property.expr);
-        let lines = texts[span.source as usize][span.range()].lines();
-        let words = lines.flat_map(|line| line.split("//").next().unwrap_or(line).split_whitespace());
-        (property.name.map_or("", |name| name.text), words.collect::<Vec<_>>().join(" "))
-    });
-    let contents =
-        Contents { variants: &variants, interface: &interface, properties: properties.collect(), spec: &compiler.spec };
+        properties.push((property.name.map_or("", |name| name.text), on_one_line(texts[span.source as usize], span)?));
+    }
+    let contents = Contents { variants: &variants, interface: &interface, properties, spec: &compiler.spec };
     let bytes = package(&mut context.circuit, &contents, &mut summary);
     compiler.limits.check(
         Limit::Work,

@@ -90,9 +90,15 @@ impl<'m> Map<'m> {
             svg.text(LEFT, [left + 22.0, baseline], &svg::fitted(&self.meaning(kind), SIZE[0]));
         }
         baseline += 6.0;
-        for (name, text) in self.requirements.iter().filter_map(|it| Some((it.name()?, it.text()))).take(12) {
+        let mut named = self.requirements.iter().filter_map(|it| Some((it.name()?, it.text())));
+        for (name, text) in named.by_ref().take(12) {
             baseline += LINE;
             svg.text(REMARK, [left, baseline], &svg::fitted(&format!("{name}: {text}"), SIZE[0]));
+        }
+        let more = named.count();
+        if more > 0 {
+            baseline += LINE;
+            svg.text(REMARK, [left, baseline], &format!("and {more} more"));
         }
         svg.finish([width, baseline + 12.0])
     }

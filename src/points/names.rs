@@ -89,8 +89,7 @@ impl<'p> Names<'p> {
                     knob.choices().position(|label| label.parse() == Ok(wanted))
                 };
                 let choice = knob.choices().position(is_same).or_else(rounded).ok_or_else(|| {
-                    let choices: Vec<&str> = knob.choices().take(12).collect();
-                    format!("`{}` is `{text}`, which is not one of its choices ({})", knob.name(), choices.join(", "))
+                    format!("`{}` is `{text}`, which is not one of its choices ({})", knob.name(), listed(knob))
                 })?;
                 point.configuration =
                     self.program.with_choice(point.configuration, knob.id(), choice).map_err(|it| it.to_string())?;
@@ -98,6 +97,16 @@ impl<'p> Names<'p> {
             Target::Unused => {}
         }
         Ok(())
+    }
+}
+
+/// The first few choices, and how many more there are.
+fn listed(knob: Knob<'_>) -> String {
+    const SHOWN: usize = 12;
+    let shown = knob.choices().take(SHOWN).collect::<Vec<_>>().join(", ");
+    match knob.choices().skip(SHOWN).count() {
+        0 => shown,
+        more => format!("{shown} and {more} more, which `fpmc inspect` lists"),
     }
 }
 

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::analysis;
 use crate::input::Loaded;
-use crate::output::{Number, json_outcome, short, title};
+use crate::output::{Number, json_outcome, short, title, truth};
 use crate::points::{Points, Reading};
 use crate::table::Table;
 use crate::{Status, args};
@@ -144,6 +144,6 @@ pub fn one_point<T: Number>(
 
 /// The value and the verdict.
 pub fn describe<T: Number>(property: &Property<'_>, outcome: Outcome<T>) -> [String; 2] {
-    let value = if property.is_boolean() { (outcome.value() > T::zero()).to_string() } else { short(outcome.value()) };
+    let value = truth(property, outcome).map_or_else(|| short(outcome.value()), |truth| truth.to_string());
     [value, outcome.verdict().map_or("", |holds| if holds { "holds" } else { "VIOLATED" }).to_owned()]
 }

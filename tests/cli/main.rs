@@ -12,6 +12,7 @@ mod frozen;
 mod fuzzed;
 mod inspect;
 mod invalid_points;
+mod messages;
 mod pictures;
 mod selection;
 mod support;

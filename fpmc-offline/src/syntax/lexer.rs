@@ -98,6 +98,20 @@ pub(super) fn tokens(text: &str, span: Span) -> Result<Vec<Token>> {
     Ok(tokens)
 }
 
+/// The tokens of `span` on one line: each stretch of blanks and comments becomes a space.
+pub(crate) fn on_one_line(text: &str, span: Span) -> Result<String> {
+    let mut line = String::new();
+    let mut previous_end = None;
+    for token in tokens(text, span)? {
+        if previous_end.is_some_and(|end| end < token.start) {
+            line.push(' ');
+        }
+        line.push_str(&text[token.start as usize..token.end as usize]);
+        previous_end = Some(token.end);
+    }
+    Ok(line)
+}
+
 fn count(bytes: &[u8], accept: impl Fn(u8) -> bool) -> usize {
     bytes.iter().position(|&byte| !accept(byte)).unwrap_or(bytes.len())
 }

@@ -8,4 +8,5 @@ mod parser;
 mod property;
 mod recovery;
 
+pub(crate) use lexer::on_one_line;
 pub(crate) use parser::Parser;

@@ -9,7 +9,7 @@ use anyhow::{Context, Result, bail};
 use fpmc_runtime::{Error, Evaluation, Program, Property};
 
 use crate::input::Loaded;
-use crate::output::title;
+use crate::output::{title, truth};
 use crate::picture::{Map, Outlasting, Series, curves};
 use crate::{Status, args};
 use grid::Grid;
@@ -113,9 +113,9 @@ fn row(properties: &[Property<'_>], result: Result<Evaluation<'_, f64>, String>,
     match result {
         Ok(evaluation) => {
             for (property, outcome) in properties.iter().zip(evaluation.outcomes()) {
-                match property.is_boolean() {
-                    true => write!(out, "{},", outcome.value() > 0.0)?,
-                    false => write!(out, "{},", number(outcome.value()))?,
+                match truth(property, outcome) {
+                    Some(truth) => write!(out, "{truth},")?,
+                    None => write!(out, "{},", number(outcome.value()))?,
                 }
             }
             writeln!(out, "{}", if evaluation.is_satisfied() { "ok" } else { "violated" })?;

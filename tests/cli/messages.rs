@@ -1,0 +1,39 @@
+//! What the command shows is whole, and says what it leaves out.
+
+use crate::support::{RETRY, SENT, Scratch};
+
+#[test]
+fn a_filter_over_verdicts_shows_true_or_false() {
+    let scratch = Scratch::new();
+    for (property, value) in [
+        ("filter(forall, P>=0.2 [ F s=2 ], s<2)", "true"),
+        ("(filter(exists, P>0.9 [ F (s=2) ], s<2))", "false"),
+        ("filter(min, P=? [ F s=2 ], s=0) >= (0.2)", "0.75"),
+    ] {
+        let table = scratch.fpmc(&["eval", "retry.pm", "-p", property, "--at", "p=0.6,q=0.5"]).stdout;
+        assert_eq!(table.split_whitespace().nth_back(1), Some(value), "{table}");
+        let csv = scratch.fpmc(&["sweep", "retry.pm", "-p", property, "--at", "q=0.5", "--vary", "p=0.6:1:0.6"]).stdout;
+        assert_eq!(csv.contains(",true,") || csv.contains(",false,"), value != "0.75", "{csv}");
+    }
+}
+
+#[test]
+fn a_property_is_shown_without_comments_and_with_its_labels_whole() {
+    let scratch = Scratch::new();
+    scratch.write("m.pm", RETRY.replace("sent", "a//b"));
+    let run = scratch.fpmc(&["inspect", "m.pm", "-p", "P=? [ /* // */ F // soon\n \"a//b\" ]"]).exits(0);
+    assert!(run.stdout.contains("P=? [ F \"a//b\" ]"), "{}", run.stdout);
+}
+
+#[test]
+fn a_long_list_of_choices_says_that_there_are_more() {
+    let scratch = Scratch::new();
+    scratch.write("m.toml", "model = 'retry.pm'\nknobs.q = { min = 0, max = 1, steps = 21 }");
+    scratch.fpmc(&["eval", "m.toml", "-p", SENT, "--at", "p=1,q=2"]).refuses(&["0.55 and 9 more"]);
+}
+
+#[test]
+fn each_limit_has_help() {
+    let help = Scratch::new().fpmc(&["compile", "--help"]).exits(0).stdout;
+    assert_eq!(help.matches("The most").count() + help.matches("The greatest").count(), help.matches("--max-").count());
+}
