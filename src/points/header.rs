@@ -55,6 +55,14 @@ pub(super) fn columns(
     if !ignored.is_empty() {
         output::tell(format_args!("note: ignoring the columns that are no parameters: {}", ignored.join(", ")));
     }
+    for (title, target) in sheet.header.iter().zip(&columns) {
+        if matches!(target, Some(Target::Knob(_))) && reading == Reading::Trace {
+            output::tell(format_args!(
+                "note: ignoring the column `{}`: the controller sets that knob, and --at gives the choice to start in",
+                title.escape_debug()
+            ));
+        }
+    }
     let is_read = |target: &Target| {
         matches!(target, Target::Parameter(_)) || (matches!(target, Target::Knob(_)) && reading == Reading::Points)
     };

@@ -5,6 +5,7 @@ mod lines;
 mod names;
 mod numbers;
 mod sheet;
+mod totals;
 
 use anyhow::{Context, Result, anyhow, bail};
 use fpmc_offline::internal::Fraction;
@@ -14,6 +15,7 @@ use crate::args;
 use names::{Names, Target};
 use numbers::Numbers;
 use sheet::Sheet;
+use totals::Totals;
 
 /// What one row gives.
 #[derive(Clone)]
@@ -104,9 +106,16 @@ impl<'p> Points<'p> {
         };
         let (mut numbers, needed) =
             (Numbers::new(sheet.delimiter), columns.iter().rposition(Option::is_some).map_or(0, |last| last + 1));
+        let mut totals = Totals::default();
+        let has_labels = columns.contains(&None);
         while let Some(line) = sheet.advance()? {
             point.given.clear();
             let read = sheet.cells(needed).and_then(|cells| {
+                if has_labels {
+                    for (label, _) in cells.clone().zip(&columns).filter(|(_, target)| target.is_none()) {
+                        totals.check(label, &sheet.name, line);
+                    }
+                }
                 let cells = cells.zip(&columns).filter_map(|(cell, target)| Some((cell, (*target)?)));
                 numbers.learn(cells.clone().map(|(cell, _)| cell));
                 let mut filled = cells.filter(|(cell, _)| reading == Reading::Points || !cell.is_empty());

@@ -37,3 +37,23 @@ fn each_limit_has_help() {
     let help = Scratch::new().fpmc(&["compile", "--help"]).exits(0).stdout;
     assert_eq!(help.matches("The most").count() + help.matches("The greatest").count(), help.matches("--max-").count());
 }
+
+#[test]
+fn a_trace_s_column_for_a_knob_gets_a_note() {
+    let scratch = Scratch::new();
+    scratch.write("m.toml", "model = 'retry.pm'\nknobs.q = [0, 0.5]");
+    scratch.write("m.csv", "p,q\n0.5,0.5\n");
+    let notes = |verb| scratch.fpmc(&[verb, "m.toml", "-p", SENT, "--points", "m.csv"]).exits(0).stderr;
+    assert!(notes("run").contains("ignoring the column `q`"));
+    assert_eq!(notes("eval"), "");
+}
+
+#[test]
+fn a_row_of_totals_gets_a_note() {
+    let scratch = Scratch::new();
+    for label in ["Total", "Grand total:", "AVERAGE"] {
+        scratch.write("m.csv", format!(",p,q\nmean load,0.25,0\ntotally fine,0.25,0\n{label},0.5,0\n"));
+        let run = scratch.fpmc(&["eval", "retry.pm", "-p", SENT, "--points", "m.csv"]).exits(0);
+        assert!(run.stderr.starts_with(&format!("note: line 4 of m.csv is labelled `{label}`")), "{}", run.stderr);
+    }
+}
