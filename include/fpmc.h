@@ -209,7 +209,7 @@ enum fpmc_verdict
      */
     FPMC_VERDICT_INVALID = 3,
     /**
-     * Over ranges: the bounds allow the property to hold, and to fail.
+     * Over ranges: the bounds allow the property to hold, and to fail. At a point: it has no value.
      */
     FPMC_VERDICT_UNKNOWN = 4,
 };
@@ -456,7 +456,7 @@ typedef struct fpmc_events {
  */
 typedef struct fpmc_outcome_f32 {
     /**
-     * The probability or reward. It may be infinite, and is never NaN.
+     * The probability or reward. It may be infinite. NaN where a property that is only reported has no value.
      */
     float value;
     /**
@@ -923,8 +923,8 @@ fpmc_result fpmc_controller_value_f64(const struct fpmc_controller_f64 *controll
  * Checks the requirements at the current estimates, and picks another configuration if one is violated
  * or, where the spec allows, if another has a better objective.
  *
- * A step costs at most two evaluations and `budget` configurations of a search. Invalid input is an
- * event, and the result is still `FPMC_OK`.
+ * A step costs at most two evaluations and `budget` configurations of a search, each of which is slower
+ * where it overflows or underflows. Invalid input is an event, and the result is still `FPMC_OK`.
  */
 fpmc_result fpmc_controller_step_f32(struct fpmc_controller_f32 *controller,
                                      uint32_t budget,
@@ -1451,7 +1451,8 @@ fpmc_result fpmc_search_advance_f32(struct fpmc_search_f32 *search, uint32_t bud
 fpmc_result fpmc_search_advance_f64(struct fpmc_search_f64 *search, uint32_t budget, bool *finished);
 
 /**
- * The best of the configurations tried so far. `FPMC_ERROR_NO_RESULT` if none of them was valid.
+ * The best of the configurations tried so far. `FPMC_ERROR_NO_RESULT` if none of them was valid,
+ * and `FPMC_ERROR_INVALID_POINT` if one was refused as out of range.
  */
 fpmc_result fpmc_search_best_f32(const struct fpmc_search_f32 *search, struct fpmc_plan_f32 *plan);
 
@@ -1459,6 +1460,16 @@ fpmc_result fpmc_search_best_f32(const struct fpmc_search_f32 *search, struct fp
  * As `fpmc_search_best_f32`, in `double`.
  */
 fpmc_result fpmc_search_best_f64(const struct fpmc_search_f64 *search, struct fpmc_plan_f64 *plan);
+
+/**
+ * The configurations tried so far at which the point is invalid, and which no plan can choose.
+ */
+fpmc_result fpmc_search_skipped_f32(const struct fpmc_search_f32 *search, uint32_t *count);
+
+/**
+ * As `fpmc_search_skipped_f32`, in `double`.
+ */
+fpmc_result fpmc_search_skipped_f64(const struct fpmc_search_f64 *search, uint32_t *count);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -171,6 +171,10 @@ template <class Real, std::size_t Length> class Search : detail::Pinned {
         return detail::get<bool>(FPMC_IN(fpmc_search_advance), &raw_, budget);
     }
     Result<Plan<Real>> best() const noexcept { return detail::get<Plan<Real>>(FPMC_IN(fpmc_search_best), &raw_); }
+    /// The configurations tried so far at which the point is invalid.
+    Result<std::uint32_t> skipped() const noexcept {
+        return detail::get<std::uint32_t>(FPMC_IN(fpmc_search_skipped), &raw_);
+    }
 
   private:
     detail::Pick<Real, fpmc_search_f32, fpmc_search_f64> raw_{};

@@ -8,6 +8,7 @@ mod picture;
 mod points;
 mod progress;
 mod table;
+mod truth;
 mod verb;
 
 use std::io::{ErrorKind, Write};

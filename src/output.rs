@@ -52,7 +52,11 @@ pub fn json_number<T: Number>(value: T) -> Value {
 
 /// A requirement's verdict, or a query's value.
 pub fn json_outcome<T: Number>(outcome: Outcome<T>) -> Value {
-    outcome.verdict().map_or_else(|| json_number(outcome.value()), Value::Bool)
+    match outcome.verdict() {
+        Some(holds) => holds.into(),
+        None if outcome.threshold().is_some() => Value::Null,
+        None => json_number(outcome.value()),
+    }
 }
 
 /// Each knob, with the label of its choice in `configuration`.
@@ -88,35 +92,6 @@ pub fn short(value: impl Into<f64>) -> String {
         0.0 | 1e-4..1e9 => format!("{rounded}"),
         _ => format!("{rounded:e}"),
     }
-}
-
-/// The value of a property that is true or false in itself, and no number beside a threshold.
-pub fn truth<T: Number>(property: &Property<'_>, outcome: Outcome<T>) -> Option<bool> {
-    if property.is_boolean() {
-        return Some(outcome.value() > T::zero());
-    }
-    // For the sake of the margin, a filter over verdicts keeps the number of the state that decides.
-    outcome.verdict().filter(|_| is_one_filter(property.text()))
-}
-
-/// Whether `text` is `filter(...)` with nothing but parentheses around it.
-fn is_one_filter(text: &str) -> bool {
-    let Some(rest) = text.trim_start_matches(['(', ' ']).strip_prefix("filter") else { return false };
-    let mut depth = 0;
-    let mut is_quoted = false;
-    for (index, byte) in rest.bytes().enumerate() {
-        match byte {
-            b'"' => is_quoted = !is_quoted,
-            _ if is_quoted => {}
-            b'(' => depth += 1,
-            b')' if depth == 1 => return rest[index..].trim_matches([')', ' ']).is_empty(),
-            b')' => depth -= 1,
-            b' ' => {}
-            _ if depth == 0 => return false,
-            _ => {}
-        }
-    }
-    false
 }
 
 /// A property's name, or else its text.

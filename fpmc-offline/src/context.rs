@@ -23,6 +23,8 @@ pub(crate) struct Context<'c> {
     /// Of the variant at hand.
     pub conditions: Conditions,
     pub divisions: Divisions,
+    /// Whether a formula is right only on a runtime that sees every underflow.
+    pub needs_full_range: bool,
     /// Over the variants explored so far.
     pub states: usize,
     pub transitions: usize,
@@ -42,6 +44,7 @@ impl<'c> Context<'c> {
             live: Vec::new(),
             conditions: Conditions::default(),
             divisions: Divisions::default(),
+            needs_full_range: false,
             states: 0,
             transitions: 0,
             outline: compiler.keeps_expressions.then(Outline::default),

@@ -84,7 +84,7 @@ fn first_breach(compiler: &Compiler, input: &Input<'_>, point: &Point<'_>) -> Re
     let mut bindings = input.interface.bindings_at(|knob| point.choices[knob]);
     for &(name, value) in &point.values {
         if let Some(binding) = bindings.get_mut(name) {
-            *binding = Binding::Value(value);
+            *binding = Binding::Value(value.into());
         }
     }
     let model = Scope::new(&input.tree, &bindings, &compiler.limits)?.model()?;

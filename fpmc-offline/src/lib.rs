@@ -44,6 +44,7 @@ mod context;
 mod diagnosis;
 mod emit;
 mod error;
+mod exact;
 mod export;
 mod fraction;
 mod fragment;

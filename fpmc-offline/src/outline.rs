@@ -73,7 +73,7 @@ impl Outline {
             self.head(start, format!("{property}, {what}: {} states", solved.abstract_states), false);
             self.head(solved.nodes.end, property.clone(), false);
         }
-        self.end = self.end.max(answer.value.max(answer.bound).index() + 1);
+        self.end = answer.nodes().map(|node| node.index() + 1).fold(self.end, usize::max);
     }
 
     fn head(&mut self, start: usize, title: String, is_fragment: bool) {

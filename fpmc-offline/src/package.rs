@@ -1,7 +1,7 @@
 //! The solved variants and the interface in, a sealed program out.
 
 use fpmc_runtime::format::{
-    Body, Constant, Dial, Estimator, KnobRecord, MAGIC, ParameterRecord, PropertyRecord, VERSION, checksum,
+    Body, Constant, Dial, Estimator, KnobRecord, MAGIC, ParameterRecord, PropertyRecord, checksum,
 };
 
 use crate::Summary;
@@ -16,6 +16,8 @@ pub(crate) struct Contents<'c> {
     /// The name and the text of each.
     pub properties: Vec<(&'c str, String)>,
     pub spec: &'c Spec,
+    /// The first format whose runtimes give right results, whatever the instructions are.
+    pub least_format: u16,
 }
 
 #[derive(Default)]
@@ -42,8 +44,7 @@ pub(crate) fn append(table: &mut Vec<u8>, record: &impl serde::Serialize) {
 pub(crate) fn package(circuit: &mut Circuit, contents: &Contents<'_>, summary: &mut Summary) -> Vec<u8> {
     let &Contents { variants, interface, spec, .. } = contents;
     let (mut live, mut tables) = (Vec::new(), Tables::default());
-    let mut needed =
-        circuit.mark(variants.iter().flat_map(|it| &it.answers).flat_map(|it| [it.value, it.bound]), &mut live);
+    let mut needed = circuit.mark(variants.iter().flat_map(|it| &it.answers).flat_map(|it| it.nodes()), &mut live);
     summary.operations = needed.iter().map(|&node| circuit.operations(node)).fold(0, u64::saturating_add);
     needed.extend(circuit.mark(variants.iter().flat_map(|it| &it.conditions).map(|it| it.node), &mut live));
     let mut is_used: Vec<bool> = interface.parameters.iter().map(|parameter| parameter.is_monitored).collect();
@@ -73,26 +74,34 @@ pub(crate) fn package(circuit: &mut Circuit, contents: &Contents<'_>, summary: &
     let encoded = encode(circuit, &listing, variants, &tables.inputs);
     let mut notes = Vec::new();
     append(&mut notes, summary);
-    seal(&Body {
-        interface: checksum(&tables.names),
-        width: encoded.width,
-        parameter_count,
-        property_count: contents.properties.len() as u32,
-        variant_size: interface.knobs.iter().filter(|it| !it.is_structural).map(|it| it.labels.len() as u32).product(),
-        start: interface.knobs.iter().zip(strides).map(|(knob, stride)| knob.start as u32 * stride).sum(),
-        parameters: &tables.parameters,
-        properties: &tables.properties,
-        knobs: &tables.knobs,
-        conditions: &encoded.conditions,
-        dials: &tables.dials,
-        settings: &tables.settings,
-        outputs: &encoded.outputs,
-        sections: &encoded.sections,
-        code: &encoded.code,
-        policy: &spec.policy.into_iter().flat_map(|policy| policy.bytes()).collect::<Vec<_>>(),
-        estimators: &tables.estimators,
-        notes: &notes,
-    })
+    seal(
+        encoded.format.max(contents.least_format),
+        &Body {
+            interface: checksum(&tables.names),
+            width: encoded.width,
+            parameter_count,
+            property_count: contents.properties.len() as u32,
+            variant_size: interface
+                .knobs
+                .iter()
+                .filter(|it| !it.is_structural)
+                .map(|it| it.labels.len() as u32)
+                .product(),
+            start: interface.knobs.iter().zip(strides).map(|(knob, stride)| knob.start as u32 * stride).sum(),
+            parameters: &tables.parameters,
+            properties: &tables.properties,
+            knobs: &tables.knobs,
+            conditions: &encoded.conditions,
+            dials: &tables.dials,
+            settings: &tables.settings,
+            outputs: &encoded.outputs,
+            sections: &encoded.sections,
+            code: &encoded.code,
+            policy: &spec.policy.into_iter().flat_map(|policy| policy.bytes()).collect::<Vec<_>>(),
+            estimators: &tables.estimators,
+            notes: &notes,
+        },
+    )
 }
 
 impl Tables {
@@ -127,11 +136,14 @@ impl Tables {
         let record = KnobRecord { name: &knob.name.text, choices: &choices, is_named: knob.is_named };
         append(&mut self.knobs, &record);
         append(&mut self.names, &record);
-        let slots = if knob.is_structural { 0 } else { knob.constants.len() as u32 };
+        let settings = knob.settings();
+        let slots = settings.len() as u32;
         let setting = (self.settings.len() / size_of::<Constant>()) as u32;
         self.dials.extend(Dial { choices: knob.labels.len() as u32, stride, slot: self.slots, slots, setting }.bytes());
-        let values = knob.values.iter().flatten().flatten().filter(|_| !knob.is_structural);
-        self.settings.extend(values.flat_map(|&value| Constant::new(value).0));
+        for choice in &knob.values {
+            self.settings
+                .extend(settings.iter().flat_map(|setting| Constant::new(Constant::unmarked(setting.value(choice))).0));
+        }
         self.inputs.extend((self.slots..self.slots + slots).map(|slot| Some(Input { slot, knob: Some(index) })));
         self.slots += slots;
     }
@@ -168,8 +180,8 @@ fn strides(knobs: &[Knob<'_>], dependents: &[usize]) -> Vec<u32> {
     strides
 }
 
-fn seal(body: &Body<'_>) -> Vec<u8> {
-    let mut bytes = [&MAGIC[..], &VERSION.to_le_bytes()].concat();
+fn seal(format: u16, body: &Body<'_>) -> Vec<u8> {
+    let mut bytes = [&MAGIC[..], &format.to_le_bytes()].concat();
     append(&mut bytes, body);
     bytes.extend(checksum(&bytes).to_le_bytes());
     bytes

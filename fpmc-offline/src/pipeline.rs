@@ -1,5 +1,7 @@
 //! The stages, in order: parse, bind the interface, select the properties, solve each variant, package.
 
+use fpmc_runtime::format::{FORMAT_1, FORMAT_2};
+
 use crate::context::Context;
 use crate::emit::Variant;
 use crate::error::{self, Problem, Result};
@@ -100,6 +102,9 @@ fn stages(compiler: &Compiler, input: Input<'_>) -> Result<Compiled> {
     let Input { ref tree, mut interface, texts, warnings } = input;
     let mut context = Context::new(compiler, texts[0]);
     variant::find_structural_knobs(tree, &mut interface, &context)?;
+    for input in interface.complemented_inputs() {
+        context.circuit.complement_is_next(input);
+    }
     let fragmentation = match compiler.alpha {
         Some(0) => return Err(Problem::new("alpha must be at least 1")),
         _ if interface.parameters.len() + interface.knob_inputs().count() <= compiler.beta => Fragmentation::Never,
@@ -110,13 +115,7 @@ fn stages(compiler: &Compiler, input: Input<'_>) -> Result<Compiled> {
         variant::solve_all(tree, &interface, fragmentation, &mut context)?;
     let expressions =
         context.outline.take().map(|it| Expressions::of_circuit(&context.circuit, &variants, &interface, it));
-    let roots = variants.iter_mut().flat_map(|Variant { answers, conditions }| {
-        answers
-            .iter_mut()
-            .flat_map(|it| [&mut it.value, &mut it.bound])
-            .chain(conditions.iter_mut().map(|it| &mut it.node))
-    });
-    context.circuit = context.circuit.polished(roots.collect());
+    context.circuit = context.circuit.polished(variants.iter_mut().flat_map(Variant::roots).collect());
     let mut summary = Summary {
         states: context.states as u64,
         transitions: context.transitions as u64,
@@ -129,7 +128,9 @@ fn stages(compiler: &Compiler, input: Input<'_>) -> Result<Compiled> {
         let span = tree.exprs.span(property.expr);
         properties.push((property.name.map_or("", |name| name.text), on_one_line(texts[span.source as usize], span)?));
     }
-    let contents = Contents { variants: &variants, interface: &interface, properties, spec: &compiler.spec };
+    let least_format = if context.needs_full_range { FORMAT_2 } else { FORMAT_1 };
+    let contents =
+        Contents { variants: &variants, interface: &interface, properties, spec: &compiler.spec, least_format };
     let bytes = package(&mut context.circuit, &contents, &mut summary);
     compiler.limits.check(
         Limit::Work,

@@ -71,15 +71,19 @@ pub(crate) fn solve_all<'a>(
             problem = problem.note(format!("with the knob {} at {}", knob.name.text, knob.labels[choice]));
         }
         let Some((rule, span)) = problem.broken_rule() else { return Err(problem) };
-        let condition = Condition { node: NodeId::ZERO, check: Check::One, rule, line: context.lines.of(span) };
-        all.variants.push(Variant { answers: Vec::new(), conditions: vec![condition] });
+        let condition =
+            Condition { node: NodeId::ZERO, check: Check::One, rule, line: context.lines.of(span), is_deferred: false };
+        all.variants.push(Variant { answers: Vec::new(), conditions: vec![condition], trigger: None });
         invalid.push((variant, problem));
     }
     let Some(valid) = all.variants.iter().find(|variant| !variant.answers.is_empty()) else {
         return Err(invalid.swap_remove(0).1);
     };
-    let blank: Vec<Answer> =
-        valid.answers.iter().map(|&it| Answer { value: NodeId::ZERO, bound: NodeId::ZERO, ..it }).collect();
+    let blank: Vec<Answer> = valid
+        .answers
+        .iter()
+        .map(|&it| Answer { value: NodeId::ZERO, bound: NodeId::ZERO, excess: None, ..it })
+        .collect();
     invalid.into_iter().for_each(|(variant, _)| all.variants[variant].answers.clone_from(&blank));
     Ok(all)
 }
@@ -112,7 +116,8 @@ impl Variants {
         let chain = explore(model, context)?;
         context.outline.iter_mut().for_each(|outline| outline.end_chain(context.circuit.len()));
         let (mut answers, is_first) = (Vec::new(), self.variants.iter().all(|variant| variant.answers.is_empty()));
-        for (index, (mut answer, systems)) in solve(model, &chain, fragmentation, context)?.into_iter().enumerate() {
+        let solutions = solve(model, &chain, fragmentation, context)?;
+        for (index, (mut answer, systems)) in solutions.answers.into_iter().enumerate() {
             self.fragment_count += systems.iter().map(|solved| solved.parts.len() as u64).sum::<u64>();
             if is_first {
                 self.fragments.extend(structure::fragments(model, &chain, index, &systems));
@@ -123,8 +128,9 @@ impl Variants {
             answer.flags |= tree.properties[index].role.unwrap_or(implied);
             answers.push(answer);
         }
-        let conditions = std::mem::take(&mut context.conditions).finish(&context.circuit);
-        self.variants.push(Variant { answers, conditions });
+        let mut conditions = std::mem::take(&mut context.conditions).finish(&context.circuit);
+        conditions.extend(solutions.unreached.conditions);
+        self.variants.push(Variant { answers, conditions, trigger: solutions.unreached.trigger });
         Ok(())
     }
 }

@@ -74,51 +74,84 @@ impl Program<'_> {
             return Err(Error::Length);
         }
         let point = |index: usize| points.get(index * size..).and_then(|rest| rest.get(..size)).unwrap_or_default();
-        #[cfg_attr(target_os = "none", allow(unused_variables))]
-        let (has_lanes, (plain, rest)) = (
-            workspace.len() >= self.batch_len(),
-            workspace.split_at_mut_checked(self.workspace_len()).ok_or(Error::Workspace)?,
-        );
+        if workspace.len() < self.workspace_len() {
+            return Err(Error::Workspace);
+        }
         #[cfg_attr(target_os = "none", allow(unused_mut))]
         let mut done = 0;
         #[cfg(not(target_os = "none"))]
-        if has_lanes {
-            use crate::machine::{LANES, aligned};
-            let (slots, variant) = (aligned(rest), self.variant(configuration)?);
-            while count - done >= LANES {
-                let failures = lanes::run(self, configuration, points.get(done * size..).unwrap_or_default(), slots);
-                let is_taken = failures == 0 && sink.take_lanes(slots.as_chunks::<LANES>().0, self.outputs(variant));
-                for lane in 0..if is_taken { 0 } else { LANES } {
-                    let (slots, outputs) = (slots.get(lane..).unwrap_or_default(), self.outputs(variant));
-                    sink.take(match failures >> lane & 1 {
-                        0 => Ok(Evaluation { slots, stride: LANES, outputs, interface: self.body.interface }),
-                        // Only this finds which condition failed.
-                        _ => self.evaluate_in(configuration, point(done + lane), plain),
-                    });
+        while workspace.len() >= self.batch_len() && !self.doubts::<T>() && count - done >= crate::machine::LANES {
+            let group = points.get(done * size..).unwrap_or_default();
+            if !self.evaluate_lanes(configuration, group, workspace, &mut sink)? {
+                for index in done..done + crate::machine::LANES {
+                    sink.take(self.evaluate_in(configuration, point(index), workspace));
                 }
-                done += LANES;
+            }
+            done += crate::machine::LANES;
+        }
+        for index in done..count {
+            sink.take(self.evaluate_in(configuration, point(index), workspace));
+        }
+        Ok(())
+    }
+
+    /// Gives `sink` the results of the first `LANES` of `points`, and says whether it did. It does not
+    /// if a lane overflowed or underflowed, since nothing tells which.
+    #[cfg(not(target_os = "none"))]
+    #[inline(always)]
+    fn evaluate_lanes<T: Real>(
+        &self,
+        configuration: Configuration,
+        points: &[T],
+        workspace: &mut [T],
+        sink: &mut impl Sink<T>,
+    ) -> Result<bool, Error> {
+        use crate::machine::{LANES, aligned};
+        let (plain, rest) = workspace.split_at_mut_checked(self.workspace_len()).ok_or(Error::Workspace)?;
+        let slots = aligned(rest);
+        let outputs = self.outputs(self.variant(configuration)?);
+        let Some(failures) = lanes::run(self, configuration, points, slots) else { return Ok(false) };
+        if failures == 0 && sink.take_lanes(slots.as_chunks::<LANES>().0, outputs) {
+            return Ok(true);
+        }
+        let size = self.parameter_count();
+        for lane in 0..LANES {
+            if failures >> lane & 1 == 0 {
+                let slots = slots.get(lane..).unwrap_or_default();
+                sink.take(Ok(Evaluation { slots, stride: LANES, outputs, interface: self.body.interface }));
+            } else {
+                // Only this finds which condition failed.
+                let point = points.get(lane * size..(lane + 1) * size).unwrap_or_default();
+                sink.take(self.evaluate_in(configuration, point, plain));
             }
         }
-        (done..count).for_each(|index| sink.take(self.evaluate_in(configuration, point(index), plain)));
-        Ok(())
+        Ok(true)
     }
 }
 
 #[cfg(not(target_os = "none"))]
 mod lanes {
     use crate::format::Output;
-    use crate::machine::{LANES, Lanes, Wide, widest};
+    use crate::machine::{LANES, Lanes, Watch, Wide, widest};
     use crate::{Configuration, Program, Real};
 
-    /// Evaluates the first `LANES` of `points`, and gives a bit for each that may be invalid.
+    /// Evaluates the first `LANES` of `points`, and gives a bit for each that may be invalid, unless
+    /// one overflowed or underflowed.
     #[inline(never)]
-    pub fn run<T: Real>(program: &Program<'_>, configuration: Configuration, points: &[T], slots: &mut [T]) -> u32 {
-        let mut failures = u32::MAX;
+    pub fn run<T: Real>(
+        program: &Program<'_>,
+        configuration: Configuration,
+        points: &[T],
+        slots: &mut [T],
+    ) -> Option<u32> {
+        let watch = Watch::<T>::start();
+        let mut failures = None;
         let slots = slots.as_chunks_mut().0.get_mut(..program.workspace_len());
         if let Some((slots, points)) = slots.zip(points.get(..LANES * program.parameter_count())) {
             widest(Batch { program, configuration, points, slots, failures: &mut failures });
         }
-        failures
+        let has_escaped = watch.finish();
+        failures.filter(|_| !has_escaped)
     }
 
     struct Batch<'b, T> {
@@ -126,7 +159,7 @@ mod lanes {
         configuration: Configuration,
         points: &'b [T],
         slots: &'b mut [[T; LANES]],
-        failures: &'b mut u32,
+        failures: &'b mut Option<u32>,
     }
 
     impl<T: Real> Wide for Batch<'_, T> {
@@ -134,7 +167,7 @@ mod lanes {
         fn run(self) {
             let Self { program, configuration, points, slots, failures } = self;
             let (variant, size) = (program.variant(configuration).unwrap_or(0), program.parameter_count());
-            if program.skips_sections() {
+            if program.skips_code {
                 slots.as_flattened_mut().fill(T::zero());
             }
             let mut suspicion = T::Bits::default();
@@ -162,7 +195,7 @@ mod lanes {
                     }
                 }
             }
-            *failures = failed | lanes.failures();
+            *failures = (!lanes.has_escaped()).then_some(failed | lanes.failures());
         }
     }
 

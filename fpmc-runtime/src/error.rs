@@ -72,9 +72,9 @@ pub enum Rule {
     Rate = 4,
     /// A reward is finite and not negative.
     Reward = 5,
-    /// The probability of leaving a cycle is 0, or large enough for the precision.
+    /// What overflows or underflows does not matter, or there is the memory to compute it.
     Underflow = 6,
-    /// Every property's value is a number.
+    /// Each requirement, and the objective, has a value.
     Defined = 7,
 }
 
@@ -94,8 +94,10 @@ impl Rule {
             Self::Sum => "a command's probabilities do not sum to 1",
             Self::Rate => "a rate is negative or not finite",
             Self::Reward => "a reward is negative or not finite",
-            Self::Underflow => "a cycle is left too rarely for this precision",
-            Self::Defined => "a property has no value: it overflows, or its arithmetic is undefined",
+            Self::Underflow => {
+                "a number is out of the range of this precision: use f64, or give the call twice the memory"
+            }
+            Self::Defined => "a requirement or the objective has no value: its arithmetic is undefined",
         }
     }
 }
@@ -139,7 +141,9 @@ impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::NotAProgram => "this is not an fpmc program",
-            Self::Version => return write!(f, "the program's format is not {VERSION}: update the runtime"),
+            Self::Version => {
+                return write!(f, "the program's format is later than this runtime's, {VERSION}: update the runtime");
+            }
             Self::Checksum => "the program's checksum is wrong: it was cut short or damaged",
             Self::Malformed => "the program's contents are not valid: compile it again",
             Self::TooLarge => "the program needs more slots than this target supports",

@@ -1,7 +1,7 @@
 //! A point in, a value and a verdict for each property out.
 
 use crate::format::{Constant, Dial, MAX_F32_STEPS, Output, flag};
-use crate::machine::{Arithmetic, Scalar, copy_point};
+use crate::machine::{Arithmetic, Scalar, Watch, copy_point};
 use crate::{Configuration, Error, Program, PropertyId, Real, Rule};
 
 /// The results at one point. They stay in the workspace, which this borrows.
@@ -28,11 +28,22 @@ pub struct Evaluation<'a, T> {
 pub struct Outcome<T> {
     pub(crate) value: T,
     pub(crate) bound: T,
+    /// The value minus the threshold, with [`flag::EXCESS`], and otherwise 0.
+    pub(crate) excess: T,
     pub(crate) flags: u32,
 }
 
 impl<T: Real> Outcome<T> {
-    /// The probability or reward. It may be infinite, and is always a number.
+    /// The result of `output`, where `slot` gives the number in a slot.
+    #[inline(always)]
+    pub(crate) fn read(output: &[u8; 12], slot: impl Fn(u32) -> T) -> Self {
+        let output = Output::read(output);
+        let excess = output.excess().map_or(T::zero(), &slot);
+        Self { value: slot(output.value), bound: slot(output.bound), excess, flags: output.flags & flag::ALL }
+    }
+
+    /// The probability or reward. It may be infinite. Where a property that is only reported has no
+    /// value, as for 0/0 or one that overflows, it is not a number.
     #[doc = example!(
         "let outcome = program.evaluate(&[0.75], &mut memory)?.outcome(sent)?;",
         "assert_eq!(outcome.value(), 0.75);",
@@ -50,13 +61,14 @@ impl<T: Real> Outcome<T> {
         (self.flags & flag::COMPARED != 0).then_some(self.bound)
     }
 
-    /// Whether the property holds, if it has a threshold.
+    /// Whether the property holds, if it has a threshold and a value. It is decided from the
+    /// complements where a value and its threshold may both round to 1.
     #[doc = example!(
         "let outcome = program.evaluate(&[0.75], &mut memory)?.outcome(sent)?;",
         "assert_eq!(outcome.verdict(), Some(true));",
     )]
     pub fn verdict(&self) -> Option<bool> {
-        self.threshold().map(|_| self.holds())
+        self.threshold().filter(|_| self.is_defined()).map(|_| self.holds())
     }
 
     /// How far the value is on the right side of the threshold: negative on the wrong side.
@@ -69,22 +81,56 @@ impl<T: Real> Outcome<T> {
     }
 
     #[inline(always)]
+    pub(crate) fn is_defined(&self) -> bool {
+        !(self.value.is_nan() | self.bound.is_nan())
+    }
+
+    /// Whether it makes its point invalid, as it has no value and must have one.
+    #[inline(always)]
+    pub(crate) fn is_missing(&self) -> bool {
+        !self.is_defined() && self.flags & flag::DECISIVE != 0
+    }
+
+    /// Two numbers that differ as the value and the threshold do.
+    #[inline(always)]
+    pub(crate) fn sides(&self) -> (T, T) {
+        if self.flags & flag::EXCESS != 0 { (self.excess, T::zero()) } else { (self.value, self.bound) }
+    }
+
+    #[inline(always)]
     pub(crate) fn holds(&self) -> bool {
-        (self.value > self.bound) & (self.flags & flag::ABOVE != 0)
-            | (self.value == self.bound) & (self.flags & flag::EQUAL != 0)
-            | (self.value < self.bound) & (self.flags & flag::BELOW != 0)
+        let (value, bound) = self.sides();
+        compare(value, bound, self.flags)
     }
 
     #[inline(always)]
     pub(crate) fn slack(&self) -> T {
-        if self.value == self.bound {
+        let (value, bound) = self.sides();
+        if value == bound {
             T::zero()
         } else if self.flags & flag::ABOVE != 0 {
-            self.value - self.bound
+            value - bound
         } else {
-            self.bound - self.value
+            bound - value
         }
     }
+}
+
+/// [`Outcome::sides`], for slots of any kind, of which `zero` is 0.
+#[inline(always)]
+pub(crate) fn sides_in<'s, V>(output: Output, slots: &'s [V], zero: &'s V) -> Option<(&'s V, &'s V)> {
+    match output.excess() {
+        Some(excess) => Some((slots.get(excess as usize)?, zero)),
+        None => Some((slots.get(output.value as usize)?, slots.get(output.bound as usize)?)),
+    }
+}
+
+/// Whether `value` stands to `bound` as `flags` ask.
+#[inline(always)]
+pub(crate) fn compare<T: Real>(value: T, bound: T, flags: u32) -> bool {
+    (value > bound) & (flags & flag::ABOVE != 0)
+        | (value == bound) & (flags & flag::EQUAL != 0)
+        | (value < bound) & (flags & flag::BELOW != 0)
 }
 
 impl<'a, T: Real> Evaluation<'a, T> {
@@ -127,9 +173,7 @@ impl<'a, T: Real> Evaluation<'a, T> {
 
 #[inline(always)]
 fn read<T: Real>(slots: &[T], stride: usize, output: &[u8; 12]) -> Outcome<T> {
-    let Output { value, bound, flags } = Output::read(output);
-    let slot = |slot: u32| slots.get(slot as usize * stride).copied().unwrap_or_default();
-    Outcome { value: slot(value), bound: slot(bound), flags }
+    Outcome::read(output, |slot| slots.get(slot as usize * stride).copied().unwrap_or_default())
 }
 
 impl<'a> Program<'a> {
@@ -179,32 +223,43 @@ impl<'a> Program<'a> {
         if !is_plain {
             self.check_finite(point)?;
         }
-        let outputs =
-            if self.body.dials.is_empty() { self.outputs } else { self.set_knobs(configuration, variant, slots) };
+        let needs_setting = !self.body.dials.is_empty() || self.skips_code;
+        let outputs = if needs_setting { self.set_knobs(configuration, variant, slots) } else { self.outputs };
+        let watch = Watch::<T>::start();
+        let mut scalar = Scalar::new();
+        let mut stop = Ok(());
         for block in self.code.blocks_from(usize::from(is_plain)) {
             if block.serves(variant) {
-                block.run_scalar(slots).map_err(|left| self.failed_check(left))?;
+                stop = block.run_scalar(&mut scalar, slots);
+                if stop.is_err() {
+                    break;
+                }
             }
         }
-        for Output { value, bound, .. } in outputs.iter().map(Output::read) {
-            match (slots.get(value as usize), slots.get(bound as usize)) {
-                (Some(value), Some(bound)) if !(value.is_nan() | bound.is_nan()) => {}
-                _ => return Err(self.broken_rule(Rule::Defined, None)),
+        if watch.finish() || scalar.has_escaped() || self.doubts::<T>() {
+            self.run_extended(configuration, point, workspace)?;
+        } else {
+            stop.map_err(|left| self.failed_check(left))?;
+        }
+        let evaluation = Evaluation { slots: workspace, stride: 1, outputs, interface: self.body.interface };
+        for output in outputs {
+            if Output::read(output).flags & flag::DECISIVE != 0 && !read(evaluation.slots, 1, output).is_defined() {
+                return Err(self.broken_rule(Rule::Defined, None));
             }
         }
-        Ok(Evaluation { slots, stride: 1, outputs, interface: self.body.interface })
+        Ok(evaluation)
     }
 
     /// Prepares the slots that follow the point, and gives the outputs of `variant`.
     #[inline(never)]
     fn set_knobs<T: Real>(&self, configuration: Configuration, variant: u32, slots: &mut [T]) -> &'a [[u8; 12]] {
-        if self.skips_sections() {
+        if self.skips_code {
             // A plain zero would link `memset`, which is many times the size of this loop.
             let zero = if cfg!(target_os = "none") { core::hint::black_box(T::zero()) } else { T::zero() };
             slots.get_mut(self.parameter_count()..).unwrap_or_default().fill(zero);
         }
         for dial in self.dials() {
-            self.turn(&mut Scalar::new(), dial, dial.choice(configuration.0), slots);
+            self.turn(&mut Scalar::<T>::new(), dial, dial.choice(configuration.0), slots);
         }
         self.outputs(variant)
     }

@@ -53,6 +53,7 @@ pub mod native;
 mod panic;
 mod plan;
 mod program;
+mod range;
 mod real;
 mod tables;
 

@@ -1,12 +1,12 @@
 //! Bytes in, a validated [`Program`] out. Nothing is copied, and nothing is checked again later.
 
 use crate::format::{
-    Body, Condition, Dial, Estimator, MAGIC, MAX_KNOBS, Output, Policy, Record, Records, Text, VERSION, checksum,
-    estimate, flag,
+    Body, Condition, Dial, Estimator, FORMAT_1, FORMAT_2, MAGIC, MAX_KNOBS, Output, Policy, Record, Records, Text,
+    VERSION, checksum, estimate, flag,
 };
 use crate::id::INDEX_BITS;
-use crate::machine::Code;
-use crate::{Configuration, Error, Explanation, Fault, KnobId, Rule};
+use crate::machine::{Code, are_flags_stuck, has_far_constants};
+use crate::{Configuration, Error, Explanation, Fault, KnobId, Real, Rule};
 
 /// A compiled model with its properties, borrowed from its bytes.
 #[doc = example!(
@@ -20,6 +20,13 @@ pub struct Program<'a> {
     /// `body.outputs`, divided up once.
     pub(crate) outputs: &'a [[u8; 12]],
     configurations: u32,
+    format: u16,
+    /// Whether evaluation skips code that validation has counted as writing its slots. Those must
+    /// then be cleared, or their old contents could show.
+    pub(crate) skips_code: bool,
+    /// Whether plain floats cannot be trusted even if none is seen to leave its range.
+    doubts_f32: bool,
+    doubts_f64: bool,
 }
 
 impl<'a> Program<'a> {
@@ -33,12 +40,28 @@ impl<'a> Program<'a> {
         "assert_eq!(Program::load(&bytes[..40]).err(), Some(Error::Checksum));",
     )]
     pub fn load(bytes: &'a [u8]) -> Result<Self, Error> {
-        let mut records = Records::new(unseal(bytes)?);
-        let body: Body<'a> = records.next().filter(|_| records.is_finished()).ok_or(Error::Malformed)?;
+        let (format, contents) = unseal(bytes)?;
+        let mut records = Records::new(contents);
+        let body: Body<'a> = records.next().ok_or(Error::Malformed)?;
+        check_extensions(format, records.rest())?;
         let (inputs, configurations) = measure_dials(&body).ok_or(Error::Malformed)?;
         let code = Code::new(body.code, body.sections, body.width, inputs)?;
-        let program = Self { body, code, outputs: Output::table(body.outputs), configurations };
-        if program.outputs_are_valid() && program.records_are_valid() && program.policy_is_valid() {
+        let doubts_f64 = are_flags_stuck();
+        let program = Self {
+            body,
+            code,
+            outputs: Output::table(body.outputs),
+            configurations,
+            format,
+            skips_code: configurations > body.variant_size || code.may_end_early(),
+            doubts_f32: doubts_f64 || code.has_far_constants() || has_far_constants(body.settings),
+            doubts_f64,
+        };
+        if code.format() <= format
+            && program.outputs_are_valid()
+            && program.records_are_valid()
+            && program.policy_is_valid()
+        {
             Ok(program)
         } else {
             Err(Error::Malformed)
@@ -53,7 +76,9 @@ impl<'a> Program<'a> {
             && self.code.blocks().all(|block| block.section.first <= block.section.last.min(variants - 1))
             && (u64::from(variants) * u64::from(body.property_count)).checked_mul(12) == Some(body.outputs.len() as u64)
             && self.outputs.iter().map(Output::read).all(|output| {
-                (output.value.max(output.bound) as usize) < self.code.slots() && output.flags <= flag::ALL
+                let last_slot = output.value.max(output.bound).max(output.flags >> flag::BITS);
+                let has_an_excess = self.format >= FORMAT_2 && output.excess().is_some();
+                (last_slot as usize) < self.code.slots() && (output.flags < flag::EXCESS || has_an_excess)
             })
     }
 
@@ -94,6 +119,10 @@ impl<'a> Program<'a> {
     }
 
     /// The number of values, `f32` or `f64`, in the workspace of [`Self::evaluate`].
+    ///
+    /// With twice as many, no point is refused for want of memory to overflow or underflow in. With
+    /// fewer, the stack makes up for a workspace of 8,192 values on Linux, macOS and Windows, and of
+    /// 64 elsewhere.
     #[doc = example!(
         "let mut memory = vec![0.0; program.workspace_len()];",
         "program.evaluate(&[0.75], &mut memory)?;",
@@ -161,6 +190,24 @@ impl<'a> Program<'a> {
         Explanation { program: self, error }
     }
 
+    /// The version of its format.
+    #[doc(hidden)]
+    pub fn format(&self) -> u16 {
+        self.format
+    }
+
+    /// Whether one of its constants is out of the range of `f32`.
+    #[doc(hidden)]
+    pub fn has_far_constants(&self) -> bool {
+        self.code.has_far_constants() || has_far_constants(self.body.settings)
+    }
+
+    /// Whether every point must be evaluated in extended numbers.
+    #[inline(always)]
+    pub(crate) fn doubts<T: Real>(&self) -> bool {
+        if T::IS_F32 { self.doubts_f32 } else { self.doubts_f64 }
+    }
+
     /// The tables, for the compiler.
     #[doc(hidden)]
     pub fn body(&self) -> &Body<'a> {
@@ -189,13 +236,6 @@ impl<'a> Program<'a> {
             index if index < self.configurations => Ok(index.checked_div(self.body.variant_size).unwrap_or(0)),
             _ => Err(Error::ForeignId),
         }
-    }
-
-    /// Whether there are several variants. Validation counts the slots of every section as written,
-    /// but a variant skips some, so the slots must then be cleared or their old contents could show.
-    #[inline(always)]
-    pub(crate) fn skips_sections(&self) -> bool {
-        self.configurations > self.body.variant_size
     }
 
     #[inline(always)]
@@ -235,8 +275,8 @@ impl Dial {
     }
 }
 
-/// The body, once the envelope around it is found right.
-fn unseal(bytes: &[u8]) -> Result<&[u8], Error> {
+/// The format and the contents, once the envelope around them is found right.
+fn unseal(bytes: &[u8]) -> Result<(u16, &[u8]), Error> {
     if bytes.first_chunk() != Some(&MAGIC) {
         return Err(Error::NotAProgram);
     }
@@ -246,7 +286,21 @@ fn unseal(bytes: &[u8]) -> Result<&[u8], Error> {
     if checksum(sealed) != u32::from_le_bytes(*sum) {
         return Err(Error::Checksum);
     }
-    if u16::from_le_bytes([*low, *high]) == VERSION { Ok(body) } else { Err(Error::Version) }
+    let format = u16::from_le_bytes([*low, *high]);
+    if (FORMAT_1..=VERSION).contains(&format) { Ok((format, body)) } else { Err(Error::Version) }
+}
+
+/// From format 2, tables with a tag may follow the body. One with an odd tag is for those who know
+/// it. One with an even tag changes what the program means, and this runtime knows of none.
+fn check_extensions(format: u16, bytes: &[u8]) -> Result<(), Error> {
+    let mut extensions = Records::<(u32, &[u8])>::new(bytes);
+    while !extensions.is_finished() {
+        let (tag, _table) = extensions.next().filter(|_| format >= FORMAT_2).ok_or(Error::Malformed)?;
+        if tag % 2 == 0 {
+            return Err(Error::Version);
+        }
+    }
+    Ok(())
 }
 
 /// The number of input slots and of configurations, if the dials fill the slots after the

@@ -21,6 +21,9 @@ impl Real for f64 {}
 pub trait Sealed: num_traits::float::FloatCore + Default + core::fmt::Debug + 'static {
     type Bits: Copy + Ord + Default + core::ops::BitOr<Output = Self::Bits>;
     const IS_F32: bool;
+    /// The exponents of the least normal number and of the greatest.
+    const LEAST_EXPONENT: i32;
+    const GREATEST_EXPONENT: i32;
 
     fn of(value: f64) -> Self;
     fn from_constant(constant: Constant) -> Self;
@@ -39,6 +42,21 @@ pub trait Sealed: num_traits::float::FloatCore + Default + core::fmt::Debug + 's
     fn power(self, exponent: Self) -> Self;
     fn logarithm(self) -> Self;
     fn round_down(self) -> Self;
+    fn long_bits(self) -> u64;
+    /// Below `LEAST_EXPONENT` for 0 and the subnormal numbers, and above `GREATEST_EXPONENT` for what
+    /// is not finite.
+    fn binary_exponent(self) -> i32;
+    /// A normal number, scaled by a power of two to a size in [1,2).
+    fn without_exponent(self) -> Self;
+    /// `exponent` is that of a normal number.
+    fn power_of_two(exponent: i32) -> Self;
+    /// The number that lies `ulps` places further from 0.
+    fn with_ulps(self, ulps: i32) -> Self;
+
+    #[inline(always)]
+    fn is_normal_number(self) -> bool {
+        (Self::LEAST_EXPONENT..=Self::GREATEST_EXPONENT).contains(&self.binary_exponent())
+    }
 }
 
 macro_rules! real {
@@ -46,6 +64,33 @@ macro_rules! real {
         impl Sealed for $real {
             type Bits = $bits;
             const IS_F32: bool = $bits::BITS == 32;
+            const LEAST_EXPONENT: i32 = $real::MIN_EXP - 1;
+            const GREATEST_EXPONENT: i32 = $real::MAX_EXP - 1;
+
+            #[inline(always)]
+            fn long_bits(self) -> u64 {
+                self.to_bits().into()
+            }
+
+            #[inline(always)]
+            fn binary_exponent(self) -> i32 {
+                (self.to_bits() << 1 >> $real::MANTISSA_DIGITS) as i32 - Self::GREATEST_EXPONENT
+            }
+
+            #[inline(always)]
+            fn without_exponent(self) -> Self {
+                Self::from_bits(self.to_bits() & !$real::INFINITY.to_bits() | (1.0 as $real).to_bits())
+            }
+
+            #[inline(always)]
+            fn power_of_two(exponent: i32) -> Self {
+                Self::from_bits(((exponent + Self::GREATEST_EXPONENT) as $bits) << ($real::MANTISSA_DIGITS - 1))
+            }
+
+            #[inline(always)]
+            fn with_ulps(self, ulps: i32) -> Self {
+                Self::from_bits(self.to_bits().wrapping_add_signed(ulps.into()))
+            }
 
             #[inline(always)]
             fn of(value: f64) -> Self {

@@ -52,7 +52,12 @@ impl Numbers {
     /// Dates, such as 1/2/2024 and 03/2024, are no fractions.
     fn fraction(&self, above: &str, below: &str) -> Read {
         let is_padded = |part: &str| matches!(part.as_bytes(), [b'0', b'0'..=b'9', ..]);
-        if below.contains('/') || is_padded(above) || is_padded(below) || below.ends_with('%') {
+        if below.contains('/')
+            || is_padded(above)
+            || is_padded(below)
+            || is_a_month(above, below)
+            || below.ends_with('%')
+        {
             return Err(NOT_A_NUMBER);
         }
         let fraction = Fraction::new(self.decimal(above)?, self.decimal(below)?);
@@ -79,6 +84,11 @@ impl Numbers {
         with_mark(&digits, mark)
             .map(|number| if is_percentage { format!("{number}e-2").parse().unwrap_or(number) } else { number })
     }
+}
+
+/// 1/2000 and 1/2048 are more likely numbers.
+fn is_a_month(month: &str, year: &str) -> bool {
+    matches!(month.parse(), Ok(1..=12u8)) && matches!(year.parse(), Ok(1970..=1999 | 2001..=2047u16))
 }
 
 /// The cell with a plain minus sign and `'` for every space, and whether it ended in `%`.
@@ -152,7 +162,7 @@ mod tests {
     #[test]
     fn fractions_are_numbers_and_dates_are_not() {
         assert_eq!(["1/4", "-1 / 2", "1,5/3"].map(|cell| read(b';', &[cell])), [0.25, -0.5, 0.5].map(Some));
-        for cell in ["1/2/2024", "03/2024", "1/02", "1/0", "n/a", "1/", "1 1/2", "1/2%"] {
+        for cell in ["1/2/2024", "03/2024", "10/2024", "1/02", "1/0", "n/a", "1/", "1 1/2", "1/2%"] {
             assert_eq!(read(b';', &[cell]), None, "{cell}");
         }
     }

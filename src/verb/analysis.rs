@@ -55,7 +55,7 @@ pub fn gradients<T: Number>(
     out: &mut dyn Write,
 ) -> Result<Status> {
     let (properties, count): (Vec<_>, _) = (program.properties().collect(), program.parameter_count());
-    let mut memory = vec![T::zero(); program.gradient_len().max(super::if_modest(program.fast_gradient_len()))];
+    let mut memory = super::memory::<T>(2 * program.gradient_len(), program.fast_gradient_len().saturating_mul(2));
     let mut gradients = vec![T::zero(); count * properties.len()];
     each_point(args, Points::open(&args.points, program, Reading::Points)?, program, out, |point, out| {
         let values: Vec<T> = point.values.iter().map(|&value| T::of(value)).collect();
@@ -99,10 +99,10 @@ pub fn bounds<T: Number>(args: &args::Eval, program: &Program<'_>, out: &mut dyn
     }
     let mut memory = vec![T::zero(); program.bounds_len().max(super::if_modest(program.fast_bounds_len()))];
     each_point(args, Points::open(&lows, program, Reading::Points)?, program, out, |point, out| {
-        let mut ranges: Vec<[T; 2]> = point.values.iter().map(|&value| [T::of(value); 2]).collect();
+        let mut ranges: Vec<[T; 2]> = point.values.iter().map(|&value| around(value)).collect();
         // A column takes the place of a range, as it does of any other value of --at.
         for &(index, high) in highs.iter().filter(|(index, _)| lows.points.is_none() || !point.given.contains(index)) {
-            ranges[index][1] = T::of(high);
+            ranges[index][1] = around(high)[1];
         }
         let bounds = program
             .properties()
@@ -143,6 +143,14 @@ fn word(verdict: Verdict) -> &'static str {
         Verdict::Violated => "VIOLATED",
         Verdict::Unknown => "unknown",
     }
+}
+
+/// The nearest numbers on either side of `value`, or it twice.
+fn around<T: Number>(value: f64) -> [T; 2] {
+    let nearest = value as f32;
+    let low = if f64::from(nearest) > value { nearest.next_down() } else { nearest };
+    let high = if f64::from(nearest) < value { nearest.next_up() } else { nearest };
+    if size_of::<T>() == size_of::<f32>() { [low, high].map(|end| T::of(end.into())) } else { [T::of(value); 2] }
 }
 
 /// An end in few digits that is still an end: rounded in `direction`.

@@ -26,7 +26,8 @@ pub fn run(args: &args::Compile, out: &mut dyn Write) -> Result<Status> {
             "fragments": summary.fragments,
             "operations": summary.operations,
             "configurations": program.configurations(),
-        "bytes": loaded.bytes().len(),
+            "bytes": loaded.bytes().len(),
+            "format": program.format(),
         });
         writeln!(out, "{line}")?;
     } else {
@@ -40,6 +41,7 @@ pub fn overview(path: &Path, program: &Program<'_>, bytes: usize, out: &mut dyn 
     let (summary, slots) = (input::summary(program), program.workspace_len());
     let mut table = Table::new(["program", &format!("{}, {bytes} bytes", path.display())]);
     let rows = [
+        ("format", program.format().to_string()),
         ("chain", format!("{} states, {} transitions", summary.states, summary.transitions)),
         ("parameters", program.parameter_count().to_string()),
         ("properties", program.property_count().to_string()),

@@ -8,9 +8,10 @@ use serde_json::{Value, json};
 
 use super::analysis;
 use crate::input::Loaded;
-use crate::output::{Number, json_outcome, short, title, truth};
+use crate::output::{Number, json_outcome, short, title};
 use crate::points::{Points, Reading};
 use crate::table::Table;
+use crate::truth::truth;
 use crate::{Status, args};
 
 pub fn run(args: &args::Eval, out: &mut dyn Write) -> Result<Status> {
@@ -56,9 +57,9 @@ fn evaluate<T: Number>(
     let properties: Vec<Property<'_>> = program.properties().collect();
     let table = Table::new(["line"].into_iter().chain(properties.iter().map(title)));
     let mut report = Report { args, loaded, program, properties, table, status: Status::Fine, out };
-    let lanes = if args.points.points.is_some() { super::if_modest(program.batch_len()) } else { 0 };
-    let (workspace, configuration) =
-        (vec![T::zero(); program.workspace_len().max(lanes)], program.start_configuration());
+    let lanes = if args.points.points.is_some() { program.batch_len() } else { 0 };
+    let workspace = super::memory::<T>(program.workspace_len(), lanes);
+    let configuration = program.start_configuration();
     let mut batch = Batch { configuration, points: Vec::new(), lines: Vec::new(), workspace };
     let read = Points::open(&args.points, program, Reading::Points)?.for_each(|row| {
         if !row.point.as_ref().is_ok_and(|point| point.configuration == batch.configuration) {

@@ -14,3 +14,9 @@ pub mod sweep;
 fn if_modest(length: usize) -> usize {
     if length < 1 << 25 { length } else { 0 }
 }
+
+/// Memory for a call that needs `length` values and is faster with `fast_length`. Twice the length
+/// covers the points that overflow or underflow.
+fn memory<T: crate::output::Number>(length: usize, fast_length: usize) -> Vec<T> {
+    vec![T::zero(); 2 * length + if_modest(fast_length)]
+}

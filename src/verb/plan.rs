@@ -21,9 +21,9 @@ pub fn run(args: &args::Plan, out: &mut dyn Write) -> Result<Status> {
 
 fn plan<T: Number>(args: &args::Plan, loaded: &Loaded, program: &Program<'_>, out: &mut dyn Write) -> Result<Status> {
     let knobs = program.knobs().map(|knob| knob.name());
-    let mut table = Table::new(["line", "feasible"].into_iter().chain(knobs).chain(["objective"]));
-    let (mut status, mut memory) =
-        (Status::Fine, vec![T::zero(); program.search_len() + super::if_modest(program.fast_search_len())]);
+    let mut table = Table::new(["line", "feasible"].into_iter().chain(knobs).chain(["objective", "skipped"]));
+    let mut status = Status::Fine;
+    let mut memory = super::memory::<T>(program.search_len(), program.fast_search_len());
     Points::open(&args.points, program, Reading::Points)?.for_each(|row| {
         let is_waiting = row.is_waiting;
         let found = row.point.and_then(|point| best(loaded, program, point, &mut memory));
@@ -35,6 +35,7 @@ fn plan<T: Number>(args: &args::Plan, loaded: &Loaded, program: &Program<'_>, ou
                     "knobs": json_knobs(program, plan.configuration),
                     "objective": plan.objective.map(json_number),
                     "values": outcomes.into_iter().map(json_outcome).collect::<Value>(),
+                    "skipped": plan.skipped,
                 });
                 writeln!(out, "{line}")?;
             }
@@ -44,8 +45,8 @@ fn plan<T: Number>(args: &args::Plan, loaded: &Loaded, program: &Program<'_>, ou
             (Ok((plan, _)), Some(line)) => {
                 let start = [line.to_string(), if plan.is_feasible { "yes" } else { "NO" }.into()];
                 let labels = choices(program, plan.configuration).map(|(_, label)| label.to_owned());
-                table
-                    .row(out, start.into_iter().chain(labels).chain([plan.objective.map(short).unwrap_or_default()]))?;
+                let end = [plan.objective.map(short).unwrap_or_default(), plan.skipped.to_string()];
+                table.row(out, start.into_iter().chain(labels).chain(end))?;
             }
             (Err(error), Some(line)) => table.row(out, [line.to_string(), format!("error: {error}")])?,
         }
@@ -86,5 +87,10 @@ fn describe<T: Number>(
         choices(program, plan.configuration).map(|(knob, label)| vec![knob.name().to_owned(), label.to_owned()]);
     crate::table::section(&["knob", "choice"], knobs, out)?;
     writeln!(out)?;
-    one_point(&program.properties().collect::<Vec<_>>(), outcomes.into_iter(), out)
+    one_point(&program.properties().collect::<Vec<_>>(), outcomes.into_iter(), out)?;
+    if plan.skipped > 0 {
+        let total = program.configurations();
+        writeln!(out, "\nSkipped as invalid at this point: {} of {total} configurations.", plan.skipped)?;
+    }
+    Ok(())
 }

@@ -61,7 +61,7 @@ fn replay<T: Number>(args: &args::Run, loaded: &Loaded, out: &mut dyn Write) -> 
     let program = loaded.program()?;
     let mut plot = Timeline::new(program, args)?;
     let points = Points::open(&args.points, &program, Reading::Trace)?;
-    let mut memory = vec![T::zero(); program.controller_len() + super::if_modest(program.fast_search_len())];
+    let mut memory = super::memory::<T>(program.controller_len(), program.fast_search_len());
     let mut replay = Replay {
         args,
         loaded,

@@ -45,6 +45,7 @@ static void IN(test_search)(void) {
     fpmc_program program = model;
     bool finished = false;
     int calls = 0;
+    uint32_t skipped = 7;
 
     FAILS(INVALID_POINT, IN(fpmc_search_start)(&search, &model, 0, point, 1, memory, sizeof memory));
     point[0] = 0.75;
@@ -66,4 +67,12 @@ static void IN(test_search)(void) {
     for (; !finished && calls < 100; calls++) OK(IN(fpmc_search_advance)(&search, 1, &finished));
     OK(IN(fpmc_search_best)(&search, &plan));
     CHECK(calls == 6 && plan.is_feasible && plan.configuration == configured(1, 1));
+    OK(IN(fpmc_search_skipped)(&search, &skipped));
+    CHECK(skipped == 0);
+
+    point[0] = 2;
+    OK(IN(fpmc_search_start)(&search, &model, 0, point, 1, memory, sizeof memory));
+    OK(IN(fpmc_search_advance)(&search, 4, &finished));
+    OK(IN(fpmc_search_skipped)(&search, &skipped));
+    CHECK(skipped == 4);
 }

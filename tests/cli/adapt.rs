@@ -25,7 +25,8 @@ fn scratch() -> Scratch {
 fn plan_gives_the_best_the_nearest_miss_or_an_error() {
     let scratch = scratch();
     let plan = |at| scratch.fpmc(&["plan", "retry.toml", "--json", "--at", at]);
-    let best = json!({ "feasible": true, "knobs": { "q": 0.0 }, "objective": 1.0, "values": [true, 1.0] });
+    let best =
+        json!({ "feasible": true, "knobs": { "q": 0.0 }, "objective": 1.0, "values": [true, 1.0], "skipped": 0 });
     assert_eq!(plan("p=0.75").exits(0).json_lines(), [best]);
     assert_eq!(plan("p=0.5").exits(0).json_lines()[0]["knobs"], json!({ "q": 0.5 }));
     let miss = &plan("p=0.1").exits(1).json_lines()[0];

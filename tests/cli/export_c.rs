@@ -21,6 +21,7 @@ pub const FX: &[&str] = &[FX_MODEL, FX_PROPERTIES];
 pub const FUNCTIONS: &[&str] = &[here!("models/functions.pm"), here!("models/functions.pctl")];
 pub const FUSED: &[&str] = &[here!("models/fused.pm"), here!("models/fused.pctl")];
 pub const OPEN_SUM: &[&str] = &[here!("models/open_sum.pm"), here!("models/open_sum.pctl")];
+pub const STRICT: &[&str] = &[here!("models/strict.pm"), here!("models/strict.pctl")];
 pub const TRANSCENDENTAL: &[&str] =
     &[here!("models/transcendental.pm"), "-p", "P=? [ F s=2 ]", "-p", r#"R{"time"}=? [ F s>=2 ]"#];
 
@@ -50,9 +51,15 @@ fn pow_and_log_agree_but_for_rounding() {
 }
 
 #[test]
+fn bases_near_one_agree_but_for_rounding() {
+    // An error in the logarithm of a power is a relative one in the power, as many times as it is large.
+    agree(STRICT, 2000.0);
+}
+
+#[test]
 fn those_models_use_every_instruction() {
     let (scratch, mut unused) = (Scratch::new(), BTreeSet::from_iter(Op::ALL.iter().filter(|&&op| op != Op::End)));
-    for source in [FX, FUNCTIONS, FUSED, OPEN_SUM, TRANSCENDENTAL] {
+    for source in [FX, FUNCTIONS, FUSED, OPEN_SUM, TRANSCENDENTAL, STRICT] {
         let bytes = compile(&scratch, source);
         for run in Program::load(&bytes).unwrap().code().blocks().flat_map(|block| block.runs()) {
             unused.remove(&run.op);
@@ -93,20 +100,24 @@ pub fn points(parameters: usize) -> Vec<Vec<f64>> {
     (0..6000).map(point).collect()
 }
 
-/// What driver.c prints, which is the same with the shortcut and without.
+/// What driver.c prints, which is the same with the shortcut and without, and with the FPU's flags and without.
 fn exported(scratch: &Scratch, flags: &[&str]) -> String {
     scratch.fpmc(&[&["export", "model.fpmc", "--to", "c", "-o", "model.c"], flags].concat()).exits(0);
     let mut cc = Command::new(std::env::var_os("CC").unwrap_or("cc".into()));
     cc.args(["-std=c99", "-O2", "-Wall", "-Wextra", "-Werror", "-pedantic", "-I.", here!("driver.c")]);
     cc.args(["-lm", "-o", "driver"]);
-    let [full, shortcut] = [&[][..], &["-DMODEL_SHORTCUT=1"]].map(|flags| {
+    // Each adds its flag to those before it.
+    let [full, shortcut, unflagged] = [&[][..], &["-DMODEL_SHORTCUT=1"], &["-DMODEL_FPU_FLAGS=0"]].map(|flags| {
         scratch.run(cc.args(flags)).exits(0);
         scratch
             .run(Command::new(scratch.path("driver")).stdin(File::open(scratch.path("points")).unwrap()))
             .exits(0)
             .stdout
     });
-    assert_eq!(full.lines().zip(shortcut.lines()).find(|(full, shortcut)| full != shortcut), None);
+    for other in [&shortcut, &unflagged] {
+        let unsigned = |line: &str| line.replace("-nan", "nan");
+        assert_eq!(full.lines().zip(other.lines()).find(|(full, other)| unsigned(full) != unsigned(other)), None);
+    }
     shortcut
 }
 
@@ -129,7 +140,7 @@ fn compare<T: Real + Into<f64>>(
         assert_eq!(words.len(), 2 * program.property_count(), "{place}");
         for (outcome, &[value, verdict]) in evaluation.outcomes().zip(words.as_chunks().0) {
             let expected: f64 = outcome.value().into();
-            let is_close = (value - expected).abs() < tolerance * expected.abs();
+            let is_close = (value - expected).abs() < tolerance * expected.abs() || value.is_nan() && expected.is_nan();
             assert!(value.to_bits() == expected.to_bits() || is_close, "{place}, not {expected:e}");
             assert_eq!(verdict, outcome.verdict().map_or(-1.0, f64::from), "{place}");
         }

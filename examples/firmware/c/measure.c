@@ -85,6 +85,8 @@ int main(void) {
     if (!measure("rust_load", rust_load) || !measure("rust_evaluate", rust_evaluate)) return 1;
 #endif
     board_print("workspace", (uint32_t)workspace_size, "\n");
+    /* Twice the workspace answers every point that overflows or underflows, on the device as on the host. */
+    workspace_size = 2 * workspace_size < sizeof workspace ? 2 * workspace_size : sizeof workspace;
     print_results();
     static const float odd[] = {0, 1, -0.0f, -1, 2, 1e-40f, 3e38f, INFINITY, NAN};
     for (size_t i = 0; i < sizeof point / sizeof *point; i++) {

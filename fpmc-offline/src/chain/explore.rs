@@ -3,9 +3,10 @@
 use hashbrown::HashTable;
 
 use super::guard::Guards;
+use super::hazard::Excused;
 use super::layout::{Layout, hash};
 use super::rewards::Rewarder;
-use super::weights::{Weights, distribution};
+use super::weights::{Distribution, Weights, distribution};
 use super::{Chain, StateId, Symbolic, initial};
 use crate::circuit::NodeId;
 use crate::context::Context;
@@ -17,6 +18,20 @@ use crate::model::{ActionId, Branch, Model, State};
 const WORDS_IN_A_STATE: usize = 16;
 
 pub(crate) fn explore(model: &Model<'_>, context: &mut Context<'_>) -> Result<Chain> {
+    let earlier_conditions = context.conditions.clone();
+    let mut chain = explore_excusing(model, &Excused::new(), context)?;
+    let excused = chain.excusable(&context.circuit);
+    if !excused.is_empty() {
+        context.conditions = earlier_conditions;
+        chain = explore_excusing(model, &excused, context)?;
+    }
+    chain.hazards.retain(|(_, hazard)| excused.contains(&hazard.is_finite));
+    context.states += chain.len();
+    context.transitions += chain.transitions();
+    Ok(chain)
+}
+
+fn explore_excusing(model: &Model<'_>, excused: &Excused, context: &mut Context<'_>) -> Result<Chain> {
     let layout = Layout::new(&model.variables);
     let mut participants = vec![Vec::new(); model.actions];
     for command in &model.commands {
@@ -28,8 +43,9 @@ pub(crate) fn explore(model: &Model<'_>, context: &mut Context<'_>) -> Result<Ch
         participants: participants.iter().map(Vec::len).collect(),
         guards: Guards::new(&model.terms, &layout, model.commands.iter().map(|command| command.guard)),
         weights: Weights::new(model, &layout),
-        rewarders: model.rewards.iter().map(|items| Rewarder::new(&model.terms, &layout, items)).collect(),
-        symbolic: Symbolic::new(&model.terms),
+        rewarders: model.rewards.iter().map(|items| Rewarder::new(&model.terms, &layout, items, excused)).collect(),
+        excused,
+        symbolic: Symbolic::new(model),
         table: HashTable::new(),
         chain: Chain {
             has_rates: model.continuous,
@@ -40,14 +56,17 @@ pub(crate) fn explore(model: &Model<'_>, context: &mut Context<'_>) -> Result<Ch
             edges: Vec::new(),
             deadlocks: Vec::new(),
             rewards: Vec::new(),
+            hazards: Vec::new(),
         },
         context,
     };
     explorer.search()?;
-    let Explorer { mut chain, rewarders, .. } = explorer;
-    chain.rewards = rewarders.into_iter().map(|rewarder| rewarder.earnings).collect();
-    context.states += chain.len();
-    context.transitions += chain.transitions();
+    let Explorer { mut chain, rewarders, symbolic, context, .. } = explorer;
+    context.needs_full_range |= symbolic.needs_full_range;
+    for rewarder in rewarders {
+        chain.rewards.push(rewarder.earnings);
+        chain.hazards.extend(rewarder.hazards);
+    }
     Ok(chain)
 }
 
@@ -91,6 +110,7 @@ struct Explorer<'e, 'c> {
     guards: Guards,
     weights: Weights,
     rewarders: Vec<Rewarder<'e>>,
+    excused: &'e Excused,
     symbolic: Symbolic<'e>,
     table: HashTable<StateId>,
     chain: Chain,
@@ -185,8 +205,11 @@ impl Explorer<'_, '_> {
         moves.clear();
         for &index in party {
             let command = &model.commands[index as usize];
-            let find = || distribution(model, command, state, &mut self.symbolic, self.context);
-            let weights = self.weights.of(index as usize, words, find)?;
+            let find = || distribution(model, command, state, self.excused, &mut self.symbolic, self.context);
+            let Distribution { weights, hazard } = self.weights.of(index as usize, words, find)?;
+            if let Some(hazard) = *hazard {
+                self.chain.hazards.push((StateId(self.chain.len() as u32), hazard));
+            }
             for (branch, &weight) in command.branches.iter().zip(weights).filter(|&(_, &it)| it != NodeId::ZERO) {
                 moves.weights.push(weight);
                 let start = moves.changes.len();

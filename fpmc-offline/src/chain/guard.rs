@@ -26,7 +26,7 @@ impl Guard {
         while let Some(term) = conjuncts.pop() {
             match terms[term].kind {
                 Kind::Binary(Binary::And, a, b) => conjuncts.extend([b, a]),
-                Kind::Constant(number) if number.exact != 0.0 => {}
+                Kind::Constant(number) if number.as_in_prism != 0.0 => {}
                 _ if guard.absorb(terms, layout, term).is_some() => {}
                 _ => guard.rest.push(term),
             }

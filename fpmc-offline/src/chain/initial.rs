@@ -62,7 +62,7 @@ fn truth(surely: bool, possibly: bool) -> Interval {
 fn bounds(terms: &Terms, term: TermId, ranges: &[(i32, i32)]) -> Interval {
     let of = |term| bounds(terms, term, ranges);
     let (low, high) = match terms[term].kind {
-        Kind::Constant(number) => (number.exact, number.exact),
+        Kind::Constant(number) => (number.as_in_prism, number.as_in_prism),
         Kind::Variable(index) => (ranges[index].0.into(), ranges[index].1.into()),
         Kind::Unary(op, a) => match (op, of(a)) {
             (Unary::Not, (low, high)) => (1.0 - high, 1.0 - low),

@@ -1,18 +1,24 @@
 //! A model in, its reachable Markov chain out. Each weight is a node of the circuit, and the
 //! conditions under which the weights form a chain are collected on the way.
 
+mod complement;
 mod division;
+mod excess;
 mod explore;
+mod extent;
 mod guard;
+mod hazard;
 mod initial;
 mod layout;
+mod polynomial;
 mod rewards;
 mod symbolic;
 mod weights;
 
 pub(crate) use division::Divisions;
 pub(crate) use explore::explore;
-pub(crate) use symbolic::Symbolic;
+pub(crate) use hazard::Hazard;
+pub(crate) use symbolic::{Leaf, Symbolic};
 
 use crate::circuit::NodeId;
 use crate::error::Result;
@@ -52,6 +58,8 @@ pub(crate) struct Chain {
     edges: Vec<(StateId, NodeId)>,
     deadlocks: Vec<bool>,
     pub rewards: Vec<Earnings>,
+    /// The divisions that make a point invalid only if it reaches their state.
+    pub hazards: Vec<(StateId, Hazard)>,
 }
 
 impl Chain {

@@ -5,8 +5,9 @@ use fpmc_runtime::format::Op;
 
 use super::division::Quantity;
 use super::guard::Guards;
+use super::hazard::{Excused, Hazard};
 use super::layout::Layout;
-use super::{Earnings, Symbolic};
+use super::{Earnings, StateId, Symbolic};
 use crate::circuit::NodeId;
 use crate::context::Context;
 use crate::error::{Problem, Result};
@@ -18,13 +19,15 @@ pub(super) struct Rewarder<'m> {
     items: &'m [RewardItem],
     guards: Guards,
     holding: Vec<u32>,
+    excused: &'m Excused,
     pub earnings: Earnings,
+    pub hazards: Vec<(StateId, Hazard)>,
 }
 
 impl<'m> Rewarder<'m> {
-    pub fn new(terms: &'m Terms, layout: &Layout, items: &'m [RewardItem]) -> Self {
+    pub fn new(terms: &'m Terms, layout: &Layout, items: &'m [RewardItem], excused: &'m Excused) -> Self {
         let guards = Guards::new(terms, layout, items.iter().map(|item| item.guard));
-        Self { terms, items, guards, holding: Vec::new(), earnings: Earnings::default() }
+        Self { terms, items, guards, holding: Vec::new(), excused, earnings: Earnings::default(), hazards: Vec::new() }
     }
 
     /// Adds the next state, which takes each action of `taken` with the weight beside it.
@@ -50,7 +53,7 @@ impl<'m> Rewarder<'m> {
 
     /// The sum of the items for `action`. One item may be negative where another makes up for it.
     fn earned(
-        &self,
+        &mut self,
         action: Option<ActionId>,
         state: &State<'_>,
         symbolic: &mut Symbolic<'_>,
@@ -70,7 +73,15 @@ impl<'m> Rewarder<'m> {
                 let message = format!("the reward is {reward}, but a reward is finite and not negative");
                 return Err(Problem::at(span, message).breaks(Rule::Reward));
             }
-            (Some(span), None) => conditions.require_non_negative(circuit, sum, Rule::Reward, lines.of(span)),
+            (Some(span), None) => {
+                if let Some(hazard) = Hazard::of(circuit, &[sum], Rule::Reward, lines.of(span)) {
+                    self.hazards.push((StateId(self.earnings.total.len() as u32), hazard));
+                    if self.excused.contains(&hazard.is_finite) {
+                        sum = hazard.replaced(circuit, sum, NodeId::ZERO);
+                    }
+                }
+                conditions.require_non_negative(circuit, sum, Rule::Reward, lines.of(span));
+            }
             _ => {}
         }
         Ok(sum)

@@ -5,28 +5,60 @@ use hashbrown::HashMap;
 
 use crate::circuit::{Circuit, NodeId};
 use crate::error::Result;
-use crate::model::State;
 use crate::model::term::{Kind, TermId, Terms};
+use crate::model::{Model, State};
 use crate::syntax::ast::{Binary, Unary};
 
+/// A part of a property that the solver gives the value of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Leaf {
+    Query(usize),
+    Filter(usize),
+}
+
+impl Leaf {
+    pub fn of(kind: Kind) -> Option<Self> {
+        match kind {
+            Kind::Query(index) => Some(Self::Query(index)),
+            Kind::Filter(index) => Some(Self::Filter(index)),
+            _ => None,
+        }
+    }
+}
+
 pub(crate) struct Symbolic<'m> {
-    terms: &'m Terms,
-    /// The terms that are the same in every state.
+    pub(super) model: &'m Model<'m>,
+    pub(super) terms: &'m Terms,
+    /// The terms that are the same in every state, and their complements.
     stateless: HashMap<TermId, NodeId>,
-    /// The value of each query and filter in the state at hand.
-    pub queries: HashMap<usize, NodeId>,
-    pub filters: HashMap<usize, NodeId>,
+    pub(super) stateless_complements: HashMap<TermId, Option<NodeId>>,
+    /// The value of each leaf in the state at hand, and 1 minus it where that has been solved for.
+    pub values: HashMap<Leaf, NodeId>,
+    pub opposites: HashMap<Leaf, NodeId>,
+    /// The leaves whose opposite would have made a formula more accurate.
+    pub wanted_opposites: Vec<Leaf>,
+    /// Whether a formula is right only on a runtime that sees every underflow.
+    pub needs_full_range: bool,
 }
 
 impl<'m> Symbolic<'m> {
-    pub fn new(terms: &'m Terms) -> Self {
-        Self { terms, stateless: HashMap::new(), queries: HashMap::new(), filters: HashMap::new() }
+    pub fn new(model: &'m Model<'m>) -> Self {
+        Self {
+            model,
+            terms: &model.terms,
+            stateless: HashMap::new(),
+            stateless_complements: HashMap::new(),
+            values: HashMap::new(),
+            opposites: HashMap::new(),
+            wanted_opposites: Vec::new(),
+            needs_full_range: false,
+        }
     }
 
     pub fn node(&mut self, circuit: &mut Circuit, id: TermId, state: &State<'_>) -> Result<NodeId> {
         let term = &self.terms[id];
         if !term.is_symbolic {
-            return Ok(circuit.constant(self.terms.clean_value(id, state)?));
+            return Ok(circuit.extended(self.terms.quantity(id, state)?));
         }
         if let Kind::Input(index) = term.kind {
             return Ok(circuit.input(index));
@@ -35,23 +67,34 @@ impl<'m> Symbolic<'m> {
             return Ok(node);
         }
         let node = match term.kind {
-            Kind::Query(index) => self.queries[&index],
-            Kind::Filter(index) => self.filters[&index],
+            Kind::Query(index) => self.values[&Leaf::Query(index)],
+            Kind::Filter(index) => self.values[&Leaf::Filter(index)],
             Kind::Unary(op, a) => {
                 let a = self.node(circuit, a, state)?;
                 unary(circuit, op, a)
             }
             Kind::Binary(Binary::Mul, ..) => self.product(circuit, id, state)?,
+            Kind::Binary(Binary::Sub, a, b) => self.difference(circuit, a, b, state)?,
+            Kind::Binary(Binary::Pow, base, exponent) => self.power(circuit, base, exponent, state)?,
+            Kind::Binary(Binary::Log, a, base) => {
+                let logarithms = [self.logarithm(circuit, a, state)?, self.logarithm(circuit, base, state)?];
+                circuit.apply(Op::Div, &logarithms)
+            }
+            Kind::Binary(op, a, b) if op.is_order() || matches!(op, Binary::Equal | Binary::NotEqual) => {
+                match self.excess(circuit, a, b, state)? {
+                    Some(excess) => binary(circuit, op, excess, NodeId::ZERO),
+                    None => {
+                        let sides = [self.node(circuit, a, state)?, self.node(circuit, b, state)?];
+                        binary(circuit, op, sides[0], sides[1])
+                    }
+                }
+            }
             Kind::Binary(op, a, b) => match (op, self.node(circuit, a, state)?) {
                 (Binary::And, NodeId::ZERO) => NodeId::ZERO,
                 (Binary::Or, NodeId::ONE) | (Binary::Implies, NodeId::ZERO) => NodeId::ONE,
                 (_, a) => {
                     let b = self.node(circuit, b, state)?;
-                    if op == Binary::Sub && !term.reads_property {
-                        circuit.remainder(a, b)
-                    } else {
-                        binary(circuit, op, a, b)
-                    }
+                    binary(circuit, op, a, b)
                 }
             },
             Kind::Conditional(test, a, b) => match self.node(circuit, test, state)? {
@@ -62,7 +105,7 @@ impl<'m> Symbolic<'m> {
                     circuit.apply(Op::Select, &operands)
                 }
             },
-            _ => circuit.constant(self.terms.clean_value(id, state)?),
+            _ => circuit.extended(self.terms.quantity(id, state)?),
         };
         if !term.reads_state {
             self.stateless.insert(id, node);
@@ -70,14 +113,21 @@ impl<'m> Symbolic<'m> {
         Ok(node)
     }
 
-    /// A product as powers of its factors times one constant, so that `p*p*q` and `2*p*q*p` share.
-    fn product(&mut self, circuit: &mut Circuit, mut id: TermId, state: &State<'_>) -> Result<NodeId> {
+    /// The factors of a product, last first.
+    pub(super) fn factors(&self, mut id: TermId) -> Vec<TermId> {
         let mut factors = Vec::new();
         while let (Kind::Binary(Binary::Mul, a, b), true) = (self.terms[id].kind, self.terms[id].is_symbolic) {
-            factors.push(self.node(circuit, b, state)?);
+            factors.push(b);
             id = a;
         }
-        factors.push(self.node(circuit, id, state)?);
+        factors.push(id);
+        factors
+    }
+
+    /// A product as powers of its factors times one constant, so that `p*p*q` and `2*p*q*p` share.
+    fn product(&mut self, circuit: &mut Circuit, id: TermId, state: &State<'_>) -> Result<NodeId> {
+        let factors = self.factors(id).into_iter().map(|factor| self.node(circuit, factor, state));
+        let mut factors = factors.collect::<Result<Vec<_>>>()?;
         factors.sort_unstable_by_key(|&factor| (circuit.as_constant(factor).is_some(), factor));
         let mut parts = [NodeId::ONE; 2];
         for equal in factors.chunk_by(|a, b| a == b) {
@@ -114,10 +164,6 @@ fn binary(circuit: &mut Circuit, op: Binary, a: NodeId, b: NodeId) -> NodeId {
             let equal = binary(circuit, Binary::Equal, a, b);
             return unary(circuit, Unary::Not, equal);
         }
-        Binary::Log => {
-            let logarithms = [circuit.apply(Op::Log, &[a]), circuit.apply(Op::Log, &[b])];
-            return circuit.apply(Op::Div, &logarithms);
-        }
         Binary::Mod => {
             let quotient = circuit.apply(Op::Div, &[a, b]);
             let turns = circuit.apply(Op::Floor, &[quotient]);
@@ -129,10 +175,8 @@ fn binary(circuit: &mut Circuit, op: Binary, a: NodeId, b: NodeId) -> NodeId {
         Binary::Less => Op::Less,
         Binary::Implies | Binary::LessEqual => Op::LessEqual,
         Binary::Add => Op::Add,
-        Binary::Sub => Op::Sub,
-        Binary::Mul => Op::Mul,
         Binary::Div => Op::Div,
-        Binary::Pow => Op::Pow,
+        Binary::Sub | Binary::Mul | Binary::Pow | Binary::Log => unreachable!("each has a method of its own"),
     };
     circuit.apply(primitive, &[a, b])
 }

@@ -14,9 +14,11 @@ pub(crate) struct Condition {
     pub rule: Rule,
     /// The line of the model, or 0.
     pub line: u32,
+    /// Whether it is costly, and sure to hold where the variant's trigger is 0.
+    pub is_deferred: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Conditions {
     list: Vec<Condition>,
     known: HashSet<(NodeId, Check)>,
@@ -25,7 +27,7 @@ pub(crate) struct Conditions {
 impl Conditions {
     pub fn require(&mut self, node: NodeId, check: Check, rule: Rule, line: u32) {
         if self.known.insert((node, check)) {
-            self.list.push(Condition { node, check, rule, line });
+            self.list.push(Condition { node, check, rule, line, is_deferred: false });
         }
     }
 
@@ -66,7 +68,7 @@ impl Conditions {
 
     pub fn finish(mut self, circuit: &Circuit) -> Vec<Condition> {
         for index in 0..self.list.len() {
-            let Condition { node, check, rule, line } = self.list[index];
+            let Condition { node, check, rule, line, .. } = self.list[index];
             if let (Node::Apply(Op::Complement, [input, ..]), Check::NonNegative) = (circuit[node], check)
                 && self.known.contains(&(input, Check::NonNegative))
             {

@@ -1,8 +1,14 @@
 //! Constants. Each stands for an exact number, so that `1/3 + 1/3 + 1/3` and `0.7 + 0.2 + 0.1`
 //! are both found to be 1.
 
+use fpmc_runtime::format::{Constant, Op};
+use fpmc_runtime::machine::{Extended, Number};
+
 use super::fingerprint::Fingerprint;
 use super::{Circuit, Facts, Node, NodeId};
+
+/// A constant that no float can hold is a float times a power of 2 to this power.
+const STRIDE: i32 = 512;
 
 impl Circuit {
     pub fn constant(&mut self, value: f64) -> NodeId {
@@ -10,16 +16,67 @@ impl Circuit {
             Some((above, below)) if value > 0.0 => {
                 (above as f64 / below as f64, Fingerprint::integer(above) * Fingerprint::integer(below).inverse())
             }
-            _ => (value + 0.0, Fingerprint::exactly(value)),
+            _ => (value + 0.0, Fingerprint::of_decimal(value)),
         });
-        self.folded(value, print)
+        self.float(value, print)
     }
 
-    /// The constant that is exactly `print`, and about `value`.
-    pub(super) fn folded(&mut self, value: f64, print: Fingerprint) -> NodeId {
+    /// As [`Self::constant`], for a number of any size.
+    pub fn extended(&mut self, number: Extended<f64>) -> NodeId {
+        if number.is_in_range() {
+            return self.constant(Constant::unmarked(number.rounded()));
+        }
+        self.folded(number, Fingerprint::opaque(number.exponent() as u64, [Fingerprint::of_decimal(number.mantissa())]))
+    }
+
+    /// The value of a constant of any size.
+    #[inline]
+    pub(super) fn as_number(&self, id: NodeId) -> Option<Extended<f64>> {
+        match self[id] {
+            Node::Constant(value) => Some(value.extended()),
+            _ if self.far_constants.is_empty() => None,
+            _ => self.far_constants.get(&id).copied(),
+        }
+    }
+
+    /// The constant that is exactly `print`, and about `number`.
+    pub(super) fn folded(&mut self, number: Extended<f64>, print: Fingerprint) -> NodeId {
+        if number.is_in_range() {
+            return self.float(number.rounded(), print);
+        }
+        let factor = Extended::new(number.mantissa(), number.exponent() % STRIDE).rounded();
+        let factors =
+            [self.float(factor, Fingerprint::opaque(0, [print])), self.stride_power(number.exponent() / STRIDE)];
+        self.far(factors, number, print)
+    }
+
+    fn float(&mut self, value: f64, print: Fingerprint) -> NodeId {
         let degree = if value == 0.0 { 0 } else { libm::log2(value).abs().ceil() as u16 };
         let facts = Facts { is_positive: value > 0.0, degree: [degree; 2], ..Facts::of(print) };
         self.intern(Node::Constant(value), facts)
+    }
+
+    fn far(&mut self, [a, b]: [NodeId; 2], number: Extended<f64>, print: Fingerprint) -> NodeId {
+        let facts = Facts { is_positive: number.mantissa() > 0.0, degree: [u16::MAX; 2], ..Facts::of(print) };
+        let next = NodeId(self.len() as u32);
+        let id = self.intern(Node::Apply(Op::Mul, [a, b, NodeId::ZERO]), facts);
+        if id == next {
+            self.far_constants.insert(id, number);
+        }
+        id
+    }
+
+    /// 2 to the power of `count` strides, which is not 0.
+    fn stride_power(&mut self, count: i32) -> NodeId {
+        let number = Extended::new(1.0, count * STRIDE);
+        let print = Fingerprint::opaque(count as u64, [Fingerprint::ZERO]);
+        if count.abs() == 1 {
+            return self.float(number.rounded(), print);
+        }
+        let first = if count % 2 == 0 { count / 2 } else { count.signum() };
+        let factor = self.stride_power(first);
+        let other = if count % 2 == 0 { factor } else { self.stride_power(count - first) };
+        self.far([factor, other], number, print)
     }
 }
 

@@ -48,16 +48,18 @@ impl Fingerprint {
         Self::each(|field| mixed[field].into())
     }
 
-    /// The exact value of a float.
-    pub fn exactly(value: f64) -> Self {
+    /// The shortest decimal that rounds to `value`, so that 0.999999999 and 1e-9 sum to 1.
+    pub fn of_decimal(value: f64) -> Self {
         if !value.is_finite() {
             return Self::opaque(value.to_bits(), [Self::ONE]);
         }
-        let (biased, fraction) = ((value.to_bits() >> 52 & 0x7ff) as i64, value.to_bits() & ((1 << 52) - 1));
-        let (mantissa, exponent) = if biased == 0 { (fraction, -1074) } else { (fraction | 1 << 52, biased - 1075) };
-        let half = Self(GAPS.map(|gap| gap.wrapping_neg() / 2 + 1));
-        let base = if exponent < 0 { half } else { Self::integer(2) };
-        let magnitude = Self::integer(mantissa) * base.power(exponent.unsigned_abs());
+        let text = format!("{:e}", value.abs());
+        let (digits, exponent) = text.split_once('e').expect("the format has an exponent");
+        let digits = digits.replace('.', "");
+        let exponent = exponent.parse::<i64>().expect("an exponent is a number") + 1 - digits.len() as i64;
+        let scale = Self::integer(10).power(exponent.unsigned_abs());
+        let mantissa = Self::integer(digits.parse().expect("a float has at most 17 digits"));
+        let magnitude = mantissa * if exponent < 0 { scale.inverse() } else { scale };
         if value < 0.0 { Self::ZERO - magnitude } else { magnitude }
     }
 
@@ -134,7 +136,10 @@ mod tests {
     fn floats_and_inverses_are_exact() {
         let x = Fingerprint::opaque(7, []);
         assert_eq!(x * x.inverse(), Fingerprint::ONE);
-        assert_eq!(Fingerprint::exactly(-0.375) * Fingerprint::integer(8) + Fingerprint::integer(3), Fingerprint::ZERO);
-        assert_eq!(Fingerprint::exactly(0.5f64.powi(900)) * Fingerprint::exactly(2f64.powi(900)), Fingerprint::ONE);
+        assert_eq!(
+            Fingerprint::of_decimal(-0.375) * Fingerprint::integer(8) + Fingerprint::integer(3),
+            Fingerprint::ZERO
+        );
+        assert_eq!(Fingerprint::of_decimal(0.999999999) + Fingerprint::of_decimal(1e-9), Fingerprint::ONE);
     }
 }

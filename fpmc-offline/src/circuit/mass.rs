@@ -4,12 +4,10 @@
 //! in real arithmetic, short of underflow.
 
 use fpmc_runtime::format::Op;
+use fpmc_runtime::machine::Number;
 
 use super::fingerprint::Fingerprint;
 use super::{Circuit, Degree, Facts, Node, NodeId};
-
-/// A constant divisor below this has lost digits to underflow.
-const SMALLEST_DIVISOR: f64 = 1e-300;
 
 impl Circuit {
     pub fn is_positive(&self, id: NodeId) -> bool {
@@ -28,7 +26,50 @@ impl Circuit {
     #[inline]
     fn mass(&mut self, op: Op, [a, b]: [NodeId; 2], print: Fingerprint, is_positive: bool, degree: Degree) -> NodeId {
         let cancels = self.facts[a.index()].cancels | self.facts[b.index()].cancels;
-        self.intern(Node::Apply(op, [a, b, NodeId::ZERO]), Facts { print, cancels, is_mass: true, is_positive, degree })
+        let drift = self.combined_drift(op, a, b);
+        let facts = Facts { cancels, is_mass: true, is_positive, degree, drift, ..Facts::of(print) };
+        self.intern(Node::Apply(op, [a, b, NodeId::ZERO]), facts)
+    }
+
+    /// The most rounded factors in a term of `id`.
+    pub fn drift(&self, id: NodeId) -> u16 {
+        if id <= NodeId::ONE { 0 } else { self.facts[id.index()].drift }
+    }
+
+    #[inline]
+    pub(super) fn combined_drift(&self, op: Op, a: NodeId, b: NodeId) -> u16 {
+        if op == Op::Mul { self.drift(a).saturating_add(self.drift(b)) } else { self.drift(a).max(self.drift(b)) }
+    }
+
+    /// The sum of `parts`, which is 1 but for their rounding errors. `None` if they are all constant.
+    pub fn rounded_one(&mut self, parts: &[NodeId]) -> Option<NodeId> {
+        let varying = parts.iter().position(|&part| self.as_number(part).is_none())?;
+        let mut total = NodeId::ZERO;
+        for (index, &part) in parts.iter().enumerate() {
+            // The cap changes nothing, but keeps the circuit from knowing that the sum is 1.
+            let part = if index == varying { self.apply(Op::Cap, &[part]) } else { part };
+            total = self.add(total, part);
+        }
+        Some(total)
+    }
+
+    /// A probability over the sum of it and its `opposite`.
+    pub fn balanced(&mut self, probability: NodeId, opposite: NodeId) -> NodeId {
+        match self.rounded_one(&[opposite, probability]) {
+            Some(one) => self.renormalised(probability, one),
+            None => probability,
+        }
+    }
+
+    /// `a / one`, where `one` is from [`Self::rounded_one`]. The errors that its parts share cancel.
+    pub fn renormalised(&mut self, a: NodeId, one: NodeId) -> NodeId {
+        if a == NodeId::ZERO {
+            return a;
+        }
+        let print = self.print(a) * self.inverse(one);
+        let share = self.mass(Op::Div, [a, one], print, self.is_positive(a), self.degree(a));
+        self.facts[share.index()].drift = 1;
+        share
     }
 
     pub fn add(&mut self, a: NodeId, b: NodeId) -> NodeId {
@@ -36,7 +77,7 @@ impl Circuit {
             return a.max(b);
         }
         let print = self.print(a) + self.print(b);
-        if let (Some(x), Some(y)) = (self.as_constant(a), self.as_constant(b)) {
+        if let (Some(x), Some(y)) = (self.as_number(a), self.as_number(b)) {
             return self.folded(x + y, print);
         }
         let (x, y) = (self.degree(a), self.degree(b));
@@ -57,9 +98,8 @@ impl Circuit {
             _ => {}
         }
         let print = self.print(a) * self.print(b);
-        if let (Some(x), Some(y)) = (self.as_constant(a), self.as_constant(b)) {
-            // What is possible stays possible, however unlikely.
-            return self.folded(if x * y == 0.0 { f64::from_bits(1) } else { x * y }, print);
+        if let (Some(x), Some(y)) = (self.as_number(a), self.as_number(b)) {
+            return self.folded(x * y, print);
         }
         self.mass(Op::Mul, [a, b], print, self.is_positive(a) && self.is_positive(b), self.product_degree(a, b))
     }
@@ -74,18 +114,25 @@ impl Circuit {
             return self.mass(Op::DivOrZero, [a, d], print, false, self.degree(a));
         }
         let inverse = self.inverse(d);
-        match self.as_constant(d) {
+        match self.as_number(d) {
             _ if a == d => NodeId::ONE,
-            Some(divisor) if divisor < SMALLEST_DIVISOR => self.constant(f64::NAN),
-            Some(divisor) => match self.as_constant(a) {
+            Some(divisor) => match self.as_number(a) {
                 Some(dividend) => self.folded(dividend / divisor, self.print(a) * inverse),
                 None => {
-                    let factor = self.folded(1.0 / divisor, inverse);
+                    let factor = self.folded(1.0.extended() / divisor, inverse);
                     self.mul(a, factor)
                 }
             },
             None => self.mass(Op::Div, [a, d], self.print(a) * inverse, self.is_positive(a), self.degree(a)),
         }
+    }
+
+    /// `a / (a + b)`, or 0 where both are 0. The sum stays whole, since the runtime has accurate slopes
+    /// for just this form where `b` is tiny.
+    pub fn share_of_two(&mut self, a: NodeId, b: NodeId) -> NodeId {
+        let is_plain = [a, b].iter().any(|&term| self.as_number(term).is_some());
+        let sum = if is_plain { self.add(a, b) } else { self.verbatim(Op::Add, &[a, b]) };
+        self.share(a, sum)
     }
 
     /// `a / d`, or 1 where `d` is 0. `a` is a term of `d`.

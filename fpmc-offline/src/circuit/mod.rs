@@ -15,7 +15,8 @@ pub(crate) use condition::{Condition, Conditions};
 pub(crate) use support::Support;
 
 use fpmc_runtime::format::Op;
-use hashbrown::{HashMap, HashTable};
+use fpmc_runtime::machine::Extended;
+use hashbrown::{HashMap, HashSet, HashTable};
 
 use fingerprint::Fingerprint;
 
@@ -25,6 +26,10 @@ pub(crate) struct NodeId(pub u32);
 impl NodeId {
     pub const ZERO: Self = Self(0);
     pub const ONE: Self = Self(1);
+
+    pub fn from_bool(holds: bool) -> Self {
+        if holds { Self::ONE } else { Self::ZERO }
+    }
 
     pub fn index(self) -> usize {
         self.0 as usize
@@ -56,6 +61,9 @@ pub(crate) struct Iteration {
 pub(crate) type Degree = [u16; 2];
 pub(crate) const FACTOR: u16 = 8;
 
+/// A product of more rounded factors than this is too inaccurate in `f32`, where it can be off by 1e-5.
+pub(crate) const MOST_DRIFT: u16 = 256;
+
 /// What is known of a node.
 #[derive(Clone, Copy, Debug)]
 struct Facts {
@@ -68,11 +76,27 @@ struct Facts {
     is_positive: bool,
     /// The lightest and the heaviest of its terms, which tell how near to underflow it can get.
     degree: Degree,
+    /// The most rounded factors in one of its terms. Each can add its error to the node's, and
+    /// squaring makes them far more than the operations.
+    drift: u16,
+    /// It holds a division of the model's, and so may be infinite or undefined.
+    divides: bool,
+    /// It must be computed as it is written, whatever it is equal to.
+    is_verbatim: bool,
 }
 
 impl Facts {
     fn of(print: Fingerprint) -> Self {
-        Self { print, cancels: false, is_mass: false, is_positive: false, degree: [FACTOR; 2] }
+        Self {
+            print,
+            cancels: false,
+            is_mass: false,
+            is_positive: false,
+            degree: [FACTOR; 2],
+            drift: 1,
+            divides: false,
+            is_verbatim: false,
+        }
     }
 }
 
@@ -82,6 +106,10 @@ pub(crate) struct Circuit {
     table: HashTable<NodeId>,
     /// The tidied value and the fingerprint of each float met so far, by its bits.
     numbers: HashMap<u64, (f64, Fingerprint)>,
+    /// The constants that no float can hold. Each is a product of some that one can.
+    far_constants: HashMap<NodeId, Extended<f64>>,
+    /// The inputs whose complement is the next input.
+    complemented: HashSet<u32>,
     last_inverse: (Fingerprint, Fingerprint),
     pub iterations: Vec<Iteration>,
 }
@@ -103,6 +131,8 @@ impl Circuit {
             facts: Vec::with_capacity(ROOM),
             table: HashTable::with_capacity(ROOM),
             numbers: HashMap::new(),
+            far_constants: HashMap::new(),
+            complemented: HashSet::new(),
             last_inverse: (Fingerprint::ONE, Fingerprint::ONE),
             iterations: Vec::new(),
         };
@@ -179,6 +209,7 @@ impl Circuit {
                 }
             }
         }
+        self.far_constants.retain(|id, _| id.index() < length);
         self.nodes.truncate(length);
         self.facts.truncate(length);
     }
@@ -192,12 +223,29 @@ impl Circuit {
         self.intern(Node::Input(index), Facts::of(Fingerprint::opaque(u64::from(index) << 8 | 0xff, [])))
     }
 
+    /// Notes that the input after `index` is 1 minus it.
+    pub fn complement_is_next(&mut self, index: u32) {
+        self.complemented.insert(index);
+    }
+
+    /// 1 minus the input `index`, which is exact where it is small.
+    pub fn complement_of_input(&mut self, index: u32) -> NodeId {
+        let input = self.input(index);
+        if self.complemented.contains(&index) {
+            self.intern(Node::Input(index + 1), Facts::of(Fingerprint::ONE - self.print(input)))
+        } else {
+            self.apply(Op::Complement, &[input])
+        }
+    }
+
     /// The elements of an iteration's last vector.
     pub fn iterate(&mut self, iteration: Iteration) -> Vec<NodeId> {
         let entry = |&(weight, column): &(NodeId, u32)| Fingerprint::opaque(column.into(), [self.print(weight)]);
         let rows = iteration.rows.iter().map(|row| Fingerprint::opaque(0, row.iter().map(entry)));
         let parts = iteration.start.iter().map(|&start| self.print(start)).chain(rows);
         let print = Fingerprint::opaque(u64::from(iteration.steps) << 8 | Op::Iterate as u64, parts);
+        let weights = iteration.rows.iter().flatten().map(|&(weight, _)| self.drift(weight));
+        let drift = weights.max().unwrap_or(0).saturating_mul(iteration.steps.try_into().unwrap_or(u16::MAX));
         let (size, node) = (iteration.start.len() as u32, Node::Iterate(self.iterations.len() as u32));
         let vector = self.intern(node, Facts::of(print));
         if self[vector] == node {
@@ -205,6 +253,7 @@ impl Circuit {
         }
         let element = |index: u32| Facts {
             degree: [FACTOR, u16::MAX],
+            drift,
             ..Facts::of(Fingerprint::opaque(u64::from(index) << 8 | 0xfe, [print]))
         };
         (0..size).map(|index| self.intern(Node::Element(vector, index), element(index))).collect()
@@ -231,6 +280,17 @@ impl Circuit {
         self.nodes.push(node);
         self.facts.push(facts);
         id
+    }
+
+    /// Adds `node`, which from now on stands for its value in place of any equal one.
+    fn supersede(&mut self, node: Node, facts: Facts) -> NodeId {
+        let known = &self.facts;
+        if let Ok(entry) =
+            self.table.find_entry(facts.print.hashed(), |other| known[other.index()].print == facts.print)
+        {
+            entry.remove();
+        }
+        self.intern(node, facts)
     }
 
     fn inverse(&mut self, id: NodeId) -> Fingerprint {

@@ -58,6 +58,10 @@ impl Circuit {
                 let sum = take(polisher, id);
                 polisher.build_sum(sum)
             };
+            if let Some(number) = self.as_number(id) {
+                built[id.index()] = polisher.new.folded(number, facts.print);
+                continue;
+            }
             let sum = match self[id] {
                 Node::Apply(op @ (Op::Add | Op::Mul), [a, b, _]) if facts.is_mass || op == Op::Mul => {
                     let (a, b) = (take(&polisher, a), take(&polisher, b));
@@ -70,14 +74,19 @@ impl Circuit {
                 other => {
                     built[id.index()] = match other {
                         Node::Input(index) => polisher.new.input(index),
-                        Node::Constant(value) => polisher.new.folded(value, facts.print),
+                        Node::Constant(_) => unreachable!("constants are built above"),
                         Node::Element(vector, index) => vectors[&vector][index as usize],
                         Node::Apply(op, operands) => {
                             let mut operands = operands.map(|operand| (operand, NodeId::ZERO));
                             operands[..op.shape().inputs.into()]
                                 .iter_mut()
                                 .for_each(|(old, new)| *new = node(&mut polisher, *old));
-                            polisher.new.apply(op, &operands.map(|(_, new)| new))
+                            let operands = operands.map(|(_, new)| new);
+                            if facts.is_verbatim {
+                                polisher.new.verbatim(op, &operands)
+                            } else {
+                                polisher.new.apply(op, &operands)
+                            }
                         }
                         Node::Iterate(index) => {
                             let mut iteration: Iteration = self.iterations[index as usize].clone();

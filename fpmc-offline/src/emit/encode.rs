@@ -1,6 +1,6 @@
 //! A listing in, the tables that hold its code out, as `docs/format.md` lays them down.
 
-use fpmc_runtime::format::{Condition, Constant, OPERAND_SCALE, Op, Output, Section};
+use fpmc_runtime::format::{Condition, Constant, FORMAT_2, OPERAND_SCALE, Op, Output, Section, flag};
 
 use super::{Input, Instruction, Listing, Place, Variant};
 use crate::circuit::{Circuit, Node, NodeId};
@@ -8,6 +8,8 @@ use crate::package::append;
 
 #[derive(Default)]
 pub(crate) struct Encoded {
+    /// The first format that has all that it uses.
+    pub format: u16,
     pub width: u32,
     pub code: Vec<u8>,
     pub sections: Vec<u8>,
@@ -17,17 +19,26 @@ pub(crate) struct Encoded {
 
 pub(crate) fn encode(circuit: &Circuit, listing: &Listing, variants: &[Variant], inputs: &[Option<Input>]) -> Encoded {
     let width = if listing.slot_count <= 0x1_0000 / OPERAND_SCALE { 2 } else { 4 };
-    let mut encoded = Encoded { width, ..Encoded::default() };
-    let mut place = Place { is_body: false, knobs: 0, first: 0, last: std::cmp::Reverse(variants.len() as u32 - 1) };
+    let mut encoded = Encoded { format: 1, width, ..Encoded::default() };
+    let mut place = Place {
+        is_body: false,
+        is_deferred: false,
+        knobs: 0,
+        first: 0,
+        last: std::cmp::Reverse(variants.len() as u32 - 1),
+    };
     encoded.open(place);
     for run in &listing.runs {
         let instructions = &listing.instructions[run.instructions.clone()];
         if std::mem::replace(&mut place, instructions[0].place) != place {
             encoded.close();
             encoded.open(place);
+            if let Some(trigger) = variants[place.first as usize].trigger.filter(|_| place.is_deferred) {
+                encoded.run(Op::EndIfZero, 1, 0);
+                encoded.operand(listing.slots[trigger.index()]);
+            }
         }
-        encoded.code.extend([instructions[0].op as u8, instructions.len() as u8]);
-        encoded.operand(run.target);
+        encoded.run(instructions[0].op, instructions.len() as u8, run.target);
         for instruction in instructions {
             encoded.operands(circuit, instruction, &listing.slots);
             for condition in &instruction.conditions {
@@ -42,7 +53,12 @@ pub(crate) fn encode(circuit: &Circuit, listing: &Listing, variants: &[Variant],
     encoded.close();
     for answer in variants.iter().flat_map(|variant| &variant.answers) {
         let [value, bound] = [answer.value, answer.bound].map(|node| listing.slots[node.index()]);
-        encoded.outputs.extend(Output { value, bound, flags: answer.flags }.bytes());
+        let mut flags = answer.flags;
+        if let Some(excess) = answer.excess {
+            flags |= flag::EXCESS | listing.slots[excess.index()] << flag::BITS;
+            encoded.format = FORMAT_2;
+        }
+        encoded.outputs.extend(Output { value, bound, flags }.bytes());
     }
     encoded
 }
@@ -53,8 +69,13 @@ impl Encoded {
     }
 
     fn close(&mut self) {
-        self.code.extend([Op::End as u8, 0]);
-        self.operand(0);
+        self.run(Op::End, 0, 0);
+    }
+
+    fn run(&mut self, op: Op, count: u8, target: u32) {
+        self.format = self.format.max(op.format());
+        self.code.extend([op as u8, count]);
+        self.operand(target);
     }
 
     fn operand(&mut self, number: u32) {

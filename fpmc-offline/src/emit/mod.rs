@@ -24,6 +24,17 @@ const WINDOW: usize = 256;
 pub(crate) struct Variant {
     pub answers: Vec<Answer>,
     pub conditions: Vec<Condition>,
+    /// If some conditions are deferred: what is 0 wherever they need not be checked.
+    pub trigger: Option<NodeId>,
+}
+
+impl Variant {
+    /// Every node that it names.
+    pub fn roots(&mut self) -> impl Iterator<Item = &mut NodeId> {
+        let results =
+            self.answers.iter_mut().flat_map(|it| [&mut it.value, &mut it.bound].into_iter().chain(&mut it.excess));
+        results.chain(self.conditions.iter_mut().map(|it| &mut it.node)).chain(&mut self.trigger)
+    }
 }
 
 /// What an input of the circuit is.
@@ -39,6 +50,8 @@ pub(crate) struct Input {
 struct Place {
     /// False only for section 0.
     is_body: bool,
+    /// Whether only the deferred conditions of one variant need it.
+    is_deferred: bool,
     knobs: u32,
     first: u32,
     last: std::cmp::Reverse<u32>,
@@ -84,7 +97,8 @@ pub(crate) fn listing(
 ) -> Listing {
     let placement = place::place(circuit, variants, inputs);
     let instructions = fuse::instructions(circuit, &placement);
-    let results: Vec<NodeId> = variants.iter().flat_map(|it| &it.answers).flat_map(|it| [it.value, it.bound]).collect();
+    let mut results: Vec<NodeId> = variants.iter().flat_map(|it| &it.answers).flat_map(|it| it.nodes()).collect();
+    results.extend(variants.iter().filter_map(|it| it.trigger));
     let graph = schedule::Graph::new(circuit.len(), &instructions, &results, has_knobs);
     allocate::allocate(circuit, &graph, graph.schedule(WINDOW), inputs, input_slots)
 }

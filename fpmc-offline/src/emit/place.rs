@@ -9,6 +9,9 @@ use hashbrown::HashMap;
 use super::{Input, Place, Variant};
 use crate::circuit::{Circuit, Condition, Node, NodeId};
 
+/// All that a variant defers is in one section, which runs again whichever knob moves.
+const EVERY_KNOB: u32 = u32::MAX;
+
 pub(super) struct Placement {
     /// `None` for a node that is not needed.
     pub places: Vec<Option<Place>>,
@@ -26,6 +29,7 @@ impl Placement {
     fn need(&mut self, node: NodeId, user: Place) {
         let place = self.places[node.index()].get_or_insert(user);
         (place.first, place.last) = (place.first.min(user.first), place.last.min(user.last));
+        place.is_deferred &= user.is_deferred && place.first == place.last.0;
         self.uses[node.index()] += 1;
     }
 }
@@ -36,16 +40,17 @@ pub(super) fn place(circuit: &mut Circuit, variants: &[Variant], inputs: &[Optio
     // Each condition, over each stretch of consecutive variants that have it.
     let (mut checks, mut latest) = (Vec::<Option<(Condition, Place)>>::new(), HashMap::new());
     for (index, variant) in (0..).zip(variants) {
-        let own = Place { is_body: true, knobs: 0, first: index, last: Reverse(index) };
-        variant
-            .answers
-            .iter()
-            .flat_map(|answer| [answer.value, answer.bound])
-            .for_each(|node| placement.need(node, own));
+        let own = Place { is_body: true, is_deferred: false, knobs: 0, first: index, last: Reverse(index) };
+        for node in variant.answers.iter().flat_map(|answer| answer.nodes()).chain(variant.trigger) {
+            placement.need(node, own);
+        }
         for &condition in &variant.conditions {
+            let own = Place { is_deferred: condition.is_deferred, ..own };
             placement.need(condition.node, own);
             match latest.get(&(condition.node, condition.check)).and_then(|&at: &usize| checks[at].as_mut()) {
-                Some((known, place)) if place.last.0 + 1 == index && *known == condition => place.last = own.last,
+                Some((known, place)) if place.last.0 + 1 == index && *known == condition && !own.is_deferred => {
+                    place.last = own.last
+                }
                 _ => {
                     latest.insert((condition.node, condition.check), checks.len());
                     checks.push(Some((condition, own)));
@@ -73,9 +78,12 @@ pub(super) fn place(circuit: &mut Circuit, variants: &[Variant], inputs: &[Optio
             _ => circuit.for_each_operand(id, |operand| place.knobs |= knobs[operand.index()]),
         }
         knobs[id.index()] = place.knobs;
+        if place.is_deferred {
+            place.knobs = EVERY_KNOB;
+        }
     }
     for (condition, mut place) in checks.into_iter().flatten() {
-        place.knobs = knobs[condition.node.index()];
+        place.knobs = if place.is_deferred { EVERY_KNOB } else { knobs[condition.node.index()] };
         let is_everywhere = (place.knobs, place.first, place.last.0 as usize) == (0, 0, variants.len() - 1);
         let is_sign = condition.check == Check::NonNegative && matches!(circuit[condition.node], Node::Input(_));
         place.is_body = !(is_sign && is_everywhere);

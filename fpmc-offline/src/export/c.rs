@@ -6,8 +6,9 @@ use fpmc_runtime::machine::Check;
 
 use super::Precision;
 use super::names::{c_string, comment, identifier};
+use super::rescue::rescue;
 use super::shortcut::{Line, shortcut};
-use super::steps::{Definition, Step, Steps, UNDEFINED, Value, comparison, dials, failures, variants};
+use super::steps::{Definition, Step, Steps, UNDEFINED, Value, dials, failures, must_be_hidden, variants};
 
 /// The source of `NAME_evaluate` and its companions.
 ///
@@ -24,7 +25,13 @@ pub fn c(program: &Program<'_>, name: &str, precision: Precision) -> Result<Stri
         program.properties().map(|it| format!(" *   values[{}]: {}\n", it.id().index(), comment(it.text())));
     let messages = failures(program).into_iter().map(|message| format!("        {},\n", c_string(&message)));
     let bodies = (0..variants(program)).map(|variant| writer.variant(variant, &Steps::new(program, variant)));
-    let fields = [
+    let doubts = writer.pick(program.has_far_constants(), false);
+    let mut fields = vec![
+        ("doubts", u8::from(doubts).to_string()),
+        ("single", u8::from(writer.is_single).to_string()),
+        ("f", writer.pick("f", "").into()),
+        ("digits", writer.pick(f32::MANTISSA_DIGITS, f64::MANTISSA_DIGITS).to_string()),
+        ("bias", writer.pick(f32::MAX_EXP - 1, f64::MAX_EXP - 1).to_string()),
         ("legend", parameters.chain(properties).collect()),
         ("messages", messages.collect()),
         ("variants", bodies.collect()),
@@ -43,7 +50,9 @@ pub fn c(program: &Program<'_>, name: &str, precision: Precision) -> Result<Stri
         ("noise", writer.number(REMAINDER_EPSILONS * writer.pick(f32::EPSILON.into(), f64::EPSILON))),
         ("tolerance", writer.number(SUM_TOLERANCE)),
     ];
-    Ok(super::fill(include_str!("template.c"), &fields))
+    fields.extend(rescue(program, &writer.name, precision, |value| writer.number(value)));
+    let template = [include_str!("template.c"), include_str!("template_rescue.c")].join("\n");
+    Ok(super::fill(&template, &fields))
 }
 
 struct Writer {
@@ -94,8 +103,8 @@ impl Writer {
         let function = |suffix: &str, lines: &[String]| {
             format!(
                 "static int {name}_variant{variant}{suffix}(const {name}_real *restrict point, const {name}_real *settings,\n        \
-                 {name}_real *restrict values, signed char *restrict verdicts) {{\n    \
-                 (void)point, (void)settings, (void)verdicts;\n    {}\n    return 0;\n}}\n",
+                 {name}_real *restrict values, signed char *restrict verdicts, int *e) {{\n    \
+                 (void)point, (void)settings, (void)verdicts, (void)e;\n    {}\n    return 0;\n}}\n",
                 lines.join("\n    ")
             )
         };
@@ -143,20 +152,37 @@ impl Writer {
         [first, rest, self.results(steps, 1)].concat()
     }
 
-    /// Statements that return `undefined` if a result is not a number, and otherwise write the results.
-    fn results(&self, steps: &Steps, undefined: usize) -> Vec<String> {
-        let (mut lines, spell) = (Vec::new(), |value: Value| self.spell(steps, value));
-        let computed =
-            steps.results.iter().flat_map(|&(value, bound, _)| [Some(value), (bound != value).then_some(bound)]);
-        lines.extend(computed.flatten().map(|value| format!("if (isnan({})) return {undefined};", spell(value))));
-        for (index, &(value, bound, flags)) in steps.results.iter().enumerate() {
-            let verdict = match comparison(flags) {
-                Some(comparison) if value == bound => u8::from(comparison.ends_with('=')).to_string(),
-                Some(comparison) => format!("{} {comparison} {}", spell(value), spell(bound)),
+    /// Statements that write the results. They return `failure` instead if one that must have a value
+    /// has none, or if anything overflowed or underflowed.
+    fn results(&self, steps: &Steps, failure: usize) -> Vec<String> {
+        let upper = self.name.to_uppercase();
+        let spell = |value: Value| self.spell(steps, value);
+        let mut lines = Vec::new();
+        for result in &steps.results {
+            for value in result.values() {
+                let is_constant = matches!(steps.definitions[value], Definition::Constant(_));
+                if result.is_decisive() && Some(value) != result.excess {
+                    lines.push(format!("if (isnan({})) return {failure};", spell(value)));
+                }
+                if !is_constant {
+                    lines.push(format!("{upper}_COMPUTED({});", spell(value)));
+                }
+            }
+        }
+        lines.push(format!("if ({upper}_HAS_ESCAPED(e)) return {failure};"));
+        for (index, result) in steps.results.iter().enumerate() {
+            let [left, right] = result.sides(spell);
+            let mut verdict = match result.comparison() {
+                Some(comparison) if left == right => u8::from(comparison.ends_with('=')).to_string(),
+                Some(comparison) => format!("{left} {comparison} {right}"),
                 None => "-1".to_owned(),
             };
-            lines
-                .push(format!("values[{index}] = {};\n    if (verdicts) verdicts[{index}] = {verdict};", spell(value)));
+            if result.comparison().is_some() && !result.is_decisive() {
+                let [value, bound] = [result.value, result.bound].map(spell);
+                verdict = format!("isnan({value}) || isnan({bound}) ? -1 : {verdict}");
+            }
+            lines.push(format!("values[{index}] = {};", spell(result.value)));
+            lines.push(format!("if (verdicts) verdicts[{index}] = {verdict};"));
         }
         lines
     }
@@ -165,6 +191,9 @@ impl Writer {
         match steps.definitions[value] {
             Definition::Parameter(index) => format!("point[{index}]"),
             Definition::Setting(index) => format!("settings[{index}]"),
+            Definition::Constant(constant) if must_be_hidden(constant) => {
+                format!("{}_hidden({})", self.name, self.constant(constant))
+            }
             Definition::Constant(constant) => self.constant(constant),
             _ => format!("v{value}"),
         }
@@ -179,8 +208,11 @@ impl Writer {
             Definition::Element(vector, index) => format!("v{vector}[{index}]"),
             Definition::Iterate { steps: count, start, rows } => {
                 let row = |row: &Vec<(Value, u32)>| {
-                    let terms = row.iter().map(|&(weight, column)| format!("{} * v{value}[{column}]", spell(weight)));
-                    format!("            {},\n", terms.collect::<Vec<_>>().join(" + "))
+                    let term = |&(weight, column): &(Value, u32)| {
+                        self.apply(Op::Mul, &[spell(weight), format!("v{value}[{column}]")])
+                    };
+                    let terms: Vec<String> = row.iter().map(term).collect();
+                    format!("            {}_FINITE({}),\n", name.to_uppercase(), terms.join(" + "))
                 };
                 let (start, rows) =
                     (start.iter().copied().map(spell).collect::<Vec<_>>(), rows.iter().map(row).collect::<String>());
@@ -199,14 +231,19 @@ impl Writer {
 
     fn apply(&self, op: Op, operands: &[String]) -> String {
         let (all, suffix) = (operands.join(", "), self.pick("f", ""));
+        let upper = self.name.to_uppercase();
+        let function = format!("{op:?}").to_lowercase();
         match op {
             Op::Complement => format!("1 - {all}"),
-            Op::Add => operands.join(" + "),
-            Op::Sub => operands.join(" - "),
-            Op::Mul => operands.join(" * "),
-            Op::Div => operands.join(" / "),
-            Op::Pow | Op::Log | Op::Floor => format!("{}{suffix}({all})", format!("{op:?}").to_lowercase()),
-            _ => format!("{}_{}({all})", self.name, format!("{op:?}").to_lowercase()),
+            Op::Add => format!("{upper}_FINITE({})", operands.join(" + ")),
+            Op::Sub => format!("{upper}_FINITE({})", operands.join(" - ")),
+            Op::Mul => format!("{upper}_MUL({all})"),
+            Op::Div => format!("{upper}_DIV({all})"),
+            Op::Log | Op::Floor => format!("{function}{suffix}({all})"),
+            Op::DivOrZero | Op::DivOrOne | Op::Remainder | Op::Pow | Op::PowNear | Op::PowComplement | Op::LogNear => {
+                format!("{}_{function}(e, {all})", self.name)
+            }
+            _ => format!("{}_{function}({all})", self.name),
         }
     }
 
@@ -230,7 +267,9 @@ impl Writer {
         lines.push(format!("switch (configuration / {}u) {{", program.body().variant_size));
         let upper = name.to_uppercase();
         let call = |variant| {
-            format!("case {variant}: return {upper}_RUN({name}_variant{variant}, point, {settings}, values, verdicts);")
+            format!(
+                "case {variant}: return {upper}_RUN({name}_variant{variant}, point, {settings}, values, verdicts, e);"
+            )
         };
         lines.extend((0..variants(program)).map(call));
         lines.push("default: return -1;\n    }".to_owned());

@@ -22,7 +22,8 @@ pub fn disassemble(program: &Program<'_>) -> String {
     for (index, output) in Output::table(program.body().outputs).iter().map(Output::read).enumerate() {
         let (variant, property) = (index / program.property_count(), index % program.property_count() + 1);
         let bound = if output.bound == output.value { String::new() } else { format!(" against s{}", output.bound) };
-        lines.push(format!("property {property} of variant {variant} = s{}{bound}", output.value));
+        let excess = output.excess().map_or(String::new(), |slot| format!(", decided by s{slot}"));
+        lines.push(format!("property {property} of variant {variant} = s{}{bound}{excess}", output.value));
     }
     lines.join("\n") + "\n"
 }

@@ -5,11 +5,12 @@ use fpmc_runtime::format::Constant;
 use fpmc_runtime::machine::Check;
 
 use super::script::checks;
-use super::steps::{Definition, Steps, Value, dials, failures};
+use super::steps::{Definition, Outcome, Steps, Value, dials, failures};
 use crate::circuit::{Circuit, Condition, Node, NodeId};
 use crate::emit::Variant;
 use crate::interface::Interface;
 use crate::outline::Outline;
+use crate::solve::Answer;
 
 /// Formulae, and what each of some variants makes of them.
 #[derive(Clone, Debug)]
@@ -24,8 +25,7 @@ pub(crate) struct Expressions {
 #[derive(Clone, Debug)]
 pub(super) struct Ending {
     pub variant: u32,
-    /// For each property: its value, its threshold and its flags.
-    pub results: Vec<(Value, Value, u32)>,
+    pub results: Vec<Outcome>,
     /// Each with what it means to break it.
     pub checks: Vec<(Check, Value, String)>,
 }
@@ -52,15 +52,22 @@ impl Expressions {
             let place = if it.line > 0 { format!(" at line {} of the model", it.line) } else { String::new() };
             (it.check, it.node.index(), format!("{}{place}", it.rule.complaint()))
         };
+        let outcome = |it: &Answer| Outcome {
+            value: it.value.index(),
+            bound: it.bound.index(),
+            excess: it.excess.map(NodeId::index),
+            flags: it.flags,
+            is_kept_off_zero: false,
+        };
         let endings = variants.iter().zip(0..).map(|(it, variant)| Ending {
             variant,
-            results: it.answers.iter().map(|it| (it.value.index(), it.bound.index(), it.flags)).collect(),
+            results: it.answers.iter().map(outcome).collect(),
             checks: it.conditions.iter().map(check).collect(),
         });
         Self {
             definitions: (0..circuit.len() as u32).map(NodeId).map(definition).collect(),
             parameters,
-            settings: interface.knob_inputs().map(|(_, name)| name.to_owned()).collect(),
+            settings: interface.knob_inputs().map(|(_, setting)| setting.to_string()).collect(),
             outline,
             endings: endings.collect(),
         }

@@ -18,13 +18,21 @@ pub(super) struct Language<'l> {
     /// What the names of functions start with.
     pub function: &'l str,
     pub infinity: &'l str,
-    /// Whether `/` takes a divisor of 0.
-    pub divides_by_zero: bool,
+    pub operators: Operators,
     pub parameter: &'l dyn Fn(usize) -> String,
     pub setting: &'l dyn Fn(usize) -> String,
     pub element: fn(&str, u32) -> String,
     /// From the number of steps, the first vector and the matrix.
     pub iterate: fn(u32, &[String], &Rows) -> String,
+}
+
+/// Where arithmetic is written with `+`, `-`, `*` and `/`. Elsewhere it is written with functions.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Operators {
+    Always,
+    /// They are overloaded for the numbers that have their own exponent, which literals are not.
+    UnlessBetweenLiterals,
+    Never,
 }
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -147,16 +155,20 @@ impl<'f> Formulae<'f> {
         let infix = |sign: &str, left: Binding, right: Binding| {
             (format!("{} {sign} {}", self.operand(operands[0], left), self.operand(operands[1], right)), left)
         };
-        let is_not_zero =
-            |value: Value| matches!(self.definitions[value], Definition::Constant(it) if it.wide() != 0.0);
+        let is_literal = |&value: &Value| matches!(self.definitions[value], Definition::Constant(_));
+        let has_operator = match self.language.operators {
+            Operators::Always => true,
+            Operators::UnlessBetweenLiterals => !operands.iter().all(is_literal),
+            Operators::Never => false,
+        };
         match op {
-            Op::Complement => (format!("1 - {}", self.operand(operands[0], Binding::Product)), Binding::Sum),
-            Op::Add => infix("+", Binding::Sum, Binding::Product),
-            Op::Sub => infix("-", Binding::Sum, Binding::Product),
-            Op::Mul => infix("*", Binding::Product, Binding::Atom),
-            Op::Div if self.language.divides_by_zero || is_not_zero(operands[1]) => {
-                infix("/", Binding::Product, Binding::Atom)
+            Op::Complement if has_operator => {
+                (format!("1 - {}", self.operand(operands[0], Binding::Product)), Binding::Sum)
             }
+            Op::Add if has_operator => infix("+", Binding::Sum, Binding::Product),
+            Op::Sub if has_operator => infix("-", Binding::Sum, Binding::Product),
+            Op::Mul if has_operator => infix("*", Binding::Product, Binding::Atom),
+            Op::Div if has_operator => infix("/", Binding::Product, Binding::Atom),
             _ => {
                 let arguments: Vec<String> = operands.iter().map(|&it| self.spell(it)).collect();
                 (format!("{}{}({})", self.language.function, function(op), arguments.join(", ")), Binding::Atom)

@@ -3,7 +3,7 @@
 use fpmc_runtime::Program;
 use fpmc_runtime::format::{REMAINDER_EPSILONS, SUM_TOLERANCE};
 
-use super::formulae::{Language, Rows};
+use super::formulae::{Language, Operators, Rows};
 use super::names::identifier;
 use super::script::{Choice, Script, Selector, list, selectors, titles, unused_parameters};
 use super::steps::{UNDEFINED, failures, variants};
@@ -16,18 +16,18 @@ const KEYWORDS: &str = "break case catch classdef continue do else elseif end en
     unwind_protect unwind_protect_cleanup while";
 
 /// Those that the template and the variants call. A file of the same name would hide one.
-const BUILTINS: &str = "Inf NaN abs accumarray cell char double error false fieldnames find floor iscell ischar \
-    isempty isequal isfinite isinf islogical isnan isnumeric isreal isscalar isstring isstruct log mod \
-    native2unicode numel reshape size strcmp struct2cell true uint8 varargin";
+const BUILTINS: &str = "Inf NaN abs accumarray cell cellfun char double error exp false fieldnames find floor iscell ischar \
+    isempty isequal isfinite isinf islogical isnan isnumeric isreal isscalar isstring isstruct log log2 max min mod pow2 realmin \
+    native2unicode numel reshape sign size strcmp struct2cell true uint8 varargin vertcat";
 
 const MATLAB: Language<'_> = Language {
     variable: "v",
     function: "fpmc_",
     infinity: "Inf",
-    divides_by_zero: true,
+    operators: Operators::Never,
     parameter: &|index| format!("p({})", index + 1),
     setting: &|index| format!("k({})", index + 1),
-    element: |vector, index| format!("{vector}({})", index + 1),
+    element: |vector, index| format!("{vector}({}, :)", index + 1),
     iterate,
 };
 
@@ -46,6 +46,8 @@ pub fn matlab(program: &Program<'_>, name: &str) -> Result<String, String> {
     let call = |number| format!("    case {number}\n        values = fpmc_variant{number}(p, k);\n");
     let fields = [
         ("name", name),
+        // `@@` stands for the `@` of a function handle.
+        ("", "@".to_owned()),
         ("legend", legend.collect()),
         ("parameters", parameters.collect()),
         ("unused", list(unused_parameters(program), |name| string(&name))),
@@ -83,7 +85,7 @@ fn iterate(steps: u32, start: &[String], rows: &Rows) -> String {
     let lines = rows.iter().zip(1..).flat_map(|(row, number): (_, usize)| {
         row.iter().map(move |(weight, column)| format!("    {number}, {}, {weight}\n", column + 1))
     });
-    format!("fpmc_iterate({steps}, [{}], [\n{}])", start.join("; "), lines.collect::<String>())
+    format!("fpmc_iterate({steps}, {{{}}}, {{\n{}}})", start.join("; "), lines.collect::<String>())
 }
 
 /// An expression in ASCII for a character vector.

@@ -12,6 +12,7 @@ mod matlab;
 mod names;
 mod native;
 mod python;
+mod rescue;
 mod rust;
 mod script;
 mod shortcut;

@@ -2,9 +2,10 @@
 //! runtime's own primitives, which inline, so their values and errors are the runtime's.
 
 use fpmc_runtime::Program;
-use fpmc_runtime::format::{Condition, Constant, Op};
+use fpmc_runtime::format::{Condition, Constant};
 
-use super::steps::{Definition, Step, Steps, UNDEFINED, Value, conditions, dials, variants};
+use super::formulae::function;
+use super::steps::{Definition, Step, Steps, UNDEFINED, Value, conditions, dials, must_be_hidden, variants};
 
 /// The items to add to the module of [`super::rust`].
 pub(crate) fn native(program: &Program<'_>) -> String {
@@ -33,6 +34,7 @@ pub(crate) fn native(program: &Program<'_>) -> String {
         ("variant_size", program.body().variant_size.to_string()),
         ("variants", (0..variants(program)).map(arm).collect()),
         ("undefined", fail(UNDEFINED)),
+        ("doubts_f32", program.has_far_constants().to_string()),
     ];
     super::fill(include_str!("template.rs.in"), &fields)
 }
@@ -45,6 +47,7 @@ fn body(steps: &Steps, fail: &dyn Fn(usize) -> String) -> String {
     let spell = |value: Value| match steps.definitions[value] {
         Definition::Parameter(index) => format!("point[{index}]"),
         Definition::Setting(index) => format!("k{index}"),
+        Definition::Constant(constant) if must_be_hidden(constant) => format!("hide(c({}))", bytes(constant)),
         Definition::Constant(constant) => format!("c({})", bytes(constant)),
         _ => format!("v{value}"),
     };
@@ -55,14 +58,16 @@ fn body(steps: &Steps, fail: &dyn Fn(usize) -> String) -> String {
             format!("if !m.check(rt::Check::{check:?}, {}) {{ {} }}", spell(value), fail(failure))
         }
         Step::Define(value) => match &steps.definitions[value] {
-            Definition::Apply(op, operands) => format!("let v{value} = m.{}({});", method(*op), list(operands)),
+            Definition::Apply(op, operands) => format!("let v{value} = m.{}({});", function(*op), list(operands)),
             Definition::Element(vector, index) => format!("let v{value} = v{vector}[{index}];"),
             Definition::Iterate { steps, start, rows } => {
                 let row = |row: &Vec<(Value, u32)>| {
-                    row.iter()
-                        .map(|&(weight, column)| format!("{} * v{value}[{column}]", spell(weight)))
-                        .collect::<Vec<_>>()
-                        .join(" + ")
+                    let mut sum = String::new();
+                    for (index, &(weight, column)) in row.iter().enumerate() {
+                        sum += &format!("let term = m.mul({}, v{value}[{column}]); ", spell(weight));
+                        sum += if index == 0 { "let sum = term; " } else { "let sum = m.add(sum, term); " };
+                    }
+                    format!("{{ {sum}sum }}")
                 };
                 let rows = rows.iter().map(row).collect::<Vec<_>>().join(", ");
                 format!("let mut v{value} = [{}]; for _ in 0..{steps}u32 {{ v{value} = [{rows}]; }}", list(start))
@@ -70,16 +75,10 @@ fn body(steps: &Steps, fail: &dyn Fn(usize) -> String) -> String {
             _ => format!("let v{value} = {};", spell(value)),
         },
     };
-    let results =
-        steps.results.iter().map(|&(value, bound, flags)| format!("rt::outcome({}, {flags})", list(&[value, bound])));
+    let results = steps.results.iter().map(|result| {
+        let excess = result.excess.map_or("c(rt::Constant::ZERO)".to_owned(), spell);
+        format!("rt::outcome({}, {excess}, {})", list(&[result.value, result.bound]), result.flags)
+    });
     let lines = steps.steps.iter().map(line).chain([format!("[{}]", results.collect::<Vec<_>>().join(", "))]);
     lines.map(|line| format!("            {line}\n")).collect()
-}
-
-/// The method of `Arithmetic` for a primitive: `DivOrZero` is `div_or_zero`.
-pub(super) fn method(op: Op) -> String {
-    let spell = |(index, letter): (usize, char)| {
-        format!("{}{}", if index > 0 && letter.is_uppercase() { "_" } else { "" }, letter.to_ascii_lowercase())
-    };
-    format!("{op:?}").chars().enumerate().map(spell).collect()
 }

@@ -3,7 +3,7 @@
 use fpmc_runtime::Program;
 use fpmc_runtime::format::{REMAINDER_EPSILONS, SUM_TOLERANCE};
 
-use super::formulae::{Language, Rows};
+use super::formulae::{Language, Operators, Rows};
 use super::script::{Choice, Script, Selector, list, selectors, titles, unused_parameters};
 use super::steps::{UNDEFINED, failures, variants};
 
@@ -11,7 +11,7 @@ const PYTHON: Language<'_> = Language {
     variable: "v",
     function: "_",
     infinity: "math.inf",
-    divides_by_zero: false,
+    operators: Operators::UnlessBetweenLiterals,
     parameter: &|index| format!("p[{index}]"),
     setting: &|index| format!("k[{index}]"),
     element: |vector, index| format!("{vector}[{index}]"),

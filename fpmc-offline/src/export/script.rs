@@ -5,7 +5,7 @@ use fpmc_runtime::{Knob, Program};
 
 use super::formulae::{Formulae, Language};
 use super::names::comment;
-use super::steps::{Step, Steps, Value, comparison, dials};
+use super::steps::{Outcome, Step, Steps, Value, dials};
 
 pub(super) struct Script {
     pub assignments: Vec<String>,
@@ -37,7 +37,10 @@ impl Script {
     pub fn new(program: &Program<'_>, variant: u32, language: &Language<'_>) -> Self {
         let steps = Steps::new(program, variant);
         let checks = checks(&steps);
-        let results = steps.results.iter().flat_map(|&(value, bound, flags)| sides(value, bound, flags));
+        let results = steps.results.iter().flat_map(|result| result.values());
+        // A verdict spells its value twice, so that gets a name.
+        let verdicts = steps.results.iter().filter(|result| result.comparison().is_some());
+        let results = results.chain(verdicts.flat_map(|result| result.values()));
         let roots: Vec<Value> = checks.iter().map(|check| check.1).chain(results).collect();
         let mut formulae = Formulae::new(&steps.definitions, language, roots.clone(), |_, _| false);
         let assignments = formulae.define(roots).into_iter().map(|(_, assignment)| assignment).collect();
@@ -47,9 +50,15 @@ impl Script {
             Check::Unit => (call("is_unit", value), failure),
             Check::One => (call("is_one", value), failure),
         };
-        let result = |&(value, bound, flags): &(Value, Value, u32)| match comparison(flags) {
-            Some(comparison) => format!("{} {comparison} {}", call("defined", value), call("defined", bound)),
-            None => call("defined", value),
+        let result = |result: &Outcome| {
+            let own = language.function;
+            let (value, bound) = (formulae.spell(result.value), formulae.spell(result.bound));
+            let is_decisive = u8::from(result.is_decisive());
+            let Some(comparison) = result.comparison() else {
+                return format!("{own}value({value}, {is_decisive}, {})", u8::from(result.is_kept_off_zero));
+            };
+            let [left, right] = result.sides(|value| formulae.spell(value));
+            format!("{own}verdict({own}order({left}, {right}) {comparison} 0, {value}, {bound}, {is_decisive})")
         };
         Self {
             assignments,
@@ -66,11 +75,6 @@ pub(super) fn checks(steps: &Steps) -> Vec<(Check, Value, usize)> {
     let mut checks: Vec<_> = steps.steps.iter().filter_map(check).collect();
     checks.sort_by_key(|check| check.2);
     checks
-}
-
-/// A property's value, and its threshold if it has one.
-pub(super) fn sides(value: Value, bound: Value, flags: u32) -> impl Iterator<Item = Value> {
-    [value].into_iter().chain(comparison(flags).map(|_| bound))
 }
 
 pub(super) fn selectors<'s>(program: &Program<'s>) -> Vec<Selector<'s>> {

@@ -51,7 +51,7 @@ pub(super) fn shortcut(full: &Steps) -> Option<(Steps, Vec<Line>)> {
         }
     }
     let Folder { definitions, equals, .. } = folder;
-    let results = full.results.iter().map(|&(value, bound, flags)| (equals[value], equals[bound], flags)).collect();
+    let results = full.results.iter().map(|result| result.map(|value| equals[value])).collect();
     let steps = Steps { definitions, steps: Vec::new(), results };
     let lines = needed(&steps, lines);
     Some((steps, lines))
@@ -60,7 +60,9 @@ pub(super) fn shortcut(full: &Steps) -> Option<(Steps, Vec<Line>)> {
 /// `lines` without the definitions that nothing reads.
 fn needed(steps: &Steps, mut lines: Vec<Line>) -> Vec<Line> {
     let mut is_read = vec![false; steps.definitions.len()];
-    steps.results.iter().flat_map(|&(value, bound, _)| [value, bound]).for_each(|value| is_read[value] = true);
+    for value in steps.results.iter().flat_map(|result| result.values()) {
+        is_read[value] = true;
+    }
     for &line in lines.iter().rev() {
         match line {
             Line::Check(_, value) | Line::Finite(value) | Line::Positive(value) => is_read[value] = true,

@@ -1,9 +1,10 @@
 //! One variant of a program in, steps for a code generator out: each value gets a number of its
 //! own, and is defined just before its first use, which is the order that native compilers like.
 
-use fpmc_runtime::format::{Condition, Constant, Dial, Instruction, Op, Output, Records, dispatch};
-use fpmc_runtime::machine::{Arithmetic, Check, Iteration, Run};
+use fpmc_runtime::format::{Condition, Constant, Dial, Instruction, Op, Output, Records, dispatch, flag};
+use fpmc_runtime::machine::{Arithmetic, Check, Iteration, Run, Uniform};
 use fpmc_runtime::{Program, Rule};
+use hashbrown::HashSet;
 
 /// Indexes [`Steps::definitions`].
 pub(super) type Value = usize;
@@ -37,8 +38,51 @@ pub(super) enum Step {
 pub(super) struct Steps {
     pub definitions: Vec<Definition>,
     pub steps: Vec<Step>,
-    /// For each property: its value, its threshold and its flags.
-    pub results: Vec<(Value, Value, u32)>,
+    pub results: Vec<Outcome>,
+}
+
+/// One property's result.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Outcome {
+    pub value: Value,
+    /// The value again, if there is no threshold.
+    pub bound: Value,
+    /// The value minus the threshold, where that decides the verdict.
+    pub excess: Option<Value>,
+    pub flags: u32,
+    /// Whether its value is also that of a verdict or an objective, and so never rounds to 0.
+    pub is_kept_off_zero: bool,
+}
+
+impl Outcome {
+    /// All that it reads, each once.
+    pub fn values(self) -> impl Iterator<Item = Value> {
+        [self.value].into_iter().chain((self.bound != self.value).then_some(self.bound)).chain(self.excess)
+    }
+
+    pub fn map(self, new: impl Fn(Value) -> Value) -> Self {
+        Self { value: new(self.value), bound: new(self.bound), excess: self.excess.map(new), ..self }
+    }
+
+    /// Whether a point is invalid if it has no value.
+    pub fn is_decisive(self) -> bool {
+        self.flags & flag::DECISIVE != 0
+    }
+
+    /// Its comparison, as C and most other languages write it.
+    pub fn comparison(self) -> Option<&'static str> {
+        use flag::{ABOVE, BELOW, COMPARED, EQUAL};
+        let known = [(ABOVE, ">"), (ABOVE | EQUAL, ">="), (BELOW, "<"), (BELOW | EQUAL, "<="), (EQUAL, "==")];
+        known.into_iter().find(|&(bits, _)| bits == self.flags & COMPARED).map(|(_, text)| text)
+    }
+
+    /// What the comparison is between.
+    pub fn sides(self, spell: impl Fn(Value) -> String) -> [String; 2] {
+        match self.excess {
+            Some(excess) => [spell(excess), "0".to_owned()],
+            None => [spell(self.value), spell(self.bound)],
+        }
+    }
 }
 
 /// The index in [`failures`] for a result that is not a number.
@@ -52,14 +96,14 @@ pub(super) fn failures(program: &Program<'_>) -> Vec<String> {
         .collect()
 }
 
-/// The condition behind each of [`failures`].
+/// The condition behind each of [`failures`]. The last is for a point that is out of range.
 pub(super) fn conditions(program: &Program<'_>) -> Vec<Condition> {
     let count = program.parameter_count() as u32;
     let general = |rule: Rule, parameter| Condition { rule: rule as u32, line: 0, parameters: [parameter, 0, 0] };
     let finite = (1..=count).map(|parameter| general(Rule::Finite, parameter));
     let conditions =
         [general(Rule::Defined, 0)].into_iter().chain(finite).chain(Records::new(program.body().conditions));
-    conditions.collect()
+    conditions.chain([general(Rule::Underflow, 0)]).collect()
 }
 
 pub(super) fn dials(program: &Program<'_>) -> Vec<Dial> {
@@ -68,6 +112,28 @@ pub(super) fn dials(program: &Program<'_>) -> Vec<Dial> {
 
 pub(super) fn variants(program: &Program<'_>) -> u32 {
     program.configurations() / program.body().variant_size
+}
+
+/// The results of `variant`, with slots for values.
+pub(super) fn results<'p>(program: &Program<'p>, variant: u32) -> impl Iterator<Item = Outcome> + 'p {
+    let outputs = Output::table(program.body().outputs).iter().skip(variant as usize * program.property_count());
+    let outputs = outputs.take(program.property_count()).map(Output::read);
+    let deciding = outputs.clone().filter(|output| output.flags & (flag::COMPARED | flag::DECISIVE) != 0);
+    let deciding: HashSet<u32> = deciding.flat_map(|it| [it.value, it.bound].into_iter().chain(it.excess())).collect();
+    outputs.map(move |output| Outcome {
+        is_kept_off_zero: deciding.contains(&output.value),
+        value: output.value as usize,
+        bound: output.bound as usize,
+        excess: output.excess().map(|slot| slot as usize),
+        flags: output.flags & flag::ALL,
+    })
+}
+
+/// Whether a native compiler must not see `constant`. It would fold arithmetic on it, and nothing
+/// would then show that this overflowed or underflowed.
+pub(super) fn must_be_hidden(constant: Constant) -> bool {
+    let size = constant.wide().abs();
+    size.is_normal() && size != Constant::ABOVE_ZERO && !(1e-12..1e12).contains(&size)
 }
 
 impl Steps {
@@ -81,13 +147,11 @@ impl Steps {
         let mut tracer = Tracer { definitions, slots, checks: Vec::new(), failure: 1 + parameters };
         for block in program.code().blocks() {
             for run in block.runs() {
-                let checks = run.count as usize * usize::from(run.op.shape().checks);
+                let checks = run.count as usize * usize::from(run.op.shape().checks());
                 if block.serves(variant) { dispatch(run.op, (&mut tracer, run)) } else { tracer.failure += checks }
             }
         }
-        let outputs = Output::table(program.body().outputs).iter().skip(variant as usize * program.property_count());
-        let result = |it: Output| (tracer.slots[it.value as usize], tracer.slots[it.bound as usize], it.flags);
-        let results = outputs.take(program.property_count()).map(Output::read).map(result).collect();
+        let results = results(program, variant).map(|result| result.map(|slot| tracer.slots[slot])).collect();
         let mut steps = Self { definitions: tracer.definitions, steps: Vec::new(), results };
         steps.order(parameters, &tracer.checks);
         steps
@@ -102,9 +166,8 @@ impl Steps {
             self.define(value, &mut is_defined);
             self.steps.push(Step::Check(check, value, failure));
         }
-        for (value, bound, _) in self.results.clone() {
+        for value in self.results.clone().into_iter().flat_map(Outcome::values) {
             self.define(value, &mut is_defined);
-            self.define(bound, &mut is_defined);
         }
     }
 
@@ -192,38 +255,20 @@ impl Instruction<Tracer> for (&mut Tracer, Run<'_>) {
     }
 }
 
-macro_rules! trace {
-    ($($method:ident: $op:ident($($operand:ident),*)),* $(,)?) => {$(
-        fn $method(&mut self, $($operand: Value),*) -> Value {
-            self.push(Definition::Apply(Op::$op, vec![$($operand),*]))
-        }
-    )*};
-}
-
-impl Arithmetic for Tracer {
+impl Uniform for Tracer {
     type Value = Value;
 
-    fn check(&mut self, check: Check, a: Value) -> bool {
+    fn check_value(&mut self, check: Check, a: Value) -> bool {
         self.checks.push((check, a, self.failure));
         self.failure += 1;
         true
     }
 
-    fn constant(&mut self, constant: Constant) -> Value {
+    fn constant_value(&mut self, constant: Constant) -> Value {
         self.push(Definition::Constant(constant))
     }
 
-    trace! {
-        complement: Complement(a), add: Add(a, b), sub: Sub(a, b), mul: Mul(a, b), div: Div(a, b),
-        div_or_zero: DivOrZero(a, b), div_or_one: DivOrOne(a, b), remainder: Remainder(a, b, scale), cap: Cap(a),
-        min: Min(a, b), max: Max(a, b), pow: Pow(a, b), log: Log(a), floor: Floor(a), less: Less(a, b),
-        less_equal: LessEqual(a, b), select: Select(test, a, b),
+    fn primitive(&mut self, op: Op, operands: [Value; 3]) -> Value {
+        self.push(Definition::Apply(op, operands[..op.shape().inputs.into()].to_vec()))
     }
-}
-
-/// The comparison of an output's flags, as C and most other languages write it.
-pub(super) fn comparison(flags: u32) -> Option<&'static str> {
-    use fpmc_runtime::format::flag::{ABOVE, BELOW, COMPARED, EQUAL};
-    let known = [(ABOVE, ">"), (ABOVE | EQUAL, ">="), (BELOW, "<"), (BELOW | EQUAL, "<="), (EQUAL, "==")];
-    known.into_iter().find(|&(bits, _)| bits == flags & COMPARED).map(|(_, text)| text)
 }

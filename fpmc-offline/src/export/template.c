@@ -11,8 +11,9 @@
 typedef @real@ @name@_real;
 
 /* Writes each property's value and, unless `verdicts` is null, its verdict: 1 if it holds, 0 if it
- * does not, -1 if it has no threshold. Returns 0. At an invalid point it writes nothing, and returns
- * a number above 0 that @name@_failure explains. */
+ * does not, -1 if it has no threshold. One that is only reported may have no value: it is then NaN,
+ * with the verdict -1. Returns 0. At an invalid point it writes nothing, and returns a number above 0
+ * that @name@_failure explains. */
 int @name@_evaluate(const @name@_real *point, @name@_real *values, signed char *verdicts);
 
 /* The same in a given configuration. Returns -1 if there is none with that number. */
@@ -28,6 +29,18 @@ const char *@name@_failure(int number);
 #define @NAME@_SHORTCUT 1
 #else
 #define @NAME@_SHORTCUT 0
+#endif
+#endif
+
+/* A point at which anything overflows or underflows is evaluated again, in numbers that have their own
+ * exponent. With 1, the sticky flags of the floating-point unit tell of that, at no cost. With 0, each
+ * result is tested. Valgrind keeps no flags, so give it 0. */
+#ifndef @NAME@_FPU_FLAGS
+#if defined(__GNUC__) && (defined(__x86_64__) && defined(__SSE2_MATH__) || \
+                          defined(__ARM_FP) && !defined(__SOFTFP__) && (__ARM_FP & (@single@ ? 4 : 8)))
+#define @NAME@_FPU_FLAGS 1
+#else
+#define @NAME@_FPU_FLAGS 0
 #endif
 #endif
 
@@ -50,18 +63,104 @@ static inline int @name@_is_unit(@real@ a) { return @name@_bits(a) <= @one@ || @
 static inline int @name@_is_non_negative(@real@ a) { return @name@_bits(a) <= @largest@ || @name@_bits(a) == @sign@; }
 static inline int @name@_is_finite(@real@ a) { return (@name@_bits(a) & ~@sign@) <= @largest@; }
 static inline int @name@_is_one(@real@ a) { return a - 1 <= @tolerance@ && 1 - a <= @tolerance@; }
-static inline @real@ @name@_divorzero(@real@ a, @real@ b) { return b == 0 ? 0 : a / b; }
-static inline @real@ @name@_divorone(@real@ a, @real@ b) { return b == 0 ? 1 : a / b; }
+static inline int @name@_exponent(@real@ a) { return (int)((@name@_bits(a) & ~@sign@) >> (@digits@ - 1)) - @bias@; }
+static inline int @name@_is_normal(@real@ a) { return @name@_exponent(a) > -@bias@ && @name@_exponent(a) <= @bias@; }
+
+/* A constant that the compiler cannot fold, which would hide an overflow or an underflow. */
+static inline @real@ @name@_hidden(@real@ a) {
+    volatile @real@ copy = a;
+    return copy;
+}
+
+/* Sets `*e` if a product, quotient or power of `a` and `b` is out of range. */
+static inline @real@ @name@_watched(int *e, @real@ result, @real@ a, @real@ b) {
+    if (!@name@_is_normal(result) && a != 0 && b != 0 && @name@_is_finite(a) && @name@_is_finite(b)) *e = 1;
+    return result;
+}
+
+#if @NAME@_FPU_FLAGS
+#if defined(__x86_64__)
+#define @NAME@_FLAGS 0x18u
+#define @NAME@_READ(status) __asm__ volatile("stmxcsr %0" : "=m"(status))
+#define @NAME@_WRITE(status) __asm__ volatile("ldmxcsr %0" : : "m"(status))
+#define @NAME@_COMPUTED(a) __asm__ volatile("" : : "x"(a))
+typedef uint32_t @name@_status_type;
+#elif defined(__aarch64__)
+#define @NAME@_FLAGS 0xcu
+#define @NAME@_READ(status) __asm__ volatile("mrs %0, fpsr" : "=r"(status))
+#define @NAME@_WRITE(status) __asm__ volatile("msr fpsr, %0" : : "r"(status))
+#define @NAME@_COMPUTED(a) __asm__ volatile("" : : "w"(a))
+typedef uint64_t @name@_status_type;
+#else
+#define @NAME@_FLAGS 0xcu
+#define @NAME@_READ(status) __asm__ volatile("vmrs %0, fpscr" : "=r"(status))
+#define @NAME@_WRITE(status) __asm__ volatile("vmsr fpscr, %0" : : "r"(status))
+#if @single@
+#define @NAME@_COMPUTED(a) __asm__ volatile("" : : "t"(a))
+#else
+#define @NAME@_COMPUTED(a) __asm__ volatile("" : : "w"(a))
+#endif
+typedef uint32_t @name@_status_type;
+#endif
+static inline @name@_status_type @name@_status(void) {
+    @name@_status_type status;
+    @NAME@_READ(status);
+    return status;
+}
+#define @NAME@_HAS_ESCAPED(e) __builtin_expect(*(e) || (@name@_status() & @NAME@_FLAGS), 0)
+#define @NAME@_FINITE(sum) (sum)
+#define @NAME@_MUL(a, b) ((a) * (b))
+#define @NAME@_DIV(a, b) ((a) / (b))
+#else
+static inline @real@ @name@_finite(int *e, @real@ sum) {
+    if (!@name@_is_finite(sum)) *e = 1;
+    return sum;
+}
+#define @NAME@_COMPUTED(a) (void)(a)
+#define @NAME@_HAS_ESCAPED(e) (*(e))
+#define @NAME@_FINITE(sum) @name@_finite(e, sum)
+#define @NAME@_MUL(a, b) @name@_watched(e, (a) * (b), a, b)
+#define @NAME@_DIV(a, b) @name@_watched(e, (a) / (b), a, b)
+#endif
+
+static inline @real@ @name@_divorzero(int *e, @real@ a, @real@ b) { return (void)e, b == 0 ? 0 : @NAME@_DIV(a, b); }
+static inline @real@ @name@_divorone(int *e, @real@ a, @real@ b) { return (void)e, b == 0 ? 1 : @NAME@_DIV(a, b); }
 static inline @real@ @name@_cap(@real@ a) { return a > 1 ? 1 : a; }
 static inline @real@ @name@_min(@real@ a, @real@ b) { return a <= b || isnan(a) ? a : b; }
 static inline @real@ @name@_max(@real@ a, @real@ b) { return a >= b || isnan(a) ? a : b; }
 static inline @real@ @name@_less(@real@ a, @real@ b) { return a < b ? 1 : 0; }
 static inline @real@ @name@_lessequal(@real@ a, @real@ b) { return a <= b ? 1 : 0; }
 static inline @real@ @name@_select(@real@ test, @real@ a, @real@ b) { return test > 0 ? a : b; }
-static inline @real@ @name@_remainder(@real@ a, @real@ b, @real@ scale) {
+static inline @real@ @name@_remainder(int *e, @real@ a, @real@ b, @real@ scale) {
     const @real@ noise = @noise@ * (scale < 0 ? -scale : scale);
-    return a - b < noise && b - a < noise ? 0 : a - b;
+    (void)e;
+    return a - b < noise && b - a < noise ? 0 : @NAME@_FINITE(a - b);
 }
+
+#if @calls_the_library@
+static inline @real@ @name@_pow(int *e, @real@ a, @real@ b) { return @name@_watched(e, pow@f@(a, b), a, b); }
+
+/* The logarithm of `a` over 1 - a, which hardly depends on how an `a` near 1 was rounded. */
+static inline @real@ @name@_log_ratio(@real@ a) { return a == 1 ? -1 : log@f@(a) / (1 - a); }
+static inline int @name@_is_near_one(@real@ complement) { return 2 * complement <= 1 && 2 * complement >= -1; }
+
+/* In these three, `c` is 1 - a, with the digits that `a` loses near 1. */
+static inline @real@ @name@_lognear(int *e, @real@ a, @real@ c) {
+    const @real@ ratio = @name@_is_near_one(c) ? @name@_log_ratio(1 - c) : 0;
+    (void)e;
+    return @name@_is_near_one(c) ? @NAME@_MUL(c, ratio) : log@f@(a);
+}
+static inline @real@ @name@_pownear(int *e, @real@ a, @real@ c, @real@ n) {
+    const @real@ logarithm = @name@_lognear(e, a, c);
+    if (!@name@_is_near_one(c) || c == 0) return @name@_pow(e, a, n);
+    return @name@_pow(e, (@real@)2.718281828459045, @NAME@_MUL(n, logarithm));
+}
+static inline @real@ @name@_powcomplement(int *e, @real@ a, @real@ c, @real@ n) {
+    const @real@ power = @name@_pownear(e, a, c, n), of_base = @name@_lognear(e, a, c);
+    const @real@ logarithm = @NAME@_MUL(n, of_base), ratio = @name@_log_ratio(power);
+    return logarithm < 1 && logarithm > -1 ? @NAME@_DIV(logarithm, ratio) + 0 : 1 - power;
+}
+#endif
 
 #if @NAME@_SHORTCUT
 static inline @bits@ @name@_bits_at(const @real@ *a) {
@@ -74,21 +173,12 @@ static inline @bits@ @name@_bits_at(const @real@ *a) {
 #define @NAME@_RUN(variant, ...) variant(__VA_ARGS__)
 #endif
 
-@variants@int @name@_evaluate_in(uint32_t configuration, const @name@_real *point, @name@_real *values, signed char *verdicts) {
-    @dispatch@
-}
-
-int @name@_evaluate(const @name@_real *point, @name@_real *values, signed char *verdicts) {
-    return @name@_evaluate_in(@start@u, point, values, verdicts);
-}
-
-#if !defined(__clang__) && defined(__GNUC__) && !defined(__STRICT_ANSI__)
-#pragma GCC pop_options
+@variants@/* Sets `*e` or a flag, and returns anything but 0, if something overflows or underflows. */
+static inline int @name@_plain(uint32_t configuration, const @name@_real *point, @name@_real *values,
+        signed char *verdicts, int *e) {
+#if @NAME@_FPU_FLAGS
+    /* No arithmetic can then come before the first look at the flags. */
+    __asm__ volatile("" : "+r"(point));
 #endif
-
-const char *@name@_failure(int number) {
-    static const char *const messages[] = {
-@messages@    };
-    if (number < 0) return "there is no such configuration";
-    return number >= 1 && (unsigned)number <= sizeof messages / sizeof *messages ? messages[number - 1] : "no failure";
+    @dispatch@
 }

@@ -5,6 +5,7 @@ function values = @name@(varargin)
 %
 %   Parameters and knobs are given by name, and those left out take their starting values.
 %   The result is a cell array: a double for each property, or a logical for one that is true or false.
+%   One that is only reported, and has no value at this point, is NaN.
 %
 @legend@%
 %   The error fpmc:invalidPoint says that the model is no Markov chain at the point, and
@@ -78,81 +79,231 @@ if ~holds
 end
 end
 
-function a = fpmc_defined(a)
-fpmc_require(~isnan(a), @undefined@);
+function c = fpmc_value(a, is_decisive, is_kept_off_zero)
+a = fpmc_number(a);
+c = fpmc_float(a);
+fpmc_require(~(is_decisive && isnan(c)), @undefined@);
+if is_kept_off_zero
+    c = fpmc_off_zero(a);
+elseif isinf(c) && isfinite(a(1))
+    c = NaN;
+end
+end
+
+function holds = fpmc_verdict(holds, value, bound, is_decisive)
+if isnan(value(1)) || isnan(bound(1))
+    fpmc_require(~is_decisive, @undefined@);
+    holds = NaN;
+end
+end
+
+% A number is a double, or the row [m, e] for m * 2^e. That rounds as a double does, and neither
+% overflows nor underflows.
+function c = fpmc_number(a)
+if isscalar(a), c = fpmc_scaled(a, 0); else, c = a; end
+end
+
+% This takes columns too. 0 has the least exponent, and what is not finite the greatest.
+function c = fpmc_scaled(value, exponent)
+[mantissa, shift] = log2(value);
+exponent = exponent + shift;
+exponent(value == 0) = -1e300;
+exponent(~isfinite(value)) = 1e300;
+c = [mantissa, exponent];
+end
+
+function c = fpmc_float(a)
+a = fpmc_number(a);
+exponent = max(-2000, min(2000, a(2)));
+c = a(1) * 2 ^ floor(exponent / 2) * 2 ^ (exponent - floor(exponent / 2));
+end
+
+function c = fpmc_off_zero(a)
+c = fpmc_float(a);
+if c == 0 && a(1) ~= 0, c = sign(a(1)) * realmin * 2 ^ -52; end
+end
+
+function c = fpmc_is_in_range(a)
+c = abs(a(2)) == 1e300 || (a(2) >= -1021 && a(2) <= 1024);
+end
+
+function c = fpmc_add(a, b)
+a = fpmc_number(a);
+b = fpmc_number(b);
+top = max(a(2), b(2));
+c = fpmc_scaled(a(1) * 2 ^ max(-64, a(2) - top) + b(1) * 2 ^ max(-64, b(2) - top), top);
+end
+
+function c = fpmc_sub(a, b)
+b(1) = -b(1);
+c = fpmc_add(a, b);
+end
+
+function c = fpmc_complement(a)
+c = fpmc_sub(1, a);
+end
+
+function c = fpmc_mul(a, b)
+a = fpmc_number(a);
+b = fpmc_number(b);
+c = fpmc_scaled(a(1) * b(1), a(2) + b(2));
+end
+
+function c = fpmc_div(a, b)
+a = fpmc_number(a);
+b = fpmc_number(b);
+c = fpmc_scaled(a(1) / b(1), a(2) - b(2));
+end
+
+% A double with the sign of a - b.
+function c = fpmc_order(a, b)
+difference = fpmc_sub(a, b);
+if isequal(fpmc_number(a), fpmc_number(b)), c = 0; else, c = difference(1); end
+end
+
+function a = fpmc_abs(a)
+a(1) = abs(a(1));
 end
 
 function c = fpmc_is_unit(a)
-c = a >= 0 && a <= 1;
+c = a(1) >= 0 && fpmc_float(a) <= 1;
 end
 
 function c = fpmc_is_non_negative(a)
-c = a >= 0 && a < Inf;
+c = a(1) >= 0 && a(1) < Inf;
 end
 
 function c = fpmc_is_one(a)
-c = abs(a - 1) <= @tolerance@;
+c = abs(fpmc_float(a) - 1) <= @tolerance@;
 end
 
 function c = fpmc_div_or_zero(a, b)
-if b == 0, c = 0; else, c = a / b; end
+if b(1) == 0, c = 0; else, c = fpmc_div(a, b); end
 end
 
 function c = fpmc_div_or_one(a, b)
-if b == 0, c = 1; else, c = a / b; end
+if b(1) == 0, c = 1; else, c = fpmc_div(a, b); end
 end
 
 function c = fpmc_remainder(a, b, scale)
-if abs(a - b) < @noise@ * abs(scale), c = 0; else, c = a - b; end
+c = fpmc_sub(a, b);
+if fpmc_order(fpmc_abs(c), fpmc_mul(@noise@, fpmc_abs(scale))) < 0, c = 0; end
 end
 
 function c = fpmc_cap(a)
-if a > 1, c = 1; else, c = a; end
+if fpmc_order(a, 1) > 0, c = 1; else, c = a; end
 end
 
 function c = fpmc_min(a, b)
-if a <= b || isnan(a), c = a; else, c = b; end
+if fpmc_order(a, b) <= 0 || isnan(a(1)), c = a; else, c = b; end
 end
 
 function c = fpmc_max(a, b)
-if a >= b || isnan(a), c = a; else, c = b; end
+if fpmc_order(a, b) >= 0 || isnan(a(1)), c = a; else, c = b; end
 end
 
-% A power or a logarithm is never complex: as in IEEE 754, it is NaN instead.
-function c = fpmc_pow(a, b)
-c = abs(a) ^ b;
+% A power or a logarithm is never complex: as in IEEE 754, it is NaN instead. A power that is out of
+% range is the square of one with half the exponent.
+function c = fpmc_pow_of_doubles(a, b)
+root = abs(a) ^ b;
+halvings = 0;
+while a ~= 0 && isfinite(a) && isfinite(b) && (root < realmin || isinf(root))
+    halvings = halvings + 1;
+    root = abs(a) ^ (b / 2 ^ halvings);
+end
+c = root;
+for i = 1:halvings
+    c = fpmc_mul(c, c);
+end
 if a < 0 && isfinite(a) && b ~= floor(b)
     c = NaN;
 elseif (a < 0 || 1 / a < 0) && isfinite(b) && b - 2 * floor(b / 2) == 1
-    c = -c;
+    c(1) = -c(1);
+end
+end
+
+function c = fpmc_pow(a, b)
+a = fpmc_number(a);
+b = fpmc_off_zero(b);
+if fpmc_is_in_range(a)
+    c = fpmc_pow_of_doubles(fpmc_float(a), b);
+else
+    c = fpmc_mul(fpmc_pow_of_doubles(2 * a(1), b), fpmc_pow_of_doubles(2, b * (a(2) - 1)));
 end
 end
 
 function c = fpmc_log(a)
-if a < 0, c = NaN; else, c = log(abs(a)); end
+a = fpmc_number(a);
+if a(1) < 0
+    c = NaN;
+elseif fpmc_is_in_range(a)
+    c = log(abs(fpmc_float(a)));
+else
+    c = log(2 * a(1)) + (a(2) - 1) * log(2);
+end
+end
+
+function c = fpmc_log_ratio(a)
+if a == 1, c = -1; else, c = fpmc_log(a) / (1 - a); end
+end
+
+function c = fpmc_log_near(a, complement)
+if abs(fpmc_float(complement)) <= 0.5
+    c = fpmc_mul(complement, fpmc_log_ratio(1 - fpmc_float(complement)));
+else
+    c = fpmc_log(a);
+end
+end
+
+function c = fpmc_pow_near(a, complement, n)
+if abs(fpmc_float(complement)) <= 0.5 && complement(1) ~= 0
+    c = fpmc_pow(exp(1), fpmc_mul(n, fpmc_log_near(a, complement)));
+else
+    c = fpmc_pow(a, n);
+end
+end
+
+function c = fpmc_pow_complement(a, complement, n)
+power = fpmc_pow_near(a, complement, n);
+logarithm = fpmc_mul(n, fpmc_log_near(a, complement));
+if abs(fpmc_float(logarithm)) < 1
+    c = fpmc_add(fpmc_div(logarithm, fpmc_log_ratio(fpmc_float(power))), 0);
+else
+    c = fpmc_complement(power);
+end
 end
 
 function c = fpmc_floor(a)
-c = floor(a);
+c = fpmc_number(a);
+if c(2) <= 64, c = floor(fpmc_off_zero(a)); end
 end
 
 function c = fpmc_less(a, b)
-c = double(a < b);
+c = double(fpmc_order(a, b) < 0);
 end
 
 function c = fpmc_less_equal(a, b)
-c = double(a <= b);
+c = double(fpmc_order(a, b) <= 0);
 end
 
 function c = fpmc_select(test, a, b)
-if test > 0, c = a; else, c = b; end
+if test(1) > 0, c = a; else, c = b; end
 end
 
-function vector = fpmc_iterate(steps, vector, entries)
-to = entries(:, 1);
-from = entries(:, 2);
-weights = entries(:, 3);
+% A row for each of the numbers in a cell array.
+function c = fpmc_rows(numbers)
+numbers = cellfun(@@fpmc_number, numbers, 'UniformOutput', false);
+c = vertcat(numbers{:});
+end
+
+function vector = fpmc_iterate(steps, start, entries)
+to = vertcat(entries{:, 1});
+from = vertcat(entries{:, 2});
+weights = fpmc_rows(entries(:, 3));
+vector = fpmc_rows(start);
 for step = 1:steps
-    vector = accumarray(to, weights .* vector(from));
+    terms = fpmc_scaled(weights(:, 1) .* vector(from, 1), weights(:, 2) + vector(from, 2));
+    top = accumarray(to, terms(:, 2), [], @@max);
+    vector = fpmc_scaled(accumarray(to, terms(:, 1) .* 2 .^ max(-900, terms(:, 2) - top(to))), top);
 end
 end

@@ -7,14 +7,14 @@ use fpmc_runtime::machine::Check;
 use hashbrown::HashMap;
 
 use super::expressions::{Ending, Expressions};
-use super::formulae::{Formulae, Language, Rows};
+use super::formulae::{Formulae, Language, Operators, Rows};
 use super::names::comment;
-use super::script::{list, selectors, sides, titles};
-use super::steps::{Value, comparison, dials, variants};
+use super::script::{list, selectors, titles};
+use super::steps::{Value, dials, variants};
 use crate::Compiled;
 
 /// The functions that need explaining.
-const FUNCTIONS: [(&str, &str); 9] = [
+const FUNCTIONS: [(&str, &str); 12] = [
     ("div_or_zero(", "a, b) is a / b, or 0 where b is 0"),
     ("div_or_one(", "a, b) is a / b, or 1 where b is 0"),
     ("remainder(", "a, b, c) is a - b, or 0 where that is less than @noise@ * |c| from 0"),
@@ -23,6 +23,9 @@ const FUNCTIONS: [(&str, &str); 9] = [
     ("less_equal(", "a, b) is 1 where a <= b, and otherwise 0"),
     ("select(", "t, a, b) is a where t > 0, and otherwise b"),
     ("log(", "a) is the natural logarithm"),
+    ("pow_near(", "a, c, n) is a to the power n, where c is 1 - a with more digits"),
+    ("pow_complement(", "a, c, n) is 1 - pow_near(a, c, n)"),
+    ("log_near(", "a, c) is log(a), where c is 1 - a with more digits"),
     ("iterate(", "n, first, next) is the vector after n steps. In next, last is the one before"),
 ];
 
@@ -57,7 +60,7 @@ fn write(program: &Program<'_>, expressions: &Expressions, with_inputs: bool, li
         variable: &own("x"),
         function: "",
         infinity: &own("inf"),
-        divides_by_zero: true,
+        operators: Operators::Always,
         parameter: &|index| comment(&parameters[index]),
         setting: &|index| comment(&settings[index]),
         element: |vector, index| format!("{vector}[{}]", index + 1),
@@ -67,7 +70,7 @@ fn write(program: &Program<'_>, expressions: &Expressions, with_inputs: bool, li
         inputs(program, &language, lines);
     }
     let heading = |value: Value| outline.headings.partition_point(|it| it.start <= value).checked_sub(1);
-    let results = || endings.iter().flat_map(|it| &it.results).flat_map(|it| sides(it.0, it.1, it.2));
+    let results = || endings.iter().flat_map(|it| &it.results).flat_map(|it| it.values());
     let checked = endings.iter().flat_map(|it| &it.checks).map(|check| check.1);
     let notes: HashMap<Value, &String> = outline.notes.iter().map(|(node, note)| (node.index(), note)).collect();
     let stands_alone = |value: Value, user: Value| {
@@ -110,11 +113,13 @@ fn inputs(program: &Program<'_>, language: &Language<'_>, lines: &mut Vec<String
 /// A variant's results and conditions.
 fn end(program: &Program<'_>, ending: &Ending, formulae: &mut Formulae<'_>, infinity: &str, lines: &mut Vec<String>) {
     lines.push(titled(program, ending, "Results"));
-    for ((&(value, bound, flags), title), number) in ending.results.iter().zip(titles(program)).zip(1..) {
-        lines.push(format!("value[{number}] = {}  // {title}", formulae.spell(value)));
-        lines.extend(
-            comparison(flags).map(|it| format!("holds[{number}] = value[{number}] {it} {}", formulae.spell(bound))),
-        );
+    for ((result, title), number) in ending.results.iter().zip(titles(program)).zip(1..) {
+        lines.push(format!("value[{number}] = {}  // {title}", formulae.spell(result.value)));
+        if let Some(comparison) = result.comparison() {
+            let [left, right] = result.sides(|value| formulae.spell(value));
+            let left = if result.excess.is_some() { left } else { format!("value[{number}]") };
+            lines.push(format!("holds[{number}] = {left} {comparison} {right}"));
+        }
     }
     lines.extend((!ending.checks.is_empty()).then(|| titled(program, ending, "Valid points")));
     for (check, value, complaint) in &ending.checks {

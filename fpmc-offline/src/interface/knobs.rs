@@ -4,12 +4,36 @@ use hashbrown::{HashMap, HashSet};
 
 use super::{Constants, label, typed};
 use crate::error::{Problem, Result};
+use crate::exact::{Decimal, NEAR_ONE};
 use crate::model::{Binding, Bindings};
 use crate::spec::{self, Key};
 use crate::syntax::ast::Type;
 
 /// The most values in a knob's table, which has one for each choice and each constant that any choice sets.
 const MAX_VALUES: usize = 1 << 22;
+
+/// What a knob puts into one slot.
+#[derive(Clone, Copy)]
+pub(crate) struct Setting<'a> {
+    pub constant: &'a str,
+    /// The constant's position among those of the knob.
+    position: usize,
+    /// Whether it is 1 minus the constant, which then has the slot before.
+    pub is_complement: bool,
+}
+
+impl Setting<'_> {
+    /// Its value in a row of [`Knob::values`].
+    pub fn value(self, choice: &[Option<Decimal>]) -> f64 {
+        choice[self.position].map_or(f64::NAN, |it| if self.is_complement { it.complement() } else { it.value })
+    }
+}
+
+impl std::fmt::Display for Setting<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}{}", if self.is_complement { "one_minus_" } else { "" }, self.constant)
+    }
+}
 
 pub(crate) struct Knob<'a> {
     pub name: &'a Key,
@@ -20,7 +44,7 @@ pub(crate) struct Knob<'a> {
     pub constants: Vec<&'a str>,
     pub(super) keys: Vec<&'a Key>,
     /// For each choice, a value for each constant: `None` leaves the model's own.
-    pub values: Vec<Vec<Option<f64>>>,
+    pub values: Vec<Vec<Option<Decimal>>>,
     /// Whether each choice is compiled apart, as a variant. Otherwise its constants are inputs.
     pub is_structural: bool,
 }
@@ -53,7 +77,7 @@ impl<'a> Knob<'a> {
                 choice
                     .name
                     .as_ref()
-                    .map_or_else(|| label(declared[0].ty, row[0].unwrap_or_default()), |it| it.text.clone()),
+                    .map_or_else(|| label(declared[0].ty, row[0].map_or(0.0, |it| it.value)), |it| it.text.clone()),
             );
             values.push(row);
         }
@@ -70,6 +94,19 @@ impl<'a> Knob<'a> {
             values,
             is_structural: !is_tunable,
         })
+    }
+
+    /// Its slots, unless it is structural.
+    pub fn settings(&self) -> Vec<Setting<'a>> {
+        let mut settings = Vec::new();
+        for (position, &constant) in self.constants.iter().enumerate().filter(|_| !self.is_structural) {
+            settings.push(Setting { constant, position, is_complement: false });
+            let is_near_one = |it: Decimal| (1.0 - NEAR_ONE..=1.0).contains(&it.value) && it != Decimal::from(1.0);
+            if self.values.iter().any(|choice| choice[position].is_some_and(is_near_one)) {
+                settings.push(Setting { constant, position, is_complement: true });
+            }
+        }
+        settings
     }
 
     /// Stops setting a constant that an option has taken over.

@@ -4,13 +4,14 @@
 mod knobs;
 mod parameters;
 
-pub(crate) use knobs::Knob;
+pub(crate) use knobs::{Knob, Setting};
 pub(crate) use parameters::Parameter;
 
 use hashbrown::HashMap;
 
 use crate::Compiler;
 use crate::error::{Problem, Result};
+use crate::exact::Decimal;
 use crate::fraction::Fraction;
 use crate::model::{Binding, Bindings};
 use crate::source::Span;
@@ -46,8 +47,8 @@ impl<'a> Interface<'a> {
         refuse_second_uses(named.chain(knobs.iter().flat_map(|knob| &knob.keys).copied()))?;
         for (name, value) in &compiler.constants {
             let constant = constants.find(name, None)?.1;
-            let value = parse_value(value, constant.ty).ok_or_else(|| refuse_value(constant, value))?;
-            bindings.insert(constant.name.text, Binding::Value(value));
+            let number = parse_value(value, constant.ty).ok_or_else(|| refuse_value(constant, value))?;
+            bindings.insert(constant.name.text, Binding::Value(Decimal::typed(value, number)));
         }
         for name in compiler.constants.iter().map(|(name, _)| name).chain(&compiler.parameters) {
             knobs.iter_mut().for_each(|knob| knob.release(name));
@@ -59,10 +60,16 @@ impl<'a> Interface<'a> {
         Ok(Self { parameters, knobs, bindings })
     }
 
-    /// For each input after the parameters, the knob that sets it and its constant.
-    pub fn knob_inputs(&self) -> impl Iterator<Item = (usize, &'a str)> {
+    /// For each input after the parameters, the knob that sets it and what to.
+    pub fn knob_inputs(&self) -> impl Iterator<Item = (usize, Setting<'a>)> {
         let tunable = self.knobs.iter().enumerate().filter(|(_, knob)| !knob.is_structural);
-        tunable.flat_map(|(index, knob)| knob.constants.iter().map(move |&name| (index, name)))
+        tunable.flat_map(|(index, knob)| knob.settings().into_iter().map(move |setting| (index, setting)))
+    }
+
+    /// The inputs whose complement is the next input.
+    pub fn complemented_inputs(&self) -> impl Iterator<Item = u32> {
+        let inputs = (self.parameters.len() as u32..).zip(self.knob_inputs());
+        inputs.filter(|(_, (_, setting))| setting.is_complement).map(|(input, _)| input - 1)
     }
 
     /// The number of combinations of the structural knobs' choices.
@@ -82,7 +89,9 @@ impl<'a> Interface<'a> {
     pub fn bindings(&self, variant: usize) -> Bindings<'a> {
         let mut bindings = self.bindings.clone();
         let inputs = (self.parameters.len() as u32..).zip(self.knob_inputs());
-        bindings.extend(inputs.map(|(input, (_, name))| (name, Binding::Input(input))));
+        for (input, (_, setting)) in inputs.filter(|(_, (_, setting))| !setting.is_complement) {
+            bindings.insert(setting.constant, Binding::Input(input));
+        }
         self.choices(variant).for_each(|(knob, choice)| knob.bind(choice, &mut bindings));
         bindings
     }
@@ -129,15 +138,16 @@ fn refuse_second_uses<'k>(keys: impl Iterator<Item = &'k Key>) -> Result<()> {
 }
 
 /// The value of `literal`, if `constant` can hold it.
-fn typed(constant: &Constant<'_>, literal: Literal) -> Result<f64> {
+fn typed(constant: &Constant<'_>, literal: Literal) -> Result<Decimal> {
+    let value = literal.decimal.value;
     let fits = match constant.ty {
         Type::Bool => literal.ty == Type::Bool,
-        Type::Int => literal.ty != Type::Bool && f64::from(literal.value as i32) == literal.value,
+        Type::Int => literal.ty != Type::Bool && f64::from(value as i32) == value,
         Type::Double => literal.ty != Type::Bool,
     };
     let message =
-        || format!("`{}` is {}, so it cannot be {}", constant.name.text, constant.ty, label(literal.ty, literal.value));
-    if fits { Ok(literal.value + 0.0) } else { Err(Problem::at(literal.span, message())) }
+        || format!("`{}` is {}, so it cannot be {}", constant.name.text, constant.ty, label(literal.ty, value));
+    if fits { Ok(literal.decimal) } else { Err(Problem::at(literal.span, message())) }
 }
 
 /// A value as a model would spell it.

@@ -49,7 +49,7 @@ pub(super) fn parameters<'a>(
     for (constant, start) in
         declared.iter().zip(&specified).filter_map(|(constant, it)| Some((constant, (*it)?.start?)))
     {
-        bindings.insert(constant.name.text, crate::model::Binding::Value(start));
+        bindings.insert(constant.name.text, crate::model::Binding::Value(start.into()));
     }
     let mut scope = Scope::new(constants.tree, &bindings, &compiler.limits)?;
     let mut parameters = Vec::new();

@@ -2,13 +2,14 @@
 //! constants folded. No guard or update of the result depends on a parameter.
 
 mod modules;
+mod quantity;
 mod query;
 mod scope;
 pub(crate) mod term;
 mod unused;
 mod value;
 
-pub(crate) use query::{Filter, Path, Query, Steps};
+pub(crate) use query::{ExactAt, Filter, Path, Query, Steps};
 pub(crate) use scope::{Binding, Bindings, Scope};
 pub(crate) use value::State;
 

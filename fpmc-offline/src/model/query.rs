@@ -24,38 +24,37 @@ pub(crate) enum Path {
     Until { safe: TermId, goal: TermId, steps: Steps },
 }
 
+/// Whether a probability is compared with 0, and with 1. Rounding must then not reach or leave that value.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct ExactAt {
+    pub zero: bool,
+    pub one: bool,
+}
+
 /// A number for each state. `rewards` indexes [`super::Model::rewards`].
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Query {
-    /// `exact_at` says whether it is compared with 0, and with 1: rounding must then not reach
-    /// or leave that value.
-    Probability {
-        path: Path,
-        negated: bool,
-        exact_at: [bool; 2],
-    },
-    LongRunShare {
-        states: TermId,
-        exact_at: [bool; 2],
-    },
-    ReachReward {
-        rewards: usize,
-        goal: TermId,
-    },
-    CumulativeReward {
-        rewards: usize,
-        steps: u32,
-    },
-    InstantReward {
-        rewards: usize,
-        steps: u32,
-    },
-    TotalReward {
-        rewards: usize,
-    },
-    LongRunReward {
-        rewards: usize,
-    },
+    Probability { path: Path, negated: bool, exact_at: ExactAt },
+    LongRunShare { states: TermId, negated: bool, exact_at: ExactAt },
+    ReachReward { rewards: usize, goal: TermId },
+    CumulativeReward { rewards: usize, steps: u32 },
+    InstantReward { rewards: usize, steps: u32 },
+    TotalReward { rewards: usize },
+    LongRunReward { rewards: usize },
+}
+
+impl Query {
+    /// The query for 1 minus it, if it is a probability.
+    pub fn opposite(self) -> Option<Self> {
+        let exact_at = ExactAt::default();
+        match self {
+            Self::Probability { path, negated, .. } => Some(Self::Probability { path, negated: !negated, exact_at }),
+            Self::LongRunShare { states, negated, .. } => {
+                Some(Self::LongRunShare { states, negated: !negated, exact_at })
+            }
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -76,7 +75,9 @@ impl<'a> Scope<'a, '_> {
     pub(super) fn operator(&mut self, operator: &Operator<'a>, span: Span) -> Result<TermId> {
         let query = match operator.measure {
             Measure::Probability(path) => self.probability(path)?,
-            Measure::LongRun(states) => Query::LongRunShare { states: self.states(states)?, exact_at: [false; 2] },
+            Measure::LongRun(states) => {
+                Query::LongRunShare { states: self.states(states)?, negated: false, exact_at: ExactAt::default() }
+            }
             Measure::Reward(structure, accrual) => {
                 let rewards = self.structure(structure, span)?;
                 self.reward(rewards, accrual)?
@@ -98,8 +99,7 @@ impl<'a> Scope<'a, '_> {
         self.terms.binary(op, value, bound, span)
     }
 
-    /// Notes that a probability, or a filter of one, is compared with 0 or 1, or with a function of the
-    /// parameters, which may be either.
+    /// Notes that a probability, or a filter of one, is compared with 0 or 1.
     pub(super) fn sharpen(&mut self, op: Binary, a: TermId, b: TermId) {
         if self.queries.is_empty() || !(op.is_order() || matches!(op, Binary::Equal | Binary::NotEqual)) {
             return;
@@ -113,9 +113,8 @@ impl<'a> Scope<'a, '_> {
                     &mut self.queries[index].0
             {
                 let constant = self.terms.as_constant(bound);
-                let is_open = self.terms[bound].is_symbolic && !self.terms[bound].reads_property;
-                exact_at[0] |= is_open || constant == Some(0.0);
-                exact_at[1] |= is_open || constant == Some(1.0);
+                exact_at.zero |= constant == Some(0.0);
+                exact_at.one |= constant == Some(1.0);
             }
         }
     }
@@ -134,7 +133,7 @@ impl<'a> Scope<'a, '_> {
             // A formula of states holds of a path when it holds of the first state.
             let goal = self.states(whole)?;
             let path = Path::Until { safe: goal, goal, steps: Steps { lower: 0, upper: Some(0) } };
-            return Ok(Query::Probability { path, negated: false, exact_at: [false; 2] });
+            return Ok(Query::Probability { path, negated: false, exact_at: ExactAt::default() });
         };
         let always = self.terms.constant(1.0, Type::Bool, span);
         let left = temporal.left.map_or(Ok(always), |left| self.states(left))?;
@@ -145,7 +144,9 @@ impl<'a> Scope<'a, '_> {
             Modality::Next if temporal.lower.or(temporal.upper).is_some() => {
                 return Err(Problem::unsupported(span, "`X` takes no step bound"));
             }
-            Modality::Next => return Ok(Query::Probability { path: Path::Next(right), negated, exact_at: [false; 2] }),
+            Modality::Next => {
+                return Ok(Query::Probability { path: Path::Next(right), negated, exact_at: ExactAt::default() });
+            }
             Modality::Finally | Modality::Until => (left, right, false),
             Modality::Globally => (always, not_right, true),
             Modality::Release => (not_left, not_right, true),
@@ -156,7 +157,7 @@ impl<'a> Scope<'a, '_> {
             }
         };
         let path = Path::Until { safe, goal, steps: self.steps(temporal, span)? };
-        Ok(Query::Probability { path, negated: negated != dual, exact_at: [false; 2] })
+        Ok(Query::Probability { path, negated: negated != dual, exact_at: ExactAt::default() })
     }
 
     fn steps(&mut self, temporal: &Temporal, span: Span) -> Result<Steps> {

@@ -6,6 +6,7 @@ use hashbrown::{HashMap, HashSet};
 use super::term::{Kind, TermId, Terms};
 use super::{ActionId, Filter, Query, RewardItem, State};
 use crate::error::{Cause, Problem, Result};
+use crate::exact::Decimal;
 use crate::limits::{Limit, Limits};
 use crate::source::Span;
 use crate::syntax::ast::{Binary, Expr, ExprId, Name, Property, Tree, Type, Unary};
@@ -17,7 +18,7 @@ const ROUNDINGS: [(&str, Unary); 3] = [("floor", Unary::Floor), ("ceil", Unary::
 /// What stands in for a constant's definition.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Binding {
-    Value(f64),
+    Value(Decimal),
     Input(u32),
 }
 
@@ -157,7 +158,7 @@ impl<'a, 't> Scope<'a, 't> {
 
     fn unguarded_term(&mut self, expr: ExprId, span: Span, renaming: RenamingId) -> Result<TermId> {
         match *self.tree.exprs.get(expr) {
-            Expr::Literal(ty, value) => Ok(self.terms.constant(value, ty, span)),
+            Expr::Literal(ty, value) => Ok(self.terms.decimal(value, ty, span)),
             Expr::Name(text) => self.name(Name { text, span }, renaming),
             Expr::Quoted(text) => self.label(Name { text, span }),
             Expr::Unary(op, a) => {
@@ -256,7 +257,7 @@ impl<'a, 't> Scope<'a, 't> {
         let constant = &self.tree.definitions.constants[index];
         let (name, ty) = (constant.name.text, constant.ty);
         match (self.bindings.get(name), constant.value) {
-            (Some(&Binding::Value(value)), _) => Ok(self.terms.constant(value, ty, used.span)),
+            (Some(&Binding::Value(value)), _) => Ok(self.terms.decimal(value, ty, used.span)),
             (Some(&Binding::Input(input)), _) => Ok(self.terms.leaf(Kind::Input(input), ty, used.span)),
             (None, Some(value)) => {
                 let term = self.term(value, 0)?;

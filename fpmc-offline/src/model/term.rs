@@ -1,7 +1,9 @@
 //! Typed expressions, folded as they are built.
 
-use super::value::{apply_binary, apply_unary};
+use super::quantity::nearest;
+use super::value::{State, apply_binary, apply_unary};
 use crate::error::{Problem, Result};
+use crate::exact::{Decimal, Exact};
 use crate::limits::{Limit, Limits};
 use crate::source::Span;
 use crate::syntax::ast::{Binary, Type, Unary};
@@ -13,17 +15,21 @@ const MAX_EXPANSION: u32 = 1 << 20;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct TermId(pub u32);
 
-/// A number as PRISM computes it, and with the rounding error of remainders such as `1-0.9-0.1`
-/// taken out. Guards use the first, and probabilities the second.
+/// A constant. Guards use it as PRISM computes it, and probabilities as its decimal text gives it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Number {
-    pub exact: f64,
-    pub clean: f64,
+    pub as_in_prism: f64,
+    /// The nearest to its exact value, or not a number if that is out of range.
+    pub nearest: f64,
+    /// Indexes [`Terms::exacts`]. `None` where it is the shortest decimal of `nearest`.
+    pub exact: Option<u32>,
+    /// Whether its last operation is `+`.
+    pub is_a_sum: bool,
 }
 
 impl From<f64> for Number {
     fn from(value: f64) -> Self {
-        Self { exact: value, clean: value }
+        Self { as_in_prism: value, nearest: value, exact: None, is_a_sum: false }
     }
 }
 
@@ -71,6 +77,7 @@ pub(crate) struct Term {
 
 pub(crate) struct Terms {
     terms: Vec<Term>,
+    pub(super) exacts: Vec<Exact>,
     limits: Limits,
 }
 
@@ -85,7 +92,7 @@ impl std::ops::Index<TermId> for Terms {
 
 impl Terms {
     pub fn new(limits: Limits) -> Self {
-        Self { terms: Vec::new(), limits }
+        Self { terms: Vec::new(), exacts: Vec::new(), limits }
     }
 
     pub fn leaf(&mut self, kind: Kind, ty: Type, span: Span) -> TermId {
@@ -97,6 +104,26 @@ impl Terms {
 
     pub fn constant(&mut self, value: f64, ty: Type, span: Span) -> TermId {
         self.leaf(Kind::Constant(value.into()), ty, span)
+    }
+
+    pub fn decimal(&mut self, decimal: Decimal, ty: Type, span: Span) -> TermId {
+        let number = self.number(decimal.value, if decimal.is_short() { None } else { decimal.exact() });
+        self.leaf(Kind::Constant(number), ty, span)
+    }
+
+    fn number(&mut self, as_in_prism: f64, exact: Option<Exact>) -> Number {
+        let Some(exact) = exact else { return as_in_prism.into() };
+        let nearest = nearest(&exact);
+        self.exacts.push(exact);
+        Number { as_in_prism, nearest, exact: Some(self.exacts.len() as u32 - 1), is_a_sum: false }
+    }
+
+    /// The constant that the operation `kind` on constants comes to.
+    fn folded(&mut self, kind: Kind, as_in_prism: f64, ty: Type, span: Span) -> TermId {
+        let exact = if ty == Type::Double { self.exact_operation(kind, &State::default()) } else { None };
+        let is_a_sum = matches!(kind, Kind::Binary(Binary::Add, ..));
+        let number = Number { is_a_sum, ..self.number(as_in_prism, exact) };
+        self.leaf(Kind::Constant(number), ty, span)
     }
 
     /// `term` as a value of type `ty`, met at `span`.
@@ -113,7 +140,7 @@ impl Terms {
     }
 
     pub fn as_constant(&self, term: TermId) -> Option<f64> {
-        if let Kind::Constant(number) = self[term].kind { Some(number.exact) } else { None }
+        if let Kind::Constant(number) = self[term].kind { Some(number.as_in_prism) } else { None }
     }
 
     /// Refuses a term that is not of type `wanted`. An int serves as a double.
@@ -125,7 +152,7 @@ impl Terms {
         let described = if wanted == Type::Double { "a number".to_owned() } else { wanted.to_string() };
         let problem = Problem::at(span, format!("expected {described}, but this is {ty}"));
         Err(match kind {
-            Kind::Constant(number) if wanted == Type::Int && number.exact.abs() > i32::MAX.into() => {
+            Kind::Constant(number) if wanted == Type::Int && number.as_in_prism.abs() > i32::MAX.into() => {
                 problem.note("an int has 32 bits, and this number would overflow one")
             }
             _ if (ty, wanted) == (Type::Double, Type::Int) => {
@@ -139,10 +166,9 @@ impl Terms {
         self.require(a, if op == Unary::Not { Type::Bool } else { Type::Double })?;
         let ty = if matches!(op, Unary::Not | Unary::Negate) { self[a].ty } else { Type::Int };
         if let Kind::Constant(number) = self[a].kind
-            && let Ok(exact) = apply_unary(op, ty, number.exact)
+            && let Ok(value) = apply_unary(op, ty, number.as_in_prism)
         {
-            let clean = if op == Unary::Negate { -number.clean } else { exact };
-            return Ok(self.leaf(Kind::Constant(Number { exact, clean }), ty, span));
+            return Ok(self.folded(Kind::Unary(op, a), value, ty, span));
         }
         self.compound(Kind::Unary(op, a), ty, span)
     }
@@ -171,22 +197,13 @@ impl Terms {
             (And | Or, _, Some(_)) => return Ok(a),
             // An operation that fails is left to fail when it is evaluated, which it may never be.
             (_, Some(x), Some(y)) => {
-                if let Ok(exact) = apply_binary(op, ty, x, y) {
-                    let clean = self.clean_binary(op, ty, a, b).unwrap_or(exact);
-                    return Ok(self.leaf(Kind::Constant(Number { exact, clean }), ty, span));
+                if let Ok(value) = apply_binary(op, ty, x, y) {
+                    return Ok(self.folded(Kind::Binary(op, a, b), value, ty, span));
                 }
             }
             _ => {}
         }
         self.compound(Kind::Binary(op, a, b), ty, span)
-    }
-
-    fn clean_binary(&self, op: Binary, ty: Type, a: TermId, b: TermId) -> Option<f64> {
-        let (Kind::Constant(x), Kind::Constant(y), Type::Double) = (self[a].kind, self[b].kind, ty) else {
-            return None;
-        };
-        let value = apply_binary(op, ty, x.clean, y.clean).ok()?;
-        Some(if op == Binary::Sub { super::value::clean_remainder(value, x.clean) } else { value })
     }
 
     pub fn conditional(&mut self, test: TermId, a: TermId, b: TermId, span: Span) -> Result<TermId> {

@@ -1,7 +1,5 @@
 //! The value of a term in a state. Every value is an `f64`: ints fit exactly, and bools are 0 and 1.
 
-use fpmc_runtime::format::REMAINDER_EPSILONS;
-
 use super::term::{Kind, TermId, Terms};
 use crate::error::{Problem, Result};
 use crate::syntax::ast::{Binary, Type, Unary};
@@ -57,57 +55,34 @@ pub(super) fn apply_binary(op: Binary, ty: Type, a: f64, b: f64) -> Applied {
     typed(ty, value)
 }
 
-/// A difference, or 0 if it is only rounding error. A minuend below 1 is taken to be what is left
-/// of 1, as in `1-a-b`, unless it is so small that the expression is plainly about small numbers.
-pub(super) fn clean_remainder(difference: f64, minuend: f64) -> f64 {
-    let scale = if minuend.abs() > 1e-9 { minuend.abs().max(1.0) } else { minuend.abs() };
-    if difference.abs() < REMAINDER_EPSILONS * f64::EPSILON * scale { 0.0 } else { difference }
-}
-
 impl Terms {
-    /// The value of a term that is not symbolic, exactly as PRISM computes it.
-    #[inline]
+    /// The value of a term that is not symbolic, exactly as PRISM computes it. Most terms are leaves,
+    /// and are done here without a call.
+    #[inline(always)]
     pub fn value(&self, term: TermId, state: &State<'_>) -> Result<f64> {
-        self.evaluate::<false>(term, state)
+        match self[term].kind {
+            Kind::Constant(number) => Ok(number.as_in_prism),
+            Kind::Variable(index) => Ok(state.values[index].into()),
+            _ => self.compound_value(term, state),
+        }
     }
 
     pub fn holds(&self, term: TermId, state: &State<'_>) -> Result<bool> {
         Ok(self.value(term, state)? != 0.0)
     }
 
-    /// The value of a probability or a reward that is not symbolic, with remainders cleaned.
-    pub fn clean_value(&self, term: TermId, state: &State<'_>) -> Result<f64> {
-        self.evaluate::<true>(term, state)
-    }
-
-    /// Most terms are leaves, and are done here without a call.
-    #[inline(always)]
-    fn evaluate<const CLEAN: bool>(&self, term: TermId, state: &State<'_>) -> Result<f64> {
-        match self[term].kind {
-            Kind::Constant(number) => Ok(if CLEAN { number.clean } else { number.exact }),
-            Kind::Variable(index) => Ok(state.values[index].into()),
-            _ => self.evaluate_compound::<CLEAN>(term, state),
-        }
-    }
-
-    fn evaluate_compound<const CLEAN: bool>(&self, id: TermId, state: &State<'_>) -> Result<f64> {
+    fn compound_value(&self, id: TermId, state: &State<'_>) -> Result<f64> {
         let term = &self[id];
-        if CLEAN && term.ty != Type::Double {
-            return self.evaluate_compound::<false>(id, state);
-        }
         let applied = match term.kind {
             Kind::Initial => Ok(state.is_initial.into()),
             Kind::Deadlock => Ok(state.is_deadlock.into()),
-            Kind::Unary(op, a) => apply_unary(op, term.ty, self.evaluate::<CLEAN>(a, state)?),
-            Kind::Binary(op, a, b) => match (op, self.evaluate::<CLEAN>(a, state)?) {
+            Kind::Unary(op, a) => apply_unary(op, term.ty, self.value(a, state)?),
+            Kind::Binary(op, a, b) => match (op, self.value(a, state)?) {
                 (Binary::And, 0.0) => Ok(0.0),
                 (Binary::Or, 1.0) | (Binary::Implies, 0.0) => Ok(1.0),
-                (Binary::Sub, a) if CLEAN => Ok(clean_remainder(a - self.evaluate::<CLEAN>(b, state)?, a)),
-                (_, a) => apply_binary(op, term.ty, a, self.evaluate::<CLEAN>(b, state)?),
+                (_, a) => apply_binary(op, term.ty, a, self.value(b, state)?),
             },
-            Kind::Conditional(test, a, b) => {
-                return self.evaluate::<CLEAN>(if self.holds(test, state)? { a } else { b }, state);
-            }
+            Kind::Conditional(test, a, b) => return self.value(if self.holds(test, state)? { a } else { b }, state),
             _ => Err("this has no value at compile time"),
         };
         applied.map_err(|cause| Problem::at(term.span, cause))

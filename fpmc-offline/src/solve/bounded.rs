@@ -3,24 +3,26 @@
 //! A short or sparse iteration is unrolled into the circuit. A long one becomes a loop, so that
 //! the program's size does not depend on the bound, or on a very small system repeated squaring.
 
-use fpmc_runtime::format::Op;
 use hashbrown::HashMap;
 
 use super::Solver;
-use crate::circuit::{Circuit, Iteration, NodeId};
+use crate::circuit::{Circuit, Iteration, MOST_DRIFT, NodeId};
 use crate::error::Result;
 use crate::limits::Limit;
-use crate::system::{Entry, System, Target, weight};
+use crate::system::{Entry, System, Target, renormalise, row_drift, weight};
 
 /// An iteration is unrolled if that takes at most this many times the entries of the loop...
 const UNROLLED_GROWTH: usize = 3;
 /// ...and this many more.
 const UNROLLED_ALLOWANCE: usize = 200;
 
-/// A loop's rounding error grows with its steps. Past this many, squaring is tried...
-const MOST_ACCURATE_STEPS: u32 = 1000;
-/// ...and kept if it takes no more nodes than this.
-const SQUARING_ALLOWANCE: usize = 2500;
+/// A loop's rounding error grows with its steps. Where it would be too great, squaring is tried, and
+/// kept if it takes no more nodes than this...
+const SMALL_SQUARING: usize = 300;
+/// ...or, past this many steps...
+const MANY_STEPS: u32 = 1000;
+/// ...no more than this.
+const LARGE_SQUARING: usize = 2500;
 
 impl Solver<'_, '_> {
     /// The value of each wanted state after `steps`. A state starts at its `VALUE` plus `start`,
@@ -39,14 +41,25 @@ impl Solver<'_, '_> {
         let values = match layers(&system, steps) {
             Some(layers) => unrolled(circuit, &system, &layers, bias, &start),
             None => {
-                let squared =
-                    (steps > MOST_ACCURATE_STEPS).then(|| squared(circuit, &system, steps, bias, &start)).flatten();
-                system.states().zip(squared.unwrap_or_else(|| looped(circuit, &system, steps, bias, start))).collect()
+                let row = |state| system.row(state).iter().copied().filter(|entry| entry.0 != Target::VALUE).collect();
+                let mut matrix: Vec<Vec<Entry>> = system.states().map(row).collect();
+                let drift = matrix.iter().map(|row| row_drift(circuit, row)).max().unwrap_or(0);
+                let is_long = u64::from(steps) * u64::from(drift) > MOST_DRIFT.into();
+                let squared = if is_long { squared(circuit, matrix.clone(), steps, bias, &start) } else { None };
+                if is_long && squared.is_none() {
+                    // A weight of several factors carries the error of each into every step.
+                    for row in &mut matrix {
+                        if row_drift(circuit, row) > 1 {
+                            renormalise(circuit, row);
+                        }
+                    }
+                }
+                system.states().zip(squared.unwrap_or_else(|| looped(circuit, &matrix, steps, bias, start))).collect()
             }
         };
         self.context.limits.check(Limit::Circuit, circuit.len() + system.entries(), "nodes in the circuit")?;
         // A state that is a column has reached it already.
-        let value = |wanted: &Target| values.get(wanted).copied().unwrap_or(NodeId((*wanted == bias).into()));
+        let value = |wanted: &Target| values.get(wanted).copied().unwrap_or(NodeId::from_bool(*wanted == bias));
         Ok(system.wanted.iter().map(value).collect())
     }
 }
@@ -87,14 +100,20 @@ fn unrolled(
 }
 
 /// One more element of the vector stays 1, and carries the bias.
-fn looped(circuit: &mut Circuit, system: &System, steps: u32, bias: Target, mut start: Vec<NodeId>) -> Vec<NodeId> {
-    let one = system.len() as u32;
-    let row = |state| {
-        let entries = system.row(state).iter().filter(|entry| entry.0.is_state() || entry.0 == bias);
+fn looped(
+    circuit: &mut Circuit,
+    matrix: &[Vec<Entry>],
+    steps: u32,
+    bias: Target,
+    mut start: Vec<NodeId>,
+) -> Vec<NodeId> {
+    let one = matrix.len() as u32;
+    let row = |row: &Vec<Entry>| {
+        let entries = row.iter().filter(|entry| entry.0.is_state() || entry.0 == bias);
         let row: Vec<_> = entries.map(|&(target, weight)| (weight, target.0.min(one))).collect();
         if row.is_empty() { vec![(NodeId::ZERO, one)] } else { row }
     };
-    let rows = system.states().map(row).chain([vec![(NodeId::ONE, one)]]).collect();
+    let rows = matrix.iter().map(row).chain([vec![(NodeId::ONE, one)]]).collect();
     start.push(NodeId::ONE);
     circuit.iterate(Iteration { steps, start, rows })
 }
@@ -102,7 +121,7 @@ fn looped(circuit: &mut Circuit, system: &System, steps: u32, bias: Target, mut 
 /// A row times the values of its states, plus its bias.
 fn step(circuit: &mut Circuit, row: &[Entry], bias: Target, value: impl Fn(Target) -> Option<NodeId>) -> NodeId {
     row.iter().fold(NodeId::ZERO, |sum, &(target, weight)| {
-        let term = circuit.mul(weight, value(target).unwrap_or(NodeId((target == bias).into())));
+        let term = circuit.mul(weight, value(target).unwrap_or(NodeId::from_bool(target == bias)));
         circuit.add(sum, term)
     })
 }
@@ -110,14 +129,14 @@ fn step(circuit: &mut Circuit, row: &[Entry], bias: Target, value: impl Fn(Targe
 /// Applies the matrix to the power of each bit of `steps`, unless that takes too many nodes.
 fn squared(
     circuit: &mut Circuit,
-    system: &System,
+    mut matrix: Vec<Vec<Entry>>,
     mut steps: u32,
     bias: Target,
     start: &[NodeId],
 ) -> Option<Vec<NodeId>> {
-    let (first, mut values) = (circuit.len(), start.to_vec());
-    let row = |state| system.row(state).iter().copied().filter(|entry| entry.0 != Target::VALUE).collect();
-    let mut matrix: Vec<Vec<Entry>> = system.states().map(row).collect();
+    let first = circuit.len();
+    let allowance = if steps > MANY_STEPS { LARGE_SQUARING } else { SMALL_SQUARING };
+    let mut values = start.to_vec();
     loop {
         if steps % 2 == 1 {
             values = matrix
@@ -131,7 +150,7 @@ fn squared(
         }
         let products: usize =
             matrix.iter().flatten().filter_map(|entry| matrix.get(entry.0.index())).map(Vec::len).sum();
-        if circuit.len() - first + products > SQUARING_ALLOWANCE {
+        if circuit.len() - first + products > allowance {
             circuit.truncate(first);
             return None;
         }
@@ -149,9 +168,7 @@ fn two_steps(circuit: &mut Circuit, row: &[Entry], matrix: &[Vec<Entry>]) -> Vec
             *sum = circuit.add(*sum, term);
         }
     }
-    let mut exits = sums.iter().filter(|(target, _)| target.is_exit()).map(|(_, &weight)| weight);
-    // `max` changes nothing, but keeps the circuit from knowing that the sum is 1.
-    let hidden = circuit.apply(Op::Max, &[exits.next().unwrap_or_default(), NodeId::ZERO]);
-    let total = exits.fold(hidden, |total, weight| circuit.add(total, weight));
-    sums.into_iter().map(|(target, weight)| (target, circuit.share(weight, total))).collect()
+    let mut row: Vec<Entry> = sums.into_iter().collect();
+    renormalise(circuit, &mut row);
+    row
 }

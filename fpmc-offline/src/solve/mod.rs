@@ -1,16 +1,19 @@
 //! A chain and the model's properties in, a node of the circuit for each out.
 
 mod bounded;
+mod hazards;
 mod property;
 mod query;
 mod search;
 mod unbounded;
 
+pub(crate) use hazards::Unreached;
 pub(crate) use property::Answer;
 pub(crate) use search::Fragmentation;
 pub(crate) use unbounded::Solved;
 
 use std::cell::OnceCell;
+use std::collections::BTreeSet;
 
 use hashbrown::HashMap;
 
@@ -20,6 +23,7 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::model::Model;
 use crate::system::Incoming;
+use property::Side;
 
 pub(crate) struct Solver<'s, 'c> {
     model: &'s Model<'s>,
@@ -28,26 +32,45 @@ pub(crate) struct Solver<'s, 'c> {
     fragmentation: Fragmentation,
     incoming: OnceCell<Incoming<StateId>>,
     support: Support,
-    /// The value of each filter met so far.
-    filters: HashMap<usize, NodeId>,
+    /// The value of each filter met so far, or 1 minus that.
+    filters: HashMap<(usize, Side), NodeId>,
     /// How each system of the property at hand was solved.
     solved: Vec<Solved>,
+    /// The states that some property has been asked of.
+    starts: BTreeSet<StateId>,
 }
 
-/// The answer to each property, with how its systems were solved.
+/// All that is solved for in one variant.
+pub(crate) struct Solutions {
+    /// The answer to each property, with how its systems were solved.
+    pub answers: Vec<(Answer, Vec<Solved>)>,
+    pub unreached: Unreached,
+}
+
 pub(crate) fn solve(
     model: &Model<'_>,
     chain: &Chain,
     fragmentation: Fragmentation,
     context: &mut Context<'_>,
-) -> Result<Vec<(Answer, Vec<Solved>)>> {
-    let (incoming, support, filters, solved) = Default::default();
-    let mut solver = Solver { model, chain, context, fragmentation, incoming, support, filters, solved };
-    let answers = model.properties.iter().map(|&property| {
+) -> Result<Solutions> {
+    let mut solver = Solver {
+        model,
+        chain,
+        context,
+        fragmentation,
+        incoming: OnceCell::new(),
+        support: Support::default(),
+        filters: HashMap::new(),
+        solved: Vec::new(),
+        starts: chain.initial_states().into_iter().collect(),
+    };
+    let mut answers = Vec::new();
+    for &property in &model.properties {
         let answer = solver.answer(property).map_err(|problem| problem.or_at(Some(model.terms[property].span)))?;
-        Ok((answer, std::mem::take(&mut solver.solved)))
-    });
-    answers.collect()
+        answers.push((answer, std::mem::take(&mut solver.solved)));
+    }
+    let results: Vec<NodeId> = answers.iter().flat_map(|(answer, _)| answer.nodes()).collect();
+    Ok(Solutions { answers, unreached: solver.unreached(&results) })
 }
 
 impl Solver<'_, '_> {

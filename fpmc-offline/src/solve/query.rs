@@ -1,14 +1,14 @@
 //! A query and some states in, its value at each out. This is where each operator gets its system.
 
-use fpmc_runtime::format::Op;
+use fpmc_runtime::format::{Constant, Op};
 
 use super::Solver;
 use crate::chain::{Chain, StateId};
-use crate::circuit::{Circuit, NodeId};
+use crate::circuit::{Circuit, MOST_DRIFT, NodeId};
 use crate::error::Result;
 use crate::limits::Limit;
 use crate::model::term::TermId;
-use crate::model::{Path, Query, Steps};
+use crate::model::{ExactAt, Path, Query, Steps};
 use crate::system::matrix::Traps;
 use crate::system::{Entry, System, Target};
 
@@ -23,21 +23,27 @@ impl Solver<'_, '_> {
         let chain = self.chain;
         match query {
             Query::Probability { path, negated, exact_at } => {
-                if let (Path::Until { steps: Steps { lower, upper }, .. }, true) = (path, exact_at.contains(&true)) {
+                if let (Path::Until { steps: Steps { lower, upper }, .. }, true) = (path, exact_at.zero || exact_at.one)
+                {
                     let steps = lower as usize + upper.map_or(0, |upper| chain.len().min((upper - lower) as usize));
                     let size = (steps / STEPS_IN_A_STRETCH).saturating_mul(chain.transitions());
                     self.context.limits.check(Limit::Circuit, size, "nodes in the circuit")?;
                 }
-                self.probability(exact_at, |solver, opposite| solver.path(path, negated != opposite, states))
+                let has_steps = matches!(path, Path::Until { steps, .. } if steps.lower > 0 || steps.upper.is_some());
+                self.probability(exact_at, has_steps, |solver, opposite| solver.path(path, negated != opposite, states))
             }
-            Query::LongRunShare { states: formula, exact_at } => {
+            Query::LongRunShare { states: formula, negated, exact_at } => {
                 let holds = chain.satisfying(self.model, formula)?;
-                self.probability(exact_at, |solver, opposite| {
-                    solver.long_run(&|state| NodeId((holds[state.index()] != opposite).into()), states)
+                self.probability(exact_at, false, |solver, opposite| {
+                    let is_inside = |state: StateId| holds[state.index()] != (negated != opposite);
+                    let inside = |state| NodeId::from_bool(is_inside(state));
+                    let outside = |state| NodeId::from_bool(!is_inside(state));
+                    solver.long_run(&inside, &outside, Traps::EarnTheirShare, states)
                 })
             }
             Query::LongRunReward { rewards } => {
-                self.long_run(&|state| chain.rewards[rewards].total[state.index()], states)
+                let reward = |state: StateId| chain.rewards[rewards].total[state.index()];
+                self.long_run(&reward, &|_| NodeId::ONE, Traps::EarnTheirRate, states)
             }
             Query::ReachReward { rewards, goal } => {
                 // A path that misses the goal makes the reward infinite, whatever its probability.
@@ -74,22 +80,26 @@ impl Solver<'_, '_> {
     /// 0 or 1. `solve` gives the probability, or that of the opposite event.
     fn probability(
         &mut self,
-        [exact_at_zero, exact_at_one]: [bool; 2],
+        exact_at: ExactAt,
+        has_steps: bool,
         solve: impl Fn(&mut Self, bool) -> Result<Vec<NodeId>>,
     ) -> Result<Vec<NodeId>> {
         let mut values = solve(self, false)?;
-        let opposites = if exact_at_one { solve(self, true)? } else { Vec::new() };
+        // Each step gains or loses a little probability, which dividing by the total takes out again.
+        let has_drifted = has_steps && values.iter().any(|&value| self.context.circuit.drift(value) > MOST_DRIFT);
+        let opposites = if exact_at.one || has_drifted { solve(self, true)? } else { Vec::new() };
         let circuit = &mut self.context.circuit;
         for (index, value) in values.iter_mut().enumerate() {
             let rounded = *value;
-            *value = circuit.apply(Op::Cap, &[rounded]);
-            if exact_at_zero {
-                let (possible, least) = (self.support.of(circuit, rounded), circuit.constant(f64::MIN_POSITIVE));
+            let balanced = if has_drifted { circuit.balanced(rounded, opposites[index]) } else { rounded };
+            *value = circuit.apply(Op::Cap, &[balanced]);
+            if exact_at.zero {
+                let (possible, least) = (self.support.of(circuit, rounded), circuit.constant(Constant::ABOVE_ZERO));
                 let above_zero = circuit.apply(Op::Max, &[*value, least]);
                 *value = circuit.apply(Op::Select, &[possible, above_zero, *value]);
             }
-            if let Some(&opposite) = opposites.get(index) {
-                let (can_fail, most) = (self.support.of(circuit, opposite), circuit.constant(1.0f64.next_down()));
+            if let Some(&opposite) = opposites.get(index).filter(|_| exact_at.one) {
+                let (can_fail, most) = (self.support.of(circuit, opposite), circuit.constant(Constant::BELOW_ONE));
                 let below_one = circuit.apply(Op::Min, &[*value, most]);
                 *value = circuit.apply(Op::Select, &[can_fail, below_one, NodeId::ONE]);
             }
@@ -107,7 +117,7 @@ impl Solver<'_, '_> {
         if lower == 0 {
             let system = self.system(self.fates(Some(safe), goal)?, &[], states);
             return match upper {
-                Some(steps) => self.after_steps(system, steps, column, NodeId(negated.into())),
+                Some(steps) => self.after_steps(system, steps, column, NodeId::from_bool(negated)),
                 None => self.eliminate(system, Traps::AreLost, &[column], &|_, _, values| values[0]),
             };
         }
@@ -170,9 +180,15 @@ impl Solver<'_, '_> {
         Ok(states.iter().map(value).collect())
     }
 
-    fn long_run(&mut self, reward: &dyn Fn(StateId) -> NodeId, states: &[StateId]) -> Result<Vec<NodeId>> {
-        let system = self.earning_system(reward, &[(Target::TIME, &|_| NodeId::ONE)], states);
-        self.eliminate(system, Traps::EarnTheirRate, &[Target::VALUE], &|_, _, values| values[0])
+    fn long_run(
+        &mut self,
+        reward: &dyn Fn(StateId) -> NodeId,
+        time: &dyn Fn(StateId) -> NodeId,
+        traps: Traps,
+        states: &[StateId],
+    ) -> Result<Vec<NodeId>> {
+        let system = self.earning_system(reward, &[(Target::TIME, time)], states);
+        self.eliminate(system, traps, &[Target::VALUE], &|_, _, values| values[0])
     }
 
     /// The `REWARD` column, or infinity where `VALUE` is above 0. That is selected last, so that no

@@ -8,7 +8,7 @@ use fpmc_runtime::machine::Check;
 
 use super::Solver;
 use super::unbounded::{Solution, Strategy, solve};
-use crate::circuit::{Circuit, FACTOR, NodeId, Support};
+use crate::circuit::{Circuit, FACTOR, MOST_DRIFT, NodeId, Support};
 use crate::error::Result;
 use crate::limits::Limit;
 use crate::system::matrix::{Matrix, Traps};
@@ -29,6 +29,15 @@ const ALWAYS_SMALL: u16 = 8 * FACTOR;
 /// ...and one with more than this in some term is, if the checks are cheap.
 const SOMETIMES_SMALL: u16 = 64 * FACTOR;
 
+/// Where rows are divided by their sums, that is done once they have this many rounded factors.
+const RENORMALISED_DRIFT: u16 = 32;
+
+/// Whether results with `drift` rounded factors are worth the operations that dividing rows by their
+/// sums adds. They are if shared powers have made the factors nearly as many as the operations.
+fn needs_renormalising(drift: u16, operations: usize) -> bool {
+    drift > MOST_DRIFT && (drift > 4 * MOST_DRIFT || operations < 4 * usize::from(drift))
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Fragmentation {
     Never,
@@ -43,6 +52,8 @@ struct Trial {
     solution: Solution,
     results: Vec<NodeId>,
     operations: usize,
+    /// The most rounded factors in a term of a result.
+    drift: u16,
 }
 
 impl Trial {
@@ -83,6 +94,10 @@ impl Solver<'_, '_> {
         }
         let too_large = || limits.exceeded(Limit::Circuit, "nodes in the circuit");
         let (strategy, mut trial) = best.ok_or_else(too_large)?;
+        if needs_renormalising(trial.drift, trial.operations) {
+            matrix.most_drift = RENORMALISED_DRIFT;
+            is_built = false;
+        }
         if !is_built {
             self.context.circuit.truncate(start);
             matrix.budget = room;
@@ -137,6 +152,7 @@ impl Solver<'_, '_> {
     ) -> Option<Trial> {
         let circuit = &mut self.context.circuit;
         let solution = solve(system, matrix, columns, strategy, circuit).ok()?;
+        let drift = solution.values.iter().flatten().map(|&value| circuit.drift(value)).max().unwrap_or(0);
         let mut support = Support::default();
         let results: Vec<NodeId> = solution.values.iter().map(|values| finish(circuit, &mut support, values)).collect();
         let mut operations = self.new_operations(&results);
@@ -150,7 +166,7 @@ impl Solver<'_, '_> {
                     polished.mark(roots, &mut Vec::new()).iter().map(|&it| polished.operations(it) as usize).sum();
             }
         }
-        Some(Trial { solution, results, operations })
+        Some(Trial { solution, results, operations, drift })
     }
 
     /// The operations that `roots` need and no earlier property does.

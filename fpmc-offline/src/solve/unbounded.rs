@@ -130,7 +130,7 @@ fn substitute(
 ) -> Vec<NodeId> {
     let column = |(position, &column): (usize, &Target)| {
         row.iter().fold(NodeId::ZERO, |sum, &(target, weight)| {
-            let value = known.get(&target).map_or(NodeId((target == column).into()), |values| values[position]);
+            let value = known.get(&target).map_or(NodeId::from_bool(target == column), |values| values[position]);
             let term = circuit.mul(weight, value);
             circuit.add(sum, term)
         })

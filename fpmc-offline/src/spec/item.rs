@@ -5,6 +5,7 @@ use toml::de::DeValue;
 
 use super::{Key, SOURCE};
 use crate::error::{Problem, Result};
+use crate::exact::Decimal;
 use crate::fraction::Fraction;
 use crate::source::Span;
 use crate::syntax::ast::Type;
@@ -16,7 +17,7 @@ pub(super) fn span(range: std::ops::Range<usize>) -> Span {
 /// A number or a truth value, as it was written.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Literal {
-    pub value: f64,
+    pub decimal: Decimal,
     pub ty: Type,
     pub span: Span,
 }
@@ -94,12 +95,17 @@ impl<'i> Item<'i> {
         let value = value
             .filter(|value| value.is_finite())
             .ok_or_else(|| Problem::at(self.span, "this number is not finite"))?;
-        Ok(Literal { value, ty, span: self.span })
+        let decimal = match self.value {
+            DeValue::Float(number) => Decimal::typed(number.as_str(), value + 0.0),
+            DeValue::String(fraction) => Decimal::typed(fraction, value + 0.0),
+            _ => value.into(),
+        };
+        Ok(Literal { decimal, ty, span: self.span })
     }
 
     pub fn number(self) -> Result<f64> {
         if self.value.is_integer() || self.value.is_float() || self.is_fraction() {
-            Ok(self.literal()?.value)
+            Ok(self.literal()?.decimal.value)
         } else {
             Err(self.expected("a number"))
         }

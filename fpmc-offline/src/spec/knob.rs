@@ -73,7 +73,7 @@ impl Knob {
 
 impl Choice {
     fn identity(&self) -> String {
-        self.name.as_ref().map_or_else(|| (self.settings[0].1.value + 0.0).to_string(), |name| name.text.clone())
+        self.name.as_ref().map_or_else(|| self.settings[0].1.decimal.value.to_string(), |name| name.text.clone())
     }
 }
 
@@ -117,14 +117,14 @@ fn range(fields: &Fields<'_>, item: Item<'_>) -> Result<Vec<Literal>> {
         } else {
             as_typed(value)
         };
-        Literal { value, ty: Type::Double, span: item.span }
+        Literal { decimal: (value + 0.0).into(), ty: Type::Double, span: item.span }
     };
     Ok((0..steps).map(value).collect())
 }
 
 fn position(choices: &[Choice], start: Item<'_>) -> Result<usize> {
     let wanted =
-        if choices[0].name.is_some() { start.text()?.text } else { (start.literal()?.value + 0.0).to_string() };
+        if choices[0].name.is_some() { start.text()?.text } else { start.literal()?.decimal.value.to_string() };
     let known: Vec<String> = choices.iter().map(Choice::identity).collect();
     let find = |wanted: &str| known.iter().position(|known| known == wanted);
     let rounded = || find(&as_typed(start.number().ok()?).to_string());

@@ -2,6 +2,7 @@
 //! dropped by recursion.
 
 use crate::error::Problem;
+use crate::exact::Decimal;
 use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -81,7 +82,7 @@ impl Binary {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Expr<'a> {
-    Literal(Type, f64),
+    Literal(Type, Decimal),
     Name(&'a str),
     /// A label, or another property, by its quoted name.
     Quoted(&'a str),

@@ -6,6 +6,7 @@ use super::lexer::Kind;
 use super::parser::Dialect;
 use crate::Limit;
 use crate::error::{Problem, Result};
+use crate::exact::Decimal;
 use crate::source::Span;
 
 // How tightly each operator binds.
@@ -136,7 +137,7 @@ impl<'a> Parser<'a, '_> {
             Kind::Quoted => Expr::Quoted(self.quoted("a label")?.text),
             Kind::Name if matches!(spelling, "true" | "false") => {
                 self.take();
-                Expr::Literal(Type::Bool, f64::from(spelling == "true"))
+                Expr::Literal(Type::Bool, f64::from(spelling == "true").into())
             }
             Kind::Name if self.peek(1) == Kind::Open && FUNCTIONS.contains(&spelling) => {
                 return self.nested(Self::call);
@@ -163,10 +164,10 @@ impl<'a> Parser<'a, '_> {
         let is_whole = self.peek(0) == Kind::Int;
         let number = self.take();
         if is_whole && let Ok(value) = number.text.parse::<i32>() {
-            return Ok(Expr::Literal(Type::Int, value.into()));
+            return Ok(Expr::Literal(Type::Int, f64::from(value).into()));
         }
         match number.text.parse::<f64>() {
-            Ok(value) if value.is_finite() => Ok(Expr::Literal(Type::Double, value)),
+            Ok(value) if value.is_finite() => Ok(Expr::Literal(Type::Double, Decimal::typed(number.text, value))),
             _ => Err(Problem::at(number.span, "this number is too large")),
         }
     }

@@ -6,7 +6,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Entry, System, Target, weight};
+use super::{Entry, System, Target, renormalise, row_drift, weight};
 use crate::circuit::{Circuit, NodeId};
 
 pub(crate) type Row = SmallVec<[Entry; 4]>;
@@ -19,6 +19,8 @@ pub(crate) enum Traps {
     AreFatal,
     /// Its reward for each cycle over its time for each cycle.
     EarnTheirRate,
+    /// As `EarnTheirRate`, where `TIME` is only the time that earns nothing and `REWARD` is the rest.
+    EarnTheirShare,
     /// Its reward for each cycle, which makes the total infinite unless it is 0.
     EarnForever,
 }
@@ -40,14 +42,22 @@ pub(crate) struct Matrix {
     /// Entries computed so far.
     pub work: usize,
     pub budget: usize,
+    /// A row with more rounded factors than this is divided by its sum as its state is eliminated.
+    pub most_drift: u16,
 }
 
 impl Matrix {
     pub fn new(system: &System, traps: Traps) -> Self {
-        let (rows, sources, in_degrees) = Default::default();
-        let mut matrix = Self { rows, sources, in_degrees, traps, divisors: Vec::new(), work: 0, budget: usize::MAX };
-        matrix.sources.resize(system.len(), SmallVec::new());
-        matrix.in_degrees.resize(system.len(), 0);
+        let mut matrix = Self {
+            rows: Vec::new(),
+            sources: vec![SmallVec::new(); system.len()],
+            in_degrees: vec![0; system.len()],
+            traps,
+            divisors: Vec::new(),
+            work: 0,
+            budget: usize::MAX,
+            most_drift: u16::MAX,
+        };
         for state in system.states() {
             matrix.rows.push(Row::from_slice(system.row(state)));
             system.row(state).iter().for_each(|entry| matrix.link(state, entry.0));
@@ -169,6 +179,8 @@ impl Matrix {
             self.normalise(circuit, &mut row);
         } else if row.get(1).is_none_or(|entry| !entry.0.is_exit()) {
             row[0].1 = NodeId::ONE;
+        } else if self.most_drift < u16::MAX && row_drift(circuit, &row) > self.most_drift {
+            renormalise(circuit, &mut row);
         }
         for &from in &changed[start..] {
             self.bypass(circuit, from, state, &row);
@@ -210,11 +222,12 @@ impl Matrix {
             Traps::AreLost => NodeId::ZERO,
             Traps::AreFatal => NodeId::ONE,
             Traps::EarnTheirRate => circuit.share(weight(row, Target::REWARD), weight(row, Target::TIME)),
+            Traps::EarnTheirShare => circuit.share_of_two(weight(row, Target::REWARD), weight(row, Target::TIME)),
             Traps::EarnForever => weight(row, Target::REWARD),
         };
         let lost = circuit.share_or_one(weight(row, Target::LOST), d);
         let mut value = weight(row, Target::VALUE);
-        if self.traps == Traps::EarnTheirRate {
+        if matches!(self.traps, Traps::EarnTheirRate | Traps::EarnTheirShare) {
             value = circuit.share(value, d);
         }
         if earned != NodeId::ZERO {

@@ -43,6 +43,20 @@ pub(crate) fn weight(row: &[Entry], target: Target) -> NodeId {
     row.binary_search_by_key(&target, |entry| entry.0).map_or(NodeId::ZERO, |position| row[position].1)
 }
 
+/// The most rounded factors in an exit of `row`, each of which can keep the exits from summing to 1.
+pub(crate) fn row_drift(circuit: &Circuit, row: &[Entry]) -> u16 {
+    row.iter().filter(|entry| entry.0.is_exit()).map(|entry| circuit.drift(entry.1)).max().unwrap_or(0)
+}
+
+/// Divides a row by the sum of its exits, which is 1 but for rounding.
+pub(crate) fn renormalise(circuit: &mut Circuit, row: &mut [Entry]) {
+    let exits: Vec<NodeId> = row.iter().filter(|entry| entry.0.is_exit()).map(|entry| entry.1).collect();
+    let Some(one) = circuit.rounded_one(&exits) else { return };
+    for (_, weight) in row {
+        *weight = circuit.renormalised(*weight, one);
+    }
+}
+
 /// States are numbered in reverse postorder: every edge that closes no cycle leads to a later one.
 pub(crate) struct System {
     starts: Vec<u32>,

@@ -110,7 +110,7 @@ fn a_derivative_is_not_a_number_where_the_value_jumps_or_is_infinite() {
     // One parameter that both leads to a trap and opens it leaves the probability at 1.
     let both = bytes_of(compiler(&model.replace("q:(s'=2) + 1-q", "1-p:(s'=2) + p"), "P=? [ F s=3 ]"));
     let both = Program::load(&both).unwrap();
-    assert!(gradients(&both, &[0.0], both.fast_gradient_len())[0].is_nan());
+    assert_eq!(gradients(&both, &[0.0], both.fast_gradient_len()), [0.0]);
     // A trap that opens only to the second order makes the probability jump all the same.
     for square in ["q*q", "pow(q, 2.5)"] {
         let model = model.replace("q:(s'=2) + 1-q", &format!("1-{square}:(s'=2) + {square}"));

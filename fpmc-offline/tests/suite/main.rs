@@ -5,10 +5,12 @@
 
 mod agreement;
 mod batch;
+mod complements;
 mod confidence;
 mod controller;
 mod diagnostics;
 mod differential;
+mod extremes;
 mod frozen;
 mod fuzzed;
 mod generator;
@@ -21,5 +23,7 @@ mod monitor;
 mod operators;
 mod oracle;
 mod planner;
+mod range;
 mod spec;
 mod support;
+mod undefined;

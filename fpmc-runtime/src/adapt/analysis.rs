@@ -36,8 +36,9 @@ pub struct Status<T> {
     pub has_changed: bool,
 }
 
-pub(super) fn status<T: Real>(&[value, bound, word]: &[T; CELLS]) -> Option<Status<T>> {
-    let (word, outcome) = (word.word(), Outcome { value, bound, flags: word.word() >> FLAGS_SHIFT & flag::ALL });
+pub(super) fn status<T: Real>(&[value, bound, word]: &[T; CELLS], excess: T) -> Option<Status<T>> {
+    let word = word.word();
+    let outcome = Outcome { value, bound, excess, flags: word >> FLAGS_SHIFT & flag::ALL };
     (word & KNOWN != 0).then_some(Status {
         outcome,
         is_violated: word & VIOLATED != 0,
@@ -68,13 +69,18 @@ pub(super) struct Findings {
     pub needs_a_plan: bool,
 }
 
+/// `excesses` is empty for a program of format 1, which has none.
 pub(super) fn analyse<T: Real>(
     cells: &mut [[T; CELLS]],
+    excesses: &mut [T],
     outcomes: impl Iterator<Item = Outcome<T>>,
     debounce: u32,
 ) -> Findings {
     let mut findings = Findings::default();
-    for (cells, outcome) in cells.iter_mut().zip(outcomes) {
+    for (index, (cells, outcome)) in cells.iter_mut().zip(outcomes).enumerate() {
+        if let Some(excess) = excesses.get_mut(index) {
+            *excess = outcome.excess;
+        }
         let [_, _, word] = cells.map(T::word);
         let fails = outcome.flags & flag::REQUIRED != 0 && !outcome.holds();
         let counts = fails && !is_doubted(cells);

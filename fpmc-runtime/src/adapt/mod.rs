@@ -55,6 +55,8 @@ struct State<T> {
     search: Option<Progress<T>>,
     /// The result of the last search to finish.
     plan: Option<Plan<T>>,
+    /// Whether that search refused a configuration as out of range.
+    is_plan_partial: bool,
     /// Whether the point and the configuration are still those that the last search started with.
     is_unchanged: bool,
     /// The searches in a row that found a better configuration.
@@ -172,7 +174,8 @@ impl<'c, T: Real> Controller<'c, T> {
     pub fn status(&self, property: PropertyId) -> Result<Option<Status<T>>, Error> {
         let index = property.index_in(self.program.body.interface, self.program.property_count())?;
         let cells = self.memory.get(self.layout.properties..).unwrap_or_default().as_chunks().0.get(index);
-        Ok(cells.and_then(analysis::status))
+        let excess = self.memory.get(self.layout.excesses..self.layout.workspace).and_then(|all| all.get(index));
+        Ok(cells.and_then(|cells| analysis::status(cells, excess.copied().unwrap_or_default())))
     }
 
     /// Fills `ranking` with the parameters whose drift from their starting values has cost `property`

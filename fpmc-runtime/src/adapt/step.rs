@@ -27,6 +27,7 @@ pub struct Events {
     /// No requirement counts as violated any more.
     pub recovered: bool,
     /// The parameters are no valid point. The verdicts and the configuration stay as they were.
+    /// It is also set in place of `infeasible` if a search refused a configuration as out of range.
     pub invalid: Option<Error>,
     /// A search has used up its budget, and goes on in the next step.
     pub searching: bool,
@@ -41,7 +42,8 @@ impl<T: Real> Controller<'_, T> {
     /// violated or, where the spec allows, if another has a better objective.
     ///
     /// A step costs at most two evaluations and `budget` configurations of a search. A longer search
-    /// keeps its point over several steps, and its plan is checked again before it is taken.
+    /// keeps its point over several steps, and its plan is checked again before it is taken. An
+    /// evaluation that overflows or underflows adds one or two runs in extended numbers, which are slower.
     #[doc = example!(
         "let mut controller = Controller::new(program, &mut memory)?;",
         "controller.set(p, 0.5)?;",
@@ -57,7 +59,8 @@ impl<T: Real> Controller<'_, T> {
         match program.evaluate_in(step.state.configuration, step.point, step.workspace) {
             Ok(evaluation) => {
                 step.state.evaluated = Some(step.state.configuration);
-                let findings = analyse(parts.properties, evaluation.outcomes(), program.policy().debounce);
+                let findings =
+                    analyse(parts.properties, parts.excesses, evaluation.outcomes(), program.policy().debounce);
                 let cost = cost(&evaluation);
                 step.react(findings, cost, parts.search, budget);
             }
@@ -138,7 +141,7 @@ impl<T: Real> Step<'_, T> {
             match self.search(memory, budget).filter(|plan| plan.is_feasible) {
                 Some(plan) if self.confirmed_cost(plan).is_some() => self.enter(plan),
                 Some(_) => {}
-                None => self.events.infeasible = !self.events.searching,
+                None => self.events.infeasible = !self.events.searching && self.events.invalid.is_none(),
             }
             return;
         }
@@ -171,7 +174,13 @@ impl<T: Real> Step<'_, T> {
                 self.events.searching = true;
                 return None;
             }
-            (state.plan, state.search) = (search.best(), None);
+            state.plan = search.best();
+            state.is_plan_partial = search.is_partial();
+            state.search = None;
+        }
+        if state.is_plan_partial && !state.plan.is_some_and(|plan| plan.is_feasible) {
+            self.events.invalid = Some(self.program.out_of_range());
+            return None;
         }
         state.plan
     }

@@ -79,17 +79,17 @@ impl<T: Real> Sink<T> for Arrays<T> {
     fn take_lanes<const N: usize>(&mut self, slots: &[[T; N]], outputs: &[[u8; 12]]) -> bool {
         use crate::format::{Output, flag};
         let mut are_satisfied = [true; N];
-        for (property, Output { value, bound, flags }) in (0..self.properties).zip(outputs.iter().map(Output::read)) {
-            let (Some(values), Some(bounds)) = (slots.get(value as usize), slots.get(bound as usize)) else {
-                return false;
-            };
+        for (property, output) in (0..self.properties).zip(outputs.iter().map(Output::read)) {
+            let Some(values) = slots.get(output.value as usize) else { return false };
             for (lane, &value) in values.iter().enumerate() {
                 // SAFETY: the next `N` points are of the batch.
                 unsafe { self.values.add(lane * self.properties + property).write(value) };
             }
-            if flags & flag::REQUIRED != 0 {
+            if output.flags & flag::REQUIRED != 0 {
+                let zeros = [T::zero(); N];
+                let Some((values, bounds)) = crate::evaluate::sides_in(output, slots, &zeros) else { return false };
                 for ((is_satisfied, &value), &bound) in are_satisfied.iter_mut().zip(values).zip(bounds) {
-                    *is_satisfied &= crate::Outcome { value, bound, flags }.holds();
+                    *is_satisfied &= crate::evaluate::compare(value, bound, output.flags);
                 }
             }
         }

@@ -188,8 +188,8 @@ pub unsafe extern "C" fn fpmc_controller_value_f64(
 /// Checks the requirements at the current estimates, and picks another configuration if one is violated
 /// or, where the spec allows, if another has a better objective.
 ///
-/// A step costs at most two evaluations and `budget` configurations of a search. Invalid input is an
-/// event, and the result is still `FPMC_OK`.
+/// A step costs at most two evaluations and `budget` configurations of a search, each of which is slower
+/// where it overflows or underflows. Invalid input is an event, and the result is still `FPMC_OK`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fpmc_controller_step_f32(
     controller: *mut fpmc_controller_f32,

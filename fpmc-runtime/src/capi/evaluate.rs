@@ -21,14 +21,14 @@ pub enum fpmc_verdict {
     FPMC_VERDICT_VIOLATED = 2,
     /// In a batch: the model is no Markov chain at this point.
     FPMC_VERDICT_INVALID = 3,
-    /// Over ranges: the bounds allow the property to hold, and to fail.
+    /// Over ranges: the bounds allow the property to hold, and to fail. At a point: it has no value.
     FPMC_VERDICT_UNKNOWN = 4,
 }
 
 /// One property's result in `float`.
 #[repr(C)]
 pub struct fpmc_outcome_f32 {
-    /// The probability or reward. It may be infinite, and is never NaN.
+    /// The probability or reward. It may be infinite. NaN where a property that is only reported has no value.
     pub value: f32,
     /// The threshold. NaN for a query.
     pub threshold: f32,
@@ -64,8 +64,12 @@ macro_rules! from_outcome {
             #[inline(always)]
             fn new(outcome: Outcome<$real>, holds: bool) -> Self {
                 use fpmc_verdict::*;
-                let (value, verdict) =
-                    (outcome.value(), if holds { FPMC_VERDICT_SATISFIED } else { FPMC_VERDICT_VIOLATED });
+                let value = outcome.value();
+                let verdict = match holds {
+                    true => FPMC_VERDICT_SATISFIED,
+                    false if outcome.is_defined() => FPMC_VERDICT_VIOLATED,
+                    false => FPMC_VERDICT_UNKNOWN,
+                };
                 match outcome.threshold() {
                     Some(threshold) => Self { value, threshold, margin: outcome.slack(), verdict },
                     None => Self { value, threshold: $real::NAN, margin: $real::NAN, verdict: FPMC_VERDICT_NONE },

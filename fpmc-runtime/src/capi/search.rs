@@ -37,7 +37,7 @@ pub struct fpmc_plan_f64 {
 macro_rules! from_plan {
     ($name:ident, $real:ident) => {
         impl From<Plan<$real>> for $name {
-            fn from(Plan { configuration, is_feasible, objective }: Plan<$real>) -> Self {
+            fn from(Plan { configuration, is_feasible, objective, .. }: Plan<$real>) -> Self {
                 Self { objective: objective.unwrap_or($real::NAN), configuration: configuration.index(), is_feasible }
             }
         }
@@ -243,16 +243,31 @@ pub unsafe extern "C" fn fpmc_search_advance_f64(
     unsafe { advance(search, finished, |it| it.progress.advance(&it.program, it.memory, budget)) }
 }
 
-/// The best of the configurations tried so far. `FPMC_ERROR_NO_RESULT` if none of them was valid.
+/// The best of the configurations tried so far. `FPMC_ERROR_NO_RESULT` if none of them was valid,
+/// and `FPMC_ERROR_INVALID_POINT` if one was refused as out of range.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fpmc_search_best_f32(search: *const fpmc_search_f32, plan: *mut fpmc_plan_f32) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { report(search, plan, |it| Ok(it.progress.best().ok_or(FPMC_ERROR_NO_RESULT)?.into())) }
+    unsafe { report(search, plan, |it| Ok(it.progress.sure_best(&it.program)?.ok_or(FPMC_ERROR_NO_RESULT)?.into())) }
 }
 
 /// As `fpmc_search_best_f32`, in `double`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fpmc_search_best_f64(search: *const fpmc_search_f64, plan: *mut fpmc_plan_f64) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { report(search, plan, |it| Ok(it.progress.best().ok_or(FPMC_ERROR_NO_RESULT)?.into())) }
+    unsafe { report(search, plan, |it| Ok(it.progress.sure_best(&it.program)?.ok_or(FPMC_ERROR_NO_RESULT)?.into())) }
+}
+
+/// The configurations tried so far at which the point is invalid, and which no plan can choose.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fpmc_search_skipped_f32(search: *const fpmc_search_f32, count: *mut u32) -> fpmc_result {
+    // SAFETY: the header's contract.
+    unsafe { report(search, count, |it| Ok(it.progress.skipped())) }
+}
+
+/// As `fpmc_search_skipped_f32`, in `double`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fpmc_search_skipped_f64(search: *const fpmc_search_f64, count: *mut u32) -> fpmc_result {
+    // SAFETY: the header's contract.
+    unsafe { report(search, count, |it| Ok(it.progress.skipped())) }
 }

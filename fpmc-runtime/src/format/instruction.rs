@@ -15,8 +15,22 @@ pub struct Shape {
     pub outputs: u8,
     /// Primitive operations performed.
     pub operations: u8,
-    /// Conditions checked: none, or one on each input, of which there are then at most two.
-    pub checks: u8,
+    /// What it checks of each input, of which there are then at most two.
+    pub check: Option<Check>,
+}
+
+impl Shape {
+    /// The conditions that it checks.
+    pub fn checks(self) -> u8 {
+        if self.check.is_some() { self.inputs } else { 0 }
+    }
+}
+
+impl Op {
+    /// The first format that has it.
+    pub fn format(self) -> u16 {
+        if self <= Op::Neither { super::FORMAT_1 } else { super::FORMAT_2 }
+    }
 }
 
 /// Something done with one opcode's definition: running it, or printing it.
@@ -60,15 +74,12 @@ macro_rules! instructions {
 
             /// The operands and the cost. `Iterate` gives its own in the code.
             pub fn shape(self) -> Shape {
-                const NONE: Shape = Shape { inputs: 0, outputs: 0, operations: 0, checks: 0 };
+                const NONE: Shape = Shape { inputs: 0, outputs: 0, operations: 0, check: None };
                 const SHAPES: &[Shape] = &[NONE, Shape { outputs: 1, ..NONE }, NONE, $(Shape {
                     inputs: [$(stringify!($input)),*].len() as u8,
                     outputs: $outputs,
                     operations: $operations,
-                    checks: match instructions!(@check $($check)?) {
-                        Some(_) => [$(stringify!($input)),*].len() as u8,
-                        None => 0,
-                    },
+                    check: instructions!(@check $($check)?),
                 }),*];
                 SHAPES.get(self as usize).copied().unwrap_or(NONE)
             }
@@ -161,6 +172,14 @@ instructions! { m;
     34 TrapMax(d, a) -> 1 in 2 { let trap = trap(m, d); [m.max(trap, a)] }
     /// Checks that `a` and `b` are in [0,1], and gives `(1 - a) * (1 - b)`: that neither event occurs.
     35 Neither(a, b) if Unit -> 1 in 3 { let (a, b) = (m.complement(a), m.complement(b)); [m.mul(a, b)] }
+    /// `a` to the power `n`, where `c` is `1 - a` with the digits that `a` loses near 1.
+    36 PowNear(a, c, n) -> 1 in 1 { [m.pow_near(a, c, n)] }
+    /// 1 minus `PowNear`, with nothing lost where that is near 1.
+    37 PowComplement(a, c, n) -> 1 in 1 { [m.pow_complement(a, c, n)] }
+    /// The natural logarithm of `a`, where `c` is as in `PowNear`.
+    38 LogNear(a, c) -> 1 in 1 { [m.log_near(a, c)] }
+    /// Says that where `a` is 0 the rest of the section only makes checks that pass, and may be skipped.
+    39 EndIfZero(a) -> 0 in 0 { [] }
 }
 
 #[inline(always)]
@@ -171,6 +190,6 @@ fn mul_add<A: Arithmetic>(m: &mut A, a: A::Value, b: A::Value, c: A::Value) -> A
 
 #[inline(always)]
 fn trap<A: Arithmetic>(m: &mut A, d: A::Value) -> A::Value {
-    let zero = m.constant(Constant([0; 12]));
+    let zero = m.constant(Constant::ZERO);
     m.div_or_one(zero, d)
 }

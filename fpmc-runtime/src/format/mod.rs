@@ -13,8 +13,12 @@ use serde::{Deserialize, Serialize};
 
 /// The first bytes of every program.
 pub const MAGIC: [u8; 4] = *b"FPMC";
-/// The version of the layout, stored after [`MAGIC`].
-pub const VERSION: u16 = 1;
+/// The latest version of the layout. A program's own is stored after [`MAGIC`].
+pub const VERSION: u16 = FORMAT_2;
+/// The format that every runtime reads.
+pub const FORMAT_1: u16 = 1;
+/// The format with excesses, tagged tables and the instructions for bases near 1.
+pub const FORMAT_2: u16 = 2;
 /// A program has at most this many knobs, since a section names them in one word.
 pub const MAX_KNOBS: usize = 32;
 /// An operand is its number times this: for a slot, the offset in a workspace of `f32`s.
@@ -123,6 +127,23 @@ pub struct Condition {
 pub struct Constant(pub [u8; 12]);
 
 impl Constant {
+    /// 0.
+    pub const ZERO: Self = Self([0; 12]);
+    /// Stands for a number just above 0, in either precision. A probability that is possible is kept
+    /// from rounding below it.
+    pub const ABOVE_ZERO: f64 = f64::MIN_POSITIVE;
+    /// Stands for a number just below 1. A probability that can fail is kept from rounding above it.
+    pub const BELOW_ONE: f64 = 1f64.next_down();
+
+    /// `value`, or the next number if it is a model's own and would be taken for one of the two above.
+    pub fn unmarked(value: f64) -> f64 {
+        match value {
+            Self::ABOVE_ZERO => value.next_up(),
+            Self::BELOW_ONE => value.next_down(),
+            _ => value,
+        }
+    }
+
     /// Rounds `value` for `f32`, but never onto 0 or up to 1, where chains change their nature.
     pub fn new(value: f64) -> Self {
         let mut narrow = value as f32;
@@ -140,6 +161,23 @@ impl Constant {
     pub fn narrow(self) -> f32 {
         let [a, b, c, d, ..] = self.0;
         f32::from_le_bytes([a, b, c, d])
+    }
+
+    /// Whether the `f32` has all the digits that its precision allows.
+    #[inline(never)]
+    pub fn fits_f32(self) -> bool {
+        let magnitude = self.wide().abs().to_bits();
+        let is_special = magnitude == 0 || magnitude >= f64::INFINITY.to_bits();
+        crate::real::Sealed::is_normal_number(self.narrow()) || is_special || magnitude == Self::ABOVE_ZERO.to_bits()
+    }
+
+    /// A mantissa in `f32` and an exponent, from the bits of the `f64`, which is finite.
+    #[inline(always)]
+    pub(crate) fn narrow_parts(self) -> (f32, i32) {
+        let bits = self.wide().to_bits();
+        let fraction = ((bits << 12 >> 40) as u32).div_ceil(2);
+        let mantissa = f32::from_bits(1f32.to_bits() + fraction).copysign(self.narrow());
+        (mantissa, crate::real::Sealed::binary_exponent(self.wide()))
     }
 
     /// The value in `f64`.
@@ -218,8 +256,16 @@ words! {
         value,
         /// The slot of its threshold, or of its value when it has none.
         bound,
-        /// The flags of [`flag`].
+        /// The flags of [`flag`], and above them the slot of its excess.
         flags,
+    }
+}
+
+impl Output {
+    /// The slot of the value minus the threshold, where that has a formula of its own.
+    #[inline(always)]
+    pub fn excess(&self) -> Option<u32> {
+        (self.flags & flag::EXCESS != 0).then_some(self.flags >> flag::BITS)
     }
 }
 
@@ -300,6 +346,12 @@ pub mod flag {
     pub const MINIMIZE: u32 = 32;
     /// The planner maximises it.
     pub const MAXIMIZE: u32 = 64;
+    /// A point is invalid if a property with any of these has no value. Any other is only reported.
+    pub const DECISIVE: u32 = REQUIRED | MINIMIZE | MAXIMIZE;
+    /// Its verdict and margin come from [`super::Output::excess`]. From format 2.
+    pub const EXCESS: u32 = 128;
+    /// The bits that the flags take.
+    pub const BITS: u32 = 8;
     /// Every flag.
-    pub const ALL: u32 = 127;
+    pub const ALL: u32 = (1 << BITS) - 1;
 }

@@ -86,6 +86,13 @@ impl<'a> Record<'a> for &'a [u8] {
     }
 }
 
+impl<'a> Record<'a> for u32 {
+    #[inline(always)]
+    fn read(fields: &mut Fields<'a>) -> Self {
+        fields.number()
+    }
+}
+
 impl<'a> Record<'a> for bool {
     #[inline(always)]
     fn read(fields: &mut Fields<'a>) -> Self {
@@ -137,6 +144,11 @@ impl<'a, R> Records<'a, R> {
     /// Reads the table `bytes`.
     pub fn new(bytes: &'a [u8]) -> Self {
         Self { rest: bytes, record: core::marker::PhantomData }
+    }
+
+    /// The bytes that have not been decoded.
+    pub fn rest(&self) -> &'a [u8] {
+        self.rest
     }
 
     /// Whether every byte has been decoded.

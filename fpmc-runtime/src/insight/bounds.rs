@@ -4,11 +4,12 @@
 //! too. A parameter whose slope has one sign is fixed at the end that matters, which narrows the
 //! slopes of the rest, and what is left is bounded by the mean value theorem.
 
-use super::interval::{Interval, Intervals};
-use super::slopes::{Calculus, Enclosing, Slopes, lengths};
+use super::interval::{Interval, Intervals, everything, exactly};
+use super::slopes::{Enclosing, Slopes};
+use crate::evaluate::compare;
 use crate::format::{Output, flag};
 use crate::machine::{Arithmetic, Check};
-use crate::{Configuration, Error, Outcome, Program, PropertyId, Real, Rule};
+use crate::{Configuration, Error, Program, PropertyId, Real, Rule};
 
 /// The most times that parameters are fixed and the slopes found again, for each end.
 const ROUNDS: usize = 4;
@@ -31,6 +32,17 @@ pub enum Verdict {
     Violated,
     /// The bounds allow either.
     Unknown,
+}
+
+impl Verdict {
+    /// A comparison holds throughout, or nowhere, if it does so for the two pairs furthest apart.
+    fn over<T: Real>([low, high]: Interval<T>, threshold: Interval<T>, flags: u32) -> Self {
+        match (compare(low, threshold[1], flags), compare(high, threshold[0], flags)) {
+            (true, true) => Self::Satisfied,
+            (false, false) => Self::Violated,
+            _ => Self::Unknown,
+        }
+    }
 }
 
 /// An interval that holds a property's value at every valid point of some ranges.
@@ -57,7 +69,7 @@ impl Program<'_> {
         "assert!(program.bounds(start, &[[0.7, 0.8]], sent, &mut memory)?.low > 0.69);",
     )]
     pub fn bounds_len(&self) -> usize {
-        lengths(self)[0].saturating_add(3 * self.parameter_count()).saturating_mul(2)
+        self.gradient_len().saturating_add(3 * self.parameter_count()).saturating_mul(2)
     }
 
     /// The number of values with which [`Self::bounds`] is faster, and tighter too.
@@ -66,7 +78,7 @@ impl Program<'_> {
         "assert!(program.bounds(start, &[[0.7, 0.8]], sent, &mut memory)?.low > 0.69);",
     )]
     pub fn fast_bounds_len(&self) -> usize {
-        lengths(self)[1]
+        self.fast_gradient_len()
             .saturating_add(self.work().try_into().unwrap_or(usize::MAX))
             .saturating_add(3 * self.parameter_count())
             .saturating_mul(2)
@@ -112,7 +124,7 @@ impl Program<'_> {
         let (part, rest) = rest.split_at_mut_checked(ranges.len()).ok_or(Error::Workspace)?;
         let (gradient, rest) = rest.split_at_mut_checked(ranges.len()).ok_or(Error::Workspace)?;
         let (enclosures, rest) = rest.split_at_mut_checked(operations).ok_or(Error::Workspace)?;
-        let mut slopes = Slopes::<Intervals<T>>::new(self, configuration, rest)?;
+        let mut slopes = Slopes::new(self, configuration, rest)?;
         slopes.enclosures = enclosures;
         if let Some(index) = ranges.iter().position(|[low, high]| !(low.is_finite() && high.is_finite() && low <= high))
         {
@@ -130,20 +142,21 @@ impl Program<'_> {
         let threshold = slopes.value(output.bound);
         let mut search = Search { slopes, part, gradient, slot: output.value };
         let [low, high] = [search.end(ranges, false)?, search.end(ranges, true)?];
-        // A comparison holds throughout, or nowhere, if it does so for the two pairs furthest apart.
-        let holds = |value, bound| Outcome { value, bound, flags: output.flags }.holds();
-        let verdict = match (holds(low, threshold[1]), holds(high, threshold[0])) {
-            (true, true) => Verdict::Satisfied,
-            (false, false) => Verdict::Violated,
-            _ => Verdict::Unknown,
-        };
+        let mut verdict = Verdict::over([low, high], threshold, output.flags);
+        if let Some(excess) = output.excess().filter(|_| verdict == Verdict::Unknown) {
+            search.slot = excess;
+            let excess = [search.end(ranges, false)?, search.end(ranges, true)?];
+            verdict = Verdict::over(excess, exactly(0.0), output.flags);
+        }
+        // That end may stand for any number between it and 1.
+        let high = if high == T::one().with_ulps(-1) { T::one() } else { high };
         Ok(Bounds { low, high, verdict: Some(verdict).filter(|_| output.flags & flag::COMPARED != 0) })
     }
 }
 
 /// Looks for one end of the values of `slot`.
 struct Search<'s, T: Real> {
-    slopes: Slopes<'s, Intervals<T>>,
+    slopes: Slopes<'s, T>,
     /// The part of the ranges in which the formula is known to take that end.
     part: &'s mut [Interval<T>],
     gradient: &'s mut [Interval<T>],
@@ -194,7 +207,7 @@ impl<T: Real> Search<'_, T> {
     /// After [`Self::plain`], bounds every operation by the mean value theorem and runs again within
     /// those bounds, which narrows the slopes. Says whether there was the memory and the time.
     fn refine(&mut self) -> Result<bool, Error> {
-        self.gradient.fill(Intervals::undefined());
+        self.gradient.fill(everything());
         let free = self.part.iter().filter(|[low, high]| low < high).count();
         if !(1..=MOST_REFINED).contains(&free.saturating_mul(self.slopes.enclosures.len())) || !self.slopes.has_a_tape()
         {
@@ -222,7 +235,7 @@ impl<T: Real> Search<'_, T> {
             {
                 let carried =
                     self.slopes.carry(self.part.iter().copied(), index).map(|()| self.slopes.carried(self.slot));
-                *slope = carried.unwrap_or(Intervals::undefined());
+                *slope = carried.unwrap_or(everything());
             }
         }
         self.part.iter().any(|[low, high]| low < high)

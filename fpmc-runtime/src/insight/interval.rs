@@ -3,10 +3,9 @@
 
 use core::marker::PhantomData;
 
-use super::slopes::Calculus;
 use crate::Real;
 use crate::format::{Constant, Op, REMAINDER_EPSILONS, SUM_TOLERANCE};
-use crate::machine::{Arithmetic, Check};
+use crate::machine::{Arithmetic, Base, Check, Extended, Number};
 
 /// The least and the greatest value.
 pub(super) type Interval<T> = [T; 2];
@@ -26,8 +25,25 @@ fn hull<T: Real>(a: Interval<T>, b: Interval<T>) -> Interval<T> {
     [lesser(a[0], b[0]), greater(a[1], b[1])]
 }
 
-fn everything<T: Real>() -> Interval<T> {
+/// `a`, narrowed by `b`, which holds the same number.
+pub(super) fn meet<T: Real>(a: Interval<T>, b: Interval<T>) -> Interval<T> {
+    [greater(b[0], a[0]), lesser(b[1], a[1])]
+}
+
+pub(super) fn everything<T: Real>() -> Interval<T> {
     [T::neg_infinity(), T::infinity()]
+}
+
+pub(super) fn exactly<T: Real>(value: f32) -> Interval<T> {
+    [T::of_f32(value); 2]
+}
+
+pub(super) fn is_zero<T: Real>(a: Interval<T>) -> bool {
+    a == [T::zero(); 2]
+}
+
+fn negated<T: Real>([low, high]: Interval<T>) -> Interval<T> {
+    [-high, -low]
 }
 
 /// Around a result that is within `epsilons` of the truth, relatively, and has its sign.
@@ -82,6 +98,35 @@ fn corners<T: Real>(a: Interval<T>, b: Interval<T>, apply: fn(T, T) -> Interval<
     hull(hull(apply(a[0], b[0]), apply(a[0], b[1])), hull(apply(a[1], b[0]), apply(a[1], b[1])))
 }
 
+/// For a function of a base near 1 and an exponent, whose extremes are at the corners.
+#[inline(never)]
+fn over_bases<T: Real>(
+    values: Interval<T>,
+    complements: Interval<T>,
+    exponents: Interval<T>,
+    apply: fn(&Base<Extended<T>>, Extended<T>) -> Extended<T>,
+) -> Interval<T> {
+    if values[0] < T::zero() {
+        return everything();
+    }
+    let mut all = [T::infinity(), T::neg_infinity()];
+    for (value, complement) in [(values[0], complements[1]), (values[1], complements[0])] {
+        let base = Base { value: value.abs().extended(), complement: complement.extended() };
+        for exponent in exponents.map(T::extended) {
+            let result = apply(&base, exponent);
+            // A power has the error of its logarithm, in absolute terms, as a relative one.
+            let logarithm = lesser((exponent * base.logarithm()).rounded().abs(), T::of_f32(1000.0));
+            let epsilons = T::of_f32(8.0) * (T::one() + logarithm);
+            let is_positive = result.mantissa() > T::zero();
+            all = hull(
+                all,
+                if result.is_nought() { exactly(0.0) } else { around(result.rounded(), is_positive, epsilons) },
+            );
+        }
+    }
+    all
+}
+
 fn has_zero<T: Real>([low, high]: Interval<T>) -> bool {
     low <= T::zero() && high >= T::zero()
 }
@@ -94,7 +139,7 @@ impl<T: Real> Intervals<T> {
     /// `a / b`, or `otherwise` where `b` is 0.
     fn guarded(&mut self, a: Interval<T>, b: Interval<T>, otherwise: T) -> Interval<T> {
         match has_zero(b) {
-            _ if Self::is_zero(b) => [otherwise; 2],
+            _ if is_zero(b) => [otherwise; 2],
             true => hull(self.div(a, b), [otherwise; 2]),
             false => self.div(a, b),
         }
@@ -118,11 +163,16 @@ impl<T: Real> Arithmetic for Intervals<T> {
         let value = T::from_constant(constant);
         if constant.wide().to_bits().trailing_zeros() >= 36
             && (value.abs() >= T::min_positive_value() || constant.wide().to_bits() == 0)
+            && (!T::IS_F32 || constant.fits_f32())
         {
             return [value; 2];
         }
         let [low, high] = around(value, value > T::zero(), T::of_f32(if T::IS_F32 { 1.0 } else { 256.0 }));
-        [low, if value < T::one() { lesser(high, T::one() - T::epsilon() * T::of_f32(0.5)) } else { high }]
+        if constant.wide().to_bits() == Constant::BELOW_ONE.to_bits() {
+            // It decides a verdict, and must stay below 1.
+            return [low, value];
+        }
+        [low, if value < T::one() { lesser(high, T::one()) } else { high }]
     }
 
     fn complement(&mut self, a: Interval<T>) -> Interval<T> {
@@ -134,7 +184,7 @@ impl<T: Real> Arithmetic for Intervals<T> {
     }
 
     fn sub(&mut self, a: Interval<T>, b: Interval<T>) -> Interval<T> {
-        self.add(a, [-b[1], -b[0]])
+        self.add(a, negated(b))
     }
 
     fn mul(&mut self, a: Interval<T>, b: Interval<T>) -> Interval<T> {
@@ -146,7 +196,7 @@ impl<T: Real> Arithmetic for Intervals<T> {
 
     fn div(&mut self, a: Interval<T>, b: Interval<T>) -> Interval<T> {
         match has_zero(b) {
-            _ if Self::is_zero(a) => a,
+            _ if is_zero(a) => a,
             true if b[0] == T::zero() && a[0] >= T::zero() => {
                 [greater(quotient(a[0], b[1].abs())[0], T::zero()), T::infinity()]
             }
@@ -207,59 +257,85 @@ impl<T: Real> Arithmetic for Intervals<T> {
     }
 
     fn select(&mut self, test: Interval<T>, a: Interval<T>, b: Interval<T>) -> Interval<T> {
-        Self::choice(test).map_or(hull(a, b), |(is_above, _)| if is_above { a } else { b })
+        if test[0] > T::zero() {
+            a
+        } else if test[1] <= T::zero() {
+            b
+        } else {
+            hull(a, b)
+        }
+    }
+
+    fn pow_near(&mut self, a: Interval<T>, complement: Interval<T>, exponent: Interval<T>) -> Interval<T> {
+        over_bases(a, complement, exponent, Base::power)
+    }
+
+    fn pow_complement(&mut self, a: Interval<T>, complement: Interval<T>, exponent: Interval<T>) -> Interval<T> {
+        over_bases(a, complement, exponent, Base::power_complement)
+    }
+
+    fn log_near(&mut self, a: Interval<T>, complement: Interval<T>) -> Interval<T> {
+        over_bases(a, complement, exactly(0.0), |base, _| base.logarithm())
     }
 }
 
-/// A slope holds every difference quotient over the operands' intervals.
-impl<T: Real> Calculus for Intervals<T> {
-    fn number(value: f32) -> Interval<T> {
-        [T::of_f32(value); 2]
-    }
+/// How a primitive moves with its operands, throughout their intervals.
+pub(super) enum Partials<T> {
+    /// The positions of two operands, each with an interval that holds every difference quotient in it.
+    In([(usize, Interval<T>); 2]),
+    /// It may jump from one formula to another.
+    None,
+}
 
-    fn undefined() -> Interval<T> {
-        everything()
-    }
-
-    fn is_zero(a: Interval<T>) -> bool {
-        a == [T::zero(); 2]
-    }
-
-    fn from_word(word: u32) -> Interval<T> {
-        [T::from_word(word), T::zero()]
-    }
-
-    fn word(a: Interval<T>) -> u32 {
-        a[0].word()
-    }
-
-    fn slopes(&mut self, op: Op, a: Interval<T>, b: Interval<T>, result: Interval<T>) -> [Interval<T>; 2] {
-        let (zero, one, between) = (Self::number(0.0), Self::number(1.0), truth(false, true));
-        match op {
-            Op::DivOrZero | Op::DivOrOne if Self::is_zero(b) => [zero; 2],
+impl<T: Real> Intervals<T> {
+    /// The slopes of `result`, which is `op` of the operands.
+    #[inline(always)]
+    pub fn partials(&mut self, op: Op, [a, b, c]: [Interval<T>; 3], result: Interval<T>) -> Partials<T> {
+        let zero = exactly(0.0);
+        let one = exactly(1.0);
+        let [in_a, in_b] = match op {
+            Op::Complement => [negated(one), zero],
+            Op::Add => [one, one],
+            Op::Sub | Op::Remainder => [one, negated(one)],
+            Op::Mul => [b, a],
+            Op::DivOrZero | Op::DivOrOne if is_zero(b) => [zero; 2],
             Op::Div | Op::DivOrZero | Op::DivOrOne if has_zero(b) => [everything(); 2],
-            Op::Div | Op::DivOrZero | Op::DivOrOne => [self.div(one, b), self.div([-result[1], -result[0]], b)],
-
+            Op::Div | Op::DivOrZero | Op::DivOrOne => [self.div(one, b), self.div(negated(result), b)],
             Op::Min if a[1] <= b[0] => [one, zero],
             Op::Min if b[1] <= a[0] => [zero, one],
             Op::Max if a[1] <= b[0] => [zero, one],
             Op::Max if b[1] <= a[0] => [one, zero],
-            Op::Min | Op::Max => [between; 2],
+            Op::Min | Op::Max => [truth(false, true); 2],
             Op::Pow if a[0] > T::zero() => {
-                let (ratio, logarithm) = (self.div(result, a), self.log(a));
-                [self.mul(b, ratio), self.mul(result, logarithm)]
+                let logarithm = self.log(a);
+                self.power_partials(a, logarithm, b, result)
             }
-            Op::Log if a[0] > T::zero() => [self.div(one, a), zero],
+            Op::PowNear | Op::PowComplement if a[0] > T::zero() => {
+                let power = self.pow_near(a, b, c);
+                let logarithm = self.log_near(a, b);
+                let slopes = self.power_partials(a, logarithm, c, power);
+                let [in_a, in_c] = if op == Op::PowNear { slopes } else { slopes.map(negated) };
+                return Partials::In([(0, in_a), (2, in_c)]);
+            }
+            Op::PowNear | Op::PowComplement => return Partials::In([(0, everything()), (2, everything())]),
+            Op::Log | Op::LogNear if a[0] > T::zero() => [self.div(one, a), zero],
             Op::Floor | Op::Less | Op::LessEqual if result[0] == result[1] => [zero; 2],
+            Op::Select if a[0] > T::zero() => return Partials::In([(1, one), (0, zero)]),
+            Op::Select if a[1] <= T::zero() => return Partials::In([(2, one), (0, zero)]),
+            Op::Select => return Partials::None,
             _ => [everything(); 2],
-        }
+        };
+        Partials::In([(0, in_a), (1, in_b)])
     }
 
-    fn meet(a: Interval<T>, b: Interval<T>) -> Interval<T> {
-        [greater(b[0], a[0]), lesser(b[1], a[1])]
-    }
-
-    fn choice([low, high]: Interval<T>) -> Option<(bool, Interval<T>)> {
-        (low > T::zero() || high <= T::zero()).then_some((low > T::zero(), Self::number(0.0)))
+    fn power_partials(
+        &mut self,
+        base: Interval<T>,
+        logarithm: Interval<T>,
+        exponent: Interval<T>,
+        power: Interval<T>,
+    ) -> [Interval<T>; 2] {
+        let ratio = self.div(power, base);
+        [self.mul(exponent, ratio), self.mul(power, logarithm)]
     }
 }

@@ -5,7 +5,7 @@
 
 use super::{Iteration, Run, Runs};
 use crate::Error;
-use crate::format::{OPERAND_SCALE, Op, Section};
+use crate::format::{Constant, FORMAT_1, OPERAND_SCALE, Op, Section};
 
 /// Code that has passed validation: every section decodes up to its `End`, and every slot that it
 /// names is below `slots`.
@@ -23,6 +23,9 @@ struct Totals {
     checks: u32,
     steps: u32,
     work: u64,
+    latest_op: Option<Op>,
+    may_end_early: bool,
+    has_far_constants: bool,
 }
 
 /// One section of validated code.
@@ -97,6 +100,21 @@ impl<'a> Code<'a> {
         self.totals.steps
     }
 
+    /// The first format that has all its instructions.
+    pub(crate) fn format(&self) -> u16 {
+        self.totals.latest_op.map_or(FORMAT_1, Op::format)
+    }
+
+    /// Whether a section may end before its last instruction.
+    pub(crate) fn may_end_early(&self) -> bool {
+        self.totals.may_end_early
+    }
+
+    /// Whether one of its constants is out of the range of `f32`.
+    pub(crate) fn has_far_constants(&self) -> bool {
+        self.totals.has_far_constants
+    }
+
     pub(crate) fn checks(&self) -> u32 {
         self.totals.checks
     }
@@ -124,7 +142,7 @@ impl<'a> Code<'a> {
             let mut runs = Runs::new(rest, self.width);
             while let Some(run) = runs.next() {
                 // A checking instruction has a condition for each operand.
-                let checks = run.count as usize * usize::from(run.op.shape().checks);
+                let checks = run.count as usize * usize::from(run.op.shape().checks());
                 passed += checks;
                 if let Some(later) = left.checked_sub(runs.rest().len()) {
                     return passed.wrapping_sub(1 + later.checked_div(self.width).unwrap_or(0));
@@ -139,6 +157,9 @@ impl<'a> Code<'a> {
 impl Totals {
     fn admit(&mut self, run: Run<'_>) -> Option<()> {
         require(run.target <= self.slots)?;
+        self.latest_op = self.latest_op.max(Some(run.op));
+        self.may_end_early |= run.op == Op::EndIfZero;
+        self.has_far_constants |= run.op == Op::Constant && has_far_constants(run.operands.bytes());
         if run.op == Op::Iterate {
             return self.admit_iteration(run.target, Iteration::new(run.operands)?);
         }
@@ -151,7 +172,7 @@ impl Totals {
             self.slots = self.slots.max(target);
         }
         // Code is under 4 GiB, so neither total can overflow.
-        self.checks += run.count * u32::from(shape.checks);
+        self.checks += run.count * u32::from(shape.checks());
         self.work += u64::from(run.count * u32::from(shape.operations));
         Some(())
     }
@@ -170,6 +191,12 @@ impl Totals {
         self.steps = self.steps.max(steps);
         require(iteration.is_finished())
     }
+}
+
+/// Whether one of the constants in `bytes` is out of the range of `f32`.
+#[inline(never)]
+pub(crate) fn has_far_constants(bytes: &[u8]) -> bool {
+    bytes.as_chunks().0.iter().any(|&constant| !Constant(constant).fits_f32())
 }
 
 fn require(condition: bool) -> Option<()> {

@@ -23,7 +23,8 @@ impl<'a> Operands<'a> {
         self.split(count.checked_mul(self.width)?)
     }
 
-    #[inline(never)]
+    #[cfg_attr(target_os = "none", inline(never))]
+    #[cfg_attr(not(target_os = "none"), inline)]
     fn number(&mut self, bytes: usize) -> Option<u32> {
         Some(self.split(bytes)?.bytes.iter().rev().fold(0, |number, &byte| number << 8 | u32::from(byte)))
     }
@@ -37,6 +38,7 @@ impl<'a> Operands<'a> {
 impl Iterator for Operands<'_> {
     type Item = u32;
 
+    #[inline]
     fn next(&mut self) -> Option<u32> {
         // One that is no multiple becomes too large for a slot, a column or a length.
         Some(self.number(self.width)?.rotate_right(OPERAND_SCALE.ilog2()))
@@ -114,6 +116,7 @@ impl<'a> Iterator for Runs<'a> {
         let (count, target) = (rest.number(1).filter(|&count| count > 0)?, rest.next()?);
         let bytes = match op {
             Op::Constant => count as usize * 12,
+            Op::EndIfZero if count > 1 => return None,
             Op::Iterate => rest.number(4).filter(|_| count == 1)? as usize,
             _ => count as usize * usize::from(op.shape().inputs) * rest.width,
         };

@@ -35,14 +35,14 @@ impl Block<'_> {
 
     /// As [`Self::run`], in the one copy of the interpreter for each precision.
     #[inline(always)]
-    pub(crate) fn run_scalar<T: Real>(&self, slots: &mut [T]) -> Result<(), usize> {
+    pub(crate) fn run_scalar<T: Real>(&self, scalar: &mut Scalar<T>, slots: &mut [T]) -> Result<(), usize> {
         #[inline(never)]
-        unsafe fn shared<T: Real>(code: *const u8, slots: *mut T, width: usize) -> Stop {
+        unsafe fn shared<T: Real>(scalar: &mut Scalar<T>, code: *const u8, slots: *mut T, width: usize) -> Stop {
             // SAFETY: the caller's promise.
-            unsafe { start(&mut Scalar::new(), code, slots, width) }
+            unsafe { start(scalar, code, slots, width) }
         }
         // SAFETY: the block is valid, and has its slots.
-        self.enter(slots, |code, slots| unsafe { shared(code, slots, self.width) })
+        self.enter(slots, |code, slots| unsafe { shared(scalar, code, slots, self.width) })
     }
 
     #[inline(always)]
@@ -116,7 +116,8 @@ impl<A: Arithmetic, const W: usize> Machine<'_, A, W> {
                 (self.count, self.target) = (head >> 8, element(self.slots, target));
                 core::mem::transmute::<u8, Op>(head as u8)
             };
-            if let Break(stop) = dispatch(op, &mut self) {
+            let flow = if op == Op::EndIfZero { self.end_if_zero() } else { dispatch(op, &mut self) };
+            if let Break(stop) = flow {
                 return stop;
             }
         }
@@ -239,6 +240,13 @@ impl<A: Arithmetic, const W: usize> Instruction<A> for &mut Machine<'_, A, W> {
 }
 
 impl<A: Arithmetic, const W: usize> Machine<'_, A, W> {
+    #[inline(always)]
+    fn end_if_zero(&mut self) -> ControlFlow<Stop> {
+        // SAFETY: the run has one instruction, with one operand.
+        let test = unsafe { self.load() };
+        if self.arithmetic.is_zero_throughout(test) { Break(None) } else { Continue(()) }
+    }
+
     #[inline(always)]
     fn constant(&mut self) {
         // SAFETY: the run has `count` constants, and a slot for each.

@@ -25,6 +25,12 @@ impl<T: Real> Lanes<T> {
     pub fn failures(&self) -> u32 {
         self.failures
     }
+
+    /// As [`Scalar::has_escaped`], in any lane.
+    #[inline(always)]
+    pub fn has_escaped(&self) -> bool {
+        self.scalar.has_escaped()
+    }
 }
 
 macro_rules! each_lane {
@@ -66,17 +72,22 @@ impl<T: Real> Arithmetic for Lanes<T> {
         [T::from_constant(constant); LANES]
     }
 
+    #[inline(always)]
+    fn is_zero_throughout(&self, a: [T; LANES]) -> bool {
+        a == [T::zero(); LANES]
+    }
+
     each_lane! {
         complement(a), add(a, b), sub(a, b), mul(a, b), div(a, b), div_or_zero(a, b), div_or_one(a, b),
         remainder(a, b, scale), cap(a), min(a, b), max(a, b), pow(a, b), log(a), floor(a), less(a, b),
-        less_equal(a, b), select(test, a, b),
+        less_equal(a, b), select(test, a, b), pow_near(a, c, n), pow_complement(a, c, n), log_near(a, c),
     }
 }
 
 #[cold]
 #[inline(never)]
 fn failing<T: Real>(check: Check, values: [T; LANES]) -> u32 {
-    values.iter().rev().fold(0, |lanes, &value| lanes << 1 | u32::from(!Scalar::holds(check, value)))
+    values.iter().rev().fold(0, |lanes, &value| lanes << 1 | u32::from(!check.holds(value)))
 }
 
 /// The slots in `memory`, from its first cache line on: a vector that straddles two is twice as slow.

@@ -1,151 +1,235 @@
-//! The primitive operations on one `f32` or `f64`. Every other arithmetic is measured against it.
+//! The primitive operations on one number. Every other arithmetic is measured against it.
 
 use core::marker::PhantomData;
 
+use num_traits::float::FloatCore;
+
 use super::native::seldom;
-use super::{Arithmetic, Check};
+use super::near_one::Base;
+use super::{Arithmetic, Check, Extended, Number, Watch};
 use crate::Real;
 use crate::format::{Constant, REMAINDER_EPSILONS, SUM_TOLERANCE};
+use crate::real::Sealed;
 
-/// Plain floating point.
+/// Floating point, plain or extended.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Scalar<T>(PhantomData<T>);
+pub struct Scalar<N> {
+    has_escaped: bool,
+    number: PhantomData<N>,
+}
 
-impl<T: Real> Scalar<T> {
-    /// The arithmetic, which has no state.
+impl<N: Number> Scalar<N> {
+    const TESTS_EACH_RESULT: bool = N::HAS_LIMITED_RANGE && !Watch::<N::Real>::HAS_FLAGS;
+
+    /// The arithmetic, with nothing computed yet.
     #[inline(always)]
     pub const fn new() -> Self {
-        Self(PhantomData)
+        Self { has_escaped: false, number: PhantomData }
+    }
+
+    /// Whether a result has overflowed or underflowed in a way that a [`Watch`] does not see.
+    #[inline(always)]
+    pub fn has_escaped(&self) -> bool {
+        self.has_escaped
     }
 
     /// `a` if it wins or is not a number, else `b`.
     #[inline(always)]
-    fn first_if(wins: bool, a: T, b: T) -> T {
+    fn first_if(wins: bool, a: N, b: N) -> N {
         if cfg!(target_os = "none") {
-            if wins || a.is_nan() && seldom(true) { a } else { b }
-        } else if wins | a.is_nan() {
+            if wins || a.is_undefined() && seldom(true) { a } else { b }
+        } else if wins | a.is_undefined() {
             a
         } else {
             b
         }
     }
 
-    /// Whether `a` meets `check`, with no branch.
     #[inline(always)]
-    pub(crate) fn holds(check: Check, a: T) -> bool {
-        match check {
+    fn watched_sum(&mut self, sum: N, a: N, b: N) -> N {
+        if Self::TESTS_EACH_RESULT && !sum.is_bounded() {
+            self.has_escaped |= a.is_bounded() && b.is_bounded();
+        }
+        sum
+    }
+
+    #[inline(always)]
+    fn watched_product(&mut self, product: N, a: N, b: N) -> N {
+        if Self::TESTS_EACH_RESULT {
+            self.has_escaped |= is_out_of_range(product.mantissa(), a.mantissa(), b.mantissa());
+        }
+        product
+    }
+
+    #[inline(always)]
+    fn watched_extended(&mut self, result: Extended<N::Real>) -> N {
+        self.has_escaped |= N::HAS_LIMITED_RANGE && !result.is_in_range();
+        N::from_extended(result)
+    }
+}
+
+/// Whether a product, quotient or power of `a` and `b` is no normal number only for want of range.
+#[cfg_attr(target_os = "none", inline(never))]
+fn is_out_of_range<T: Real>(result: T, a: T, b: T) -> bool {
+    !result.is_normal_number() && a != T::zero() && b != T::zero() && a.is_finite() && b.is_finite()
+}
+
+#[inline(always)]
+fn base<N: Number>(value: N, complement: N) -> Base<Extended<N::Real>> {
+    Base { value: value.extended(), complement: complement.extended() }
+}
+
+impl Check {
+    /// Whether `a` meets it, with no branch.
+    #[inline(always)]
+    pub(crate) fn holds<T: Real>(self, a: T) -> bool {
+        match self {
             Check::NonNegative => (a >= T::zero()) & (a < T::infinity()),
             Check::Unit => (a >= T::zero()) & (a <= T::one()),
             Check::One => (a - T::one()).abs() <= T::of(SUM_TOLERANCE),
         }
     }
-}
 
-impl<T: Real> Arithmetic for Scalar<T> {
-    type Value = T;
-
+    /// As [`Self::holds`]. The bits of the numbers from +0 up are in order, so one integer comparison
+    /// decides.
     #[inline(always)]
-    fn check(&mut self, check: Check, a: T) -> bool {
-        // The bits of the numbers from +0 up are in order, so one integer comparison decides.
-        match check {
+    fn holds_by_bits<T: Real>(self, a: T) -> bool {
+        match self {
             Check::NonNegative => a.bits() < T::infinity().bits() || seldom(a).is_negative_zero(),
             // ARM can compare with the bits of 1 in one instruction, but not with those of the next number.
             Check::Unit if cfg!(target_os = "none") => {
                 a.bits() < T::one().bits() || seldom(a).bits() == T::one().bits() || a.is_negative_zero()
             }
             Check::Unit => a.bits() <= T::one().bits() || a.is_negative_zero(),
-            Check::One => Self::holds(check, a),
+            Check::One => self.holds(a),
+        }
+    }
+}
+
+impl<N: Number> Arithmetic for Scalar<N> {
+    type Value = N;
+
+    #[inline(always)]
+    fn check(&mut self, check: Check, a: N) -> bool {
+        if N::HAS_LIMITED_RANGE {
+            check.holds_by_bits(a.rounded())
+        } else {
+            check.holds(if check == Check::NonNegative { a.mantissa() } else { a.extended().rounded_off_zero() })
         }
     }
 
     #[inline(always)]
-    fn constant(&mut self, constant: Constant) -> T {
-        T::from_constant(constant)
+    fn is_zero_throughout(&self, a: N) -> bool {
+        a.is_nought()
     }
 
     #[inline(always)]
-    fn complement(&mut self, a: T) -> T {
-        T::one() - a
+    fn constant(&mut self, constant: Constant) -> N {
+        N::from_stored(constant)
     }
 
     #[inline(always)]
-    fn add(&mut self, a: T, b: T) -> T {
-        a + b
+    fn complement(&mut self, a: N) -> N {
+        N::small(1.0) - a
     }
 
     #[inline(always)]
-    fn sub(&mut self, a: T, b: T) -> T {
-        a - b
+    fn add(&mut self, a: N, b: N) -> N {
+        self.watched_sum(a + b, a, b)
     }
 
     #[inline(always)]
-    fn mul(&mut self, a: T, b: T) -> T {
-        a * b
+    fn sub(&mut self, a: N, b: N) -> N {
+        self.watched_sum(a - b, a, b)
     }
 
     #[inline(always)]
-    fn div(&mut self, a: T, b: T) -> T {
-        a / b
+    fn mul(&mut self, a: N, b: N) -> N {
+        self.watched_product(a * b, a, b)
     }
 
     #[inline(always)]
-    fn div_or_zero(&mut self, a: T, b: T) -> T {
-        if b == T::zero() { seldom(T::zero()) } else { a / b }
+    fn div(&mut self, a: N, b: N) -> N {
+        self.watched_product(a / b, a, b)
     }
 
     #[inline(always)]
-    fn div_or_one(&mut self, a: T, b: T) -> T {
-        if b == T::zero() { seldom(T::one()) } else { a / b }
+    fn div_or_zero(&mut self, a: N, b: N) -> N {
+        if b.is_nought() { seldom(N::small(0.0)) } else { self.div(a, b) }
     }
 
     #[inline(always)]
-    fn remainder(&mut self, a: T, b: T, scale: T) -> T {
-        let noise = T::of(REMAINDER_EPSILONS) * T::epsilon() * scale.abs();
-        if (a - b).abs() < noise { T::zero() } else { a - b }
+    fn div_or_one(&mut self, a: N, b: N) -> N {
+        if b.is_nought() { seldom(N::small(1.0)) } else { self.div(a, b) }
     }
 
     #[inline(always)]
-    fn cap(&mut self, a: T) -> T {
-        if a > T::one() { T::one() } else { a }
+    fn remainder(&mut self, a: N, b: N, scale: N) -> N {
+        let noise = N::from_real(N::Real::of(REMAINDER_EPSILONS) * N::Real::epsilon()) * scale.magnitude();
+        let difference = self.sub(a, b);
+        if difference.magnitude() < noise { N::small(0.0) } else { difference }
     }
 
     #[inline(always)]
-    fn min(&mut self, a: T, b: T) -> T {
+    fn cap(&mut self, a: N) -> N {
+        if N::small(1.0) < a { N::small(1.0) } else { a }
+    }
+
+    #[inline(always)]
+    fn min(&mut self, a: N, b: N) -> N {
         Self::first_if(a <= b, a, b)
     }
 
     #[inline(always)]
-    fn max(&mut self, a: T, b: T) -> T {
+    fn max(&mut self, a: N, b: N) -> N {
         Self::first_if(a >= b, a, b)
     }
 
+    /// The library raises no flag for a power that is out of range.
     #[inline(always)]
-    fn pow(&mut self, a: T, b: T) -> T {
-        a.power(b)
+    fn pow(&mut self, a: N, b: N) -> N {
+        let power = a.raised_to(b);
+        self.has_escaped |= N::HAS_LIMITED_RANGE && is_out_of_range(power.mantissa(), a.mantissa(), b.mantissa());
+        power
     }
 
     #[inline(always)]
-    fn log(&mut self, a: T) -> T {
-        a.logarithm()
+    fn log(&mut self, a: N) -> N {
+        a.ln()
     }
 
     #[inline(always)]
-    fn floor(&mut self, a: T) -> T {
-        a.round_down()
+    fn floor(&mut self, a: N) -> N {
+        a.whole_part()
     }
 
     #[inline(always)]
-    fn less(&mut self, a: T, b: T) -> T {
-        if a < b { T::one() } else { T::zero() }
+    fn less(&mut self, a: N, b: N) -> N {
+        if a < b { N::small(1.0) } else { N::small(0.0) }
     }
 
     #[inline(always)]
-    fn less_equal(&mut self, a: T, b: T) -> T {
-        if a <= b { T::one() } else { T::zero() }
+    fn less_equal(&mut self, a: N, b: N) -> N {
+        if a <= b { N::small(1.0) } else { N::small(0.0) }
     }
 
     #[inline(always)]
-    fn select(&mut self, test: T, a: T, b: T) -> T {
-        if test > T::zero() { a } else { b }
+    fn select(&mut self, test: N, a: N, b: N) -> N {
+        if test.mantissa() > N::Real::default() { a } else { b }
+    }
+
+    #[inline(never)]
+    fn pow_near(&mut self, a: N, complement: N, exponent: N) -> N {
+        self.watched_extended(base(a, complement).power(exponent.extended()))
+    }
+
+    #[inline(never)]
+    fn pow_complement(&mut self, a: N, complement: N, exponent: N) -> N {
+        self.watched_extended(base(a, complement).power_complement(exponent.extended()))
+    }
+
+    #[inline(never)]
+    fn log_near(&mut self, a: N, complement: N) -> N {
+        self.watched_extended(base(a, complement).logarithm())
     }
 }

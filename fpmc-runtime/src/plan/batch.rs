@@ -3,13 +3,14 @@
 
 use super::Progress;
 use crate::format::{Dial, MAX_KNOBS};
-use crate::machine::Block;
+use crate::machine::{Block, Scalar, Watch};
 #[cfg(not(target_os = "none"))]
 use crate::machine::{LANES, Lanes, Wide, widest};
-use crate::{Program, Real};
+use crate::{Configuration, Program, Real};
 
 /// A search's memory: `N` lanes for each slot, and for each section the lanes that failed it.
 struct Memory<'m, T, const N: usize> {
+    /// The slots, and all the memory that follows them.
     slots: &'m mut [[T; N]],
     failures: &'m mut [T],
 }
@@ -20,21 +21,28 @@ impl<'m, T: Real, const N: usize> Memory<'m, T, N> {
         let (failures, rest) = memory.split_at_mut_checked(program.code.blocks().len()).unwrap_or_default();
         #[cfg(not(target_os = "none"))]
         let rest = if N == 1 { rest } else { crate::machine::aligned(rest) };
-        let slots = rest.as_chunks_mut().0;
-        Self { slots: slots.get_mut(..program.code.slots()).unwrap_or_default(), failures }
+        Self { slots: rest.as_chunks_mut().0, failures }
     }
 
-    fn load(self, point: &[T]) {
-        self.slots.as_flattened_mut().fill(T::zero());
-        self.slots.iter_mut().zip(point).for_each(|(slot, &value)| *slot = [value; N]);
+    fn load(self, program: &Program<'_>, point: &[T]) {
+        for (index, slot) in self.slots.iter_mut().enumerate().take(program.code.slots()) {
+            *slot = [point.get(index).copied().unwrap_or_default(); N];
+        }
     }
+}
+
+/// What came of running a section.
+struct Ran {
+    /// A bit for each lane that failed a check.
+    failures: u32,
+    has_escaped: bool,
 }
 
 pub(super) fn load_point<T: Real>(program: &Program<'_>, point: &[T], memory: &mut [T], is_wide: bool) {
     match is_wide {
         #[cfg(not(target_os = "none"))]
-        true => Memory::<T, LANES>::new(program, memory).load(point),
-        _ => Memory::<T, 1>::new(program, memory).load(point),
+        true => Memory::<T, LANES>::new(program, memory).load(program, point),
+        _ => Memory::<T, 1>::new(program, memory).load(program, point),
     }
 }
 
@@ -44,7 +52,11 @@ pub(super) fn advance<T: Real>(progress: &mut Progress<T>, program: &Program<'_>
     if progress.is_wide {
         return widest(InLanes { progress, program, memory, end });
     }
-    let run = |block: &Block<'_>, slots: &mut [[T; 1]]| block.run_scalar(slots.as_flattened_mut()).is_err().into();
+    let run = |block: &Block<'_>, slots: &mut [[T; 1]]| {
+        let mut scalar = Scalar::new();
+        let failures = block.run_scalar(&mut scalar, slots.as_flattened_mut()).is_err().into();
+        Ran { failures, has_escaped: scalar.has_escaped() }
+    };
     batches(progress, program, Memory::new(program, memory), end, run);
 }
 
@@ -68,21 +80,23 @@ impl<T: Real> Wide for InLanes<'_, T> {
             #[inline(always)]
             |block: &Block<'_>, slots: &mut [[T; LANES]]| {
                 let mut lanes = Lanes::new();
-                block.run(&mut lanes, slots).map_or(u32::MAX, |()| lanes.failures())
+                let failures = block.run(&mut lanes, slots).map_or(u32::MAX, |()| lanes.failures());
+                Ran { failures, has_escaped: lanes.has_escaped() }
             },
         );
     }
 }
 
-/// `run` runs one section, and gives a bit for each lane that failed it.
+/// `run` runs one section.
 #[inline(always)]
 fn batches<T: Real, const N: usize>(
     progress: &mut Progress<T>,
     program: &Program<'_>,
     Memory { slots, failures }: Memory<'_, T, N>,
     end: u32,
-    run: impl Fn(&Block<'_>, &mut [[T; N]]) -> u32,
+    run: impl Fn(&Block<'_>, &mut [[T; N]]) -> Ran,
 ) {
+    let watch = Watch::<T>::start();
     let variant_size = program.body.variant_size.max(1);
     let (mut variant, mut previous_variant) =
         (progress.next / variant_size, progress.loaded.map(|it| it / variant_size));
@@ -92,36 +106,89 @@ fn batches<T: Real, const N: usize>(
         let first = progress.next;
         variant += u32::from(first - variant * variant_size == variant_size);
         // A batch stays in one variant. Lanes past its size run on, and are ignored.
-        let size = (end - first).min((variant + 1) * variant_size - first).min(N as u32);
+        let size = (end - first).min((variant + 1) * variant_size - first).clamp(1, N as u32);
         let previous = progress.loaded.replace(first);
-        let (is_regular, mut moved) = (previous == first.checked_sub(N as u32), 0u32);
+        let is_regular = previous == first.checked_sub(N as u32);
+        let mut moved = 0u32;
         for (knob, dial) in program.dials().enumerate() {
-            let Some(quiet) = quiet.get_mut(knob).filter(|quiet| !is_regular || first >= **quiet) else { continue };
-            if dial.slots > 0 && previous.is_none_or(|previous| has_moved::<N>(dial, previous, first)) {
+            // With one lane, the test below costs no more than this one.
+            if let Some(quiet) = quiet.get_mut(knob).filter(|_| N > 1) {
+                if is_regular && first < *quiet {
+                    continue;
+                }
+                *quiet = quiet_until::<N>(dial, first);
+            }
+            if previous.is_none_or(|previous| has_moved::<N>(dial, previous, first)) && dial.slots > 0 {
                 moved |= 1 << knob;
                 turn(program, dial, first, slots);
             }
-            *quiet = quiet_until::<N>(dial, first);
         }
         let mut failed = 0;
+        let mut has_escaped = program.doubts::<T>();
         for (block, failures) in program.code.blocks().zip(failures.iter_mut()) {
             if block.serves(variant) {
                 if block.section.knobs & moved != 0 || !previous_variant.is_some_and(|it| block.serves(it)) {
-                    *failures = T::from_word(run(&block, slots));
+                    let ran = run(&block, slots);
+                    *failures = T::from_word(ran.failures);
+                    has_escaped |= ran.has_escaped;
                 }
                 failed |= failures.word();
             }
         }
-        progress.rank(program, slots, (first, variant), !failed & u32::MAX >> (u32::BITS - size.max(1)));
-        (progress.next, previous_variant) = (first + size, Some(variant));
+        progress.next = first + size;
+        if watch.has_escaped() || has_escaped {
+            rank_extended(progress, program, slots, first);
+            progress.loaded = None;
+            previous_variant = None;
+        } else {
+            let tried = u32::MAX >> (u32::BITS - size);
+            progress.skipped += if N == 1 { failed } else { (failed & tried).count_ones() };
+            progress.rank(program, slots, (first, variant), !failed & tried);
+            previous_variant = Some(variant);
+        }
+    }
+}
+
+/// Ranks the configurations from `first` up to the next one by one, in extended numbers. Of the
+/// slots, only the point's are kept.
+#[cold]
+#[inline(always)]
+fn rank_extended<T: Real, const N: usize>(
+    progress: &mut Progress<T>,
+    program: &Program<'_>,
+    slots: &mut [[T; N]],
+    first: u32,
+) {
+    let memory = slots.as_flattened_mut();
+    let moved_parameters = if N > 1 { program.parameter_count() } else { 0 };
+    for parameter in 0..moved_parameters {
+        copy(memory, parameter * N, parameter);
+    }
+    for configuration in first..progress.next {
+        let result = program.run_extended(Configuration(configuration), &[], memory);
+        progress.rank_one(program, memory, configuration, result);
+    }
+    for cell in (0..moved_parameters * N).rev() {
+        copy(memory, cell / N, cell);
+    }
+}
+
+fn copy<T: Real>(memory: &mut [T], from: usize, to: usize) {
+    let value = memory.get(from).copied().unwrap_or_default();
+    if let Some(cell) = memory.get_mut(to) {
+        *cell = value;
     }
 }
 
 /// Whether some lane's choice differs between the batches that start at `old` and at `new`.
 #[inline(always)]
 fn has_moved<const N: usize>(dial: Dial, old: u32, new: u32) -> bool {
-    let (stride, distance) = (dial.stride.max(1), new - old);
-    let is_whole_turns = N > 1 && distance.checked_rem(stride.wrapping_mul(dial.choices)) == Some(0);
+    if N == 1 {
+        return old.checked_div(dial.stride) != new.checked_div(dial.stride);
+    }
+    let stride = dial.stride.max(1);
+    let distance = new - old;
+    let is_whole_turns = distance.checked_rem(stride.wrapping_mul(dial.choices)) == Some(0);
     !is_whole_turns && u64::from(old % stride) + u64::from(distance) + N as u64 > u64::from(stride)
 }
 

@@ -29,6 +29,8 @@ pub struct Plan<T> {
     pub is_feasible: bool,
     /// The value of the objective, if the program has one.
     pub objective: Option<T>,
+    /// The configurations that were tried, and at which the point is invalid.
+    pub skipped: u32,
 }
 
 /// A search, less its program and its memory.
@@ -40,6 +42,9 @@ pub(crate) struct Progress<T> {
     /// The first configuration of the batch whose values the slots hold.
     loaded: Option<u32>,
     best: Option<Candidate<T>>,
+    skipped: u32,
+    /// Whether one of those skipped is only out of range, and so might be the best.
+    is_partial: bool,
     #[cfg_attr(target_os = "none", allow(dead_code))]
     is_wide: bool,
 }
@@ -59,7 +64,7 @@ pub struct Search<'s, T> {
 
 impl<T: Real> Search<'_, T> {
     /// Tries up to `budget` more configurations, and says whether all have now been tried. Each
-    /// costs at most one evaluation.
+    /// costs at most one evaluation, which is slower where it overflows or underflows.
     #[doc = example!(
         "let mut search = program.search(start, &[0.5], &mut memory)?;",
         "assert_eq!([search.advance(2), search.advance(2)], [false, true]);",
@@ -68,14 +73,15 @@ impl<T: Real> Search<'_, T> {
         self.progress.advance(self.program, self.memory, budget)
     }
 
-    /// The best of the configurations tried so far, unless none of them was valid.
+    /// The best of the configurations tried so far, unless none of them was valid, or one was refused as
+    /// out of range.
     #[doc = example!(
         "let mut search = program.search(start, &[0.5], &mut memory)?;",
         "search.advance(1);",
         "assert!(!search.best().unwrap().is_feasible);",
     )]
     pub fn best(&self) -> Option<Plan<T>> {
-        self.progress.best()
+        self.progress.sure_best(self.program).ok()?
     }
 
     /// The number of configurations tried so far.
@@ -137,6 +143,7 @@ impl Program<'_> {
     ///
     /// # Errors
     /// As [`Self::search`]. If no configuration is valid at `point`, the error is that of `current`.
+    /// If one is refused as out of range, so is the plan.
     #[doc = example!(
         "let plan = program.plan(start, &[0.5], &mut memory)?;",
         "assert_eq!(program.choice(plan.configuration, retry)?, 1);",
@@ -144,7 +151,9 @@ impl Program<'_> {
     pub fn plan<T: Real>(&self, current: Configuration, point: &[T], memory: &mut [T]) -> Result<Plan<T>, Error> {
         let mut progress = Progress::start(self, current, point, memory)?;
         progress.advance(self, memory, u32::MAX);
-        progress.best().ok_or_else(|| self.evaluate_in(current, point, memory).err().unwrap_or(Error::Malformed))
+        progress
+            .sure_best(self)?
+            .ok_or_else(|| self.evaluate_in(current, point, memory).err().unwrap_or(Error::Malformed))
     }
 }
 
@@ -165,18 +174,42 @@ impl<T: Real> Progress<T> {
         }
         program.check_finite(point)?;
         let is_wide = program.fast_search_len() > program.search_len() && memory.len() >= program.fast_search_len();
-        let progress = Self { current: current.0, next: 0, loaded: None, best: None, is_wide };
-        batch::load_point(program, point, memory, is_wide);
+        let mut progress =
+            Self { current: current.0, next: 0, loaded: None, best: None, skipped: 0, is_partial: false, is_wide };
+        if program.body.dials.is_empty() {
+            // Such a program overwrites the point in its slots, so it is evaluated while another copy is at hand.
+            let result = program.evaluate_in(current, point, memory).map(drop);
+            progress.rank_one(program, memory, current.0, result);
+        } else {
+            batch::load_point(program, point, memory, is_wide);
+        }
         Ok(progress)
     }
 
     /// `memory` is that which it started with.
     pub(crate) fn advance(&mut self, program: &Program<'_>, memory: &mut [T], budget: u32) -> bool {
-        batch::advance(self, program, memory, self.next.saturating_add(budget).min(program.configurations()));
+        let end = self.next.saturating_add(budget).min(program.configurations());
+        if !program.body.dials.is_empty() {
+            batch::advance(self, program, memory, end);
+        }
+        self.next = end;
         self.next == program.configurations()
     }
 
+    pub(crate) fn skipped(&self) -> u32 {
+        self.skipped.min(self.next)
+    }
+
+    /// As [`Self::best`], unless a configuration that could not be evaluated might be better.
+    pub(crate) fn sure_best(&self, program: &Program<'_>) -> Result<Option<Plan<T>>, Error> {
+        if self.is_partial { Err(program.out_of_range()) } else { Ok(self.best()) }
+    }
+
+    pub(crate) fn is_partial(&self) -> bool {
+        self.is_partial
+    }
+
     pub(crate) fn best(&self) -> Option<Plan<T>> {
-        self.best.map(Candidate::plan)
+        self.best.filter(|_| self.next > 0).map(|best| best.plan(self.skipped()))
     }
 }

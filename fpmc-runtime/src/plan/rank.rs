@@ -3,8 +3,9 @@
 use core::cmp::Ordering;
 
 use super::{Plan, Progress};
+use crate::evaluate::sides_in;
 use crate::format::{Output, flag};
-use crate::{Configuration, Outcome, Program, Real};
+use crate::{Configuration, Error, Outcome, Program, Real, Rule};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Candidate<T> {
@@ -20,15 +21,48 @@ pub(super) struct Candidate<T> {
 }
 
 impl<T: Real> Candidate<T> {
-    pub(super) fn plan(self) -> Plan<T> {
+    /// `None` if a requirement or the objective has no value. `slot` gives the number in a slot.
+    #[inline(always)]
+    fn new(configuration: u32, outputs: &[[u8; 12]], slot: impl Fn(u32) -> T) -> Option<Self> {
+        let mut new = Self { shortfall: T::zero(), cost: T::zero(), tie: (0, 0), configuration, sense: 0 };
+        for output in outputs {
+            let flags = Output::read(output).flags;
+            if flags & flag::DECISIVE == 0 {
+                continue;
+            }
+            let outcome = Outcome::read(output, &slot);
+            if !outcome.is_defined() {
+                return None;
+            }
+            if flags & flag::REQUIRED != 0 && !outcome.holds() {
+                new.shortfall = new.shortfall + shortfall(outcome);
+            }
+            if flags & flag::MINIMIZE != 0 {
+                new.cost = outcome.value;
+                new.sense = flag::MINIMIZE;
+            } else if flags & flag::MAXIMIZE != 0 {
+                new.cost = -outcome.value;
+                new.sense = flag::MAXIMIZE;
+            }
+        }
+        Some(new)
+    }
+
+    pub(super) fn plan(self, skipped: u32) -> Plan<T> {
         let objective = (self.sense != 0).then(|| if self.sense == flag::MINIMIZE { self.cost } else { -self.cost });
-        Plan { configuration: Configuration(self.configuration), is_feasible: self.shortfall == T::zero(), objective }
+        Plan {
+            configuration: Configuration(self.configuration),
+            is_feasible: self.shortfall == T::zero(),
+            objective,
+            skipped,
+        }
     }
 }
 
 impl<T: Real> Progress<T> {
     /// Ranks the `valid` lanes of the batch that starts at configuration `first`, in `variant`.
-    #[inline(always)]
+    #[cfg_attr(target_os = "none", inline(never))]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(super) fn rank<const N: usize>(
         &mut self,
         program: &Program<'_>,
@@ -47,24 +81,25 @@ impl<T: Real> Progress<T> {
             let read = |slot: u32| {
                 slots.get(slot as usize).and_then(|slot| slot.get(lane as usize)).copied().unwrap_or_default()
             };
-            let mut new =
-                Candidate { shortfall: T::zero(), cost: T::zero(), tie: (0, 0), configuration: first + lane, sense: 0 };
-            let is_defined = outputs.iter().map(Output::read).all(|Output { value, bound, flags }| {
-                let outcome = Outcome { value: read(value), bound: read(bound), flags };
-                if flags & flag::REQUIRED != 0 {
-                    new.shortfall = new.shortfall + shortfall(outcome);
-                }
-                if flags & flag::MINIMIZE != 0 {
-                    (new.cost, new.sense) = (outcome.value, flag::MINIMIZE);
-                } else if flags & flag::MAXIMIZE != 0 {
-                    (new.cost, new.sense) = (-outcome.value, flag::MAXIMIZE);
-                }
-                !outcome.value.is_nan() && !outcome.bound.is_nan()
-            });
-            if is_defined {
-                self.offer(program, new);
+            match Candidate::new(first + lane, outputs, read) {
+                Some(candidate) => self.offer(program, candidate),
+                None => self.skipped += 1,
             }
         }
+    }
+
+    /// Ranks a configuration whose results are in plain `slots`, or counts it as skipped.
+    pub(super) fn rank_one(
+        &mut self,
+        program: &Program<'_>,
+        slots: &[T],
+        configuration: u32,
+        result: Result<(), Error>,
+    ) {
+        let variant = configuration.checked_div(program.body.variant_size).unwrap_or(0);
+        self.skipped += u32::from(result.is_err());
+        self.is_partial |= matches!(result, Err(Error::InvalidPoint(fault)) if fault.rule() == Rule::Underflow);
+        self.rank::<1>(program, slots.as_chunks().0, (configuration, variant), result.is_ok().into());
     }
 
     #[inline]
@@ -73,10 +108,7 @@ impl<T: Real> Progress<T> {
             .best
             .map_or(Some(Ordering::Less), |best| (new.shortfall, new.cost).partial_cmp(&(best.shortfall, best.cost)));
         if matches!(order, Some(Ordering::Less | Ordering::Equal)) {
-            new.tie = program.dials().fold((0, 0), |(changes, position), dial| {
-                let choice = dial.choice(new.configuration);
-                (changes + u32::from(choice != dial.choice(self.current)), position * dial.choices + choice)
-            });
+            new.tie = tie(program, new.configuration, self.current);
             if order == Some(Ordering::Less) || self.best.is_some_and(|best| new.tie < best.tie) {
                 self.best = Some(new);
             }
@@ -84,26 +116,40 @@ impl<T: Real> Progress<T> {
     }
 }
 
-/// A bit for each lane that may be as good as `best`. Most batches have none, and then need no work
-/// lane by lane.
+/// [`Candidate::tie`], for a system that is in the configuration `current`.
+#[inline(never)]
+fn tie(program: &Program<'_>, configuration: u32, current: u32) -> (u32, u32) {
+    let mut changes = 0;
+    let mut position = 0;
+    for dial in program.dials() {
+        let choice = dial.choice(configuration);
+        changes += u32::from(choice != dial.choice(current));
+        position = position * dial.choices + choice;
+    }
+    (changes, position)
+}
+
+/// A bit for each lane that may be as good as `best`, or may have no value. Most batches have none,
+/// and then need no work lane by lane.
 #[inline(always)]
 #[allow(clippy::indexing_slicing, clippy::needless_range_loop, reason = "every array has `N` elements")]
 fn rivals<T: Real, const N: usize>(best: Candidate<T>, outputs: &[[u8; 12]], slots: &[[T; N]]) -> u32 {
-    // A lane is out when it is above 0 here.
+    // A lane is out when it is above 0 here. What is not a number stays so, and is not out.
     let mut excess = [-best.shortfall; N];
+    let positive = |difference: T| if difference < T::zero() { T::zero() } else { difference };
+    let zeros = [T::zero(); N];
     let is_feasible = best.shortfall == T::zero();
-    if is_feasible && best.sense == 0 && best.tie.0 == 0 {
-        return 0;
-    }
-    for Output { value, bound, flags } in outputs.iter().map(Output::read) {
-        let (Some(values), Some(bounds)) = (slots.get(value as usize), slots.get(bound as usize)) else { return 0 };
-        let is_objective = flags & (flag::MINIMIZE | flag::MAXIMIZE) != 0;
-        let sign = if flags & (flag::ABOVE | flag::MAXIMIZE) != 0 { -T::one() } else { T::one() };
-        let positive = |difference: T| if difference > T::zero() { difference } else { T::zero() };
-        if is_objective && is_feasible {
+    for output in outputs.iter().map(Output::read) {
+        let flags = output.flags;
+        let Some((values, bounds)) = sides_in(output, slots, &zeros) else { return 0 };
+        let Some(thresholds) = slots.get(output.bound as usize) else { return 0 };
+        let sign = if flags & flag::ABOVE != 0 { -T::one() } else { T::one() };
+        if flags & (flag::MINIMIZE | flag::MAXIMIZE) != 0 {
             let sign = if flags & flag::MINIMIZE != 0 { T::one() } else { -T::one() };
+            // Beside an infeasible plan no cost rules a lane out.
+            let cost = if is_feasible { best.cost } else { T::infinity() };
             for lane in 0..N {
-                excess[lane] = excess[lane] + positive(sign * values[lane] - best.cost);
+                excess[lane] = excess[lane] + positive(sign * values[lane] - cost);
             }
         } else if flags & flag::REQUIRED != 0 && is_feasible {
             for lane in 0..N {
@@ -114,8 +160,14 @@ fn rivals<T: Real, const N: usize>(best: Candidate<T>, outputs: &[[u8; 12]], slo
             let share = T::one() - T::of(1e-3);
             for lane in 0..N {
                 excess[lane] =
-                    excess[lane] + share * positive(sign * (values[lane] - bounds[lane]) / scale(bounds[lane]));
+                    excess[lane] + share * positive(sign * (values[lane] - bounds[lane]) / scale(thresholds[lane]));
             }
+        }
+    }
+    // With no objective, nothing beats a feasible plan that changes no knob.
+    if is_feasible && best.sense == 0 && best.tie.0 == 0 {
+        for lane in 0..N {
+            excess[lane] = excess[lane] + T::one();
         }
     }
     let mut are_all_out = true;
@@ -134,10 +186,10 @@ fn scale<T: Real>(bound: T) -> T {
     if (bound.abs() > T::zero()) & (bound.abs() < T::infinity()) { bound.abs() } else { T::one() }
 }
 
-/// How far a requirement is missed, relative to its threshold. Above 0 exactly when it is.
+/// How far a requirement that fails is missed, relative to its threshold. Never 0.
 #[inline(always)]
 fn shortfall<T: Real>(outcome: Outcome<T>) -> T {
-    let missed = (outcome.value - outcome.bound).abs() / scale(outcome.bound);
-    let missed = if missed > T::min_positive_value() { missed } else { T::min_positive_value() };
-    if outcome.holds() { T::zero() } else { missed }
+    let (value, bound) = outcome.sides();
+    let missed = (value - bound).abs() / scale(outcome.bound);
+    if missed > T::min_positive_value() { missed } else { T::min_positive_value() }
 }

@@ -9,8 +9,9 @@ use anyhow::{Context, Result, bail};
 use fpmc_runtime::{Error, Evaluation, Program, Property};
 
 use crate::input::Loaded;
-use crate::output::{title, truth};
+use crate::output::title;
 use crate::picture::{Map, Outlasting, Series, curves};
+use crate::truth::truth;
 use crate::{Status, args};
 use grid::Grid;
 
@@ -86,7 +87,7 @@ fn evaluate(
     grid: &Grid<'_>,
     mut each: impl FnMut(usize, Result<Evaluation<'_, f64>, Error>) -> Result<()>,
 ) -> Result<()> {
-    let mut workspace = vec![0.0; program.workspace_len().max(super::if_modest(program.batch_len()))];
+    let mut workspace = super::memory::<f64>(program.workspace_len(), program.batch_len());
     let (mut point, mut points, mut done) = (grid.start.clone(), Vec::new(), 0);
     while done < grid.len() {
         grid.move_to(done, program, &mut point)?;

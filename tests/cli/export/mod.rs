@@ -6,13 +6,13 @@ mod text;
 
 use fpmc_runtime::{Configuration, Outcome, Program};
 
-use crate::export_c::{FUNCTIONS, FUSED, FX, OPEN_SUM, TRANSCENDENTAL, points};
+use crate::export_c::{FUNCTIONS, FUSED, FX, OPEN_SUM, STRICT, TRANSCENDENTAL, points};
 
 const HOSTILE: &[&str] = &[concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cli/models/hostile.toml")];
 const FX_SPEC: &[&str] = &[concat!(env!("CARGO_MANIFEST_DIR"), "/examples/fx/fx.toml")];
 
 /// Each with whether it calls `pow` or `log`, whose last digit depends on the library.
-const SOURCES: [(&[&str], bool); 7] = [
+const SOURCES: [(&[&str], bool); 8] = [
     (FX, false),
     (FX_SPEC, false),
     (FUNCTIONS, false),
@@ -20,6 +20,7 @@ const SOURCES: [(&[&str], bool); 7] = [
     (OPEN_SUM, false),
     (TRANSCENDENTAL, true),
     (HOSTILE, true),
+    (STRICT, true),
 ];
 
 /// A point and a configuration, and what the runtime makes of them.
@@ -47,5 +48,5 @@ fn cases(program: &Program<'_>, count: usize) -> Vec<Case> {
 }
 
 fn is_close(value: f64, expected: f64, tolerance: f64) -> bool {
-    value == expected || (value - expected).abs() < tolerance * expected.abs()
+    value == expected || value.is_nan() && expected.is_nan() || (value - expected).abs() < tolerance * expected.abs()
 }

@@ -20,15 +20,22 @@ fn the_text_evaluates_to_the_values_of_the_runtime() {
         // The circuit is polished after the text is made of it, which changes roundings.
         for (source, tolerance) in [(&source[..], 1e-9), (&["model.fpmc"], if is_rounded { 1e-13 } else { 0.0 })] {
             let text = export(&scratch, source);
-            for case in cases.iter().filter(|case| case.point.iter().all(|value| value.is_finite())) {
+            // The text is read here in plain floats, which must not overflow or underflow.
+            let is_moderate = |value: &f64| *value == 0.0 || (1e-10..1e10).contains(&value.abs());
+            for case in cases.iter().filter(|case| case.point.iter().all(is_moderate)) {
                 let place = format!("{source:?} at {:?}, {:?}", case.point, case.configuration);
                 let names = evaluate(&text, &program, case);
                 assert_eq!(names.is_some(), case.expected.is_ok(), "{place}");
                 for (outcome, number) in case.expected.iter().flatten().zip(1..) {
                     let result = |name: &str| names.as_ref()?.get(&format!("{name}[{number}]")).map(|it| it[0]);
                     let value = result("value").unwrap();
-                    assert!(is_close(value, outcome.value(), tolerance), "{place}: {value} is not {outcome:?}");
-                    if value == outcome.value() {
+                    let has_overflowed = value.is_infinite() && outcome.value().is_nan();
+                    let has_underflowed = value == 0.0 && outcome.value().is_subnormal();
+                    assert!(
+                        has_overflowed || has_underflowed || is_close(value, outcome.value(), tolerance),
+                        "{place}: {value} is not {outcome:?}"
+                    );
+                    if value == outcome.value() && !outcome.margin().is_some_and(f64::is_subnormal) {
                         assert_eq!(result("holds"), outcome.verdict().map(f64::from), "{place}");
                     }
                 }
@@ -80,7 +87,7 @@ fn evaluate(text: &str, program: &Program<'_>, case: &Case) -> Option<Names> {
             let mut reader = Reader { rest, names: &mut names };
             let value = reader.value();
             assert_eq!(reader.rest, "", "{line}");
-            if name.is_empty() && value != [1.0] || name.starts_with("value[") && value[0].is_nan() {
+            if name.is_empty() && value != [1.0] {
                 return None;
             }
             names.insert(name.into(), value);

@@ -7,4 +7,5 @@ mod buffers;
 #[path = "../../../../tests/frozen/rust/client.rs"]
 mod client;
 mod instructions;
+mod out_of_range;
 mod stored;

@@ -25,7 +25,7 @@ fn no_instruction_reads_or_skips_an_unwritten_slot() {
     for a in WIDTHS {
         for &op in Op::ALL.iter().filter(|op| op.shape().inputs > 0) {
             let draft = |target, operands: &[u32]| Draft {
-                conditions: encode(Condition::default()).repeat(op.shape().checks.into()),
+                conditions: encode(Condition::default()).repeat(op.shape().checks().into()),
                 ..a.draft(&a.run(op, 1, target, operands), 0)
             };
             let valid = vec![1; op.shape().inputs.into()];

@@ -56,12 +56,34 @@ fn every_flipped_bit_is_refused() {
 fn a_resealed_body_of_another_length_or_version_is_refused() {
     for bytes in programs() {
         let body = Draft::of(&bytes).body();
-        assert_eq!(seal(VERSION, &body), bytes);
+        assert_eq!(seal(Program::load(&bytes).unwrap().format(), &body), bytes);
         for length in 0..body.len() {
             assert_eq!(Program::load(&seal(VERSION, &body[..length])).err(), Some(Error::Malformed));
         }
         assert_eq!(Program::load(&seal(VERSION, &[&body[..], &[0]].concat())).err(), Some(Error::Malformed));
-        assert_eq!(Program::load(&seal(VERSION + 1, &body)).err(), Some(Error::Version));
+        for version in [0, VERSION + 1] {
+            assert_eq!(Program::load(&seal(version, &body)).err(), Some(Error::Version));
+        }
+    }
+}
+
+#[test]
+fn an_unknown_table_is_skipped_if_its_tag_is_odd() {
+    let body = Draft::of(&coin("p")).body();
+    let load = |version, tables: &[u8]| Program::load(&seal(version, &[&body, tables].concat())).err();
+    assert_eq!(load(2, &[7, 2, 0xab, 0xcd, 9, 0]), None);
+    assert_eq!(load(2, &[7, 0, 8, 1, 0xab]), Some(Error::Version));
+    assert_eq!(load(2, &[7, 3, 0xab]), Some(Error::Malformed));
+    assert_eq!(load(1, &[7, 0]), Some(Error::Malformed));
+}
+
+#[test]
+fn format_1_has_neither_the_instructions_nor_the_flags_of_format_2() {
+    let model = "dtmc const double p; module m s:[0..2]; [] s=0 -> W:(s'=1) + 1-W:(s'=2); endmodule";
+    for (weight, property) in [("pow(1-p, 5000)", "P=? [ F s=1 ]"), ("p", "P>=0.99999 [ F s=1 ]")] {
+        let bytes = bytes_of(compiler(&model.replace('W', weight), property));
+        assert_eq!(Program::load(&bytes).unwrap().format(), 2);
+        assert_eq!(Program::load(&seal(1, &Draft::of(&bytes).body())).err(), Some(Error::Malformed));
     }
 }
 

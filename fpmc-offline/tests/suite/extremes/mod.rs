@@ -1,0 +1,158 @@
+//! No wrong number at the extremes: random chains whose weights span the whole range of a precision and come within an
+//! ulp of 0 and 1, against an oracle that shares no code with the compiler or the runtime.
+//!
+//! `draw` makes a `case`. `weigh`, `chain` and `oracle` solve it, in the numbers of `float` and `series`, and
+//! `soundness` tests them. `trial` calls the library and `exported` the C. `judge` states the guarantee, and `report`
+//! counts. With `--nocapture` each test prints its counts, and how much of the allowed error it used.
+
+mod case;
+mod chain;
+mod draw;
+mod exported;
+mod float;
+mod judge;
+mod oracle;
+mod report;
+mod series;
+mod soundness;
+mod trial;
+mod weigh;
+
+use std::marker::PhantomData;
+
+use fpmc_offline::internal;
+use fpmc_runtime::Program;
+
+use crate::support::{Precision, seeds, spec_compiler};
+use case::{Case, Point};
+use draw::{Draw, Region};
+use exported::{Batch, are_identical};
+use judge::{Judge, Limits};
+use oracle::Truth;
+use report::{Kind, Origin, Report};
+use trial::Trial;
+
+const EXTREME_CASES: u64 = 80;
+const ORDINARY_CASES: u64 = 24;
+/// The cases that one run of `cc` builds.
+const BATCH: usize = 40;
+
+#[test]
+fn extreme_points_are_right_in_f64() {
+    run::<f64>(Region::Extreme, EXTREME_CASES);
+}
+
+#[test]
+fn extreme_points_are_right_in_f32() {
+    run::<f32>(Region::Extreme, EXTREME_CASES);
+}
+
+/// If this fails too, suspect the oracle or the judge.
+#[test]
+fn ordinary_points_are_right() {
+    run::<f64>(Region::Ordinary, ORDINARY_CASES);
+    run::<f32>(Region::Ordinary, ORDINARY_CASES);
+}
+
+trait Format: Precision {
+    const LIMITS: Limits;
+    const EXPORTED: internal::Precision;
+}
+
+impl Format for f64 {
+    const LIMITS: Limits = Limits::F64;
+    const EXPORTED: internal::Precision = internal::Precision::Double;
+}
+
+impl Format for f32 {
+    const LIMITS: Limits = Limits::F32;
+    const EXPORTED: internal::Precision = internal::Precision::Single;
+}
+
+/// A compiled case, and the points at which it has been tried.
+struct Subject {
+    case: Case,
+    origin: Origin,
+    bytes: Vec<u8>,
+    points: Vec<Point>,
+    /// For each point, unless it is invalid.
+    truths: Vec<Option<Vec<Truth>>>,
+}
+
+impl Subject {
+    fn compile(seed: u64, case: Case) -> Self {
+        let origin = Origin { seed, sources: format!("{}\n{}", case.model, case.spec()) };
+        let compiled = spec_compiler(&case.model.to_string(), &case.spec()).and_then(|compiler| compiler.compile());
+        let compiled = compiled.unwrap_or_else(|error| panic!("FPMC_SEED={seed}: {error}\n{}", origin.sources));
+        Self { case, origin, bytes: compiled.bytes().to_vec(), points: Vec::new(), truths: Vec::new() }
+    }
+
+    fn trial<T: Format>(&self) -> Trial<'_, T> {
+        let program = Program::load(&self.bytes).unwrap();
+        let judge = Judge::new(&program, T::LIMITS);
+        Trial { case: &self.case, origin: &self.origin, program, judge, precision: PhantomData }
+    }
+}
+
+fn run<T: Format>(region: Region, cases: u64) {
+    let seeds: Vec<u64> = seeds(cases).collect();
+    let mut report = Report::default();
+    for batch in seeds.chunks(BATCH) {
+        let subjects: Vec<Subject> = batch.iter().map(|&seed| try_library::<T>(&mut report, seed, region)).collect();
+        try_exports::<T>(&mut report, &subjects);
+    }
+    report.conclude(&format!("{region:?} points in {}", T::NAME));
+    if seeds.len() > 1 {
+        for kind in Kind::ALL_BUT_VALIDITY {
+            assert!(report.compared(kind) >= seeds.len(), "only {} of {kind:?}", report.compared(kind));
+        }
+    }
+}
+
+fn try_library<T: Format>(report: &mut Report, seed: u64, region: Region) -> Subject {
+    let mut draw = Draw::new(seed, region);
+    let mut subject = Subject::compile(seed, draw.case());
+    let count = point_count(&subject.case);
+    subject.points = (0..count).map(|_| draw.point(&subject.case, T::LIMITS)).collect();
+    subject.truths = subject.points.iter().map(|point| oracle::truths(&subject.case, point)).collect();
+
+    let trial = subject.trial::<T>();
+    for (point, truths) in subject.points.iter().zip(&subject.truths) {
+        trial.check_point(report, point, truths.as_deref());
+    }
+    for _ in 0..count.div_ceil(8) {
+        let corners = draw.corners(&subject.case, T::LIMITS);
+        trial.check_box(report, &corners, &draw.samples(&corners, T::LIMITS));
+    }
+    subject
+}
+
+/// Fewer for a case that is slow. The compiler has no say, so that a seed keeps its points when the compiler changes.
+fn point_count(case: &Case) -> usize {
+    let passes = |property: &case::Property| oracle::step_bound(&property.query).unwrap_or(0) as usize + 10;
+    let cost = case.model.states * case.properties.iter().map(passes).sum::<usize>();
+    (60_000 / cost).clamp(3, 24)
+}
+
+fn try_exports<T: Format>(report: &mut Report, subjects: &[Subject]) {
+    let mut batch = Batch::default();
+    for subject in subjects {
+        let trial = subject.trial::<T>();
+        batch.add(subject.origin.seed, &trial.program, T::EXPORTED, &trial.names(), &subject.points);
+    }
+    let mut all_results = batch.run().into_iter();
+    for subject in subjects {
+        let trial = subject.trial::<T>();
+        // The C library's `pow` and `log` may round otherwise.
+        let calls_pow = subject.origin.sources.contains("pow(");
+        for (point, truths) in subject.points.iter().zip(&subject.truths) {
+            let results = all_results.next().unwrap();
+            let expected = trial.evaluate(point);
+            trial.check_results(report, "the exported C", point, truths.as_deref(), &results);
+            let agrees =
+                if calls_pow { results.is_ok() == expected.is_ok() } else { are_identical(&results, &expected) };
+            let describe = || format!("at {point}, the C gives {results:?} and the library {expected:?}");
+            report.check(&subject.origin, Kind::Export, agrees, describe);
+        }
+    }
+}
