@@ -9,7 +9,7 @@ from corpus import Case
 from report import number, table
 from storm import Storm, agrees
 from targets import Figure, mean
-from tools import CC, FLAGS, FPMC, LIBRARY, ROOT, BenchmarkError, run
+from tools import CC, CURRENT, FLAGS, ROOT, BenchmarkError, Build, run
 
 NATIVE_FLAGS = ["-O3", "-march=native", "-fno-trapping-math", "-fno-math-errno"]
 # Storm iterates until its values move by less than 1e-6, which leaves a greater error than that.
@@ -53,14 +53,19 @@ def measure(case: Case, storm: Storm, scratch: Path) -> Evaluation:
 
 
 def side_by_side(
-    program: Path, points: list[list[float]], single: bool, main: str = "harness.c", native: bool = False
+    program: Path,
+    points: list[list[float]],
+    single: bool,
+    main: str = "harness.c",
+    native: bool = False,
+    build: Build = CURRENT,
 ) -> Timing:
     source, harness = program.with_suffix(".c"), program.with_suffix(".harness")
-    run([FPMC, "export", program, "--to", "c", "--name", "model", "-o", source, *(["--f32"] if single else [])])
+    run([build.fpmc, "export", program, "--to", "c", "--name", "model", "-o", source, *(["--f32"] if single else [])])
     # Otherwise two translation units, so that the compiler cannot hoist the model out of the timing loop.
     model: list[str | Path] = [*NATIVE_FLAGS, f'-DINLINED="{source}"'] if native else [source]
-    inputs = [ROOT / "benches" / main, *model, LIBRARY]
-    run([CC, *FLAGS, *(["-DSINGLE"] if single else []), "-I", ROOT / "include", *inputs, "-lm", "-o", harness])
+    inputs = [ROOT / "benches" / main, *model, build.library]
+    run([CC, *FLAGS, *(["-DSINGLE"] if single else []), "-I", build.include, *inputs, "-lm", "-o", harness])
     numbers = "\n".join(" ".join(map(repr, point)) for point in points)
     return Timing(*map(float, run([harness, program, str(len(points))], stdin=numbers).split()))
 

@@ -10,8 +10,10 @@ from pathlib import Path
 import compiling
 import corpus
 import evaluating
+import gradients
 import planning
 import plot
+import released
 import report
 import sizes
 import targets
@@ -31,6 +33,7 @@ def arguments() -> argparse.Namespace:
     add("--no-storm", action="store_true", help="neither install nor run Storm")
     add("--reuse-storm", action="store_true", help="take Storm's results from earlier runs where it has any")
     add("--plot", type=Path, metavar="FILE.svg", help="draw our compile times against Storm's")
+    add("--released", action="store_true", help="only compare evaluating and planning with the first release")
     add("--write", action="store_true", help="also put the tables into docs/performance.md")
     args = parser.parse_args()
     args.with_storm = args.reuse_storm or not args.no_storm
@@ -51,6 +54,9 @@ def sections(args: argparse.Namespace, scratch: Path) -> Iterator[tuple[str, str
     to_plan = [spec for spec in planning.load(args.folder) if re.search(args.plan, spec.name)]
     if not to_compile and not to_evaluate and not to_plan:
         raise BenchmarkError(f"no case of {args.folder} is chosen")
+    if args.released:
+        yield "released", f"{released.describe(to_evaluate, to_plan, scratch)}\n\n{report.machine('')}"
+        return
     storm = Storm(args.limit, args.reuse_storm, not args.no_storm, scratch)
     name = args.folder.resolve().name
     figures: list[targets.Figure] = []
@@ -67,6 +73,8 @@ def sections(args: argparse.Namespace, scratch: Path) -> Iterator[tuple[str, str
         yield "evaluate", evaluating.describe(evaluations)
     if to_plan:
         yield "plan", planning.describe(to_plan, scratch)
+    if args.folder.resolve() == ROOT / "benches":
+        yield "gradients", f"{gradients.describe(scratch)}\n\n{report.machine('')}"
     if judged := targets.describe(name, figures):
         yield "targets", judged
     yield "machine", report.machine(f"; stormpy {VERSION}" if args.with_storm and figures else "")

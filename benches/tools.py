@@ -3,6 +3,7 @@
 import os
 import subprocess
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -11,6 +12,18 @@ FPMC = TARGET / "release" / "fpmc"
 LIBRARY = TARGET / "capi" / "libfpmc_runtime.a"
 CC = os.environ.get("CC", "cc")
 FLAGS = ["-std=c99", "-O2", "-Wall", "-Wextra", "-Werror"]
+
+
+@dataclass(frozen=True)
+class Build:
+    """A command, with the C library and the headers that go with it."""
+
+    fpmc: Path
+    library: Path
+    include: Path
+
+
+CURRENT = Build(FPMC, LIBRARY, ROOT / "include")
 
 
 class BenchmarkError(Exception):
