@@ -52,7 +52,8 @@ impl Script {
         };
         let result = |result: &Outcome| {
             let own = language.function;
-            let (value, bound) = (formulae.spell(result.value), formulae.spell(result.bound));
+            let value = formulae.spell(result.value);
+            let bound = formulae.spell(result.bound);
             let is_decisive = u8::from(result.is_decisive());
             let Some(comparison) = result.comparison() else {
                 return format!("{own}value({value}, {is_decisive}, {})", u8::from(result.is_kept_off_zero));

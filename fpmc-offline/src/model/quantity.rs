@@ -41,7 +41,8 @@ impl Terms {
             Kind::Unary(Unary::Negate, a) => Ok(0.0 - self.float(a, state)?),
             Kind::Conditional(test, a, b) => self.float(if self.holds(test, state)? { a } else { b }, state),
             Kind::Binary(op, a, b) => {
-                let (a, b) = (self.float(a, state)?, self.float(b, state)?);
+                let a = self.float(a, state)?;
+                let b = self.float(b, state)?;
                 let result = apply_binary(op, Type::Double, a, b).unwrap_or(f64::NAN);
                 let is_sound = match op {
                     Binary::Add | Binary::Sub => result.is_finite() && result.abs() >= CANCELLED * a.abs(),
@@ -79,7 +80,8 @@ impl Terms {
             Kind::Binary(op, left, right) => (op, left, right),
             _ => return None,
         };
-        let (a, b) = (self.exact(left, state)?, self.exact(right, state)?);
+        let a = self.exact(left, state)?;
+        let b = self.exact(right, state)?;
         match op {
             Binary::Add => Some(a.plus(&b)),
             Binary::Sub => Some(remainder(&a, &b, self.is_a_sum(right))),

@@ -94,12 +94,14 @@ impl Solver<'_, '_> {
             let balanced = if has_drifted { circuit.balanced(rounded, opposites[index]) } else { rounded };
             *value = circuit.apply(Op::Cap, &[balanced]);
             if exact_at.zero {
-                let (possible, least) = (self.support.of(circuit, rounded), circuit.constant(Constant::ABOVE_ZERO));
+                let possible = self.support.of(circuit, rounded);
+                let least = circuit.constant(Constant::ABOVE_ZERO);
                 let above_zero = circuit.apply(Op::Max, &[*value, least]);
                 *value = circuit.apply(Op::Select, &[possible, above_zero, *value]);
             }
             if let Some(&opposite) = opposites.get(index).filter(|_| exact_at.one) {
-                let (can_fail, most) = (self.support.of(circuit, opposite), circuit.constant(Constant::BELOW_ONE));
+                let can_fail = self.support.of(circuit, opposite);
+                let most = circuit.constant(Constant::BELOW_ONE);
                 let below_one = circuit.apply(Op::Min, &[*value, most]);
                 *value = circuit.apply(Op::Select, &[can_fail, below_one, NodeId::ONE]);
             }

@@ -18,7 +18,8 @@ fn values<T: Precision>(bytes: &[u8], p: f64) -> Vec<f64> {
 
 #[track_caller]
 fn assert_values(bytes: &[u8], p: f64, expected: &[f64]) {
-    let (single, double) = (values::<f32>(bytes, p), values::<f64>(bytes, p));
+    let single = values::<f32>(bytes, p);
+    let double = values::<f64>(bytes, p);
     assert!(single.iter().zip(expected).all(|(&a, &b)| is_close::<f32>(a, b)), "{single:?}");
     assert!(double.iter().zip(expected).all(|(&a, &b)| is_close::<f64>(a, b)), "{double:?}");
 }

@@ -304,7 +304,8 @@ mod tests {
         };
         for a in SAMPLES {
             for b in SAMPLES {
-                let (x, y) = (a.extended(), b.extended());
+                let x = a.extended();
+                let y = b.extended();
                 assert!(same(x + y, a + b) && same(x - y, a - b), "{a} {b}");
                 assert!(same(x * y, a * b) && same(x / y, a / b), "{a} {b}");
                 assert_eq!((x.partial_cmp(&y), x == y), (a.partial_cmp(&b), a == b), "{a} {b}");

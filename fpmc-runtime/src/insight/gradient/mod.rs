@@ -59,7 +59,8 @@ impl Program<'_> {
         memory: &mut [T],
         gradients: &mut [T],
     ) -> Result<(), Error> {
-        let (count, outputs) = (self.parameter_count(), self.outputs(self.variant(configuration)?));
+        let count = self.parameter_count();
+        let outputs = self.outputs(self.variant(configuration)?);
         if count.checked_mul(outputs.len()) != Some(gradients.len()) {
             return Err(Error::Length);
         }
