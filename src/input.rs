@@ -4,7 +4,9 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use fpmc_offline::internal::{Diagnosis, read_file};
+use fpmc_offline::internal::{
+    CompiledViews, CompilerOptions, Diagnosis, LimitOption, read_file, read_source, read_spec,
+};
 use fpmc_offline::{Compiled, Compiler, Limit, Source, Summary};
 use fpmc_runtime::format::MAGIC;
 use fpmc_runtime::{Configuration, Error, Program};
@@ -128,14 +130,11 @@ fn is_program(input: &Input) -> bool {
 fn compiler(input: &Input) -> Result<Compiler> {
     let is_spec = input.path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
     let size = input.limits.get(Limit::FileSize);
-    let mut compiler = if is_spec {
-        Compiler::from_spec_within(&input.path, size)?
-    } else {
-        Compiler::new(Source::read_within(&input.path, size)?)
-    };
+    let mut compiler =
+        if is_spec { read_spec(&input.path, size)? } else { Compiler::new(read_source(&input.path, size)?) };
     compiler = Limit::ALL.iter().fold(compiler, |compiler, &limit| compiler.limit(limit, input.limits.get(limit)));
     if let Some(path) = &input.property_file {
-        compiler = compiler.properties(Source::read_within(path, size)?);
+        compiler = compiler.properties(read_source(path, size)?);
     }
     for property in &input.property {
         compiler = compiler.properties(Source::new("--property", property));

@@ -2,6 +2,7 @@
 
 use clap::{Arg, ArgMatches, Command, Error};
 use fpmc_offline::Limit;
+use fpmc_offline::internal::LimitOption;
 
 /// The limits that were given.
 pub struct Limits(Vec<(Limit, u64)>);

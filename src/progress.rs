@@ -4,6 +4,7 @@ use std::io::IsTerminal;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
+use fpmc_offline::internal::CompilerOptions;
 use fpmc_offline::{Compiled, Compiler, Error};
 use indicatif::{HumanCount, ProgressBar, ProgressDrawTarget};
 

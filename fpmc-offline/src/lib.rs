@@ -22,64 +22,57 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-/// A documentation test of the given lines, with a hidden `model` and its `properties`.
-macro_rules! example {
-    ($($line:literal),* $(,)?) => {
-        concat!(
-            "\n# Example\nWith a link that tries `N = 2` times, each with probability `p = 0.5`:\n```\n# use fpmc_offline::*;\n",
-            "# let model = Source::new(\"link.pm\", \"dtmc const double p = 0.5; const int N = 2; module link tries : [0..N];\n",
-            "# sent : bool; [] !sent & tries<N -> p:(sent'=true) + 1-p:(tries'=tries+1); endmodule\");\n",
-            "# let properties = Source::new(\"link.pctl\", \"P=? [ F sent ]\");\n",
-            $($line, "\n",)*
-            "# Ok::<(), Box<dyn std::error::Error>>(())\n```"
-        )
-    };
-}
+// The stages, in order. Each imports only those above it.
 
-mod build;
-mod chain;
-mod circuit;
-mod compiler;
-mod context;
-mod diagnosis;
-mod emit;
-mod error;
-mod exact;
-mod export;
-mod fraction;
-mod fragment;
-mod interface;
-mod limits;
-mod model;
-mod outline;
-mod package;
-mod pipeline;
-mod selection;
-mod solve;
-mod source;
-mod spec;
-mod stack;
-mod structure;
-mod summary;
+// Sources, errors, limits and decimal numbers.
+mod base;
+
+// Text to syntax trees.
 mod syntax;
+
+// A spec file to its contents.
+mod spec;
+
+// Trees to a typed model.
+mod model;
+
+// The parameters, the knobs and the properties to compute.
+mod interface;
+
+// The one graph of operations that the later stages add to.
+mod circuit;
+
+// Operations on whole matrices.
+mod kernel;
+
+// A model to its reachable Markov chain.
+mod chain;
+
+// A chain and a query to a linear system, and its elimination.
 mod system;
-mod variant;
 
-pub use build::build;
-pub use compiler::{Compiled, Compiler};
-pub use error::Error;
-pub use limits::Limit;
-pub use source::Source;
-pub use summary::Summary;
+// A system to its fragments.
+mod fragment;
 
-/// What the `fpmc` command needs beyond the public interface. It may change in any release.
+// Properties to nodes of the circuit.
+mod solve;
+
+// The circuit to a program's bytes.
+mod emit;
+
+// The solver's work, described for people.
+mod view;
+
+// A program to source code and formulae.
+mod export;
+
+// Runs the stages.
+mod compiler;
+
+pub use base::error::Error;
+pub use base::limits::Limit;
+pub use base::source::Source;
 #[doc(hidden)]
-pub mod internal {
-    pub use crate::diagnosis::Diagnosis;
-    pub use crate::error::closest;
-    pub use crate::export::{Precision, c, disassemble, header, matlab, python, text};
-    pub use crate::fraction::{Fraction, as_typed};
-    pub use crate::source::{narrow_text, read_file, wide_encoding};
-    pub use crate::structure::{FragmentView, Graph, GraphState, SystemView};
-    pub use crate::summary::FragmentNote;
-}
+pub use compiler::internal;
+pub use compiler::{Compiled, Compiler, build};
+pub use emit::Summary;

@@ -21,10 +21,6 @@ impl<T, F: FnMut(Result<Evaluation<'_, T>, Error>)> Sink<T> for F {
 
 impl Program<'_> {
     /// The number of values in the workspace of [`Self::evaluate_batch`], for it to use lanes.
-    #[doc = example!(
-        "let mut memory = vec![0.0; program.batch_len()];",
-        "program.evaluate_batch(start, &[0.75; 100], 100, &mut memory, |it| assert!(it.is_ok()))?;",
-    )]
     pub fn batch_len(&self) -> usize {
         #[cfg(not(target_os = "none"))]
         // The slots in lanes, room to align them, and a plain workspace for the invalid points.
@@ -41,13 +37,6 @@ impl Program<'_> {
     ///
     /// # Errors
     /// As [`Self::evaluate_in`], before any point is evaluated. An invalid point goes to `each`.
-    #[doc = example!(
-        "let mut verdicts = Vec::new();",
-        "program.evaluate_batch(start, &[0.75, 0.5, 7.0], 3, &mut memory, |result| {",
-        "    verdicts.push(result.ok().map(|evaluation| evaluation.is_satisfied()));",
-        "})?;",
-        "assert_eq!(verdicts, [Some(true), Some(false), None]);",
-    )]
     pub fn evaluate_batch<T: Real>(
         &self,
         configuration: Configuration,

@@ -2,11 +2,10 @@
 
 use core::fmt;
 
+use crate::ParameterId;
 use crate::format::{Condition, MAX_F32_STEPS, VERSION};
-use crate::{ParameterId, Program};
 
-/// Why a call was refused. [`Program::explain`] adds the names of the parameters involved.
-#[doc = example!(r#"assert_eq!(Program::load(b"text").err(), Some(Error::NotAProgram));"#)]
+/// Why a call was refused. [`crate::Program::explain`] adds the names of the parameters involved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
@@ -38,10 +37,6 @@ pub enum Error {
 }
 
 /// The condition that a point broke.
-#[doc = example!(
-    "let Err(Error::InvalidPoint(fault)) = program.evaluate(&[1.5], &mut memory) else { panic!() };",
-    "assert_eq!((fault.rule(), fault.line()), (Rule::Probability, Some(7)));",
-)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Fault {
@@ -52,10 +47,6 @@ pub struct Fault {
 }
 
 /// A kind of condition on a point.
-#[doc = example!(
-    "let Err(Error::InvalidPoint(fault)) = program.evaluate(&[f64::NAN], &mut memory) else { panic!() };",
-    "assert_eq!(fault.rule(), Rule::Finite);",
-)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
@@ -85,8 +76,7 @@ impl Rule {
     }
 
     /// What it means to break the rule.
-    #[doc(hidden)]
-    pub fn complaint(self) -> &'static str {
+    pub(crate) fn complaint(self) -> &'static str {
         match self {
             Self::Finite => "a parameter is not a finite number",
             Self::Range => "a parameter is outside its declared range",
@@ -109,28 +99,16 @@ impl Fault {
     }
 
     /// The kind of condition.
-    #[doc = example!(
-        "let Err(Error::InvalidPoint(fault)) = program.evaluate(&[1.5], &mut memory) else { panic!() };",
-        "assert_eq!(fault.rule(), Rule::Probability);",
-    )]
     pub fn rule(&self) -> Rule {
         self.rule
     }
 
     /// The line of the command or reward in the model, if the condition comes from one.
-    #[doc = example!(
-        "let Err(Error::InvalidPoint(fault)) = program.evaluate(&[1.5], &mut memory) else { panic!() };",
-        "assert_eq!(fault.line(), Some(7));",
-    )]
     pub fn line(&self) -> Option<u32> {
         (self.line > 0).then_some(self.line)
     }
 
     /// Up to three of the parameters that the condition depends on.
-    #[doc = example!(
-        "let Err(Error::InvalidPoint(fault)) = program.evaluate(&[1.5], &mut memory) else { panic!() };",
-        "assert!(fault.parameters().eq([p]));",
-    )]
     pub fn parameters(&self) -> impl Iterator<Item = ParameterId> + use<> {
         let interface = self.interface;
         self.parameters.into_iter().filter_map(move |n| Some(ParameterId::new(interface, n.checked_sub(1)? as usize)))
@@ -162,27 +140,3 @@ impl fmt::Display for Error {
 }
 
 impl core::error::Error for Error {}
-
-/// An [`Error`] that prints with the names of its parameters.
-#[doc = example!(
-    "let error = program.evaluate(&[f64::NAN], &mut memory).unwrap_err();",
-    r#"assert_eq!(program.explain(error).to_string(), "a parameter is not a finite number: check p");"#,
-)]
-#[derive(Clone, Copy, Debug)]
-pub struct Explanation<'a> {
-    pub(crate) program: &'a Program<'a>,
-    pub(crate) error: Error,
-}
-
-impl fmt::Display for Explanation<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.error.fmt(f)?;
-        let Error::InvalidPoint(fault) = self.error else { return Ok(()) };
-        let known = fault.parameters().filter_map(|id| self.program.parameters().find(|known| known.id() == id));
-        for (index, parameter) in known.enumerate() {
-            f.write_str(if index == 0 { ": check " } else { ", " })?;
-            f.write_str(parameter.name())?;
-        }
-        Ok(())
-    }
-}

@@ -1,14 +1,10 @@
 //! A point in, a value and a verdict for each property out.
 
-use crate::format::{Constant, Dial, MAX_F32_STEPS, Output, flag};
-use crate::machine::{Arithmetic, Scalar, Watch, copy_point};
+use crate::format::{Arithmetic, Dial, MAX_F32_STEPS, Output, flag};
+use crate::machine::{Scalar, Watch, copy_point};
 use crate::{Configuration, Error, Program, PropertyId, Real, Rule};
 
 /// The results at one point. They stay in the workspace, which this borrows.
-#[doc = example!(
-    "let evaluation = program.evaluate(&[0.75], &mut memory)?;",
-    "assert_eq!(evaluation.outcome(sent)?.value(), 0.75);",
-)]
 #[derive(Clone, Copy, Debug)]
 pub struct Evaluation<'a, T> {
     pub(crate) slots: &'a [T],
@@ -19,10 +15,6 @@ pub struct Evaluation<'a, T> {
 }
 
 /// One property's result.
-#[doc = example!(
-    "let outcome = program.evaluate(&[0.75], &mut memory)?.outcome(sent)?;",
-    "assert_eq!((outcome.value(), outcome.verdict()), (0.75, Some(true)));",
-)]
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Outcome<T> {
@@ -44,38 +36,22 @@ impl<T: Real> Outcome<T> {
 
     /// The probability or reward. It may be infinite. Where a property that is only reported has no
     /// value, as for 0/0 or one that overflows, it is not a number.
-    #[doc = example!(
-        "let outcome = program.evaluate(&[0.75], &mut memory)?.outcome(sent)?;",
-        "assert_eq!(outcome.value(), 0.75);",
-    )]
     pub fn value(&self) -> T {
         self.value
     }
 
     /// The threshold, if the property has one.
-    #[doc = example!(
-        "let outcome = program.evaluate(&[0.75], &mut memory)?.outcome(sent)?;",
-        "assert_eq!(outcome.threshold(), Some(0.625));",
-    )]
     pub fn threshold(&self) -> Option<T> {
         (self.flags & flag::COMPARED != 0).then_some(self.bound)
     }
 
     /// Whether the property holds, if it has a threshold and a value. It is decided from the
     /// complements where a value and its threshold may both round to 1.
-    #[doc = example!(
-        "let outcome = program.evaluate(&[0.75], &mut memory)?.outcome(sent)?;",
-        "assert_eq!(outcome.verdict(), Some(true));",
-    )]
     pub fn verdict(&self) -> Option<bool> {
         self.threshold().filter(|_| self.is_defined()).map(|_| self.holds())
     }
 
     /// How far the value is on the right side of the threshold: negative on the wrong side.
-    #[doc = example!(
-        "let outcome = program.evaluate(&[0.75], &mut memory)?.outcome(sent)?;",
-        "assert_eq!(outcome.margin(), Some(0.125));",
-    )]
     pub fn margin(&self) -> Option<T> {
         self.threshold().map(|_| self.slack())
     }
@@ -138,20 +114,12 @@ impl<'a, T: Real> Evaluation<'a, T> {
     ///
     /// # Errors
     /// [`Error::ForeignId`] if the id is of another program.
-    #[doc = example!(
-        "let evaluation = program.evaluate(&[0.75], &mut memory)?;",
-        "assert_eq!(evaluation.outcome(sent)?.value(), 0.75);",
-    )]
     pub fn outcome(&self, property: PropertyId) -> Result<Outcome<T>, Error> {
-        let index = property.index_in(self.interface, self.outputs.len())?;
+        let index = property.index_in(self.interface, self.outputs.len()).ok_or(Error::ForeignId)?;
         self.outputs.get(index).map(|output| read(self.slots, self.stride(), output)).ok_or(Error::ForeignId)
     }
 
     /// The results, in the order of [`Program::properties`].
-    #[doc = example!(
-        "let evaluation = program.evaluate(&[0.75], &mut memory)?;",
-        "assert!(evaluation.outcomes().map(|outcome| outcome.value()).eq([0.75, 1.0]));",
-    )]
     #[inline]
     pub fn outcomes(&self) -> impl ExactSizeIterator<Item = Outcome<T>> + Clone + use<'a, T> {
         let (slots, stride) = (self.slots, self.stride());
@@ -164,7 +132,6 @@ impl<'a, T: Real> Evaluation<'a, T> {
     }
 
     /// Whether every requirement holds.
-    #[doc = example!("assert!(!program.evaluate(&[0.5], &mut memory)?.is_satisfied());")]
     #[inline]
     pub fn is_satisfied(&self) -> bool {
         self.outcomes().all(|outcome| outcome.flags & flag::REQUIRED == 0 || outcome.holds())
@@ -185,10 +152,6 @@ impl<'a> Program<'a> {
     /// # Errors
     /// [`Error::InvalidPoint`] if the model is no Markov chain at `point`; [`Error::Length`] or
     /// [`Error::Workspace`] for a slice of the wrong size; [`Error::Precision`].
-    #[doc = example!(
-        "let mut workspace = [0f32; 64];",
-        "assert!(program.evaluate(&[0.75], &mut workspace)?.is_satisfied());",
-    )]
     #[inline]
     pub fn evaluate<'w, T: Real>(&self, point: &[T], workspace: &'w mut [T]) -> Result<Evaluation<'w, T>, Error>
     where
@@ -201,10 +164,6 @@ impl<'a> Program<'a> {
     ///
     /// # Errors
     /// As [`Self::evaluate`], and [`Error::ForeignId`] for a configuration of another program.
-    #[doc = example!(
-        "let patient = program.with_choice(start, retry, 2)?;",
-        "assert!(program.evaluate_in(patient, &[0.5], &mut memory)?.is_satisfied());",
-    )]
     pub fn evaluate_in<'w, T: Real>(
         &self,
         configuration: Configuration,
@@ -275,15 +234,6 @@ impl<'a> Program<'a> {
             Some(index) => Err(self.broken_rule(Rule::Finite, Some(index))),
             None => Ok(()),
         }
-    }
-
-    /// The constants that one choice of a knob puts into its slots.
-    #[doc(hidden)]
-    #[inline(always)]
-    pub fn settings(&self, dial: Dial, choice: u32) -> impl Iterator<Item = Constant> + use<'a> {
-        let first = (dial.setting + choice * dial.slots) as usize;
-        let settings = self.body.settings.as_chunks().0.get(first..).unwrap_or_default();
-        settings.iter().take(dial.slots as usize).map(|setting| Constant(*setting))
     }
 
     /// Writes one choice of a knob to its slots.

@@ -6,10 +6,9 @@ macro_rules! id {
         ///
         /// It is valid for every program with the same names in the same order, and any other
         /// program refuses it.
-#[doc = example!("assert_eq!((p.index(), sent.index(), retry.index()), (0, 0, 0));")]
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[cfg_attr(feature = "defmt", derive(defmt::Format))]
-pub struct $name {
+        pub struct $name {
             interface: u32,
             place: u32,
         }
@@ -20,29 +19,26 @@ pub struct $name {
             }
 
             /// The id whose [`Self::to_bits`] are `bits`.
-            #[doc = example!("assert_eq!(ParameterId::from_bits(p.to_bits()), p);")]
             pub const fn from_bits(bits: u64) -> Self {
                 Self { interface: (bits >> 32) as u32, place: bits as u32 }
             }
 
             /// The id as a number, which is how C and generated code hold it.
-            #[doc = example!("assert_ne!(sent.to_bits(), retry.to_bits());")]
             pub const fn to_bits(self) -> u64 {
                 (self.interface as u64) << 32 | self.place as u64
             }
 
             /// Its position among its kind, from 0.
-            #[doc = example!("assert_eq!([0.75][p.index()], 0.75);")]
             pub const fn index(self) -> usize {
                 (self.place & ((1 << INDEX_BITS) - 1)) as usize
             }
 
             /// Its position, if it is one of the `count` of a program with this `interface`.
             #[inline]
-#[allow(dead_code, reason = "which kinds are looked up depends on the features")]
-pub(crate) fn index_in(self, interface: u32, count: usize) -> Result<usize, crate::Error> {
-                let own = self == Self::new(interface, self.index()) && self.index() < count;
-                if own { Ok(self.index()) } else { Err(crate::Error::ForeignId) }
+            #[allow(dead_code, reason = "which kinds are looked up depends on the features")]
+            pub(crate) fn index_in(self, interface: u32, count: usize) -> Option<usize> {
+                let is_own = self == Self::new(interface, self.index()) && self.index() < count;
+                is_own.then_some(self.index())
             }
         }
     };
@@ -68,20 +64,17 @@ id!(
 );
 
 /// One choice for each knob of a program. [`crate::Program::choice`] reads it.
-#[doc = example!("assert_ne!(program.with_choice(start, retry, 1)?, start);")]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Configuration(pub(crate) u32);
 
 impl Configuration {
     /// The configuration with this number, which is below [`crate::Program::configurations`].
-    #[doc = example!("assert!(program.choice(Configuration::from_index(3), retry).is_err());")]
     pub const fn from_index(index: u32) -> Self {
         Self(index)
     }
 
     /// Its number.
-    #[doc = example!("assert_eq!(Configuration::from_index(start.index()), start);")]
     pub const fn index(self) -> u32 {
         self.0
     }

@@ -6,33 +6,14 @@
 //!
 //! # The examples
 //!
-//! They share one program, `link.fpmc`, compiled from this model and spec:
+//! They share one program, `link.fpmc`, which `fpmc compile link.toml` makes from this model and spec:
 //!
 #![doc = concat!("```text\n", include_str!("../doc/link.pm"), "\n", include_str!("../doc/link.toml"), "```")]
-//!
-//! Each begins with these lines:
-//!
-#![doc = concat!("```\n", include_str!("../doc/prelude.txt"), "# Ok::<(), Error>(())\n```")]
 #![no_std]
 #![cfg_attr(not(test), deny(clippy::indexing_slicing, clippy::unwrap_used, clippy::expect_used, clippy::panic))]
 
 #[cfg(feature = "std")]
 extern crate std;
-
-/// A documentation test of the given lines, after those of `doc/prelude.txt`, which stay hidden.
-macro_rules! example {
-    ($($line:literal),* $(,)?) => {
-        concat!(
-            "\n# Example\n```\n# use fpmc_runtime::*;\n",
-            "# let bytes = include_bytes!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/doc/link.fpmc\"));\n",
-            "# let (program, mut memory) = (Program::load(bytes)?, [0f64; 512]);\n",
-            "# let (p, sent) = (program.parameters().next().unwrap().id(), program.properties().next().unwrap().id());\n",
-            "# let (retry, start) = (program.knobs().next().unwrap().id(), program.start_configuration());\n",
-            $($line, "\n",)*
-            "# Ok::<(), Error>(())\n```"
-        )
-    };
-}
 
 mod adapt;
 mod batch;
@@ -40,33 +21,36 @@ mod batch;
 mod capi;
 mod error;
 mod evaluate;
-#[doc(hidden)]
-pub mod format;
 mod id;
 mod insight;
-#[doc(hidden)]
-pub mod machine;
+mod kernel;
+mod machine;
+mod number;
 // A build that unwinds has the standard library's handler, so `--all-features` still works there.
-#[doc(hidden)]
-pub mod native;
 #[cfg(all(feature = "panic-handler", not(feature = "std"), panic = "abort"))]
 mod panic;
 mod plan;
 mod program;
 mod range;
-mod real;
-mod tables;
+
+// These three are no part of the public interface. They serve the compiler and the code that it
+// generates, and the compiler pins the runtime's exact version.
+#[doc(hidden)]
+pub mod format;
+#[doc(hidden)]
+pub mod generated;
+#[doc(hidden)]
+pub mod internal;
 
 #[cfg(feature = "critical-section")]
 pub use adapt::Observations;
 #[cfg(feature = "embedded-hal")]
 pub use adapt::Supervisor;
 pub use adapt::{Controller, Events, Status};
-pub use error::{Error, Explanation, Fault, Rule};
+pub use error::{Error, Fault, Rule};
 pub use evaluate::{Evaluation, Outcome};
 pub use id::{Configuration, KnobId, ParameterId, PropertyId};
 pub use insight::{Blame, Bounds, Verdict};
+pub use number::Real;
 pub use plan::{Plan, Search};
-pub use program::Program;
-pub use real::Real;
-pub use tables::{Knob, Parameter, Property};
+pub use program::{Explanation, Knob, Parameter, Program, Property};

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use fpmc_runtime::Program;
+use fpmc_runtime::internal::ProgramParts;
 use serde_json::json;
 
 use crate::input::{self, Loaded};

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anyhow::{Result, bail};
 use fpmc_offline::Compiler;
-use fpmc_offline::internal::{self, Precision};
+use fpmc_offline::internal::{self, CompilerOptions, Precision};
 
 use crate::Status;
 use crate::args::{self, Format};

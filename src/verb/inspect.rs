@@ -4,7 +4,7 @@ use std::io::Write;
 
 use anyhow::{Context, Result};
 use fpmc_offline::Compiler;
-use fpmc_offline::internal::{FragmentNote, disassemble};
+use fpmc_offline::internal::{CompiledViews, CompilerOptions, FragmentNote, disassemble, noted_fragments};
 use fpmc_runtime::Program;
 
 use super::compile::overview;
@@ -62,7 +62,7 @@ fn fragments(loaded: &Loaded, program: &Program<'_>, out: &mut dyn Write) -> Res
     let header =
         ["fragment", "property", "level", "states", "outputs", "auxiliary", "rerouted", "alpha", "input state"];
     let rows: Vec<Vec<String>> = match loaded.compiled() {
-        None => summary.first_fragments.iter().enumerate().map(|(number, note)| sizes(number, note)).collect(),
+        None => noted_fragments(&summary).iter().enumerate().map(|(number, note)| sizes(number, note)).collect(),
         Some(compiled) => {
             let views = compiled.fragments().iter().enumerate();
             let row = views.map(|(number, view)| {

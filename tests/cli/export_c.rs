@@ -7,6 +7,7 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::process::Command;
 
 use fpmc_runtime::format::Op;
+use fpmc_runtime::internal::ProgramParts;
 use fpmc_runtime::{Program, Real};
 
 use crate::support::{FX_MODEL, FX_PROPERTIES, Scratch};

@@ -6,10 +6,10 @@
 use fpmc_runtime::format::Op;
 
 use super::symbolic::{Leaf, Symbolic};
+use crate::base::error::Result;
+use crate::base::exact::NEAR_ONE;
 use crate::circuit::fingerprint::Fingerprint;
 use crate::circuit::{Circuit, MOST_DRIFT, Node, NodeId};
-use crate::error::Result;
-use crate::exact::NEAR_ONE;
 use crate::model::State;
 use crate::model::term::{Kind, TermId};
 use crate::syntax::ast::Binary;

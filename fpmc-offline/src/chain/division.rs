@@ -9,8 +9,8 @@ use fpmc_runtime::format::Op;
 use hashbrown::HashSet;
 
 use super::Symbolic;
+use crate::base::error::{Problem, Result};
 use crate::circuit::{Circuit, Node, NodeId};
-use crate::error::{Problem, Result};
 use crate::model::State;
 use crate::model::term::{Kind, TermId, Terms};
 use crate::syntax::ast::Binary;

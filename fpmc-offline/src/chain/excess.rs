@@ -1,11 +1,11 @@
 //! The two sides of a comparison in; out, their difference, where their rounded values may not tell it.
 
 use fpmc_runtime::format::Op;
-use fpmc_runtime::machine::Number;
+use fpmc_runtime::internal::Number;
 
 use super::{Leaf, Symbolic};
+use crate::base::error::Result;
 use crate::circuit::{Circuit, NodeId};
-use crate::error::Result;
 use crate::model::State;
 use crate::model::term::TermId;
 

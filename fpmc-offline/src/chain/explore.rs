@@ -7,11 +7,10 @@ use super::hazard::Excused;
 use super::layout::{Layout, hash};
 use super::rewards::Rewarder;
 use super::weights::{Distribution, Weights, distribution};
-use super::{Chain, StateId, Symbolic, initial};
+use super::{Chain, Context, StateId, Symbolic, initial};
+use crate::base::error::{Problem, Result};
+use crate::base::limits::Limit;
 use crate::circuit::NodeId;
-use crate::context::Context;
-use crate::error::{Problem, Result};
-use crate::limits::Limit;
 use crate::model::{ActionId, Branch, Model, State};
 
 /// A state of more words than this counts as several, so that the limit bounds memory too.

@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 use super::layout::{Layout, hash};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::model::State;
 use crate::model::term::{Kind, TermId, Terms};
 use crate::syntax::ast::{Binary, Unary};

@@ -1,8 +1,8 @@
 //! The states of an `init` block, found by halving the ranges of the variables and dropping each
 //! part where interval arithmetic shows the formula false.
 
-use crate::error::{Problem, Result};
-use crate::limits::{Limit, Limits};
+use crate::base::error::{Problem, Result};
+use crate::base::limits::{Limit, Limits};
 use crate::model::term::{Kind, TermId, Terms};
 use crate::model::{Model, State};
 use crate::syntax::ast::{Binary, Unary};

@@ -2,6 +2,7 @@
 //! conditions under which the weights form a chain are collected on the way.
 
 mod complement;
+mod context;
 mod division;
 mod excess;
 mod explore;
@@ -15,13 +16,13 @@ mod rewards;
 mod symbolic;
 mod weights;
 
-pub(crate) use division::Divisions;
+pub(crate) use context::{Context, Progress};
 pub(crate) use explore::explore;
 pub(crate) use hazard::Hazard;
 pub(crate) use symbolic::{Leaf, Symbolic};
 
+use crate::base::error::Result;
 use crate::circuit::NodeId;
-use crate::error::Result;
 use crate::model::term::TermId;
 use crate::model::{Model, State};
 use guard::Guard;

@@ -8,13 +8,13 @@
 use std::collections::BTreeMap;
 
 use fpmc_runtime::format::Op;
-use fpmc_runtime::machine::Number;
+use fpmc_runtime::internal::Number;
 
 use super::Symbolic;
 use super::complement::Rewritten;
+use crate::base::error::Result;
+use crate::base::exact::{CANCELLED, Exact};
 use crate::circuit::{Circuit, NodeId};
-use crate::error::Result;
-use crate::exact::{CANCELLED, Exact};
 use crate::model::State;
 use crate::model::term::{Kind, TermId};
 use crate::syntax::ast::{Binary, Unary};

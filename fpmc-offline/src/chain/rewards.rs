@@ -7,10 +7,9 @@ use super::division::Quantity;
 use super::guard::Guards;
 use super::hazard::{Excused, Hazard};
 use super::layout::Layout;
-use super::{Earnings, StateId, Symbolic};
+use super::{Context, Earnings, StateId, Symbolic};
+use crate::base::error::{Problem, Result};
 use crate::circuit::NodeId;
-use crate::context::Context;
-use crate::error::{Problem, Result};
 use crate::model::term::Terms;
 use crate::model::{ActionId, RewardItem, State};
 

@@ -3,8 +3,8 @@
 use fpmc_runtime::format::Op;
 use hashbrown::HashMap;
 
+use crate::base::error::Result;
 use crate::circuit::{Circuit, NodeId};
-use crate::error::Result;
 use crate::model::term::{Kind, TermId, Terms};
 use crate::model::{Model, State};
 use crate::syntax::ast::{Binary, Unary};

@@ -1,20 +1,18 @@
 //! The weights of a command's branches, and the conditions for them to be a distribution.
 
 use fpmc_runtime::Rule;
-use fpmc_runtime::format::{Op, SUM_TOLERANCE};
-use fpmc_runtime::machine::Check;
+use fpmc_runtime::format::{Check, Op, SUM_TOLERANCE};
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
-use super::Symbolic;
 use super::division::Quantity;
 use super::hazard::{Excused, Hazard};
 use super::layout::Layout;
+use super::{Context, Symbolic};
+use crate::base::error::{Problem, Result};
+use crate::base::limits::Limit;
 use crate::circuit::fingerprint::Fingerprint;
 use crate::circuit::{Circuit, Node, NodeId};
-use crate::context::Context;
-use crate::error::{Problem, Result};
-use crate::limits::Limit;
 use crate::model::term::Kind;
 use crate::model::{Command, Model, State};
 

@@ -1,8 +1,7 @@
 //! The conditions under which a point is valid, less those that others imply.
 
 use fpmc_runtime::Rule;
-use fpmc_runtime::format::Op;
-use fpmc_runtime::machine::Check;
+use fpmc_runtime::format::{Check, Op};
 use hashbrown::{HashMap, HashSet};
 
 use super::{Circuit, Node, NodeId};

@@ -2,7 +2,7 @@
 //! are both found to be 1.
 
 use fpmc_runtime::format::{Constant, Op};
-use fpmc_runtime::machine::{Extended, Number};
+use fpmc_runtime::internal::{Extended, Number};
 
 use super::fingerprint::Fingerprint;
 use super::{Circuit, Facts, Node, NodeId};

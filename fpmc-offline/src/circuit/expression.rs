@@ -1,7 +1,7 @@
 //! Nodes for the model's own expressions, whose operands may have any sign or be undefined.
 
-use fpmc_runtime::format::Op;
-use fpmc_runtime::machine::{Arithmetic, Number, Scalar};
+use fpmc_runtime::format::{Arithmetic, Op};
+use fpmc_runtime::internal::{Number, Scalar};
 
 use super::fingerprint::Fingerprint;
 use super::{Circuit, FACTOR, Facts, MOST_DRIFT, Node, NodeId};

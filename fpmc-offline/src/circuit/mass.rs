@@ -4,7 +4,7 @@
 //! in real arithmetic, short of underflow.
 
 use fpmc_runtime::format::Op;
-use fpmc_runtime::machine::Number;
+use fpmc_runtime::internal::Number;
 
 use super::fingerprint::Fingerprint;
 use super::{Circuit, Degree, Facts, Node, NodeId};

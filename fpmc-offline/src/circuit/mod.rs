@@ -7,15 +7,17 @@ mod condition;
 mod constant;
 mod expression;
 pub(crate) mod fingerprint;
+mod kernel;
 mod mass;
 mod polish;
 mod support;
 
 pub(crate) use condition::{Condition, Conditions};
+pub(crate) use kernel::{Call, Kernel, Notation, Operand, Prelude};
 pub(crate) use support::Support;
 
 use fpmc_runtime::format::Op;
-use fpmc_runtime::machine::Extended;
+use fpmc_runtime::internal::Extended;
 use hashbrown::{HashMap, HashSet, HashTable};
 
 use fingerprint::Fingerprint;
@@ -42,18 +44,9 @@ pub(crate) enum Node {
     Constant(f64),
     /// A primitive operation. Operands past those of its shape are `ZERO`.
     Apply(Op, [NodeId; 3]),
-    /// A whole vector, which only `Element` reads. It indexes [`Circuit::iterations`].
-    Iterate(u32),
+    /// The vector that a kernel gives, which only `Element` reads. It indexes [`Circuit::calls`].
+    Call(u32),
     Element(NodeId, u32),
-}
-
-/// `rows` to the power `steps`, times `start`.
-#[derive(Clone, Debug)]
-pub(crate) struct Iteration {
-    pub steps: u32,
-    pub start: Vec<NodeId>,
-    /// Each entry is a weight and a column. No row is empty.
-    pub rows: Vec<Vec<(NodeId, u32)>>,
 }
 
 /// The least and the greatest weight of a sum's terms. A term weighs [`FACTOR`] for each factor that
@@ -111,7 +104,7 @@ pub(crate) struct Circuit {
     /// The inputs whose complement is the next input.
     complemented: HashSet<u32>,
     last_inverse: (Fingerprint, Fingerprint),
-    pub iterations: Vec<Iteration>,
+    pub calls: Vec<Call<NodeId>>,
 }
 
 impl std::ops::Index<NodeId> for Circuit {
@@ -134,7 +127,7 @@ impl Circuit {
             far_constants: HashMap::new(),
             complemented: HashSet::new(),
             last_inverse: (Fingerprint::ONE, Fingerprint::ONE),
-            iterations: Vec::new(),
+            calls: Vec::new(),
         };
         circuit.constant(0.0);
         circuit.constant(1.0);
@@ -162,21 +155,15 @@ impl Circuit {
             Node::Input(_) | Node::Constant(_) => {}
             Node::Apply(op, operands) => operands[..op.shape().inputs.into()].iter().copied().for_each(visit),
             Node::Element(vector, _) => visit(vector),
-            Node::Iterate(index) => {
-                let Iteration { start, rows, .. } = &self.iterations[index as usize];
-                start.iter().copied().chain(rows.iter().flatten().map(|&(weight, _)| weight)).for_each(visit);
-            }
+            Node::Call(index) => self.calls[index as usize].inputs.iter().copied().for_each(visit),
         }
     }
 
-    /// The operations that `id` itself performs. A loop counts with every step.
+    /// The operations that `id` itself performs. A kernel counts with every step.
     pub fn operations(&self, id: NodeId) -> u64 {
         match self[id] {
             Node::Apply(..) => 1,
-            Node::Iterate(index) => {
-                let Iteration { steps, rows, .. } = &self.iterations[index as usize];
-                u64::from(*steps) * rows.iter().map(|row| 2 * row.len() as u64 - 1).sum::<u64>()
-            }
+            Node::Call(index) => self.calls[index as usize].kernel.operations(),
             _ => 0,
         }
     }
@@ -238,18 +225,16 @@ impl Circuit {
         }
     }
 
-    /// The elements of an iteration's last vector.
-    pub fn iterate(&mut self, iteration: Iteration) -> Vec<NodeId> {
-        let entry = |&(weight, column): &(NodeId, u32)| Fingerprint::opaque(column.into(), [self.print(weight)]);
-        let rows = iteration.rows.iter().map(|row| Fingerprint::opaque(0, row.iter().map(entry)));
-        let parts = iteration.start.iter().map(|&start| self.print(start)).chain(rows);
-        let print = Fingerprint::opaque(u64::from(iteration.steps) << 8 | Op::Iterate as u64, parts);
-        let weights = iteration.rows.iter().flatten().map(|&(weight, _)| self.drift(weight));
-        let drift = weights.max().unwrap_or(0).saturating_mul(iteration.steps.try_into().unwrap_or(u16::MAX));
-        let (size, node) = (iteration.start.len() as u32, Node::Iterate(self.iterations.len() as u32));
+    /// The elements of the vector that `call` gives.
+    pub fn call(&mut self, call: Call<NodeId>) -> Vec<NodeId> {
+        let print = call.kernel.print(&call.map(|input| self.print(input)).inputs);
+        let drift = call.kernel.drift(&call.map(|input| self.drift(input)).inputs);
+        let size = call.kernel.results();
+        let node = Node::Call(self.calls.len() as u32);
         let vector = self.intern(node, Facts::of(print));
-        if self[vector] == node {
-            self.iterations.push(iteration);
+        let is_new = self[vector] == node;
+        if is_new {
+            self.calls.push(call);
         }
         let element = |index: u32| Facts {
             degree: [FACTOR, u16::MAX],
@@ -257,6 +242,11 @@ impl Circuit {
             ..Facts::of(Fingerprint::opaque(u64::from(index) << 8 | 0xfe, [print]))
         };
         (0..size).map(|index| self.intern(Node::Element(vector, index), element(index))).collect()
+    }
+
+    /// 1 where `node` is above 0, and otherwise 0.
+    pub fn indicator(&mut self, node: NodeId) -> NodeId {
+        self.apply(Op::Select, &[node, NodeId::ONE, NodeId::ZERO])
     }
 
     /// The node with these facts: an equal one that is at least as good, or else `node`.

@@ -7,7 +7,7 @@
 use fpmc_runtime::format::Op;
 use smallvec::{SmallVec, smallvec};
 
-use super::{Circuit, Iteration, Node, NodeId};
+use super::{Circuit, Node, NodeId};
 
 /// Larger sums and products are built as they stand, which keeps the pass linear.
 const MAX_TERMS: usize = 12;
@@ -88,11 +88,9 @@ impl Circuit {
                                 polisher.new.apply(op, &operands)
                             }
                         }
-                        Node::Iterate(index) => {
-                            let mut iteration: Iteration = self.iterations[index as usize].clone();
-                            let weights = iteration.rows.iter_mut().flatten().map(|(weight, _)| weight);
-                            iteration.start.iter_mut().chain(weights).for_each(|id| *id = node(&mut polisher, *id));
-                            vectors.insert(id, polisher.new.iterate(iteration));
+                        Node::Call(index) => {
+                            let call = self.calls[index as usize].map(|input| node(&mut polisher, input));
+                            vectors.insert(id, polisher.new.call(call));
                             NodeId::ZERO
                         }
                     };

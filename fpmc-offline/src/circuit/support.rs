@@ -7,14 +7,11 @@
 use fpmc_runtime::format::Op;
 use hashbrown::HashMap;
 
-use super::{Circuit, FACTOR, Iteration, Node, NodeId};
+use super::{Call, Circuit, FACTOR, Node, NodeId};
 
 /// A node with no more factors than this serves as its own support.
 /// Six factors of 2^-24, the least that `1-p` can be in `f32`, do not round to 0.
 const SAFE_DEGREE: u16 = 6 * FACTOR;
-
-/// A count of paths below 2 to this power does not overflow `f32`.
-const COUNT_BITS: f64 = 120.0;
 
 /// The supports found so far.
 #[derive(Default)]
@@ -26,10 +23,10 @@ impl Support {
         let mut stack = vec![root];
         while let Some(&id) = stack.last() {
             if let Node::Element(vector, _) = circuit[id]
-                && let Node::Iterate(index) = circuit[vector]
+                && let Node::Call(index) = circuit[vector]
                 && !self.0.contains_key(&id)
             {
-                self.add_loop(circuit, circuit.iterations[index as usize].clone());
+                self.add_call(circuit, circuit.calls[index as usize].clone());
             }
             match self.0.get(&id).copied().map_or_else(|| self.step(circuit, id), Ok) {
                 Ok(support) => {
@@ -42,28 +39,16 @@ impl Support {
         self.0[&root]
     }
 
-    /// Finds the supports of a loop's results. A loop has only sums and products, so it counts paths,
-    /// with weights of 0 and 1, and stops to cut the counts back to 1 before they can overflow.
-    fn add_loop(&mut self, circuit: &mut Circuit, iteration: Iteration) {
-        let results = circuit.iterate(iteration.clone());
-        let Iteration { mut steps, mut start, mut rows } = iteration;
-        for node in start.iter_mut().chain(rows.iter_mut().flatten().map(|(weight, _)| weight)) {
-            let support = self.of(circuit, *node);
-            *node = indicator(circuit, support);
+    /// Finds the supports of all the results of a kernel.
+    fn add_call(&mut self, circuit: &mut Circuit, call: Call<NodeId>) {
+        let results = circuit.call(call.clone());
+        let mut indicators = Vec::new();
+        for &input in &call.inputs {
+            let support = self.of(circuit, input);
+            indicators.push(circuit.indicator(support));
         }
-        // The last element carries the bias. If the others start alike, the set of those above 0 only
-        // grows or only shrinks, and so has settled after a step for each.
-        if [NodeId::ZERO, NodeId::ONE].iter().any(|all| start.iter().rev().skip(1).all(|it| it == all)) {
-            steps = steps.min(start.len() as u32);
-        }
-        let widest = rows.iter().map(Vec::len).max().unwrap_or(1);
-        while steps > 0 {
-            let stretch = steps.min((COUNT_BITS / libm::log2(widest as f64)) as u32);
-            let counts = circuit.iterate(Iteration { steps: stretch, start, rows: rows.clone() });
-            start = counts.into_iter().map(|count| indicator(circuit, count)).collect();
-            steps -= stretch;
-        }
-        self.0.extend(results.into_iter().zip(start));
+        let supports = call.kernel.support(circuit, &indicators);
+        self.0.extend(results.into_iter().zip(supports));
     }
 
     /// The support of `id`, or an operand whose support is needed first.
@@ -89,10 +74,6 @@ impl Support {
             }
         })
     }
-}
-
-fn indicator(circuit: &mut Circuit, node: NodeId) -> NodeId {
-    circuit.apply(Op::Select, &[node, NodeId::ONE, NodeId::ZERO])
 }
 
 /// Whether `a` is one of the last few terms of the sum `d`.

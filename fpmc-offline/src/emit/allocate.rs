@@ -2,8 +2,6 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use fpmc_runtime::format::Op;
-
 use super::schedule::Graph;
 use super::{Input, Instruction, Listing, Run};
 use crate::circuit::{Circuit, Node, NodeId};
@@ -31,7 +29,7 @@ pub(super) fn allocate(
     let (mut gaps, mut runs, mut next) = (Gaps { top: input_slots, ..Gaps::default() }, Vec::new(), 0);
     while let Some(first) = instructions.get(next) {
         let (size, is_pinned) = (first.outputs.len() as u32, graph.is_pinned(first));
-        let longest = if first.op == Op::Iterate { 1 } else { u8::MAX.into() };
+        let longest = if first.op.is_kernel() { 1 } else { u8::MAX.into() };
         let is_alike = |it: &&Instruction| (it.op, it.place, graph.is_pinned(it)) == (first.op, first.place, is_pinned);
         let count = instructions[next..].iter().take(longest).take_while(is_alike).count() as u32;
         let (target, count) = match size {

@@ -2,9 +2,8 @@
 
 use fpmc_runtime::format::{Condition, Constant, FORMAT_2, OPERAND_SCALE, Op, Output, Section, flag};
 
-use super::{Input, Instruction, Listing, Place, Variant};
-use crate::circuit::{Circuit, Node, NodeId};
-use crate::package::append;
+use super::{Input, Instruction, Listing, Place, Variant, append};
+use crate::circuit::{Call, Circuit, Node, NodeId, Operand};
 
 #[derive(Default)]
 pub(crate) struct Encoded {
@@ -85,22 +84,29 @@ impl Encoded {
     fn operands(&mut self, circuit: &Circuit, instruction: &Instruction, slots: &[u32]) {
         match (instruction.op, circuit[instruction.node]) {
             (Op::Constant, Node::Constant(value)) => self.code.extend(Constant::new(value).0),
-            (Op::Iterate, Node::Iterate(index)) => {
-                let (iteration, header) = (&circuit.iterations[index as usize], self.code.len());
-                self.code
-                    .extend([0, iteration.start.len() as u32, iteration.steps].into_iter().flat_map(u32::to_le_bytes));
-                iteration.start.iter().for_each(|start| self.operand(slots[start.index()]));
-                for row in &iteration.rows {
-                    self.operand(row.len() as u32);
-                    row.iter()
-                        .flat_map(|&(weight, column)| [slots[weight.index()], column])
-                        .for_each(|it| self.operand(it));
-                }
-                let length = (self.code.len() - header - 4) as u32;
-                self.code[header..header + 4].copy_from_slice(&length.to_le_bytes());
+            (op, Node::Call(index)) if op.is_kernel() => {
+                self.kernel(&circuit.calls[index as usize].map(|input| slots[input.index()]));
             }
-            _ => instruction.inputs.iter().for_each(|input| self.operand(slots[input.index()])),
+            _ => {
+                for input in &instruction.inputs {
+                    self.operand(slots[input.index()]);
+                }
+            }
         }
+    }
+
+    /// A kernel's operands follow their length in bytes.
+    fn kernel(&mut self, call: &Call<u32>) {
+        let length_field = self.code.len()..self.code.len() + size_of::<u32>();
+        self.code.resize(length_field.end, 0);
+        for operand in call.kernel.operands(&call.inputs) {
+            match operand {
+                Operand::Word(word) => self.code.extend(word.to_le_bytes()),
+                Operand::Number(number) => self.operand(number),
+            }
+        }
+        let length = (self.code.len() - length_field.end) as u32;
+        self.code[length_field].copy_from_slice(&length.to_le_bytes());
     }
 }
 

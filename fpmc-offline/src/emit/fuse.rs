@@ -4,8 +4,7 @@
 
 use std::ops::Range;
 
-use fpmc_runtime::format::Op;
-use fpmc_runtime::machine::Check;
+use fpmc_runtime::format::{Check, Op};
 use hashbrown::HashMap;
 use smallvec::{SmallVec, smallvec};
 
@@ -54,12 +53,13 @@ pub(super) fn instructions(circuit: &Circuit, placement: &Placement) -> Vec<Inst
             Node::Input(_) | Node::Element(..) => continue,
             Node::Constant(_) => (Op::Constant, smallvec![], smallvec![Some(id)]),
             Node::Apply(op, operands) => fuser.fuse(id, op, operands),
-            Node::Iterate(index) => {
-                let mut outputs = smallvec![None; 2 * circuit.iterations[index as usize].start.len()];
-                elements[&id].iter().for_each(|&(index, element)| outputs[index as usize] = Some(element));
-                let mut inputs = SmallVec::new();
-                circuit.for_each_operand(id, |operand| inputs.push(operand));
-                (Op::Iterate, inputs, outputs)
+            Node::Call(index) => {
+                let call = &circuit.calls[index as usize];
+                let mut outputs = smallvec![None; call.kernel.slots() as usize];
+                for &(index, element) in &elements[&id] {
+                    outputs[index as usize] = Some(element);
+                }
+                (call.kernel.op(), SmallVec::from_slice(&call.inputs), outputs)
             }
         };
         let complements = match circuit[id] {

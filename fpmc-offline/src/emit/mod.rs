@@ -1,15 +1,19 @@
 //! The circuit in, a program's bytes out.
 //!
 //! `place` gives each needed node its section, `fuse` turns nodes into instructions, `schedule`
-//! orders them into runs, `allocate` gives their results slots, and `encode` writes it all down.
+//! orders them into runs, `allocate` gives their results slots, and `encode` writes them down.
+//! `package` runs those, adds the names and the tables, and seals the program.
 
 mod allocate;
 mod encode;
 mod fuse;
+mod package;
 mod place;
 mod schedule;
+mod summary;
 
-pub(crate) use encode::encode;
+pub(crate) use package::{Contents, package};
+pub use summary::{FragmentNote, Summary};
 
 use fpmc_runtime::format::Op;
 use smallvec::SmallVec;
@@ -88,7 +92,7 @@ pub(crate) struct Listing {
 
 /// `inputs` has an entry for each input of the circuit that is needed, and `input_slots` slots are
 /// written before the code runs.
-pub(crate) fn listing(
+fn listing(
     circuit: &mut Circuit,
     variants: &[Variant],
     inputs: &[Option<Input>],
@@ -101,4 +105,9 @@ pub(crate) fn listing(
     results.extend(variants.iter().filter_map(|it| it.trigger));
     let graph = schedule::Graph::new(circuit.len(), &instructions, &results, has_knobs);
     allocate::allocate(circuit, &graph, graph.schedule(WINDOW), inputs, input_slots)
+}
+
+/// Adds a record to a table.
+fn append(table: &mut Vec<u8>, record: &impl serde::Serialize) {
+    *table = postcard::to_extend(record, std::mem::take(table)).expect("a vector takes any record");
 }

@@ -2,8 +2,7 @@
 
 use std::cmp::Reverse;
 
-use fpmc_runtime::format::Op;
-use fpmc_runtime::machine::Check;
+use fpmc_runtime::format::{Check, Op};
 use hashbrown::HashMap;
 
 use super::{Input, Place, Variant};

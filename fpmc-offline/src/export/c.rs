@@ -1,14 +1,15 @@
 //! A program as C99. It needs no library, unless the model itself calls `pow`, `log` or `floor`.
 
 use fpmc_runtime::Program;
-use fpmc_runtime::format::{Constant, MAX_F32_STEPS, Op, REMAINDER_EPSILONS, SUM_TOLERANCE};
-use fpmc_runtime::machine::Check;
+use fpmc_runtime::format::{Check, Constant, MAX_F32_STEPS, Op, REMAINDER_EPSILONS, SUM_TOLERANCE};
+use fpmc_runtime::internal::ProgramParts;
 
 use super::Precision;
 use super::names::{c_string, comment, identifier};
 use super::rescue::rescue;
 use super::shortcut::{Line, shortcut};
-use super::steps::{Definition, Step, Steps, UNDEFINED, Value, dials, failures, must_be_hidden, variants};
+use super::steps::{Definition, Step, Steps, UNDEFINED, Value, dials, failures, kernels, must_be_hidden, variants};
+use crate::circuit::Notation;
 
 /// The source of `NAME_evaluate` and its companions.
 ///
@@ -52,7 +53,8 @@ pub fn c(program: &Program<'_>, name: &str, precision: Precision) -> Result<Stri
     ];
     fields.extend(rescue(program, &writer.name, precision, |value| writer.number(value)));
     let template = [include_str!("template.c"), include_str!("template_rescue.c")].join("\n");
-    Ok(super::fill(&template, &fields))
+    let preludes = kernels(program).into_values().map(|prelude| prelude.c_rescue);
+    Ok(super::fill(&super::with_preludes(&template, preludes), &fields))
 }
 
 struct Writer {
@@ -206,23 +208,9 @@ impl Writer {
                 self.apply(*op, &operands.iter().copied().map(spell).collect::<Vec<_>>())
             }
             Definition::Element(vector, index) => format!("v{vector}[{index}]"),
-            Definition::Iterate { steps: count, start, rows } => {
-                let row = |row: &Vec<(Value, u32)>| {
-                    let term = |&(weight, column): &(Value, u32)| {
-                        self.apply(Op::Mul, &[spell(weight), format!("v{value}[{column}]")])
-                    };
-                    let terms: Vec<String> = row.iter().map(term).collect();
-                    format!("            {}_FINITE({}),\n", name.to_uppercase(), terms.join(" + "))
-                };
-                let (start, rows) =
-                    (start.iter().copied().map(spell).collect::<Vec<_>>(), rows.iter().map(row).collect::<String>());
-                return format!(
-                    "{name}_real v{value}[] = {{{}}};\n    for (uint32_t step = 0; step < {count}u; step++) {{\n        \
-                     const {name}_real next[] = {{\n{rows}        }};\n        \
-                     for (uint32_t i = 0; i < {}u; i++) v{value}[i] = next[i];\n    }}",
-                    start.join(", "),
-                    start.len()
-                );
+            Definition::Call(call) => {
+                let vector = format!("v{value}");
+                return call.kernel.spell(Notation::C { prefix: name, vector: &vector }, &call.map(spell).inputs);
             }
             _ => spell(value),
         };
@@ -252,7 +240,7 @@ impl Writer {
         let (name, mut lines, mut settings) = (&self.name, Vec::new(), Vec::new());
         for (knob, dial) in dials(program).into_iter().enumerate().filter(|(_, dial)| dial.slots > 0) {
             let values =
-                (0..dial.choices).flat_map(|choice| program.settings(dial, choice)).map(|it| self.constant(it));
+                (0..dial.choices).flat_map(|choice| program.knob_settings(dial, choice)).map(|it| self.constant(it));
             lines.push(format!(
                 "static const {name}_real knob{knob}[] = {{{}}};",
                 values.collect::<Vec<_>>().join(", ")

@@ -1,8 +1,11 @@
 //! A program's instructions, one to a line. `sN` is slot number N.
 
 use fpmc_runtime::Program;
-use fpmc_runtime::format::{Constant, Op, Output};
-use fpmc_runtime::machine::{Iteration, Run};
+use fpmc_runtime::format::{Op, Output, Run};
+use fpmc_runtime::internal::ProgramParts;
+
+use crate::circuit::Notation;
+use crate::kernel;
 
 /// The listing of `program`.
 pub fn disassemble(program: &Program<'_>) -> String {
@@ -33,37 +36,22 @@ fn slots(slots: impl Iterator<Item = u32>) -> String {
 }
 
 fn instructions(mut run: Run<'_>) -> Vec<String> {
-    let shape = run.op.shape();
-    match (run.op, Iteration::new(run.operands)) {
-        (Op::Constant, _) => {
-            let constants = (run.target..).zip(run.operands.bytes().as_chunks().0);
-            constants.map(|(slot, bytes)| format!("s{slot} <- {:?}", Constant(*bytes).wide())).collect()
-        }
-        (Op::Iterate, Some(mut iteration)) => {
-            let Iteration { size, steps, start, .. } = iteration;
-            let mut lines = vec![format!(
-                "{} <- x after {steps} steps from {}",
-                slots(run.target..run.target + size),
-                slots(start)
-            )];
-            for (index, mut row) in std::iter::from_fn(|| iteration.next_row()).enumerate() {
-                let terms: Vec<String> =
-                    std::iter::from_fn(|| Some(format!("s{} * x{}", row.next()?, row.next()?))).collect();
-                lines.push(format!("  x{index} <- {}", terms.join(" + ")));
-            }
-            lines
-        }
-        _ => {
-            let line = |index: u32| {
-                let first = run.target + index * u32::from(shape.outputs);
-                let inputs = slots(run.operands.by_ref().take(shape.inputs.into()));
-                if shape.outputs == 0 {
-                    inputs
-                } else {
-                    format!("{} <- {inputs}", slots(first..first + u32::from(shape.outputs)))
-                }
-            };
-            (0..run.count).map(line).collect()
-        }
+    if run.op == Op::Constant {
+        return run.constants().map(|(slot, constant)| format!("s{slot} <- {:?}", constant.wide())).collect();
     }
+    if let Some(call) = kernel::decode(run) {
+        let results = slots(run.target..run.target + call.kernel.results());
+        let inputs = call.map(|slot| format!("s{slot}")).inputs;
+        let text = call.kernel.spell(Notation::Listing { results: &results }, &inputs);
+        return text.lines().map(str::to_owned).collect();
+    }
+    let shape = run.op.shape();
+    let outputs = u32::from(shape.outputs);
+    let mut lines = Vec::new();
+    for index in 0..run.count {
+        let first = run.target + index * outputs;
+        let inputs = slots(run.operands.by_ref().take(shape.inputs.into()));
+        lines.push(if outputs == 0 { inputs } else { format!("{} <- {inputs}", slots(first..first + outputs)) });
+    }
+    lines
 }

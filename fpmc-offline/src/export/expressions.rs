@@ -1,16 +1,16 @@
 //! A system of expressions, from the circuit as it was solved or from a program. `text` prints it.
 
 use fpmc_runtime::Program;
-use fpmc_runtime::format::Constant;
-use fpmc_runtime::machine::Check;
+use fpmc_runtime::format::{Check, Constant};
+use fpmc_runtime::internal::complaint;
 
 use super::script::checks;
 use super::steps::{Definition, Outcome, Steps, Value, dials, failures};
 use crate::circuit::{Circuit, Condition, Node, NodeId};
 use crate::emit::Variant;
 use crate::interface::Interface;
-use crate::outline::Outline;
 use crate::solve::Answer;
+use crate::view::Outline;
 
 /// Formulae, and what each of some variants makes of them.
 #[derive(Clone, Debug)]
@@ -42,15 +42,11 @@ impl Expressions {
             Node::Constant(value) => Definition::Constant(Constant::new(value)),
             Node::Apply(op, operands) => Definition::Apply(op, values(&operands[..op.shape().inputs.into()])),
             Node::Element(vector, index) => Definition::Element(vector.index(), index),
-            Node::Iterate(index) => {
-                let it = &circuit.iterations[index as usize];
-                let rows = it.rows.iter().map(|row| row.iter().map(|entry| (entry.0.index(), entry.1)).collect());
-                Definition::Iterate { steps: it.steps, start: values(&it.start), rows: rows.collect() }
-            }
+            Node::Call(index) => Definition::Call(circuit.calls[index as usize].map(NodeId::index)),
         };
         let check = |it: &Condition| {
             let place = if it.line > 0 { format!(" at line {} of the model", it.line) } else { String::new() };
-            (it.check, it.node.index(), format!("{}{place}", it.rule.complaint()))
+            (it.check, it.node.index(), format!("{}{place}", complaint(it.rule)))
         };
         let outcome = |it: &Answer| Outcome {
             value: it.value.index(),

@@ -4,12 +4,10 @@
 use fpmc_runtime::format::Op;
 
 use super::steps::{Definition, Value};
+use crate::circuit::Notation;
 
 /// A formula that is longer than this gets a name, which also bounds the nesting.
 const LONGEST_INLINED: usize = 48;
-
-/// The rows of a loop's matrix: each entry is a weight and a column.
-pub(super) type Rows = [Vec<(String, u32)>];
 
 /// What differs from one language to the next.
 pub(super) struct Language<'l> {
@@ -22,8 +20,8 @@ pub(super) struct Language<'l> {
     pub parameter: &'l dyn Fn(usize) -> String,
     pub setting: &'l dyn Fn(usize) -> String,
     pub element: fn(&str, u32) -> String,
-    /// From the number of steps, the first vector and the matrix.
-    pub iterate: fn(u32, &[String], &Rows) -> String,
+    /// How a kernel is called.
+    pub notation: Notation<'l>,
 }
 
 /// Where arithmetic is written with `+`, `-`, `*` and `/`. Elsewhere it is written with functions.
@@ -66,9 +64,7 @@ impl Language<'_> {
 fn operands(definition: &Definition) -> Vec<Value> {
     match definition {
         Definition::Apply(_, operands) => operands.clone(),
-        Definition::Iterate { start, rows, .. } => {
-            start.iter().copied().chain(rows.iter().flatten().map(|&(weight, _)| weight)).collect()
-        }
+        Definition::Call(call) => call.inputs.clone(),
         Definition::Element(vector, _) => vec![*vector],
         _ => Vec::new(),
     }
@@ -109,7 +105,7 @@ impl<'f> Formulae<'f> {
             let is_named = match &self.definitions[value] {
                 Definition::Apply(Op::Complement, of) if operands(&self.definitions[of[0]]).is_empty() => false,
                 Definition::Apply(..) => self.uses[value] > 1 || text.len() > LONGEST_INLINED,
-                other => matches!(other, Definition::Iterate { .. }),
+                other => matches!(other, Definition::Call(_)),
             };
             if !is_named {
                 self.spellings[value] = Some((text, binding));
@@ -142,10 +138,9 @@ impl<'f> Formulae<'f> {
             Definition::Setting(index) => (language.setting)(*index),
             Definition::Constant(constant) => language.number(constant.wide()),
             Definition::Element(vector, index) => (language.element)(&self.spell(*vector), *index),
-            Definition::Iterate { steps, start, rows } => {
-                let entry = |&(weight, column): &(Value, u32)| (self.operand(weight, Binding::Product), column);
-                let rows: Vec<Vec<_>> = rows.iter().map(|row| row.iter().map(entry).collect()).collect();
-                (language.iterate)(*steps, &start.iter().map(|&it| self.spell(it)).collect::<Vec<_>>(), &rows)
+            Definition::Call(call) => {
+                let inputs = call.map(|input| self.operand(input, Binding::Product)).inputs;
+                call.kernel.spell(language.notation, &inputs)
             }
         };
         (atom, Binding::Atom)

@@ -3,10 +3,11 @@
 use fpmc_runtime::Program;
 use fpmc_runtime::format::{REMAINDER_EPSILONS, SUM_TOLERANCE};
 
-use super::formulae::{Language, Operators, Rows};
+use super::formulae::{Language, Operators};
 use super::names::identifier;
 use super::script::{Choice, Script, Selector, list, selectors, titles, unused_parameters};
-use super::steps::{UNDEFINED, failures, variants};
+use super::steps::{UNDEFINED, failures, kernels, variants};
+use crate::circuit::Notation;
 
 const TEMPLATE: &str = include_str!("template.m");
 
@@ -28,7 +29,7 @@ const MATLAB: Language<'_> = Language {
     parameter: &|index| format!("p({})", index + 1),
     setting: &|index| format!("k({})", index + 1),
     element: |vector, index| format!("{vector}({}, :)", index + 1),
-    iterate,
+    notation: Notation::Matlab,
 };
 
 /// The source of the function `name`, for a file of that name.
@@ -59,7 +60,8 @@ pub fn matlab(program: &Program<'_>, name: &str) -> Result<String, String> {
         ("variants", (0..variants(program)).map(|number| variant(program, number)).collect()),
         ("dispatch", (0..variants(program)).map(call).collect()),
     ];
-    Ok(super::fill(TEMPLATE, &fields))
+    let preludes = kernels(program).into_values().map(|prelude| prelude.matlab);
+    Ok(super::fill(&super::with_preludes(TEMPLATE, preludes), &fields))
 }
 
 fn variant(program: &Program<'_>, number: u32) -> String {
@@ -78,14 +80,6 @@ fn knob(knob: &Selector<'_>) -> String {
     });
     let settings = list(&knob.choices, |(_, settings)| format!("[{}]", list(settings, |&it| MATLAB.number(it))));
     format!("    {}, {{{choices}}}, {}, {}, {{{settings}}}\n", string(knob.name), knob.start + 1, knob.variant_stride)
-}
-
-/// The matrix has a line for each entry: its row, its column and its weight.
-fn iterate(steps: u32, start: &[String], rows: &Rows) -> String {
-    let lines = rows.iter().zip(1..).flat_map(|(row, number): (_, usize)| {
-        row.iter().map(move |(weight, column)| format!("    {number}, {}, {weight}\n", column + 1))
-    });
-    format!("fpmc_iterate({steps}, {{{}}}, {{\n{}}})", start.join("; "), lines.collect::<String>())
 }
 
 /// An expression in ASCII for a character vector.

@@ -27,7 +27,7 @@ pub use matlab::matlab;
 pub(crate) use native::native;
 pub use python::python;
 pub(crate) use rust::rust;
-pub use text::text;
+pub(crate) use text::text;
 
 /// The type of the numbers in generated code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,4 +42,9 @@ pub enum Precision {
 fn fill(template: &str, fields: &[(&str, String)]) -> String {
     let value = |name: &str| fields.iter().find(|field| field.0 == name).map_or("", |field| &field.1);
     template.split('@').enumerate().map(|(index, part)| if index % 2 == 0 { part } else { value(part) }).collect()
+}
+
+/// `template` with the definitions of kernels in place of `@kernels@`. They may have fields of their own.
+fn with_preludes(template: &str, preludes: impl Iterator<Item = &'static str>) -> String {
+    template.replace("@kernels@", &preludes.collect::<String>())
 }

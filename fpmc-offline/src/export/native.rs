@@ -3,9 +3,11 @@
 
 use fpmc_runtime::Program;
 use fpmc_runtime::format::{Condition, Constant};
+use fpmc_runtime::internal::ProgramParts;
 
 use super::formulae::function;
 use super::steps::{Definition, Step, Steps, UNDEFINED, Value, conditions, dials, must_be_hidden, variants};
+use crate::circuit::Notation;
 
 /// The items to add to the module of [`super::rust`].
 pub(crate) fn native(program: &Program<'_>) -> String {
@@ -17,7 +19,8 @@ pub(crate) fn native(program: &Program<'_>) -> String {
     let mut settings = Vec::new();
     for dial in dials(program) {
         for slot in 0..dial.slots as usize {
-            let values = (0..dial.choices).filter_map(|choice| program.settings(dial, choice).nth(slot)).map(bytes);
+            let values =
+                (0..dial.choices).filter_map(|choice| program.knob_settings(dial, choice).nth(slot)).map(bytes);
             let (values, choice) =
                 (values.collect::<Vec<_>>().join(", "), format!("index / {} % {}", dial.stride, dial.choices));
             settings.push(format!(
@@ -60,17 +63,9 @@ fn body(steps: &Steps, fail: &dyn Fn(usize) -> String) -> String {
         Step::Define(value) => match &steps.definitions[value] {
             Definition::Apply(op, operands) => format!("let v{value} = m.{}({});", function(*op), list(operands)),
             Definition::Element(vector, index) => format!("let v{value} = v{vector}[{index}];"),
-            Definition::Iterate { steps, start, rows } => {
-                let row = |row: &Vec<(Value, u32)>| {
-                    let mut sum = String::new();
-                    for (index, &(weight, column)) in row.iter().enumerate() {
-                        sum += &format!("let term = m.mul({}, v{value}[{column}]); ", spell(weight));
-                        sum += if index == 0 { "let sum = term; " } else { "let sum = m.add(sum, term); " };
-                    }
-                    format!("{{ {sum}sum }}")
-                };
-                let rows = rows.iter().map(row).collect::<Vec<_>>().join(", ");
-                format!("let mut v{value} = [{}]; for _ in 0..{steps}u32 {{ v{value} = [{rows}]; }}", list(start))
+            Definition::Call(call) => {
+                let vector = format!("v{value}");
+                call.kernel.spell(Notation::Rust { vector: &vector }, &call.map(spell).inputs)
             }
             _ => format!("let v{value} = {};", spell(value)),
         },

@@ -3,9 +3,10 @@
 use fpmc_runtime::Program;
 use fpmc_runtime::format::{REMAINDER_EPSILONS, SUM_TOLERANCE};
 
-use super::formulae::{Language, Operators, Rows};
+use super::formulae::{Language, Operators};
 use super::script::{Choice, Script, Selector, list, selectors, titles, unused_parameters};
-use super::steps::{UNDEFINED, failures, variants};
+use super::steps::{UNDEFINED, failures, kernels, variants};
+use crate::circuit::Notation;
 
 const PYTHON: Language<'_> = Language {
     variable: "v",
@@ -15,7 +16,7 @@ const PYTHON: Language<'_> = Language {
     parameter: &|index| format!("p[{index}]"),
     setting: &|index| format!("k[{index}]"),
     element: |vector, index| format!("{vector}[{index}]"),
-    iterate,
+    notation: Notation::Python,
 };
 
 /// The source of `evaluate(**parameters)`.
@@ -35,7 +36,8 @@ pub fn python(program: &Program<'_>) -> String {
         ("variants", (0..variants(program)).map(|number| variant(program, number)).collect()),
         ("dispatch", list(0..variants(program), |number| format!("_variant{number}"))),
     ];
-    super::fill(include_str!("template.py.in"), &fields)
+    let preludes = kernels(program).into_values().map(|prelude| prelude.python);
+    super::fill(&super::with_preludes(include_str!("template.py.in"), preludes), &fields)
 }
 
 fn variant(program: &Program<'_>, number: u32) -> String {
@@ -54,11 +56,6 @@ fn knob(knob: &Selector<'_>) -> String {
     });
     let settings = list(&knob.choices, |(_, settings)| format!("[{}]", list(settings, |&it| PYTHON.number(it))));
     format!("    ({}, [{choices}], {}, {}, [{settings}]),\n", string(knob.name), knob.start, knob.variant_stride)
-}
-
-fn iterate(steps: u32, start: &[String], rows: &Rows) -> String {
-    let row = |row: &Vec<_>| format!("        [{}],\n", list(row, |(weight, column)| format!("({weight}, {column})")));
-    format!("_iterate({steps}, [{}], [\n{}    ])", start.join(", "), rows.iter().map(row).collect::<String>())
 }
 
 /// A string literal in ASCII.

@@ -2,17 +2,20 @@
 //! overflows or underflows. Tables are smaller than a second copy of the code, and speed matters little.
 
 use fpmc_runtime::Program;
-use fpmc_runtime::format::{Constant, Instruction, Op, dispatch, flag};
-use fpmc_runtime::machine::{Check, Extended, Iteration, Number, Run, Uniform};
+use fpmc_runtime::format::{Check, Constant, Instruction, Op, Run, Uniform, dispatch, flag};
+use fpmc_runtime::internal::{Extended, Number, ProgramParts};
+
 use hashbrown::HashMap;
 
 use super::Precision;
-use super::steps::{dials, failures, results, variants};
+use super::steps::{dials, failures, kernels, results, variants};
+use crate::circuit::Operand;
+use crate::kernel;
 
 /// The primitives of one instruction keep their results in this many slots, after the program's.
 const SCRATCH_SLOTS: usize = 4;
 
-/// Each entry has an opcode and four more words. One of `Iterate` has its matrix after that.
+/// Each entry has an opcode and four more words. A kernel's has its opcode, its target and its operands.
 #[derive(Default)]
 struct Table {
     words: Vec<u32>,
@@ -36,7 +39,7 @@ pub(super) fn rescue(
     let mut knobs = Vec::new();
     for dial in dials(program).into_iter().filter(|dial| dial.slots > 0) {
         let first = table.constants.len();
-        table.constants.extend((0..dial.choices).flat_map(|choice| program.settings(dial, choice)));
+        table.constants.extend((0..dial.choices).flat_map(|choice| program.knob_settings(dial, choice)));
         knobs.push(format!("{{{}u, {}u, {}, {}, {first}}}", dial.stride, dial.choices, dial.slot, dial.slots));
     }
     // Failure 1 is for a result with no value, and one follows for each parameter.
@@ -78,6 +81,7 @@ pub(super) fn rescue(
     vec![
         ("names", rows(opcodes.chain(flags.map(|(flag, bits)| format!("{name}_IS_{flag} = {bits}"))), 4)),
         ("word", if is_short { "uint16_t" } else { "uint32_t" }.into()),
+        ("kernel_calls", kernels(program).keys().map(|&op| kernel_call(name, op)).collect()),
         ("code", rows(table.words.iter().map(u32::to_string), 20)),
         ("constants", rows(constants, 4)),
         ("knobs", rows(knobs.into_iter(), 4)),
@@ -88,6 +92,19 @@ pub(super) fn rescue(
         ("out_of_range", failures(program).len().to_string()),
         ("calls_the_library", u8::from(table.calls_the_library).to_string()),
     ]
+}
+
+/// The lines of the interpreter's loop that hand an entry to the function of the kernel `op`.
+fn kernel_call(name: &str, op: Op) -> String {
+    let function = format!("{op:?}").to_lowercase();
+    let opcode = function.to_uppercase();
+    let lines = [
+        format!("if (entry[0] == {name}_OP_{opcode}) {{"),
+        format!("    next = {name}_{function}(slots, entry);"),
+        "    continue;".to_owned(),
+        "}".to_owned(),
+    ];
+    lines.iter().map(|line| format!("            {line}\n")).collect()
 }
 
 fn parts<T: fpmc_runtime::Real + Into<f64>>(number: Extended<T>) -> (f64, i32) {
@@ -182,19 +199,22 @@ impl Instruction<Table> for (&mut Table, Run<'_>) {
         }
     }
 
-    fn other(self, op: Op) {
+    fn constants(self) {
         let (table, run) = self;
-        let Some(mut iteration) = Iteration::new(run.operands).filter(|_| op == Op::Iterate) else {
-            for (target, &bytes) in (run.target..).zip(run.operands.bytes().as_chunks().0) {
-                table.push_constant(target, Constant(bytes));
-            }
-            return;
-        };
-        table.push(Op::Iterate, [run.target, iteration.size, iteration.steps, 0]);
-        table.words.extend(iteration.start);
-        while let Some(row) = iteration.next_row() {
-            table.words.push(row.count() as u32 / 2);
-            table.words.extend(row);
+        for (target, constant) in run.constants() {
+            table.push_constant(target, constant);
         }
     }
+
+    fn kernel(self, op: Op) {
+        let (table, run) = self;
+        let call = kernel::decode(run).expect("the loader validated it");
+        table.words.extend([op as u32, run.target]);
+        for operand in call.kernel.operands(&call.inputs) {
+            let (Operand::Word(word) | Operand::Number(word)) = operand;
+            table.words.push(word);
+        }
+    }
+
+    fn end(self) {}
 }

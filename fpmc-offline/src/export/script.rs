@@ -1,6 +1,7 @@
 //! What the Python and the MATLAB export share: each variant as assignments, checks and results.
 
-use fpmc_runtime::machine::Check;
+use fpmc_runtime::format::Check;
+use fpmc_runtime::internal::ProgramParts;
 use fpmc_runtime::{Knob, Program};
 
 use super::formulae::{Formulae, Language};
@@ -85,7 +86,7 @@ pub(super) fn selectors<'s>(program: &Program<'s>) -> Vec<Selector<'s>> {
         _ => Choice::Name(label),
     };
     let selectors = program.knobs().zip(dials(program)).map(|(knob, dial)| {
-        let settings = |index| program.settings(dial, index).map(|it| it.wide()).collect();
+        let settings = |index| program.knob_settings(dial, index).map(|it| it.wide()).collect();
         Selector {
             name: knob.name(),
             start: dial.choice(program.start_configuration().index()),
@@ -104,7 +105,7 @@ pub(super) fn titles(program: &Program<'_>) -> Vec<String> {
 
 /// The declared parameters that nothing depends on.
 pub(super) fn unused_parameters(program: &Program<'_>) -> Vec<String> {
-    crate::Summary::of(program).unwrap_or_default().unused_parameters
+    crate::emit::Summary::of(program).unwrap_or_default().unused_parameters
 }
 
 /// Each of `items` as `spell` writes it, with commas between.

@@ -4,8 +4,7 @@
 //! then need no guard, no state is a trap, and all that is computed from traps folds to 0. Each fold
 //! keeps every bit of its result. At any other point a test fails, and the full steps must run.
 
-use fpmc_runtime::format::Op;
-use fpmc_runtime::machine::Check;
+use fpmc_runtime::format::{Check, Op};
 
 use super::steps::{Definition, Step, Steps, Value};
 

@@ -1,10 +1,18 @@
 //! One variant of a program in, steps for a code generator out: each value gets a number of its
 //! own, and is defined just before its first use, which is the order that native compilers like.
 
-use fpmc_runtime::format::{Condition, Constant, Dial, Instruction, Op, Output, Records, dispatch, flag};
-use fpmc_runtime::machine::{Arithmetic, Check, Iteration, Run, Uniform};
+use std::collections::BTreeMap;
+
+use fpmc_runtime::format::{
+    Arithmetic, Check, Condition, Constant, Dial, Instruction, Op, Output, Records, Run, Uniform, dispatch, flag,
+};
+use fpmc_runtime::internal::ProgramParts;
+
 use fpmc_runtime::{Program, Rule};
 use hashbrown::HashSet;
+
+use crate::circuit::{Call, Prelude};
+use crate::kernel;
 
 /// Indexes [`Steps::definitions`].
 pub(super) type Value = usize;
@@ -17,12 +25,8 @@ pub(super) enum Definition {
     Constant(Constant),
     /// A primitive operation: no fused one, and no check.
     Apply(Op, Vec<Value>),
-    /// A vector: the matrix `rows`, of weights and columns, to the power `steps`, times `start`.
-    Iterate {
-        steps: u32,
-        start: Vec<Value>,
-        rows: Vec<Vec<(Value, u32)>>,
-    },
+    /// The vector that a kernel gives.
+    Call(Call<Value>),
     Element(Value, u32),
 }
 
@@ -90,10 +94,7 @@ pub(super) const UNDEFINED: usize = 0;
 
 /// The message of each way in which a point can be invalid.
 pub(super) fn failures(program: &Program<'_>) -> Vec<String> {
-    conditions(program)
-        .into_iter()
-        .map(|condition| program.explain(program.invalid_point(condition)).to_string())
-        .collect()
+    conditions(program).into_iter().map(|condition| program.explain(program.error_of(condition)).to_string()).collect()
 }
 
 /// The condition behind each of [`failures`]. The last is for a point that is out of range.
@@ -104,6 +105,12 @@ pub(super) fn conditions(program: &Program<'_>) -> Vec<Condition> {
     let conditions =
         [general(Rule::Defined, 0)].into_iter().chain(finite).chain(Records::new(program.body().conditions));
     conditions.chain([general(Rule::Underflow, 0)]).collect()
+}
+
+/// Each kernel that `program` calls, once, with its definitions.
+pub(super) fn kernels(program: &Program<'_>) -> BTreeMap<Op, Prelude> {
+    let runs = program.code().blocks().flat_map(|block| block.runs());
+    runs.filter_map(kernel::decode).map(|call| (call.kernel.op(), call.kernel.prelude())).collect()
 }
 
 pub(super) fn dials(program: &Program<'_>) -> Vec<Dial> {
@@ -178,9 +185,7 @@ impl Steps {
             let operands = match &self.definitions[value] {
                 _ if is_defined[value] => continue,
                 Definition::Apply(_, operands) => operands.clone(),
-                Definition::Iterate { start, rows, .. } => {
-                    start.iter().copied().chain(rows.iter().flatten().map(|&(weight, _)| weight)).collect()
-                }
+                Definition::Call(call) => call.inputs.clone(),
                 Definition::Element(vector, _) => vec![*vector],
                 _ => continue,
             };
@@ -232,27 +237,24 @@ impl Instruction<Tracer> for (&mut Tracer, Run<'_>) {
         }
     }
 
-    fn other(self, op: Op) {
+    fn constants(self) {
         let (tracer, run) = self;
-        let definitions: Vec<Definition> = match Iteration::new(run.operands).filter(|_| op == Op::Iterate) {
-            None => {
-                run.operands.bytes().as_chunks().0.iter().map(|&bytes| Definition::Constant(Constant(bytes))).collect()
-            }
-            Some(mut iteration) => {
-                let (size, steps, value) = (iteration.size, iteration.steps, |slot: u32| tracer.slots[slot as usize]);
-                let start = iteration.start.map(value).collect();
-                let rows = std::iter::from_fn(|| iteration.next_row());
-                let rows = rows
-                    .map(|mut row| std::iter::from_fn(|| Some((value(row.next()?), row.next()?))).collect())
-                    .collect();
-                let vector = tracer.push(Definition::Iterate { steps, start, rows });
-                (0..size).map(|index| Definition::Element(vector, index)).collect()
-            }
-        };
-        for (slot, definition) in (run.target as usize..).zip(definitions) {
-            tracer.slots[slot] = tracer.push(definition);
+        for (slot, constant) in run.constants() {
+            tracer.slots[slot as usize] = tracer.push(Definition::Constant(constant));
         }
     }
+
+    fn kernel(self, _: Op) {
+        let (tracer, run) = self;
+        let call = kernel::decode(run).expect("the loader validated it").map(|slot| tracer.slots[slot as usize]);
+        let size = call.kernel.results();
+        let vector = tracer.push(Definition::Call(call));
+        for index in 0..size {
+            tracer.slots[(run.target + index) as usize] = tracer.push(Definition::Element(vector, index));
+        }
+    }
+
+    fn end(self) {}
 }
 
 impl Uniform for Tracer {

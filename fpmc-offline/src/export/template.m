@@ -295,15 +295,4 @@ function c = fpmc_rows(numbers)
 numbers = cellfun(@@fpmc_number, numbers, 'UniformOutput', false);
 c = vertcat(numbers{:});
 end
-
-function vector = fpmc_iterate(steps, start, entries)
-to = vertcat(entries{:, 1});
-from = vertcat(entries{:, 2});
-weights = fpmc_rows(entries(:, 3));
-vector = fpmc_rows(start);
-for step = 1:steps
-    terms = fpmc_scaled(weights(:, 1) .* vector(from, 1), weights(:, 2) + vector(from, 2));
-    top = accumarray(to, terms(:, 2), [], @@max);
-    vector = fpmc_scaled(accumarray(to, terms(:, 1) .* 2 .^ max(-900, terms(:, 2) - top(to))), top);
-end
-end
+@kernels@

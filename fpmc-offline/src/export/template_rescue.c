@@ -126,27 +126,7 @@ static @name@_number @name@_power_complement(@name@_number a, @name@_number c, @
 }
 #endif
 
-/* The first vector's slots and the matrix follow `entry`. Gives what follows them. */
-static const @word@ *@name@_iterate(@name@_number *slots, const @word@ *entry) {
-    const uint32_t size = entry[2];
-    const @word@ *const start = entry + 5, *next = start;
-    /* The halves take turns, so start in the one that makes the last step end in the first. */
-    @name@_number *const halves[] = {slots + entry[1], slots + entry[1] + size};
-    for (uint32_t i = 0; i < size; i++) halves[entry[3] % 2][i] = slots[start[i]];
-    for (uint32_t left = entry[3]; left > 0; left--) {
-        next = start + size;
-        for (uint32_t i = 0; i < size; i++) {
-            @name@_number sum = @name@_scaled(0, 0);
-            for (uint32_t terms = *next++; terms > 0; terms--, next += 2) {
-                sum = @name@_sum(sum, @name@_product(slots[next[0]], halves[left % 2][next[1]]));
-            }
-            halves[(left - 1) % 2][i] = sum;
-        }
-    }
-    return next;
-}
-
-/* As @name@_evaluate_in, with no overflow and no underflow. */
+@kernels@/* As @name@_evaluate_in, with no overflow and no underflow. */
 #ifdef __GNUC__
 __attribute__((noinline, cold))
 #endif
@@ -182,9 +162,11 @@ static int @name@_rescue(uint32_t configuration, const @name@_real *point, @name
         if (variant < sections[section].first_variant || variant > sections[section].last_variant) continue;
         for (const @word@ *next = code + sections[section].start; next < code + sections[section].end;) {
             const @word@ *const entry = next;
-            next = entry[0] == @name@_OP_ITERATE ? @name@_iterate(slots, entry) : entry + 5;
-            if (entry[0] == @name@_OP_CONSTANT) slots[entry[1]] = constants[entry[2]];
-            if (entry[0] == @name@_OP_CONSTANT || entry[0] == @name@_OP_ITERATE) continue;
+@kernel_calls@            next = entry + 5;
+            if (entry[0] == @name@_OP_CONSTANT) {
+                slots[entry[1]] = constants[entry[2]];
+                continue;
+            }
             const @name@_number a = slots[entry[2]], b = slots[entry[3]], c = slots[entry[4]];
             @name@_number result = zero;
             switch (entry[0]) {

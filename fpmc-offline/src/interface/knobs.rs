@@ -3,8 +3,8 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::{Constants, label, typed};
-use crate::error::{Problem, Result};
-use crate::exact::{Decimal, NEAR_ONE};
+use crate::base::error::{Problem, Result};
+use crate::base::exact::{Decimal, NEAR_ONE};
 use crate::model::{Binding, Bindings};
 use crate::spec::{self, Key};
 use crate::syntax::ast::Type;

@@ -3,20 +3,31 @@
 
 mod knobs;
 mod parameters;
+mod selection;
 
 pub(crate) use knobs::{Knob, Setting};
 pub(crate) use parameters::Parameter;
+pub(crate) use selection::Selection;
 
 use hashbrown::HashMap;
 
-use crate::Compiler;
-use crate::error::{Problem, Result};
-use crate::exact::Decimal;
-use crate::fraction::Fraction;
+use crate::base::error::{Problem, Result};
+use crate::base::exact::Decimal;
+use crate::base::fraction::Fraction;
+use crate::base::limits::Limits;
+use crate::base::source::Span;
 use crate::model::{Binding, Bindings};
-use crate::source::Span;
-use crate::spec::{Key, Literal};
+use crate::spec::{Key, Literal, Spec};
 use crate::syntax::ast::{Constant, Tree, Type};
+
+/// What the caller says of the model's constants, over what the spec and the model say.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Overrides {
+    /// The constants to fix, each with the text of its value.
+    pub constants: Vec<(String, String)>,
+    /// The constants to make parameters of.
+    pub parameters: Vec<String>,
+}
 
 /// Parameter number `n` is input number `n` of the circuit. The knobs' inputs follow.
 pub(crate) struct Interface<'a> {
@@ -33,10 +44,10 @@ struct Constants<'a, 't> {
 }
 
 impl<'a> Interface<'a> {
-    pub fn new(tree: &Tree<'a>, compiler: &'a Compiler) -> Result<Self> {
+    pub fn new(tree: &Tree<'a>, spec: &'a Spec, overrides: &Overrides, limits: &Limits) -> Result<Self> {
         let positions =
             tree.definitions.constants.iter().enumerate().map(|(index, it)| (it.name.text, index)).collect();
-        let (constants, spec) = (Constants { tree, positions }, &compiler.spec);
+        let constants = Constants { tree, positions };
         let mut knobs = spec.knobs.iter().map(|knob| Knob::new(knob, &constants)).collect::<Result<Vec<_>>>()?;
         let mut bindings = Bindings::new();
         for (name, literal) in &spec.constants {
@@ -45,17 +56,17 @@ impl<'a> Interface<'a> {
         }
         let named = spec.constants.iter().map(|(name, _)| name).chain(spec.parameters.iter().map(|it| &it.name));
         refuse_second_uses(named.chain(knobs.iter().flat_map(|knob| &knob.keys).copied()))?;
-        for (name, value) in &compiler.constants {
+        for (name, value) in &overrides.constants {
             let constant = constants.find(name, None)?.1;
             let number = parse_value(value, constant.ty).ok_or_else(|| refuse_value(constant, value))?;
             bindings.insert(constant.name.text, Binding::Value(Decimal::typed(value, number)));
         }
-        for name in compiler.constants.iter().map(|(name, _)| name).chain(&compiler.parameters) {
+        for name in overrides.constants.iter().map(|(name, _)| name).chain(&overrides.parameters) {
             knobs.iter_mut().for_each(|knob| knob.release(name));
         }
         knobs.retain(|knob| knob.is_named || !knob.constants.is_empty());
         knobs::check_size(&knobs)?;
-        let parameters = parameters::parameters(compiler, &constants, &bindings, &knobs)?;
+        let parameters = parameters::parameters(spec, overrides, limits, &constants, &bindings, &knobs)?;
         bindings.extend((0..).zip(&parameters).map(|(input, parameter)| (parameter.name, Binding::Input(input))));
         Ok(Self { parameters, knobs, bindings })
     }

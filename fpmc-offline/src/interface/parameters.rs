@@ -2,12 +2,12 @@
 
 use fpmc_runtime::format::{Estimator, SUM_TOLERANCE, estimate};
 
-use super::{Constants, Knob};
-use crate::Compiler;
-use crate::error::{Problem, Result};
+use super::{Constants, Knob, Overrides};
+use crate::base::error::{Problem, Result};
+use crate::base::limits::Limits;
+use crate::base::source::Span;
 use crate::model::{Bindings, Scope};
-use crate::source::Span;
-use crate::spec::{self, Shares};
+use crate::spec::{self, Shares, Spec};
 use crate::syntax::ast::Type;
 
 #[derive(Default)]
@@ -24,7 +24,9 @@ pub(crate) struct Parameter<'a> {
 
 /// In the order of the model. `bindings` are those of the fixed constants.
 pub(super) fn parameters<'a>(
-    compiler: &Compiler,
+    spec: &Spec,
+    overrides: &Overrides,
+    limits: &Limits,
     constants: &Constants<'a, '_>,
     bindings: &Bindings<'a>,
     knobs: &[Knob<'a>],
@@ -36,13 +38,13 @@ pub(super) fn parameters<'a>(
         .map(|it| it.ty == Type::Double && it.value.is_none() && !bindings.contains_key(it.name.text))
         .collect();
     let mut specified: Vec<Option<&spec::Parameter>> = vec![None; declared.len()];
-    for parameter in &compiler.spec.parameters {
+    for parameter in &spec.parameters {
         let index = double(constants, &parameter.name.text, Some(parameter.name.span))?;
         if !bindings.contains_key(declared[index].name.text) {
             (is_free[index], specified[index]) = (true, Some(parameter));
         }
     }
-    for name in &compiler.parameters {
+    for name in &overrides.parameters {
         is_free[double(constants, name, None)?] = true;
     }
     // A freed constant starts at the value that it would have had.
@@ -51,7 +53,7 @@ pub(super) fn parameters<'a>(
     {
         bindings.insert(constant.name.text, crate::model::Binding::Value(start.into()));
     }
-    let mut scope = Scope::new(constants.tree, &bindings, &compiler.limits)?;
+    let mut scope = Scope::new(constants.tree, &bindings, limits)?;
     let mut parameters = Vec::new();
     for (index, constant) in declared.iter().enumerate().filter(|&(index, _)| is_free[index]) {
         let name = constant.name.text;
@@ -72,7 +74,7 @@ pub(super) fn parameters<'a>(
         }
         parameters.push(Parameter { name, start, min, max, estimator, is_monitored: true });
     }
-    compiler.spec.shares.iter().try_for_each(|shares| group(shares, &mut parameters))?;
+    spec.shares.iter().try_for_each(|shares| group(shares, &mut parameters))?;
     Ok(parameters)
 }
 

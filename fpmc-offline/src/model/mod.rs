@@ -1,20 +1,19 @@
 //! Syntax trees in, a typed model out: names resolved, formulas expanded, modules renamed and
 //! constants folded. No guard or update of the result depends on a parameter.
 
-mod modules;
+mod fold;
 mod quantity;
 mod query;
 mod scope;
 pub(crate) mod term;
-mod unused;
 mod value;
 
 pub(crate) use query::{ExactAt, Filter, Path, Query, Steps};
 pub(crate) use scope::{Binding, Bindings, Scope};
 pub(crate) use value::State;
 
-use crate::error::Problem;
-use crate::source::Span;
+use crate::base::error::Problem;
+use crate::base::source::Span;
 use term::{TermId, Terms};
 
 pub(crate) struct Variable<'a> {

@@ -3,17 +3,15 @@
 //! That is the value of its decimal text, which PRISM's own arithmetic can miss by far. Floats do
 //! unless a difference cancels or a product leaves their range, and then exact numbers take over.
 
-use fpmc_runtime::format::REMAINDER_EPSILONS;
-use fpmc_runtime::machine::{Arithmetic, Extended, Number, Scalar};
+use fpmc_runtime::format::{Arithmetic, REMAINDER_EPSILONS};
+use fpmc_runtime::internal::{Extended, Number, Scalar};
 
 use super::State;
 use super::term::{Kind, TermId, Terms};
 use super::value::apply_binary;
-use crate::error::Result;
-use crate::exact::Exact;
+use crate::base::error::Result;
+use crate::base::exact::{CANCELLED, Exact};
 use crate::syntax::ast::{Binary, Type, Unary};
-
-use crate::exact::CANCELLED;
 
 /// The nearest float, or not a number if there is none with all its digits.
 pub(super) fn nearest(exact: &Exact) -> f64 {

@@ -1,7 +1,7 @@
 //! The value of a term in a state. Every value is an `f64`: ints fit exactly, and bools are 0 and 1.
 
 use super::term::{Kind, TermId, Terms};
-use crate::error::{Problem, Result};
+use crate::base::error::{Problem, Result};
 use crate::syntax::ast::{Binary, Type, Unary};
 
 #[derive(Clone, Copy, Default)]

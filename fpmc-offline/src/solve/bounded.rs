@@ -6,9 +6,10 @@
 use hashbrown::HashMap;
 
 use super::Solver;
-use crate::circuit::{Circuit, Iteration, MOST_DRIFT, NodeId};
-use crate::error::Result;
-use crate::limits::Limit;
+use crate::base::error::Result;
+use crate::base::limits::Limit;
+use crate::circuit::{Circuit, MOST_DRIFT, NodeId};
+use crate::kernel::Iterate;
 use crate::system::{Entry, System, Target, renormalise, row_drift, weight};
 
 /// An iteration is unrolled if that takes at most this many times the entries of the loop...
@@ -113,9 +114,9 @@ fn looped(
         let row: Vec<_> = entries.map(|&(target, weight)| (weight, target.0.min(one))).collect();
         if row.is_empty() { vec![(NodeId::ZERO, one)] } else { row }
     };
-    let rows = matrix.iter().map(row).chain([vec![(NodeId::ONE, one)]]).collect();
+    let rows: Vec<_> = matrix.iter().map(row).chain([vec![(NodeId::ONE, one)]]).collect();
     start.push(NodeId::ONE);
-    circuit.iterate(Iteration { steps, start, rows })
+    circuit.call(Iterate::call(steps, start, &rows))
 }
 
 /// A row times the values of its states, plus its bias.

@@ -1,7 +1,6 @@
 //! The chain's hazards in; out, the conditions that a point reaches none that it meets.
 
-use fpmc_runtime::format::Op;
-use fpmc_runtime::machine::Check;
+use fpmc_runtime::format::{Check, Op};
 use hashbrown::HashMap;
 
 use super::Solver;
@@ -31,7 +30,7 @@ pub(crate) struct Unreached {
 
 impl Solver<'_, '_> {
     /// One condition for each line that has hazards. `results` are the nodes of the answers.
-    pub(super) fn unreached(&mut self, results: &[NodeId]) -> Unreached {
+    pub fn unreached(&mut self, results: &[NodeId]) -> Unreached {
         let mut hazards = self.chain.hazards.clone();
         if hazards.is_empty() {
             return Unreached::default();

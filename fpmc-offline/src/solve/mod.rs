@@ -7,28 +7,29 @@ mod query;
 mod search;
 mod unbounded;
 
-pub(crate) use hazards::Unreached;
 pub(crate) use property::Answer;
-pub(crate) use search::Fragmentation;
-pub(crate) use unbounded::Solved;
+pub(crate) use search::{Fragmentation, Solved};
 
 use std::cell::OnceCell;
 use std::collections::BTreeSet;
 
 use hashbrown::HashMap;
 
-use crate::chain::{Chain, StateId};
+use crate::base::error::Result;
+use crate::chain::{Chain, Context, StateId};
 use crate::circuit::{NodeId, Support};
-use crate::context::Context;
-use crate::error::Result;
 use crate::model::Model;
+use crate::model::term::TermId;
 use crate::system::Incoming;
 use property::Side;
 
+/// Answers the properties of one variant, one after the other.
 pub(crate) struct Solver<'s, 'c> {
     model: &'s Model<'s>,
     chain: &'s Chain,
     context: &'s mut Context<'c>,
+    /// The nodes that earlier properties need, in any variant. Another can use them for nothing.
+    live: &'s mut Vec<bool>,
     fragmentation: Fragmentation,
     incoming: OnceCell<Incoming<StateId>>,
     support: Support,
@@ -40,40 +41,35 @@ pub(crate) struct Solver<'s, 'c> {
     starts: BTreeSet<StateId>,
 }
 
-/// All that is solved for in one variant.
-pub(crate) struct Solutions {
-    /// The answer to each property, with how its systems were solved.
-    pub answers: Vec<(Answer, Vec<Solved>)>,
-    pub unreached: Unreached,
-}
-
-pub(crate) fn solve(
-    model: &Model<'_>,
-    chain: &Chain,
-    fragmentation: Fragmentation,
-    context: &mut Context<'_>,
-) -> Result<Solutions> {
-    let mut solver = Solver {
-        model,
-        chain,
-        context,
-        fragmentation,
-        incoming: OnceCell::new(),
-        support: Support::default(),
-        filters: HashMap::new(),
-        solved: Vec::new(),
-        starts: chain.initial_states().into_iter().collect(),
-    };
-    let mut answers = Vec::new();
-    for &property in &model.properties {
-        let answer = solver.answer(property).map_err(|problem| problem.or_at(Some(model.terms[property].span)))?;
-        answers.push((answer, std::mem::take(&mut solver.solved)));
+impl<'s, 'c> Solver<'s, 'c> {
+    pub fn new(
+        model: &'s Model<'s>,
+        chain: &'s Chain,
+        fragmentation: Fragmentation,
+        context: &'s mut Context<'c>,
+        live: &'s mut Vec<bool>,
+    ) -> Self {
+        Self {
+            model,
+            chain,
+            context,
+            live,
+            fragmentation,
+            incoming: OnceCell::new(),
+            support: Support::default(),
+            filters: HashMap::new(),
+            solved: Vec::new(),
+            starts: chain.initial_states().into_iter().collect(),
+        }
     }
-    let results: Vec<NodeId> = answers.iter().flat_map(|(answer, _)| answer.nodes()).collect();
-    Ok(Solutions { answers, unreached: solver.unreached(&results) })
-}
 
-impl Solver<'_, '_> {
+    /// The answer to `property`, with the systems that were solved for it.
+    pub fn solve(&mut self, property: TermId) -> Result<(Answer, Vec<Solved>)> {
+        let span = self.model.terms[property].span;
+        let answer = self.answer(property).map_err(|problem| problem.or_at(Some(span)))?;
+        Ok((answer, std::mem::take(&mut self.solved)))
+    }
+
     /// The `seeds`, and the states that can reach one through states that are `allowed`.
     fn reaching(&self, mut seeds: Vec<bool>, allowed: impl Fn(StateId) -> bool) -> Vec<bool> {
         let chain = self.chain;

@@ -5,12 +5,12 @@ use fpmc_runtime::format::{Op, flag};
 use hashbrown::HashMap;
 
 use super::Solver;
+use crate::base::error::{Problem, Result};
+use crate::base::source::Span;
 use crate::chain::{Leaf, StateId, Symbolic};
 use crate::circuit::{Circuit, NodeId};
-use crate::error::{Problem, Result};
 use crate::model::term::{Kind, TermId};
 use crate::model::{Filter, State};
-use crate::source::Span;
 use crate::syntax::ast::{Binary, Fold, Type};
 
 #[derive(Clone, Copy, Debug)]

@@ -3,10 +3,10 @@
 use fpmc_runtime::format::{Constant, Op};
 
 use super::Solver;
+use crate::base::error::Result;
+use crate::base::limits::Limit;
 use crate::chain::{Chain, StateId};
 use crate::circuit::{Circuit, MOST_DRIFT, NodeId};
-use crate::error::Result;
-use crate::limits::Limit;
 use crate::model::term::TermId;
 use crate::model::{ExactAt, Path, Query, Steps};
 use crate::system::matrix::Traps;

@@ -3,14 +3,13 @@
 //! Effort is counted in matrix entries and not in time, so that compiling twice gives the same bytes.
 
 use fpmc_runtime::Rule;
-use fpmc_runtime::format::Op;
-use fpmc_runtime::machine::Check;
+use fpmc_runtime::format::{Check, Op};
 
 use super::Solver;
-use super::unbounded::{Solution, Strategy, solve};
+use super::unbounded::{Elimination, Solution, Strategy, solve};
+use crate::base::error::Result;
+use crate::base::limits::Limit;
 use crate::circuit::{Circuit, FACTOR, MOST_DRIFT, NodeId, Support};
-use crate::error::Result;
-use crate::limits::Limit;
 use crate::system::matrix::{Matrix, Traps};
 use crate::system::order::{Cost, Order};
 use crate::system::{System, Target};
@@ -48,6 +47,12 @@ pub(crate) enum Fragmentation {
 /// Makes the result at one state from the weights of its columns.
 pub(super) type Finish<'f> = &'f dyn Fn(&mut Circuit, &mut Support, &[NodeId]) -> NodeId;
 
+/// A system, reduced, and how it was solved.
+pub(crate) struct Solved {
+    pub system: System,
+    pub elimination: Elimination,
+}
+
 struct Trial {
     solution: Solution,
     results: Vec<NodeId>,
@@ -59,7 +64,7 @@ struct Trial {
 impl Trial {
     /// Fragments win a tie, as they show the model's structure.
     fn rank(&self) -> (usize, bool) {
-        (self.operations, self.solution.solved.parts.is_empty())
+        (self.operations, self.solution.elimination.parts.is_empty())
     }
 }
 
@@ -103,14 +108,9 @@ impl Solver<'_, '_> {
             matrix.budget = room;
             trial = self.attempt(&system, matrix, columns, strategy, finish, &mut 0).ok_or_else(too_large)?;
         }
-        self.context.circuit.mark(trial.results.iter().copied(), &mut self.context.live);
+        self.context.circuit.mark(trial.results.iter().copied(), self.live);
         self.guard_underflow(&trial.solution.divisors, trial.operations);
-        trial.solution.solved.graph = self.context.keeps_graphs.then(|| {
-            let exits = |state| system.row(state).iter().map(|entry| entry.0).filter(|it| it.is_exit()).collect();
-            (system.states().map(exits).collect(), system.wanted.clone())
-        });
-        trial.solution.solved.origins = system.origins;
-        self.solved.push(trial.solution.solved);
+        self.solved.push(Solved { system, elimination: trial.solution.elimination });
         Ok(trial.results)
     }
 
@@ -157,7 +157,7 @@ impl Solver<'_, '_> {
         let results: Vec<NodeId> = solution.values.iter().map(|values| finish(circuit, &mut support, values)).collect();
         let mut operations = self.new_operations(&results);
         // Polishing changes which way is best. It can be tried alone while nothing is shared yet.
-        if system.entries() < SMALL_SYSTEM && !self.context.live.contains(&true) {
+        if system.entries() < SMALL_SYSTEM && !self.live.contains(&true) {
             *least = operations.min(*least);
             if operations <= *least + *least / 8 && operations < 4 * SMALL_SYSTEM {
                 let mut roots = results.clone();
@@ -171,7 +171,7 @@ impl Solver<'_, '_> {
 
     /// The operations that `roots` need and no earlier property does.
     fn new_operations(&mut self, roots: &[NodeId]) -> usize {
-        let (circuit, live) = (&self.context.circuit, &mut self.context.live);
+        let (circuit, live) = (&self.context.circuit, &mut *self.live);
         live.truncate(circuit.len());
         let added = circuit.mark(roots.iter().copied(), live);
         added.iter().for_each(|node| live[node.index()] = false);
@@ -180,7 +180,7 @@ impl Solver<'_, '_> {
 
     /// A divisor that underflows would pass for a trap, so such a point is refused.
     fn guard_underflow(&mut self, divisors: &[NodeId], operations: usize) {
-        let (circuit, live) = (&self.context.circuit, &self.context.live);
+        let (circuit, live) = (&self.context.circuit, &*self.live);
         let in_use = divisors.iter().copied().filter(|d| live[d.index()] && circuit.as_constant(*d).is_none());
         let (always, sometimes): (Vec<_>, Vec<_>) = in_use
             .filter(|&d| circuit.degree(d)[0] > ALWAYS_SMALL || circuit.degree(d)[1] > SOMETIMES_SMALL)

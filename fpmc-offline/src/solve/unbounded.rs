@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use hashbrown::HashMap;
 
-use crate::chain::StateId;
 use crate::circuit::{Circuit, NodeId};
 use crate::fragment::{Fragment, fragments};
 use crate::system::matrix::{Matrix, OverBudget, Row};
@@ -42,13 +41,9 @@ pub(crate) struct Part {
 
 /// How a system was solved.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Solved {
+pub(crate) struct Elimination {
     pub alpha: Option<usize>,
     pub parts: Vec<Part>,
-    /// For each state of the system, one of the chain's that it stands for.
-    pub origins: Vec<StateId>,
-    /// Where each state leads, and where the value is wanted. Kept only to be drawn.
-    pub graph: Option<(Vec<Vec<Target>>, Vec<Target>)>,
     /// The states of the last abstract model.
     pub abstract_states: usize,
     /// The nodes that were made in solving it.
@@ -60,7 +55,7 @@ pub(super) struct Solution {
     pub values: Vec<Vec<NodeId>>,
     pub divisors: Vec<NodeId>,
     pub work: usize,
-    pub solved: Solved,
+    pub elimination: Elimination,
 }
 
 pub(super) fn solve(
@@ -80,9 +75,10 @@ pub(super) fn solve(
     entries.sort_unstable();
     entries.dedup();
     let mut eliminator = Eliminator::new(strategy.order);
-    let mut solved = Solved { alpha: strategy.alpha, abstract_states: system.len(), ..Solved::default() };
+    let mut elimination =
+        Elimination { alpha: strategy.alpha, abstract_states: system.len(), ..Elimination::default() };
     for (level, alpha) in (0..).zip(strategy.alpha.into_iter().cycle()) {
-        let before = solved.abstract_states;
+        let before = elimination.abstract_states;
         for fragment in fragments(&mut matrix, circuit, &entries, alpha) {
             let start = circuit.len();
             // An auxiliary state costs nothing to eliminate, and exits then merge before any division.
@@ -90,13 +86,14 @@ pub(super) fn solve(
                 matrix.eliminate(circuit, auxiliary, &mut Vec::new())?;
             }
             eliminator.run(&mut matrix, circuit, fragment.members.clone(), |_, _| {})?;
-            solved.abstract_states -= fragment.members.len();
+            elimination.abstract_states -= fragment.members.len();
             let unmerged =
                 |&(to, weight): &Entry| (if merges_ends && to == Target::REWARD { Target::GOAL } else { to }, weight);
             let exits = matrix.row(fragment.input).iter().map(unmerged).collect();
-            solved.parts.push(Part { level, nodes: start..circuit.len(), exits, fragment });
+            elimination.parts.push(Part { level, nodes: start..circuit.len(), exits, fragment });
         }
-        if solved.abstract_states <= SMALL_ABSTRACT_MODEL || solved.abstract_states * 10 > before * SHRINKAGE {
+        if elimination.abstract_states <= SMALL_ABSTRACT_MODEL || elimination.abstract_states * 10 > before * SHRINKAGE
+        {
             break;
         }
     }
@@ -117,8 +114,8 @@ pub(super) fn solve(
         known.insert(*state, substitute(circuit, row, columns, &known));
     }
     let values = system.wanted.iter().map(|&it| substitute(circuit, &[(it, NodeId::ONE)], columns, &known)).collect();
-    solved.nodes = first_node..circuit.len();
-    Ok(Solution { values, divisors: matrix.divisors, work: matrix.work, solved })
+    elimination.nodes = first_node..circuit.len();
+    Ok(Solution { values, divisors: matrix.divisors, work: matrix.work, elimination })
 }
 
 /// The weight of each of `columns` in `row`, once its states are replaced by what is known of them.

@@ -4,10 +4,10 @@ use toml::Spanned;
 use toml::de::DeValue;
 
 use super::{Key, SOURCE};
-use crate::error::{Problem, Result};
-use crate::exact::Decimal;
-use crate::fraction::Fraction;
-use crate::source::Span;
+use crate::base::error::{Problem, Result};
+use crate::base::exact::Decimal;
+use crate::base::fraction::Fraction;
+use crate::base::source::Span;
 use crate::syntax::ast::Type;
 
 pub(super) fn span(range: std::ops::Range<usize>) -> Span {

@@ -4,8 +4,8 @@ use fpmc_runtime::format::MAX_KNOBS;
 
 use super::item::{Fields, Item};
 use super::{Key, Literal};
-use crate::error::{Problem, Result};
-use crate::fraction::as_typed;
+use crate::base::error::{Problem, Result};
+use crate::base::fraction::as_typed;
 use crate::syntax::ast::Type;
 
 /// The most values that a range may stand for.

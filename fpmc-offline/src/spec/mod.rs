@@ -9,12 +9,13 @@ pub(crate) use item::Literal;
 pub(crate) use knob::Knob;
 pub(crate) use monitor::{Parameter, Shares};
 
-use fpmc_runtime::format::{Estimator, Policy, flag};
+use fpmc_runtime::format::{Estimator, Policy};
 use toml::de::DeValue;
 
-use crate::error::{Problem, Result};
-use crate::fraction::Fraction;
-use crate::source::Span;
+use crate::base::error::{Problem, Result};
+use crate::base::fraction::Fraction;
+use crate::base::source::Span;
+use crate::syntax::ast::Role;
 use item::{Fields, Item};
 
 /// The spec's position among the sources, after the model.
@@ -31,8 +32,7 @@ pub(crate) struct Property {
     pub name: Key,
     /// Its span includes the quotation marks.
     pub formula: Key,
-    /// `REQUIRED`, `MINIMIZE`, `MAXIMIZE` or none, of [`flag`].
-    pub role: u32,
+    pub role: Role,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -99,13 +99,13 @@ fn each<'i, T>(root: &Fields<'i>, section: &str, read: impl Fn(Key, Item<'i>) ->
 
 fn properties(root: &Fields<'_>) -> Result<Vec<Property>> {
     let property = |role| move |name, item: Item<'_>| Ok(Property { name, formula: item.text()?, role });
-    let mut properties = each(root, "properties", property(0))?;
-    properties.extend(each(root, "requirements", property(flag::REQUIRED))?);
+    let mut properties = each(root, "properties", property(Role::Reported))?;
+    properties.extend(each(root, "requirements", property(Role::Required))?);
     if let Some(objective) = root.get("objective") {
         let fields = objective.fields(&["minimize", "maximize"])?;
         let (role, item) = match (fields.get("minimize"), fields.get("maximize")) {
-            (Some(item), None) => (flag::MINIMIZE, item),
-            (None, Some(item)) => (flag::MAXIMIZE, item),
+            (Some(item), None) => (Role::Minimize, item),
+            (None, Some(item)) => (Role::Maximize, item),
             _ => return Err(Problem::at(objective.span, "an objective has one key: `minimize` or `maximize`")),
         };
         properties.push(property(role)(Key { text: "objective".into(), span: item.span }, item)?);

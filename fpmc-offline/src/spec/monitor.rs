@@ -4,7 +4,7 @@ use fpmc_runtime::format::{Estimator, estimate};
 
 use super::Key;
 use super::item::{Fields, Item};
-use crate::error::{Problem, Result};
+use crate::base::error::{Problem, Result};
 
 const MEMORY: [&str; 3] = ["prior", "forget", "window"];
 

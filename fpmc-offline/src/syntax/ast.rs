@@ -1,9 +1,9 @@
 //! The syntax trees of models and properties. Expressions live in one arena, so that no tree is
 //! dropped by recursion.
 
-use crate::error::Problem;
-use crate::exact::Decimal;
-use crate::source::Span;
+use crate::base::error::Problem;
+use crate::base::exact::Decimal;
+use crate::base::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct ExprId(pub u32);
@@ -273,8 +273,17 @@ pub(crate) struct Rewards<'a> {
 pub(crate) struct Property<'a> {
     pub name: Option<Name<'a>>,
     pub expr: ExprId,
-    /// The flags of its part in a spec. Elsewhere, whatever has a verdict is a requirement.
-    pub role: Option<u32>,
+    /// `None` outside a spec.
+    pub role: Option<Role>,
+}
+
+/// What a spec wants of a property.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Reported,
+    Required,
+    Minimize,
+    Maximize,
 }
 
 /// A model and its properties.

@@ -4,10 +4,10 @@ use super::Parser;
 use super::ast::{Binary, Expr, ExprId, Type, Unary};
 use super::lexer::Kind;
 use super::parser::Dialect;
-use crate::Limit;
-use crate::error::{Problem, Result};
-use crate::exact::Decimal;
-use crate::source::Span;
+use crate::base::error::{Problem, Result};
+use crate::base::exact::Decimal;
+use crate::base::limits::Limit;
+use crate::base::source::Span;
 
 // How tightly each operator binds.
 const IMPLIES: u8 = 1;

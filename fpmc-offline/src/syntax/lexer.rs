@@ -1,7 +1,7 @@
 //! Text in, tokens out. Keywords are names here: which names are special depends on the place.
 
-use crate::error::{Problem, Result};
-use crate::source::Span;
+use crate::base::error::{Problem, Result};
+use crate::base::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {

@@ -3,7 +3,7 @@
 use super::Parser;
 use super::ast::{Branch, Command, Domain, ExprId, Module, ModuleBody, Name, RewardItem, Rewards, Variable};
 use super::lexer::Kind;
-use crate::error::{Problem, Result};
+use crate::base::error::{Problem, Result};
 
 const ONLY_CHAINS: &str = "fpmc analyses Markov chains: `dtmc` and `ctmc` models";
 

@@ -2,9 +2,9 @@
 
 use super::ast::{Constant, Name, Tree, Type};
 use super::lexer::{Kind, Token, tokens};
-use crate::error::{Problem, Result};
-use crate::limits::Limits;
-use crate::source::Span;
+use crate::base::error::{Problem, Result};
+use crate::base::limits::Limits;
+use crate::base::source::Span;
 
 /// Which operators an expression may hold.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -11,7 +11,7 @@ use super::ast::{
 use super::expression::{FUNCTIONS, infix};
 use super::lexer::Kind;
 use super::parser::Dialect;
-use crate::error::{Problem, Result};
+use crate::base::error::{Problem, Result};
 
 /// The most tokens looked at to tell an operator letter from a name.
 const LOOKAHEAD: usize = 512;

@@ -4,7 +4,7 @@ use super::Parser;
 use super::ast::{Expr, ExprId};
 use super::expression::infix;
 use super::lexer::Kind;
-use crate::error::{Cause, Result};
+use crate::base::error::{Cause, Result};
 
 impl Parser<'_, '_> {
     /// A whole property or definition. One that is refused as unsupported becomes [`Expr::Unsupported`].

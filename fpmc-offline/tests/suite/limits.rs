@@ -1,6 +1,7 @@
 //! Inputs at and past the limits: very long, very deep, very many steps.
 
 use fpmc_offline::Limit;
+use fpmc_offline::internal::LimitOption;
 use fpmc_runtime::Program;
 
 use crate::support::{Precision, bytes_of, compiler, evaluate, is_close, spec_compiler};

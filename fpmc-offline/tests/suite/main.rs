@@ -17,6 +17,7 @@ mod generator;
 mod insight;
 mod invalid_points;
 mod language;
+mod library;
 mod limits;
 mod loader;
 mod monitor;

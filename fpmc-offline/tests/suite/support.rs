@@ -1,5 +1,6 @@
 //! What the tests share: seeds, compiling from text, and evaluating at a point given by name.
 
+use fpmc_offline::internal::parse_spec;
 use fpmc_offline::{Compiler, Source};
 use fpmc_runtime::{Error, Outcome, Program, Real};
 
@@ -71,5 +72,5 @@ pub fn is_close<T: Precision>(value: f64, expected: f64) -> bool {
 /// A compiler for `spec`, whose `model` key it adds as line 1.
 pub fn spec_compiler(model: &str, spec: &str) -> Result<Compiler, fpmc_offline::Error> {
     let spec = Source::new("s.toml", format!("model = 'm.pm'\n{spec}"));
-    Compiler::from_spec_source(spec, |_| Ok(Source::new("m.pm", model)))
+    parse_spec(spec, |_| Ok(Source::new("m.pm", model)))
 }

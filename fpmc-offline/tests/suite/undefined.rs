@@ -1,5 +1,6 @@
 //! What has no value at a point: a division by zero in the model, and a property that is 0/0.
 
+use fpmc_runtime::internal::ProgramParts;
 use fpmc_runtime::{Controller, Error, Program, Rule};
 
 use crate::support::{bytes_of, compiler, evaluate, spec_compiler};

@@ -17,13 +17,6 @@ const STREAK: u32 = 0xffff;
 const FLAGS_SHIFT: u32 = 16;
 
 /// What the last step that had a valid point found of one property.
-#[doc = example!(
-    "let mut controller = Controller::new(program, &mut memory)?;",
-    "controller.set(p, 0.5)?;",
-    "controller.step(100);",
-    "let status = controller.status(sent)?.unwrap();",
-    "assert!(status.is_violated && status.has_changed);",
-)]
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]

@@ -16,12 +16,6 @@ impl<T: Real> Controller<'_, T> {
     ///
     /// # Errors
     /// [`Error::Length`] unless there is one range for each parameter; [`Error::Confidence`].
-    #[doc = example!(
-        "let mut controller = Controller::new(program, &mut memory)?;",
-        "let mut ranges = [[0.0; 2]];",
-        "controller.ranges(0.95, &mut ranges)?;",
-        "assert!(ranges[0][0] < 0.75 && 0.75 < ranges[0][1]);",
-    )]
     pub fn ranges(&mut self, confidence: T, ranges: &mut [[T; 2]]) -> Result<(), Error> {
         if ranges.len() != self.program.parameter_count() {
             return Err(Error::Length);
@@ -61,15 +55,9 @@ impl<T: Real> Controller<'_, T> {
     ///
     /// # Errors
     /// As [`Self::ranges`] and [`crate::Program::bounds`].
-    #[doc = example!(
-        "let mut controller = Controller::new(program, &mut memory)?;",
-        "for _ in 0..50 {",
-        "    controller.observe(p, 1.0)?;",
-        "}",
-        "assert_eq!(controller.bounds(sent, 0.95, &mut [0.0; 256])?.verdict, Some(Verdict::Satisfied));",
-    )]
     pub fn bounds(&mut self, property: PropertyId, confidence: T, memory: &mut [T]) -> Result<Bounds<T>, Error> {
-        let index = property.index_in(self.program.body.interface, self.program.property_count())?;
+        let index =
+            property.index_in(self.program.body.interface, self.program.property_count()).ok_or(Error::ForeignId)?;
         self.ranges(
             confidence,
             memory.as_chunks_mut().0.get_mut(..self.program.parameter_count()).ok_or(Error::Workspace)?,

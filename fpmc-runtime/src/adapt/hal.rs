@@ -7,14 +7,6 @@ use super::{Controller, Events};
 use crate::Real;
 
 /// Paces a [`Controller`], and holds a pin high while it [is alarmed](Controller::is_alarmed).
-#[doc = example!(
-    "use embedded_hal::{delay::DelayNs, digital::OutputPin};",
-    "fn watch(controller: &mut Controller<f32>, pin: impl OutputPin, delay: impl DelayNs) {",
-    "    let mut supervisor = Supervisor::new(pin, delay, 10_000);",
-    "    while !supervisor.cycle(controller, 100, |_| {}).0.infeasible {}",
-    "    let (_pin, _delay) = supervisor.release();",
-    "}",
-)]
 #[derive(Debug)]
 pub struct Supervisor<P, D> {
     alarm: P,
@@ -24,28 +16,12 @@ pub struct Supervisor<P, D> {
 
 impl<P: OutputPin, D: DelayNs> Supervisor<P, D> {
     /// `pause_us` is the time to wait before each step, in microseconds.
-    #[doc = example!(
-        "use embedded_hal::{delay::DelayNs, digital::OutputPin};",
-        "fn watch(controller: &mut Controller<f32>, pin: impl OutputPin, delay: impl DelayNs) {",
-        "    let mut supervisor = Supervisor::new(pin, delay, 10_000);",
-        "    while !supervisor.cycle(controller, 100, |_| {}).0.infeasible {}",
-        "    let (_pin, _delay) = supervisor.release();",
-        "}",
-    )]
     pub fn new(alarm: P, delay: D, pause_us: u32) -> Self {
         Self { alarm, delay, pause_us }
     }
 
     /// Pauses, lets `gather` feed the controller, takes a [step](Controller::step) and sets the pin.
     /// The events come with the pin's result, so that a failing pin loses none of them.
-    #[doc = example!(
-        "use embedded_hal::{delay::DelayNs, digital::OutputPin};",
-        "fn watch(controller: &mut Controller<f32>, pin: impl OutputPin, delay: impl DelayNs) {",
-        "    let mut supervisor = Supervisor::new(pin, delay, 10_000);",
-        "    while !supervisor.cycle(controller, 100, |_| {}).0.infeasible {}",
-        "    let (_pin, _delay) = supervisor.release();",
-        "}",
-    )]
     pub fn cycle<'c, T: Real>(
         &mut self,
         controller: &mut Controller<'c, T>,
@@ -59,14 +35,6 @@ impl<P: OutputPin, D: DelayNs> Supervisor<P, D> {
     }
 
     /// Gives back the pin and the delay.
-    #[doc = example!(
-        "use embedded_hal::{delay::DelayNs, digital::OutputPin};",
-        "fn watch(controller: &mut Controller<f32>, pin: impl OutputPin, delay: impl DelayNs) {",
-        "    let mut supervisor = Supervisor::new(pin, delay, 10_000);",
-        "    while !supervisor.cycle(controller, 100, |_| {}).0.infeasible {}",
-        "    let (_pin, _delay) = supervisor.release();",
-        "}",
-    )]
     pub fn release(self) -> (P, D) {
         (self.alarm, self.delay)
     }

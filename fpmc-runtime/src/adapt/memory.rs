@@ -29,7 +29,7 @@ impl Layout {
         let count = program.parameter_count();
         let properties = count.saturating_mul(1 + monitor::CELLS).saturating_add(monitor::windows_len(program));
         let excesses = properties.saturating_add(program.property_count() * analysis::CELLS);
-        let excess_count = if program.format() >= FORMAT_2 { program.property_count() } else { 0 };
+        let excess_count = if program.format >= FORMAT_2 { program.property_count() } else { 0 };
         let workspace = excesses.saturating_add(excess_count);
         // Blame and a replacement each keep two cells for each parameter in the workspace.
         Self {
@@ -67,10 +67,6 @@ impl Layout {
 impl Program<'_> {
     /// The number of values in the memory of a [`crate::Controller`]. With
     /// [`Self::fast_search_len`] more, its searches run in SIMD lanes.
-    #[doc = example!(
-        "let mut memory = vec![0f32; program.controller_len()];",
-        "assert!(Controller::new(program, &mut memory).is_ok());",
-    )]
     pub fn controller_len(&self) -> usize {
         Layout::new(self).search.saturating_add(if self.configurations() > 1 { self.search_len() } else { 0 })
     }

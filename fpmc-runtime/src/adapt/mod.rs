@@ -26,14 +26,6 @@ use memory::{Layout, Parts};
 ///
 /// Give it observations, call [`Self::step`], and apply [`Self::choice`] when the step reports a
 /// reconfiguration.
-#[doc = example!(
-    "let mut controller = Controller::new(program, &mut memory)?;",
-    "for _ in 0..3 {",
-    "    controller.observe(p, 0.0)?;",
-    "}",
-    "assert!(controller.step(100).reconfigured);",
-    "assert_eq!(controller.choice(retry)?, 2);",
-)]
 #[derive(Debug)]
 pub struct Controller<'c, T> {
     program: Program<'c>,
@@ -71,11 +63,6 @@ impl<'c, T: Real> Controller<'c, T> {
     ///
     /// # Errors
     /// [`Error::Workspace`] or [`Error::Precision`].
-    #[doc = example!(
-        "let mut memory = [0f32; 256];",
-        "let mut controller = Controller::new(program, &mut memory)?;",
-        "assert_eq!(controller.configuration(), start);",
-    )]
     pub fn new(program: Program<'c>, memory: &'c mut [T]) -> Result<Self, Error> {
         let layout = Layout::fitted::<T>(&program, memory.len())?;
         let state = State { configuration: program.start_configuration(), ..State::default() };
@@ -95,14 +82,10 @@ impl<'c, T: Real> Controller<'c, T> {
     }
 
     fn index(&self, parameter: ParameterId) -> Result<usize, Error> {
-        parameter.index_in(self.program.body.interface, self.program.parameter_count())
+        parameter.index_in(self.program.body.interface, self.program.parameter_count()).ok_or(Error::ForeignId)
     }
 
     /// The program that is running.
-    #[doc = example!(
-        "let mut controller = Controller::new(program, &mut memory)?;",
-        "assert_eq!(controller.program().configurations(), 3);",
-    )]
     pub fn program(&self) -> &Program<'c> {
         &self.program
     }
@@ -113,11 +96,6 @@ impl<'c, T: Real> Controller<'c, T> {
     ///
     /// # Errors
     /// [`Error::ForeignId`] or [`Error::Observation`]. The estimates stay as they were.
-    #[doc = example!(
-        "let mut controller = Controller::new(program, &mut memory)?;",
-        "controller.observe(p, 0.0)?;",
-        "assert_eq!(controller.value(p)?, 0.5625);",
-    )]
     pub fn observe(&mut self, parameter: ParameterId, observation: T) -> Result<(), Error> {
         let index = self.index(parameter)?;
         self.state.is_unchanged = false;
@@ -128,11 +106,6 @@ impl<'c, T: Real> Controller<'c, T> {
     ///
     /// # Errors
     /// [`Error::ForeignId`].
-    #[doc = example!(
-        "let mut controller = Controller::new(program, &mut memory)?;",
-        "controller.set(p, 0.5)?;",
-        "assert!(controller.step(100).violated);",
-    )]
     pub fn set(&mut self, parameter: ParameterId, value: T) -> Result<(), Error> {
         let index = self.index(parameter)?;
         self.state.is_unchanged &= self.value(parameter)? == value;
@@ -142,10 +115,6 @@ impl<'c, T: Real> Controller<'c, T> {
 
     /// The estimate of every parameter, in the order of [`Program::parameters`]. One that has a
     /// window changes only in a step. One that has no value yet is not a number.
-    #[doc = example!(
-        "let mut controller = Controller::new(program, &mut memory)?;",
-        "assert_eq!(controller.point(), [0.75]);",
-    )]
     pub fn point(&self) -> &[T] {
         self.memory.get(..self.program.parameter_count()).unwrap_or_default()
     }
@@ -154,10 +123,6 @@ impl<'c, T: Real> Controller<'c, T> {
     ///
     /// # Errors
     /// [`Error::ForeignId`].
-    #[doc = example!(
-        "let mut controller = Controller::new(program, &mut memory)?;",
-        "assert_eq!(controller.value(p)?, 0.75);",
-    )]
     pub fn value(&self, parameter: ParameterId) -> Result<T, Error> {
         self.point().get(self.index(parameter)?).copied().ok_or(Error::ForeignId)
     }
@@ -166,13 +131,9 @@ impl<'c, T: Real> Controller<'c, T> {
     ///
     /// # Errors
     /// [`Error::ForeignId`].
-    #[doc = example!(
-        "let mut controller = Controller::new(program, &mut memory)?;",
-        "controller.step(100);",
-        "assert_eq!(controller.status(sent)?.unwrap().outcome.margin(), Some(0.125));",
-    )]
     pub fn status(&self, property: PropertyId) -> Result<Option<Status<T>>, Error> {
-        let index = property.index_in(self.program.body.interface, self.program.property_count())?;
+        let index =
+            property.index_in(self.program.body.interface, self.program.property_count()).ok_or(Error::ForeignId)?;
         let cells = self.memory.get(self.layout.properties..).unwrap_or_default().as_chunks().0.get(index);
         let excess = self.memory.get(self.layout.excesses..self.layout.workspace).and_then(|all| all.get(index));
         Ok(cells.and_then(|cells| analysis::status(cells, excess.copied().unwrap_or_default())))
@@ -183,13 +144,6 @@ impl<'c, T: Real> Controller<'c, T> {
     ///
     /// # Errors
     /// [`Error::ForeignId`], or [`Error::InvalidPoint`] if the estimates are no valid point.
-    #[doc = example!(
-        "let mut controller = Controller::new(program, &mut memory)?;",
-        "controller.set(p, 0.5)?;",
-        "let mut ranking = [None; 3];",
-        "controller.blame(sent, &mut ranking)?;",
-        "assert_eq!(ranking[0].unwrap().parameter, p);",
-    )]
     pub fn blame(&mut self, property: PropertyId, ranking: &mut [Option<Blame<T>>]) -> Result<(), Error> {
         ranking.fill(None);
         self.blame_each(property, |found| crate::insight::rank(ranking, found))
@@ -210,21 +164,11 @@ impl<'c, T: Real> Controller<'c, T> {
     }
 
     /// Whether a requirement counts as violated, or the last step had invalid input.
-    #[doc = example!(
-        "let mut controller = Controller::new(program, &mut memory)?;",
-        "controller.set(p, 7.0)?;",
-        "controller.step(100);",
-        "assert!(controller.is_alarmed());",
-    )]
     pub fn is_alarmed(&self) -> bool {
         self.state.is_violated || self.state.is_invalid
     }
 
     /// The configuration that the system should be in.
-    #[doc = example!(
-        "let mut controller = Controller::new(program, &mut memory)?;",
-        "assert_eq!(controller.configuration(), start);",
-    )]
     pub fn configuration(&self) -> Configuration {
         self.state.configuration
     }
@@ -233,10 +177,6 @@ impl<'c, T: Real> Controller<'c, T> {
     ///
     /// # Errors
     /// [`Error::ForeignId`].
-    #[doc = example!(
-        "let mut controller = Controller::new(program, &mut memory)?;",
-        "assert_eq!(controller.choice(retry)?, 0);",
-    )]
     pub fn choice(&self, knob: KnobId) -> Result<usize, Error> {
         self.program.choice(self.state.configuration, knob)
     }
@@ -245,11 +185,6 @@ impl<'c, T: Real> Controller<'c, T> {
     ///
     /// # Errors
     /// [`Error::ForeignId`].
-    #[doc = example!(
-        "let mut controller = Controller::new(program, &mut memory)?;",
-        "controller.set_configuration(program.with_choice(start, retry, 2)?)?;",
-        "assert_eq!(controller.choice(retry)?, 2);",
-    )]
     pub fn set_configuration(&mut self, configuration: Configuration) -> Result<(), Error> {
         self.program.variant(configuration)?;
         self.state.enter(configuration);
@@ -258,22 +193,11 @@ impl<'c, T: Real> Controller<'c, T> {
     }
 
     /// What the last search to finish found. When nothing is feasible, this is the nearest miss.
-    #[doc = example!(
-        "let mut controller = Controller::new(program, &mut memory)?;",
-        "controller.set(p, 0.125)?;",
-        "assert!(controller.step(100).infeasible);",
-        "assert!(!controller.plan().unwrap().is_feasible);",
-    )]
     pub fn plan(&self) -> Option<Plan<T>> {
         self.state.plan
     }
 
     /// Has the next step report `count` observations that a queue of the caller's had no room for.
-    #[doc = example!(
-        "let mut controller = Controller::new(program, &mut memory)?;",
-        "controller.report_lost(2);",
-        "assert_eq!(controller.step(100).lost, 2);",
-    )]
     pub fn report_lost(&mut self, count: u32) {
         self.state.lost = self.state.lost.saturating_add(count);
     }

@@ -10,13 +10,6 @@ use crate::{ParameterId, Real};
 
 /// A queue of up to `N` observations, for a `static`. Any number of interrupts may record in it.
 /// Each call holds a critical section only for one push or one pop.
-#[doc = example!(
-    "static QUEUE: Observations<f64, 16> = Observations::new();",
-    "assert!(QUEUE.record(p, 0.0)); // in an interrupt",
-    "let mut controller = Controller::new(program, &mut memory)?;",
-    "controller.drain(&QUEUE);",
-    "assert_eq!(controller.value(p)?, 0.5625);",
-)]
 pub struct Observations<T, const N: usize>(Mutex<RefCell<Queue<T, N>>>);
 
 struct Queue<T, const N: usize> {
@@ -26,20 +19,12 @@ struct Queue<T, const N: usize> {
 
 impl<T: Real, const N: usize> Observations<T, N> {
     /// An empty queue.
-    #[doc = example!(
-        "static QUEUE: Observations<f32, 16> = Observations::new();",
-        "assert!(QUEUE.record(p, 1.0));",
-    )]
     pub const fn new() -> Self {
         Self(Mutex::new(RefCell::new(Queue { waiting: Deque::new(), lost: 0 })))
     }
 
     /// Queues what [`Controller::observe`] takes, and says whether there was room. If there was
     /// none the observation is counted, and a step reports it in [`crate::Events::lost`].
-    #[doc = example!(
-        "let queue = Observations::<f32, 1>::new();",
-        "assert_eq!([queue.record(p, 1.0), queue.record(p, 1.0)], [true, false]);",
-    )]
     pub fn record(&self, parameter: ParameterId, observation: T) -> bool {
         self.with(|queue| {
             let is_queued = queue.waiting.push_back((parameter, observation)).is_ok();
@@ -63,13 +48,6 @@ impl<T: Real, const N: usize> Default for Observations<T, N> {
 
 impl<T: Real> Controller<'_, T> {
     /// Observes what is queued: at most `N`, however fast interrupts refill it.
-    #[doc = example!(
-        "static QUEUE: Observations<f64, 16> = Observations::new();",
-        "QUEUE.record(p, 0.0);",
-        "let mut controller = Controller::new(program, &mut memory)?;",
-        "controller.drain(&QUEUE);",
-        "assert_eq!(controller.value(p)?, 0.5625);",
-    )]
     pub fn drain<const N: usize>(&mut self, observations: &Observations<T, N>) {
         for (parameter, observation) in (0..N).map_while(|_| observations.with(|queue| queue.waiting.pop_front())) {
             self.observe_queued(parameter, observation);

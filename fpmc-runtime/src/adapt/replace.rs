@@ -13,13 +13,6 @@ impl<'c, T: Real> Controller<'c, T> {
     ///
     /// # Errors
     /// As [`Program::load`] and [`Self::new`]. The running program is then untouched.
-    #[doc = example!(
-        "let mut controller = Controller::new(program, &mut memory)?;",
-        "controller.set(p, 0.5)?;",
-        "assert_eq!(controller.replace(&bytes[..40]), Err(Error::Checksum));",
-        "controller.replace(bytes)?;",
-        "assert_eq!(controller.value(p)?, 0.5);",
-    )]
     pub fn replace(&mut self, bytes: &'c [u8]) -> Result<(), Error> {
         let program = Program::load(bytes)?;
         let layout = Layout::fitted::<T>(&program, self.memory.len())?;

@@ -7,12 +7,6 @@ use crate::plan::Progress;
 use crate::{Error, Evaluation, Plan, Program, PropertyId, Real, Verdict};
 
 /// What happened in one step.
-#[doc = example!(
-    "let mut controller = Controller::new(program, &mut memory)?;",
-    "controller.set(p, 0.5)?;",
-    "let Events { violated, reconfigured, .. } = controller.step(100);",
-    "assert!(violated && reconfigured && controller.step(100).recovered);",
-)]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
@@ -44,12 +38,6 @@ impl<T: Real> Controller<'_, T> {
     /// A step costs at most two evaluations and `budget` configurations of a search. A longer search
     /// keeps its point over several steps, and its plan is checked again before it is taken. An
     /// evaluation that overflows or underflows adds one or two runs in extended numbers, which are slower.
-    #[doc = example!(
-        "let mut controller = Controller::new(program, &mut memory)?;",
-        "controller.set(p, 0.5)?;",
-        "assert!(controller.step(2).searching);",
-        "assert!(controller.step(2).reconfigured);",
-    )]
     pub fn step(&mut self, budget: u32) -> Events {
         let (mut parts, program, state) = self.parts();
         parts.monitor.refresh();
@@ -87,12 +75,6 @@ impl<T: Real> Controller<'_, T> {
     ///
     /// # Errors
     /// As [`Self::bounds`], for `confidence` and `memory`. No step is taken then.
-    #[doc = example!(
-        "let mut controller = Controller::new(program, &mut memory)?;",
-        "controller.observe(p, 0.0)?;",
-        "assert!(!controller.step_with_confidence(100, 0.95, &mut [0.0; 256])?.violated);",
-        "assert!(controller.step(100).violated);",
-    )]
     pub fn step_with_confidence(&mut self, budget: u32, confidence: T, memory: &mut [T]) -> Result<Events, Error> {
         if !(confidence > T::zero() && confidence < T::one()) {
             return Err(Error::Confidence);

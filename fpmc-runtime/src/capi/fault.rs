@@ -99,7 +99,9 @@ fn explain(program: &Program<'_>, fault: &fpmc_fault, buffer: &mut [u8]) -> Resu
     let interface = program.body.interface;
     let mut condition = Condition { rule: fault.rule, line: fault.line, parameters: [0; 3] };
     for (number, &bits) in condition.parameters.iter_mut().zip(fault.parameters.iter().filter(|&&bits| bits != 0)) {
-        *number = ParameterId::from_bits(bits).index_in(interface, program.parameter_count())? as u32 + 1;
+        *number = ParameterId::from_bits(bits).index_in(interface, program.parameter_count()).ok_or(Error::ForeignId)?
+            as u32
+            + 1;
     }
     let explanation = program.explain(Error::InvalidPoint(Fault::new(interface, condition)));
     let mut message = Message { buffer, size: 0 };

@@ -62,7 +62,9 @@ pub unsafe extern "C" fn fpmc_program_parameter_index(
     // SAFETY: the header's contract.
     unsafe {
         answer(program, index, |program| {
-            Ok(ParameterId::from_bits(id).index_in(program.body.interface, program.parameter_count())?)
+            Ok(ParameterId::from_bits(id)
+                .index_in(program.body.interface, program.parameter_count())
+                .ok_or(crate::Error::ForeignId)?)
         })
     }
 }

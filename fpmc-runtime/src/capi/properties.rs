@@ -70,7 +70,9 @@ pub unsafe extern "C" fn fpmc_program_property_index(
     // SAFETY: the header's contract.
     unsafe {
         answer(program, index, |program| {
-            Ok(PropertyId::from_bits(id).index_in(program.body.interface, program.property_count())?)
+            Ok(PropertyId::from_bits(id)
+                .index_in(program.body.interface, program.property_count())
+                .ok_or(crate::Error::ForeignId)?)
         })
     }
 }

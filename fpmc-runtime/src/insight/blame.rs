@@ -10,11 +10,6 @@ use crate::{Configuration, Error, Outcome, ParameterId, Program, PropertyId, Rea
 const REPAIRS: usize = 4;
 
 /// What one parameter's drift has cost a property.
-#[doc = example!(
-    "let mut ranking = [None; 3];",
-    "program.blame(start, [&[0.75], &[0.5]], sent, &mut memory, &mut ranking)?;",
-    "assert_eq!(ranking[0].map(|it| (it.parameter, it.amount)), Some((p, 0.25)));",
-)]
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
@@ -36,11 +31,6 @@ impl Program<'_> {
     ///
     /// # Errors
     /// As [`Self::evaluate_in`].
-    #[doc = example!(
-        "let mut ranking = [None; 3];",
-        "program.blame(start, [&[0.75], &[0.5]], sent, &mut memory, &mut ranking)?;",
-        "assert_eq!(ranking.iter().flatten().count(), 1);",
-    )]
     pub fn blame<T: Real>(
         &self,
         configuration: Configuration,

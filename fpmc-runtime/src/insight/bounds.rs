@@ -7,8 +7,7 @@
 use super::interval::{Interval, Intervals, everything, exactly};
 use super::slopes::{Enclosing, Slopes};
 use crate::evaluate::compare;
-use crate::format::{Output, flag};
-use crate::machine::{Arithmetic, Check};
+use crate::format::{Arithmetic, Check, Output, flag};
 use crate::{Configuration, Error, Program, PropertyId, Real, Rule};
 
 /// The most times that parameters are fixed and the slopes found again, for each end.
@@ -18,10 +17,6 @@ const ROUNDS: usize = 4;
 const MOST_REFINED: usize = 4_000_000;
 
 /// Whether a property holds throughout some ranges.
-#[doc = example!(
-    "let bounds = program.bounds(start, &[[0.5, 0.75]], sent, &mut memory)?;",
-    "assert_eq!(bounds.verdict, Some(Verdict::Unknown));",
-)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[allow(clippy::exhaustive_enums, reason = "there is no fourth answer")]
@@ -46,10 +41,6 @@ impl Verdict {
 }
 
 /// An interval that holds a property's value at every valid point of some ranges.
-#[doc = example!(
-    "let Bounds { low, high, .. } = program.bounds(start, &[[0.7, 0.8]], sent, &mut memory)?;",
-    "assert!(low <= 0.7 && 0.8 <= high && high - low < 0.101);",
-)]
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
@@ -64,19 +55,11 @@ pub struct Bounds<T> {
 
 impl Program<'_> {
     /// The number of values in the memory of [`Self::bounds`].
-    #[doc = example!(
-        "let mut memory = vec![0.0; program.bounds_len()];",
-        "assert!(program.bounds(start, &[[0.7, 0.8]], sent, &mut memory)?.low > 0.69);",
-    )]
     pub fn bounds_len(&self) -> usize {
         self.gradient_len().saturating_add(3 * self.parameter_count()).saturating_mul(2)
     }
 
     /// The number of values with which [`Self::bounds`] is faster, and tighter too.
-    #[doc = example!(
-        "let mut memory = vec![0.0; program.fast_bounds_len()];",
-        "assert!(program.bounds(start, &[[0.7, 0.8]], sent, &mut memory)?.low > 0.69);",
-    )]
     pub fn fast_bounds_len(&self) -> usize {
         self.fast_gradient_len()
             .saturating_add(self.work().try_into().unwrap_or(usize::MAX))
@@ -90,10 +73,6 @@ impl Program<'_> {
     /// # Errors
     /// As [`Self::evaluate_in`]. [`Error::InvalidPoint`] means that a range is empty or not finite,
     /// or that no point of the ranges can be valid.
-    #[doc = example!(
-        "let bounds = program.bounds(start, &[[0.7, 0.8]], sent, &mut memory)?;",
-        "assert_eq!(bounds.verdict, Some(Verdict::Satisfied));",
-    )]
     pub fn bounds<T: Real>(
         &self,
         configuration: Configuration,
@@ -104,7 +83,7 @@ impl Program<'_> {
         if ranges.len() != self.parameter_count() {
             return Err(Error::Length);
         }
-        let index = property.index_in(self.body.interface, self.property_count())?;
+        let index = property.index_in(self.body.interface, self.property_count()).ok_or(Error::ForeignId)?;
         memory.as_chunks_mut().0.iter_mut().zip(ranges).for_each(|(own, range)| *own = *range);
         self.bounds_in_place(configuration, index, memory)
     }

@@ -4,8 +4,8 @@
 use core::marker::PhantomData;
 
 use crate::Real;
-use crate::format::{Constant, Op, REMAINDER_EPSILONS, SUM_TOLERANCE};
-use crate::machine::{Arithmetic, Base, Check, Extended, Number};
+use crate::format::{Arithmetic, Check, Constant, Op, REMAINDER_EPSILONS, SUM_TOLERANCE};
+use crate::number::{Base, Extended, Number};
 
 /// The least and the greatest value.
 pub(super) type Interval<T> = [T; 2];

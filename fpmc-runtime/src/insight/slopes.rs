@@ -4,8 +4,7 @@
 //! of a result in all the parameters. Without it, each run carries the slope in one parameter.
 
 use super::interval::{Interval, Intervals, Partials, everything, exactly, is_zero, meet};
-use crate::format::{Constant, Op};
-use crate::machine::{Arithmetic, Check, Uniform};
+use crate::format::{Arithmetic, Check, Constant, Op, Uniform};
 use crate::{Configuration, Error, Program, Real};
 
 // Positions on the tape. The parameters follow, and then the operations.

@@ -3,9 +3,8 @@
 //! Slots are first written in rising order. So one number, the count of slots written so far,
 //! shows that nothing is read too early, and validation needs no memory.
 
-use super::{Iteration, Run, Runs};
-use crate::Error;
-use crate::format::{Constant, FORMAT_1, OPERAND_SCALE, Op, Section};
+use crate::format::{Constant, FORMAT_1, OPERAND_SCALE, Op, Run, Runs, Section};
+use crate::{Error, kernel};
 
 /// Code that has passed validation: every section decodes up to its `End`, and every slot that it
 /// names is below `slots`.
@@ -94,7 +93,7 @@ impl<'a> Code<'a> {
         self.totals.work
     }
 
-    /// The steps of its longest iteration.
+    /// The steps of its longest kernel.
     #[inline(always)]
     pub fn steps(&self) -> u32 {
         self.totals.steps
@@ -160,36 +159,25 @@ impl Totals {
         self.latest_op = self.latest_op.max(Some(run.op));
         self.may_end_early |= run.op == Op::EndIfZero;
         self.has_far_constants |= run.op == Op::Constant && has_far_constants(run.operands.bytes());
-        if run.op == Op::Iterate {
-            return self.admit_iteration(run.target, Iteration::new(run.operands)?);
+        if run.op.is_kernel() {
+            let needs = kernel::validate(run.op, run.operands, self.slots)?;
+            self.slots = self.slots.max(run.target.checked_add(needs.slots)?);
+            self.steps = self.steps.max(needs.steps);
+            self.work = self.work.saturating_add(needs.work);
+            return Some(());
         }
         let (shape, mut operands, mut target) = (run.op.shape(), run.operands, run.target);
         for _ in 0..run.count {
             for _ in 0..shape.inputs {
-                require(operands.next()? < self.slots)?;
+                operands.next_below(self.slots)?;
             }
             target = target.checked_add(shape.outputs.into())?;
             self.slots = self.slots.max(target);
         }
-        // Code is under 4 GiB, so neither total can overflow.
+        // Code is under 4 GiB, so this cannot overflow.
         self.checks += run.count * u32::from(shape.checks());
-        self.work += u64::from(run.count * u32::from(shape.operations));
+        self.work = self.work.saturating_add(u64::from(run.count * u32::from(shape.operations)));
         Some(())
-    }
-
-    fn admit_iteration(&mut self, target: u32, mut iteration: Iteration<'_>) -> Option<()> {
-        let Iteration { size, steps, mut start, .. } = iteration;
-        require(size > 0 && steps > 0 && start.all(|slot| slot < self.slots))?;
-        for _ in 0..size {
-            let mut row = iteration.next_row().filter(|row| !row.bytes().is_empty())?;
-            while let Some(weight) = row.next() {
-                require(weight < self.slots && row.next()? < size)?;
-                self.work += 2 * u64::from(steps);
-            }
-        }
-        self.slots = self.slots.max(target.checked_add(size.checked_mul(2)?)?);
-        self.steps = self.steps.max(steps);
-        require(iteration.is_finished())
     }
 }
 

@@ -2,18 +2,19 @@
 //!
 //! It has no bounds tests, which would double its cost. What makes that sound: a [`Block`] only
 //! comes from validated [`super::Code`]. So its bytes decode as `decode.rs` reads them, up to an
-//! `End`; every slot that they name is below `block.slots`; and the columns of an iteration are
-//! below its size. [`Block::run`] tests that it was given that many slots.
+//! `End`, and every slot that they name is below `block.slots`. [`Block::run`] tests that it was
+//! given that many slots. A kernel answers for its own operands: see [`kernel::Kernel`].
 #![allow(unsafe_code)]
 
 use core::mem::MaybeUninit;
 use core::num::NonZeroUsize;
 use core::ops::ControlFlow::{self, Break, Continue};
 
-use super::native::{opaque, renewed};
-use super::{Arithmetic, Block, Check, Scalar};
+use super::cpu::{opaque, renewed};
+use super::{Block, Scalar};
 use crate::Real;
-use crate::format::{Constant, Instruction, OPERAND_SCALE, Op, dispatch};
+use crate::format::{Arithmetic, Check, Constant, Instruction, OPERAND_SCALE, Op, dispatch};
+use crate::kernel::{self, Processor};
 
 const SCALE: usize = OPERAND_SCALE as usize;
 
@@ -229,13 +230,28 @@ impl<A: Arithmetic, const W: usize> Instruction<A> for &mut Machine<'_, A, W> {
     }
 
     #[inline(always)]
-    fn other(self, op: Op) -> Self::Result {
-        match op {
-            Op::Constant => self.constant(),
-            Op::Iterate => self.iterate(),
-            _ => return Break(None),
+    fn constants(self) -> Self::Result {
+        // SAFETY: the run has `count` constants, and a slot for each.
+        unsafe {
+            for index in 0..self.count {
+                let constant = Constant(self.bytes());
+                self.target.add(index).write(self.arithmetic.constant(constant));
+            }
         }
         Continue(())
+    }
+
+    #[inline(always)]
+    fn kernel(self, op: Op) -> Self::Result {
+        // SAFETY: the length of its operands comes first.
+        let _length = unsafe { self.bytes::<4>() };
+        kernel::run(op, self);
+        Continue(())
+    }
+
+    #[inline(always)]
+    fn end(self) -> Self::Result {
+        Break(None)
     }
 }
 
@@ -246,51 +262,63 @@ impl<A: Arithmetic, const W: usize> Machine<'_, A, W> {
         let test = unsafe { self.load() };
         if self.arithmetic.is_zero_throughout(test) { Break(None) } else { Continue(()) }
     }
+}
+
+/// Only a [`kernel::Kernel`] is given this, at the start of operands that it has validated. What it
+/// promises there is what makes each of these methods sound.
+impl<A: Arithmetic, const W: usize> Processor for Machine<'_, A, W> {
+    type Arithmetic = A;
+    type Vector = *mut A::Value;
+    type Bookmark = *const u8;
 
     #[inline(always)]
-    fn constant(&mut self) {
-        // SAFETY: the run has `count` constants, and a slot for each.
-        unsafe {
-            for index in 0..self.count {
-                let constant = Constant(self.bytes());
-                self.target.add(index).write(self.arithmetic.constant(constant));
-            }
-        }
+    fn arithmetic(&mut self) -> &mut A {
+        self.arithmetic
     }
 
     #[inline(always)]
-    fn iterate(&mut self) {
-        // SAFETY: this reads the fields that `Iteration` decodes, in its order. There are
-        // `2 * size` slots at the target, at least one step, and an entry in every row.
-        unsafe {
-            let target = self.target;
-            self.bytes::<4>();
-            let size = u32::from_le_bytes(self.bytes()) as usize;
-            let steps = u32::from_le_bytes(self.bytes());
-            // The halves take turns, so start in the one that makes the last step end in the first.
-            let (mut old, mut new) = (target, target.add(size));
-            if steps % 2 == 1 {
-                core::mem::swap(&mut old, &mut new);
-            }
-            for index in 0..size {
-                old.add(index).write(self.load());
-            }
-            let rows = self.next;
-            for _ in 0..steps {
-                self.next = rows;
-                for index in 0..size {
-                    let entries = self.operand() / SCALE;
-                    let (weight, value) = (self.load(), element(old, self.operand()).read());
-                    let mut sum = self.arithmetic.mul(weight, value);
-                    for _ in 1..entries {
-                        let (weight, value) = (self.load(), element(old, self.operand()).read());
-                        let product = self.arithmetic.mul(weight, value);
-                        sum = self.arithmetic.add(sum, product);
-                    }
-                    new.add(index).write(sum);
-                }
-                core::mem::swap(&mut old, &mut new);
-            }
-        }
+    fn word(&mut self) -> u32 {
+        // SAFETY: the kernel stays within its operands.
+        u32::from_le_bytes(unsafe { self.bytes() })
+    }
+
+    #[inline(always)]
+    fn count(&mut self) -> usize {
+        // SAFETY: the kernel stays within its operands.
+        unsafe { self.operand() / SCALE }
+    }
+
+    #[inline(always)]
+    fn input(&mut self) -> A::Value {
+        // SAFETY: the kernel has validated this operand as a slot.
+        unsafe { self.load() }
+    }
+
+    #[inline(always)]
+    fn element(&mut self, vector: Self::Vector) -> A::Value {
+        // SAFETY: the kernel has validated this operand as an index within its own slots.
+        unsafe { element(vector, self.operand()).read() }
+    }
+
+    #[inline(always)]
+    fn bookmark(&self) -> Self::Bookmark {
+        self.next
+    }
+
+    #[inline(always)]
+    fn return_to(&mut self, bookmark: Self::Bookmark) {
+        self.next = bookmark;
+    }
+
+    #[inline(always)]
+    fn vector(&self, first: usize) -> Self::Vector {
+        // SAFETY: the kernel stays within its own slots, which validation counted.
+        unsafe { self.target.add(first) }
+    }
+
+    #[inline(always)]
+    fn store(&mut self, vector: Self::Vector, index: usize, value: A::Value) {
+        // SAFETY: the kernel stays within its own slots, which validation counted.
+        unsafe { vector.add(index).write(value) }
     }
 }

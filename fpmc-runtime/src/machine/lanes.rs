@@ -1,9 +1,9 @@
 //! The primitive operations on several points at once. Each lane is computed exactly as
 //! [`Scalar`] would, in plain loops that the compiler turns into SIMD instructions.
 
-use super::{Arithmetic, Check, Scalar};
+use super::Scalar;
 use crate::Real;
-use crate::format::{Constant, SUM_TOLERANCE};
+use crate::format::{Arithmetic, Check, Constant, SUM_TOLERANCE};
 
 /// Several registers' worth, so that decoding an instruction costs little beside running it.
 pub(crate) const LANES: usize = 32;

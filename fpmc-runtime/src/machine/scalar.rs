@@ -4,12 +4,11 @@ use core::marker::PhantomData;
 
 use num_traits::float::FloatCore;
 
-use super::native::seldom;
-use super::near_one::Base;
-use super::{Arithmetic, Check, Extended, Number, Watch};
+use super::Watch;
+use super::cpu::seldom;
 use crate::Real;
-use crate::format::{Constant, REMAINDER_EPSILONS, SUM_TOLERANCE};
-use crate::real::Sealed;
+use crate::format::{Arithmetic, Check, Constant, REMAINDER_EPSILONS, SUM_TOLERANCE};
+use crate::number::{Base, Extended, Number, Sealed};
 
 /// Floating point, plain or extended.
 #[derive(Clone, Copy, Debug, Default)]

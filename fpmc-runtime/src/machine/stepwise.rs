@@ -1,11 +1,12 @@
 //! A second interpreter, which is small where the first is fast. It takes an instruction one
 //! primitive at a time, and leaves it to its caller how a slot is stored.
 
-use super::{Block, Check, Iteration, Run, Uniform};
-use crate::format::{Constant, Instruction, Op, dispatch};
+use super::Block;
+use crate::format::{Check, Constant, Instruction, Op, Operands, Run, Uniform, dispatch};
+use crate::kernel::{self, Processor};
 
 /// An arithmetic that keeps its own slots.
-pub(crate) trait Slots: Uniform<Value: Default> {
+pub(crate) trait Slots: Uniform {
     fn load(&self, slot: u32) -> Self::Value;
     fn store(&mut self, slot: u32, value: Self::Value);
 }
@@ -60,7 +61,17 @@ impl Instruction<Recipe> for Recipe {
     }
 
     #[inline(always)]
-    fn other(self, _: Op) -> u64 {
+    fn constants(self) -> u64 {
+        0
+    }
+
+    #[inline(always)]
+    fn kernel(self, _: Op) -> u64 {
+        0
+    }
+
+    #[inline(always)]
+    fn end(self) -> u64 {
         0
     }
 }
@@ -78,12 +89,14 @@ impl Block<'_> {
         while let Some(run) = runs.next() {
             match run.op {
                 Op::Constant => {
-                    for (slot, bytes) in (run.target..).zip(run.operands.bytes().as_chunks().0) {
-                        let value = slots.constant_value(Constant(*bytes));
+                    for (slot, constant) in run.constants() {
+                        let value = slots.constant_value(constant);
                         slots.store(slot, value);
                     }
                 }
-                Op::Iterate => iterate(slots, run).ok_or(0usize)?,
+                op if op.is_kernel() => {
+                    kernel::run(op, &mut KernelRun { slots, operands: run.operands, target: run.target })
+                }
                 _ => compute(slots, run).map_err(|left| left + runs.rest().len())?,
             }
         }
@@ -123,26 +136,54 @@ fn compute<S: Slots>(slots: &mut S, mut run: Run<'_>) -> Result<(), usize> {
     Ok(())
 }
 
-#[inline(always)]
-fn iterate<S: Slots>(slots: &mut S, run: Run<'_>) -> Option<()> {
-    let iteration = Iteration::new(run.operands)?;
-    // The halves take turns, so start in the one that makes the last step end in the first.
-    let half = |steps_left: u32| run.target + steps_left % 2 * iteration.size;
-    for (slot, start) in (half(iteration.steps)..).zip(iteration.start) {
-        slots.store(slot, slots.load(start));
+/// A kernel at work on [`Slots`].
+struct KernelRun<'k, S> {
+    slots: &'k mut S,
+    /// Those that it has yet to read.
+    operands: Operands<'k>,
+    /// The first of its own slots.
+    target: u32,
+}
+
+impl<'k, S: Slots> Processor for KernelRun<'k, S> {
+    type Arithmetic = S;
+    type Vector = u32;
+    type Bookmark = Operands<'k>;
+
+    fn arithmetic(&mut self) -> &mut S {
+        self.slots
     }
-    for steps_left in (0..iteration.steps).rev() {
-        let mut rows = iteration;
-        for index in 0..iteration.size {
-            let mut row = rows.next_row()?;
-            let mut sum = S::Value::default();
-            while let Some(weight) = row.next() {
-                let value = slots.load(half(steps_left + 1) + row.next()?);
-                let product = slots.primitive(Op::Mul, [slots.load(weight), value, value]);
-                sum = slots.primitive(Op::Add, [sum, product, product]);
-            }
-            slots.store(half(steps_left) + index, sum);
-        }
+
+    fn word(&mut self) -> u32 {
+        self.operands.word().unwrap_or(0)
     }
-    Some(())
+
+    fn count(&mut self) -> usize {
+        self.operands.next().unwrap_or(0) as usize
+    }
+
+    fn input(&mut self) -> S::Value {
+        self.element(0)
+    }
+
+    fn element(&mut self, vector: u32) -> S::Value {
+        let index = self.operands.next().unwrap_or(0);
+        self.slots.load(vector + index)
+    }
+
+    fn bookmark(&self) -> Operands<'k> {
+        self.operands
+    }
+
+    fn return_to(&mut self, bookmark: Operands<'k>) {
+        self.operands = bookmark;
+    }
+
+    fn vector(&self, first: usize) -> u32 {
+        self.target + first as u32
+    }
+
+    fn store(&mut self, vector: u32, index: usize, value: S::Value) {
+        self.slots.store(vector + index as u32, value);
+    }
 }

@@ -15,10 +15,6 @@ use rank::Candidate;
 /// configuration, or else change the fewest knobs, or else take the earliest choices. When none is
 /// feasible it is the nearest miss: that with the least sum of shortfalls, each relative to its
 /// threshold. A configuration at which the model is invalid is never chosen.
-#[doc = example!(
-    "let miss = program.plan(start, &[0.125], &mut memory)?;",
-    "assert_eq!((miss.is_feasible, program.choice(miss.configuration, retry)?), (false, 2));",
-)]
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
@@ -50,11 +46,6 @@ pub(crate) struct Progress<T> {
 }
 
 /// A search that can be stopped and resumed. It holds a copy of its point.
-#[doc = example!(
-    "let mut search = program.search(start, &[0.5], &mut memory)?;",
-    "while !search.advance(1) {}",
-    "assert!(search.best().unwrap().is_feasible);",
-)]
 #[derive(Debug)]
 pub struct Search<'s, T> {
     program: &'s Program<'s>,
@@ -65,31 +56,17 @@ pub struct Search<'s, T> {
 impl<T: Real> Search<'_, T> {
     /// Tries up to `budget` more configurations, and says whether all have now been tried. Each
     /// costs at most one evaluation, which is slower where it overflows or underflows.
-    #[doc = example!(
-        "let mut search = program.search(start, &[0.5], &mut memory)?;",
-        "assert_eq!([search.advance(2), search.advance(2)], [false, true]);",
-    )]
     pub fn advance(&mut self, budget: u32) -> bool {
         self.progress.advance(self.program, self.memory, budget)
     }
 
     /// The best of the configurations tried so far, unless none of them was valid, or one was refused as
     /// out of range.
-    #[doc = example!(
-        "let mut search = program.search(start, &[0.5], &mut memory)?;",
-        "search.advance(1);",
-        "assert!(!search.best().unwrap().is_feasible);",
-    )]
     pub fn best(&self) -> Option<Plan<T>> {
         self.progress.sure_best(self.program).ok()?
     }
 
     /// The number of configurations tried so far.
-    #[doc = example!(
-        "let mut search = program.search(start, &[0.5], &mut memory)?;",
-        "search.advance(2);",
-        "assert_eq!(search.tried(), 2);",
-    )]
     pub fn tried(&self) -> u32 {
         self.progress.next
     }
@@ -97,20 +74,12 @@ impl<T: Real> Search<'_, T> {
 
 impl Program<'_> {
     /// The number of values in the memory of a search.
-    #[doc = example!(
-        "let mut memory = vec![0.0; program.search_len()];",
-        "assert!(program.plan(start, &[0.5], &mut memory)?.is_feasible);",
-    )]
     pub fn search_len(&self) -> usize {
         self.code.slots().saturating_add(self.code.blocks().len())
     }
 
     /// The number of values with which a search runs in SIMD lanes, and gives the same plan sooner.
     /// Bare-metal targets have no lanes, and there this is [`Self::search_len`].
-    #[doc = example!(
-        "let mut memory = vec![0.0; program.fast_search_len()];",
-        "assert!(program.plan(start, &[0.5], &mut memory)?.is_feasible);",
-    )]
     pub fn fast_search_len(&self) -> usize {
         #[cfg(not(target_os = "none"))]
         if self.body.variant_size >= 8 {
@@ -126,10 +95,6 @@ impl Program<'_> {
     ///
     /// # Errors
     /// As [`Self::evaluate_in`], except that the only invalid point found here is one that is not finite.
-    #[doc = example!(
-        "let mut search = program.search(start, &[0.5], &mut memory)?;",
-        "assert!(search.advance(u32::MAX));",
-    )]
     pub fn search<'s, T: Real>(
         &'s self,
         current: Configuration,
@@ -144,10 +109,6 @@ impl Program<'_> {
     /// # Errors
     /// As [`Self::search`]. If no configuration is valid at `point`, the error is that of `current`.
     /// If one is refused as out of range, so is the plan.
-    #[doc = example!(
-        "let plan = program.plan(start, &[0.5], &mut memory)?;",
-        "assert_eq!(program.choice(plan.configuration, retry)?, 1);",
-    )]
     pub fn plan<T: Real>(&self, current: Configuration, point: &[T], memory: &mut [T]) -> Result<Plan<T>, Error> {
         let mut progress = Progress::start(self, current, point, memory)?;
         progress.advance(self, memory, u32::MAX);

@@ -9,8 +9,9 @@ mod room;
 
 pub(crate) use room::with_room;
 
-use crate::format::Output;
-use crate::machine::{Extended, Slots, Uniform, Watch};
+use crate::format::{Output, Uniform};
+use crate::machine::{Slots, Watch};
+use crate::number::Extended;
 use crate::{Configuration, Error, Program, Real, Rule};
 use rerun::{Direction, Rerun};
 

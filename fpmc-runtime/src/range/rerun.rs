@@ -6,8 +6,9 @@
 //! results.
 
 use crate::Real;
-use crate::format::{Constant, Op, Output, flag};
-use crate::machine::{Arithmetic, Check, Extended, Number, Scalar, Slots, Uniform};
+use crate::format::{Arithmetic, Check, Constant, Op, Output, Uniform, flag};
+use crate::machine::{Scalar, Slots};
+use crate::number::{Extended, Number};
 
 /// How far apart the results of the two runs may be in all, in units of the last place.
 const TOLERANCE: u64 = 256;

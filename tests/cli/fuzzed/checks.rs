@@ -8,7 +8,8 @@ mod points;
 use std::io::Write;
 use std::sync::LazyLock;
 
-use fpmc_offline::{Compiled, Compiler, Source};
+use fpmc_offline::internal::parse_spec;
+use fpmc_offline::{Compiled, Source};
 use fpmc_runtime::Program;
 use tempfile::NamedTempFile;
 
@@ -46,7 +47,7 @@ static PROGRAM: LazyLock<Compiled> = LazyLock::new(|| {
         "model = ''\nproperties.time = 'R=? [ F s=1 ]'\nparameters = { delay = 1, send_time = 2, ab = 3, AB = 4 }
         knobs.retry = [0, 0.5, 0.9]
         knobs.radio = [{ name = 'slow', set = { a = 1 } }, { name = 'fast', set = { a = 0.5 } }]";
-    let compiler = Compiler::from_spec_source(Source::new("s.toml", spec), |_| Ok(Source::new("m.pm", model)));
+    let compiler = parse_spec(Source::new("s.toml", spec), |_| Ok(Source::new("m.pm", model)));
     compiler.unwrap().compile().unwrap()
 });
 

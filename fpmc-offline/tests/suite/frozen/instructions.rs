@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::stored::Stored;
+use fpmc_runtime::internal::ProgramParts;
 
 #[test]
 fn the_stored_programs_use_every_instruction() {

@@ -1,6 +1,7 @@
 //! Any bytes in, as a model, a property file or a spec; a panic out, if the compiler or its program
 //! does wrong by them. The fuzz targets include this file. Each check says whether its input compiled.
 
+use fpmc_offline::internal::{decode_source, parse_spec};
 use fpmc_offline::{Compiler, Error, Limit, Source};
 use fpmc_runtime::{Program, Property};
 
@@ -26,7 +27,7 @@ pub fn model(bytes: &[u8]) -> bool {
         Some(place) => bytes.split_at(place),
         None => (bytes, &b"P=? [ F \"deadlock\" ]; S=? [ \"init\" ]"[..]),
     };
-    let sources = Source::decode("m.pm".into(), model).and_then(|model| with_properties(model, properties));
+    let sources = decode_source("m.pm".into(), model).and_then(|model| with_properties(model, properties));
     compile(sources, bytes)
 }
 
@@ -35,12 +36,12 @@ pub fn property(bytes: &[u8]) -> bool {
 }
 
 pub fn spec(bytes: &[u8]) -> bool {
-    let spec = Source::decode("s.toml".into(), bytes);
-    compile(spec.and_then(|spec| Compiler::from_spec_source(spec, |_| Ok(Source::new("host.pm", HOST)))), bytes)
+    let spec = decode_source("s.toml".into(), bytes);
+    compile(spec.and_then(|spec| parse_spec(spec, |_| Ok(Source::new("host.pm", HOST)))), bytes)
 }
 
 fn with_properties(model: Source, properties: &[u8]) -> Result<Compiler, Error> {
-    Ok(Compiler::new(model).properties(Source::decode("m.pctl".into(), properties)?))
+    Ok(Compiler::new(model).properties(decode_source("m.pctl".into(), properties)?))
 }
 
 fn compile(compiler: Result<Compiler, Error>, bytes: &[u8]) -> bool {

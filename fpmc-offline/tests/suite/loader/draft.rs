@@ -5,6 +5,7 @@ use fpmc_runtime::format::{
     Body, Condition, Constant, Dial, KnobRecord, MAGIC, Op, Output, ParameterRecord, PropertyRecord, Section, VERSION,
     checksum,
 };
+use fpmc_runtime::internal::ProgramParts;
 
 macro_rules! draft {
     ($($number:ident)*; $($table:ident)*) => {

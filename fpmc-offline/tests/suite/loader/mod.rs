@@ -5,6 +5,7 @@ mod draft;
 mod mutated;
 
 use fpmc_runtime::format::{MAGIC, VERSION};
+use fpmc_runtime::internal::ProgramParts;
 use fpmc_runtime::{Configuration, Error, KnobId, Program, PropertyId};
 
 use crate::generator::{Case, Shape};

@@ -2,8 +2,9 @@
 
 use super::partials::{Operand, is_jump, is_still, meets_a_hazard, partials, stored};
 use super::{Task, entry};
-use crate::format::{Constant, Op};
-use crate::machine::{Arithmetic, Check, Number, Scalar, Uniform};
+use crate::format::{Arithmetic, Check, Constant, Op, Uniform};
+use crate::machine::Scalar;
+use crate::number::Number;
 use crate::{Error, Real};
 
 /// A value and its slope, which has the meanings that [`super::partials`] gives.

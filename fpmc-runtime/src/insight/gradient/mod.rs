@@ -10,18 +10,15 @@ mod partials;
 mod series;
 mod tape;
 
-use crate::format::Output;
-use crate::machine::{Arithmetic, Extended, Number, Scalar, Watch};
+use crate::format::{Arithmetic, Output};
+use crate::machine::{Scalar, Watch};
+use crate::number::{Extended, Number};
 use crate::range::with_room;
 use crate::{Configuration, Error, Program, Real};
 
 impl Program<'_> {
     /// The number of values in the memory of [`Self::gradients`]. With this it runs the program once
     /// for each parameter.
-    #[doc = example!(
-        "let mut memory = vec![0.0; program.gradient_len()];",
-        "program.gradients(start, &[0.75], &mut memory, &mut [0.0; 2])?;",
-    )]
     pub fn gradient_len(&self) -> usize {
         self.workspace_len().saturating_mul(2)
     }
@@ -31,10 +28,6 @@ impl Program<'_> {
     /// trap, or cross a kink or a step, takes runs of its own.
     ///
     /// Twice as many keep that speed at a point whose arithmetic overflows or underflows.
-    #[doc = example!(
-        "let mut memory = vec![0.0; program.fast_gradient_len()];",
-        "program.gradients(start, &[0.75], &mut memory, &mut [0.0; 2])?;",
-    )]
     pub fn fast_gradient_len(&self) -> usize {
         tape::length(self)
     }
@@ -47,11 +40,6 @@ impl Program<'_> {
     ///
     /// # Errors
     /// As [`Self::evaluate_in`]. `gradients` has the number of properties times that of parameters.
-    #[doc = example!(
-        "let mut gradients = [0.0; 2];",
-        "program.gradients(start, &[0.75], &mut memory, &mut gradients)?;",
-        "assert_eq!(gradients[sent.index()], 1.0);",
-    )]
     pub fn gradients<T: Real>(
         &self,
         configuration: Configuration,

@@ -7,8 +7,9 @@
 //! - Not a number: the result has a kink.
 //! - Infinity: the result may jump.
 
-use crate::format::{Constant, Op};
-use crate::machine::{Arithmetic, Base, Number, Scalar};
+use crate::format::{Arithmetic, Constant, Op};
+use crate::machine::Scalar;
+use crate::number::{Base, Number};
 
 #[derive(Clone, Copy)]
 pub(super) struct Operand<N> {
@@ -23,7 +24,7 @@ pub(super) type Partial<N> = (usize, N);
 /// Whether `slope` says that nothing moves, to any order.
 #[inline(always)]
 pub(super) fn is_still<N: Number>(slope: N) -> bool {
-    crate::real::Sealed::long_bits(slope.mantissa()) == 0
+    crate::number::Sealed::long_bits(slope.mantissa()) == 0
 }
 
 #[inline(always)]
@@ -37,7 +38,7 @@ pub(super) fn is_jump<N: Number>(slope: N) -> bool {
 pub(super) fn stored<N: Number>(constant: Constant) -> N {
     let bits = constant.wide().to_bits();
     if bits == Constant::BELOW_ONE.to_bits() {
-        N::from_real(crate::real::Sealed::with_ulps(N::small(1.0).rounded(), 1))
+        N::from_real(crate::number::Sealed::with_ulps(N::small(1.0).rounded(), 1))
     } else if bits == Constant::ABOVE_ZERO.to_bits() {
         N::small(0.0)
     } else {

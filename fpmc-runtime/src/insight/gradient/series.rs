@@ -6,8 +6,9 @@
 
 use super::Task;
 use super::partials::{Operand, partials, stored};
-use crate::format::{Constant, Op};
-use crate::machine::{Arithmetic, Check, Number, Scalar, Uniform};
+use crate::format::{Arithmetic, Check, Constant, Op, Uniform};
+use crate::machine::Scalar;
+use crate::number::Number;
 use crate::{Program, Real};
 
 /// The value at the point, and then a [`Series`].

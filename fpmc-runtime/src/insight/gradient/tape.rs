@@ -3,8 +3,9 @@
 
 use super::partials::{Operand, is_jump, is_still, meets_a_hazard, partials, stored};
 use super::{Task, entry};
-use crate::format::{Constant, Op, Output};
-use crate::machine::{Arithmetic, Check, Number, Scalar, Uniform};
+use crate::format::{Arithmetic, Check, Constant, Op, Output, Uniform};
+use crate::machine::Scalar;
+use crate::number::Number;
 use crate::{Error, Program, Real};
 
 /// The position on the tape of all that does not move. The parameters follow, and then the operations.

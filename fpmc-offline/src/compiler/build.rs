@@ -1,0 +1,96 @@
+//! A compilation as a step of a Cargo build script: sources in, a Rust module in `OUT_DIR` out.
+
+use std::path::{Path, PathBuf};
+
+use fpmc_runtime::Program;
+
+use super::Compiler;
+use crate::base::error::Error;
+use crate::export;
+
+/// Compiles a spec from a build script, into a module with the spec's name. See [`Compiler::build`].
+///
+/// ```no_run
+/// // In the `main` of build.rs. This writes `fx.rs`.
+/// fpmc_offline::build("fx.toml");
+/// ```
+pub fn build(spec: impl AsRef<Path>) {
+    let spec = spec.as_ref();
+    match Compiler::from_spec(spec) {
+        Ok(compiler) => compiler.build(&spec.file_stem().unwrap_or_default().to_string_lossy()),
+        Err(error) => {
+            watch(spec);
+            fail(&error)
+        }
+    }
+}
+
+impl Compiler {
+    /// Compiles from a build script, and writes `OUT_DIR/<name>.rs`, for
+    /// `mod name { include!(concat!(env!("OUT_DIR"), "/name.rs")); }`.
+    ///
+    /// The module has the program's bytes, the sizes of its memory and its ids as constants. Cargo is
+    /// told to run the script again when a source changes. Warnings are passed to Cargo. An error is
+    /// printed, and ends the process with status 1, which fails the build.
+    ///
+    /// ```no_run
+    /// # use fpmc_offline::Compiler;
+    /// Compiler::from_spec("fx.toml")?.constant("N", 3).build("fx");
+    /// # Ok::<(), fpmc_offline::Error>(())
+    /// ```
+    pub fn build(&self, name: &str) {
+        self.build_module(name, false);
+    }
+
+    /// As [`Self::build`], and the module also has the program as Rust: `evaluate` and `evaluate_in`,
+    /// which need no loading and no workspace, and give the runtime's outcomes and errors.
+    ///
+    /// ```no_run
+    /// # use fpmc_offline::Compiler;
+    /// Compiler::from_spec("fx.toml")?.constant("N", 3).build_native("fx");
+    /// # Ok::<(), fpmc_offline::Error>(())
+    /// ```
+    pub fn build_native(&self, name: &str) {
+        self.build_module(name, true);
+    }
+
+    fn build_module(&self, name: &str, is_native: bool) {
+        // A source that was read from a file has that file's name.
+        let sources = [&self.job.model].into_iter().chain(&self.job.properties).map(|source| Path::new(&source.name));
+        let mut files: Vec<&Path> = self.files.iter().map(PathBuf::as_path).collect();
+        files.extend(sources.filter(|path| path.is_file()));
+        files.dedup();
+        files.into_iter().for_each(watch);
+        self.write_module(name, is_native).unwrap_or_else(|error| fail(&error));
+    }
+
+    fn write_module(&self, name: &str, is_native: bool) -> Result<(), Error> {
+        let folder = std::env::var_os("OUT_DIR")
+            .ok_or_else(|| Error::new("OUT_DIR is not set: `build` is for the build script of a Cargo package"))?;
+        if name.is_empty() || name.contains(['/', '\\']) {
+            return Err(Error::new(format!("`{name}` cannot name a module: give a file's name with no folder")));
+        }
+        let compiled = self.compile()?;
+        for line in compiled.warnings.iter().flat_map(|warning| warning.lines()) {
+            // Cargo starts each line with that word itself.
+            println!("cargo::warning={}", line.strip_prefix("warning: ").unwrap_or(line));
+        }
+        let program = Program::load(compiled.bytes()).map_err(|error| Error::new(error.to_string()))?;
+        let path = Path::new(&folder).join(format!("{name}.rs"));
+        let native = if is_native { export::native(&program) } else { String::new() };
+        std::fs::write(&path, export::rust(&program, compiled.bytes()) + &native)
+            .map_err(|cause| Error::new(format!("cannot write {}: {cause}", path.display())))
+    }
+}
+
+fn watch(path: &Path) {
+    // What follows a line break would be taken for another instruction. The shorter path is then
+    // missing, so Cargo runs the script every time.
+    println!("cargo::rerun-if-changed={}", path.to_string_lossy().lines().next().unwrap_or_default());
+}
+
+/// A panic would bury the report under a place in this crate and a backtrace.
+fn fail(error: &Error) -> ! {
+    eprintln!("{error}");
+    std::process::exit(1)
+}

@@ -1,0 +1,106 @@
+//! A job's sources in; out, their syntax tree, the program's interface, and the properties to compute.
+
+use super::job::Job;
+use crate::base::error::{self, Error, Problem, Result};
+use crate::base::limits::Limit;
+use crate::base::source::{Source, Span};
+use crate::interface::Interface;
+use crate::model::Scope;
+use crate::spec;
+use crate::syntax::Parser;
+use crate::syntax::ast::{Name, Property, Tree};
+
+/// The model's position among the sources.
+const MODEL: usize = 0;
+/// That of the first property file. The spec lies between.
+const FIRST_PROPERTY_FILE: usize = spec::SOURCE as usize + 1;
+
+/// The sources, read and bound.
+pub(super) struct Input<'a> {
+    /// With only the properties that are to be computed.
+    pub tree: Tree<'a>,
+    pub interface: Interface<'a>,
+    /// The text of each source, by the number that spans give it.
+    pub texts: &'a [&'a str],
+    pub warnings: Vec<String>,
+}
+
+impl<'a> Input<'a> {
+    pub fn model_text(&self) -> &'a str {
+        self.texts[MODEL]
+    }
+}
+
+/// Reads the sources for `work`, and shows any problem over them.
+pub(super) fn with_input<T>(job: &Job, work: impl FnOnce(Input<'_>) -> Result<T>) -> std::result::Result<T, Error> {
+    let unescaped_formulas: Vec<Source> =
+        job.spec.properties.iter().filter_map(|property| unescaped(&job.spec_source, property)).collect();
+    let sources: Vec<&Source> = job.sources().chain(&unescaped_formulas).collect();
+    let texts: Vec<&str> = sources.iter().map(|source| source.text.as_str()).collect();
+    read(job, &sources, &texts).and_then(work).map_err(|problem| problem.render(&sources))
+}
+
+fn read<'a>(job: &'a Job, sources: &[&Source], texts: &'a [&'a str]) -> Result<Input<'a>> {
+    let mut tree = parse(job, texts)?;
+    let interface = Interface::new(&tree, &job.spec, &job.overrides, &job.limits)?;
+
+    let bindings = interface.bindings_at(|knob| interface.knobs[knob].start);
+    let mut scope = Scope::new(&tree, &bindings, &job.limits)?;
+    scope.declare_modules()?;
+    let selected = job.selection.select(&tree.properties, &mut scope)?;
+    let unknown_names = scope.unknown_names();
+    selected.apply(&mut tree);
+
+    let warnings = error::warnings([selected.warnings, unknown_names].concat(), sources);
+    Ok(Input { tree, interface, texts, warnings })
+}
+
+/// Where in the spec's text a property's formula stands, unless it was written with escapes.
+fn verbatim(text: &str, property: &spec::Property) -> Option<Span> {
+    let spec::Key { text: formula, span } = &property.formula;
+    let start = span.start + text[span.range()].find(formula.as_str())? as u32;
+    Some(Span { start, end: start + formula.len() as u32, ..*span })
+}
+
+/// A source of its own for a formula that was written with escapes. Blank lines keep it on its line.
+fn unescaped(spec: &Source, property: &spec::Property) -> Option<Source> {
+    if verbatim(&spec.text, property).is_some() {
+        return None;
+    }
+    let lines_before = spec.text[..property.formula.span.start as usize].matches('\n').count();
+    Some(Source::new(&spec.name, "\n".repeat(lines_before) + &property.formula.text))
+}
+
+/// `texts` are those of [`Job::sources`], and then of the formulas that were [`unescaped`].
+fn parse<'a>(job: &'a Job, texts: &[&'a str]) -> Result<Tree<'a>> {
+    let limits = &job.limits;
+    for text in texts {
+        limits.check(Limit::FileSize, text.len(), "bytes in a source")?;
+    }
+    let whole = |source: usize| Span { source: source as u32, start: 0, end: texts[source].len() as u32 };
+    let property_files = FIRST_PROPERTY_FILE..FIRST_PROPERTY_FILE + job.properties.len();
+
+    let mut tree = Tree::default();
+    Parser::new(&mut tree, limits, texts[MODEL], whole(MODEL))?.model()?;
+    let mut next_unescaped = property_files.end;
+    for property in &job.spec.properties {
+        let span = match verbatim(&job.spec_source.text, property) {
+            Some(span) => span,
+            None => {
+                next_unescaped += 1;
+                whole(next_unescaped - 1)
+            }
+        };
+        let expr = Parser::new(&mut tree, limits, texts[span.source as usize], span)?.formula()?;
+        let name = Some(Name { text: &property.name.text, span: property.name.span });
+        tree.properties.push(Property { name, expr, role: Some(property.role) });
+    }
+    for source in property_files {
+        Parser::new(&mut tree, limits, texts[source], whole(source))?.properties()?;
+    }
+    if tree.properties.is_empty() {
+        return Err(Problem::new("there is no property to compute")
+            .help("give a property file, or -p 'P=? [ F \"label\" ]', or [requirements] in a spec"));
+    }
+    Ok(tree)
+}

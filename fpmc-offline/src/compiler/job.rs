@@ -1,0 +1,51 @@
+//! All that one compilation is asked to do.
+
+use std::sync::Arc;
+
+use crate::base::limits::Limits;
+use crate::base::source::Source;
+use crate::chain::Progress;
+use crate::interface::{Overrides, Selection};
+use crate::spec::Spec;
+use crate::view;
+
+#[derive(Clone)]
+pub(super) struct Job {
+    pub model: Source,
+    /// Empty if there is no spec file.
+    pub spec: Spec,
+    pub spec_source: Source,
+    pub properties: Vec<Source>,
+    pub selection: Selection,
+    pub overrides: Overrides,
+    /// The soft bound on the states of a fragment.
+    pub alpha: Option<usize>,
+    /// The most parameters of a model that is solved unfragmented.
+    pub beta: usize,
+    pub views: view::Wanted,
+    pub limits: Limits,
+    pub progress: Arc<Progress>,
+}
+
+impl Job {
+    pub fn new(model: Source) -> Self {
+        Self {
+            model,
+            spec: Spec::default(),
+            spec_source: Source::new("", ""),
+            properties: Vec::new(),
+            selection: Selection::default(),
+            overrides: Overrides::default(),
+            alpha: None,
+            beta: 20,
+            views: view::Wanted::default(),
+            limits: Limits::default(),
+            progress: Arc::new(|_, _| {}),
+        }
+    }
+
+    /// The model, the spec and the property files, in the order that spans number them.
+    pub fn sources(&self) -> impl Iterator<Item = &Source> {
+        [&self.model, &self.spec_source].into_iter().chain(&self.properties)
+    }
+}

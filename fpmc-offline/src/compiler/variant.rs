@@ -1,0 +1,187 @@
+//! The stages from `model` to `solve`, once for each variant: each choice of the knobs that shape the chain.
+
+use fpmc_runtime::Rule;
+use fpmc_runtime::format::{Check, Op, flag};
+
+use super::input::Input;
+use crate::base::error::{Problem, Result};
+use crate::base::limits::{Limit, Limits};
+use crate::chain::{Context, explore};
+use crate::circuit::{Condition, NodeId};
+use crate::emit::Variant;
+use crate::interface::{Interface, Parameter};
+use crate::model::{Model, Scope};
+use crate::solve::{Answer, Fragmentation, Solver};
+use crate::syntax::ast::{Role, Tree, Type};
+use crate::view::Views;
+
+/// Makes variants of each knob that turns out to shape the chain, though it sets only doubles.
+pub(super) fn find_structural_knobs<'a>(tree: &Tree<'a>, interface: &mut Interface<'a>, limits: &Limits) -> Result<()> {
+    let mut variant = 0;
+    while variant < interface.variants() && interface.knob_inputs().next().is_some() {
+        limits.check(Limit::Variants, interface.variants(), "variants")?;
+        let bindings = interface.bindings(variant);
+        let mut scope = Scope::new(tree, &bindings, limits)?;
+        let input_in_a_guard = if scope.model().is_err() { scope.structural_input } else { None };
+        let has_new_variants = input_in_a_guard.is_some_and(|input| interface.make_structural(input));
+        variant = if has_new_variants { 0 } else { variant + 1 };
+    }
+    limits.check(Limit::Variants, interface.variants(), "variants")
+}
+
+/// A variant whose constants make it no Markov chain is kept as one that is invalid at every
+/// point, which a plan skips. It is an error only if they all are.
+pub(super) fn solve_variants(
+    input: &Input<'_>,
+    fragmentation: Fragmentation,
+    context: &mut Context<'_>,
+    views: &mut Views,
+) -> Result<Vec<Variant>> {
+    let interface = &input.interface;
+    let mut live = Vec::new();
+    let mut variants = Vec::new();
+    let mut first_problem = None;
+    for number in 0..interface.variants() {
+        views.begin_variant(|| title(interface, number), context.circuit.len());
+        match solve_variant(input, number, fragmentation, context, &mut live, views) {
+            Ok(variant) => variants.push(variant),
+            Err(problem) => {
+                let problem = with_choices(problem, interface, number);
+                let Some((rule, span)) = problem.broken_rule() else { return Err(problem) };
+                variants.push(never_valid(rule, context.lines.of(span)));
+                first_problem.get_or_insert(problem);
+            }
+        }
+    }
+    match first_problem {
+        Some(problem) if variants.iter().all(|variant| variant.answers.is_empty()) => Err(problem),
+        _ => Ok(with_blank_answers(variants)),
+    }
+}
+
+/// `live` is as in [`Solver::new`].
+fn solve_variant(
+    input: &Input<'_>,
+    number: usize,
+    fragmentation: Fragmentation,
+    context: &mut Context<'_>,
+    live: &mut Vec<bool>,
+    views: &mut Views,
+) -> Result<Variant> {
+    let Input { tree, interface, .. } = input;
+    let bindings = interface.bindings(number);
+    let model = Scope::new(tree, &bindings, &context.limits)?.model()?;
+    check_roles(tree, &model)?;
+
+    context.conditions = Default::default();
+    for (input, parameter) in (0..).zip(&interface.parameters) {
+        require_range(input, parameter, context);
+    }
+    let chain = explore(&model, context)?;
+    views.end_chain(context.circuit.len());
+
+    let mut solver = Solver::new(&model, &chain, fragmentation, context, live);
+    let mut answers = Vec::new();
+    for (index, &property) in model.properties.iter().enumerate() {
+        let (mut answer, systems) = solver.solve(property)?;
+        views.add_property(&model, &chain, index, answer, &systems);
+        answer.flags |= role_flag(tree.properties[index].role, answer);
+        answers.push(answer);
+    }
+    let results: Vec<NodeId> = answers.iter().flat_map(|answer| answer.nodes()).collect();
+    let unreached = solver.unreached(&results);
+    views.end_variant();
+
+    let mut conditions = std::mem::take(&mut context.conditions).finish(&context.circuit);
+    conditions.extend(unreached.conditions);
+    Ok(Variant { answers, conditions, trigger: unreached.trigger })
+}
+
+/// Refuses a property whose type does not suit the table of the spec that it stands in.
+fn check_roles(tree: &Tree<'_>, model: &Model<'_>) -> Result<()> {
+    for (property, &term) in tree.properties.iter().zip(&model.properties) {
+        let span = tree.exprs.span(property.expr);
+        let is_bool = model.terms[term].ty == Type::Bool;
+        match property.role {
+            Some(Role::Required) if !is_bool => {
+                let problem = Problem::at(span, "a requirement is true or false, but this is a number");
+                return Err(problem.help("give it a threshold, as in P>=0.99, or move it to [properties]"));
+            }
+            Some(Role::Minimize | Role::Maximize) if is_bool => {
+                let problem = Problem::at(span, "an objective is a number, but this is true or false");
+                return Err(problem.help("ask with `=?`"));
+            }
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+/// Outside a spec a property has no role of its own, and is a requirement if it has a threshold.
+fn role_flag(role: Option<Role>, answer: Answer) -> u32 {
+    match role {
+        Some(Role::Required) => flag::REQUIRED,
+        Some(Role::Minimize) => flag::MINIMIZE,
+        Some(Role::Maximize) => flag::MAXIMIZE,
+        None if answer.flags & flag::COMPARED != 0 => flag::REQUIRED,
+        Some(Role::Reported) | None => 0,
+    }
+}
+
+/// Makes a point invalid where the parameter, which is `input` of the circuit, is outside its range.
+fn require_range(input: u32, parameter: &Parameter<'_>, context: &mut Context<'_>) {
+    let Context { circuit, conditions, .. } = context;
+    if parameter.min == Some(0.0) && parameter.max == Some(1.0) {
+        conditions.require(circuit.input(input), Check::Unit, Rule::Range, 0);
+        return;
+    }
+    if let Some(min) = parameter.min {
+        let value = circuit.input(input);
+        let min = circuit.constant(min);
+        conditions.require(circuit.apply(Op::Sub, &[value, min]), Check::NonNegative, Rule::Range, 0);
+    }
+    if let Some(max) = parameter.max {
+        let value = circuit.input(input);
+        let max = circuit.constant(max);
+        conditions.require(circuit.apply(Op::Sub, &[max, value]), Check::NonNegative, Rule::Range, 0);
+    }
+}
+
+/// A variant with one condition, which always fails, and as yet no answers.
+fn never_valid(rule: Rule, line: u32) -> Variant {
+    let condition = Condition { node: NodeId::ZERO, check: Check::One, rule, line, is_deferred: false };
+    Variant { answers: Vec::new(), conditions: vec![condition], trigger: None }
+}
+
+/// Gives each variant that is never valid answers of 0, since all variants have the same outputs.
+fn with_blank_answers(mut variants: Vec<Variant>) -> Vec<Variant> {
+    let Some(valid) = variants.iter().find(|variant| !variant.answers.is_empty()) else { return variants };
+    let blank = |&answer: &Answer| Answer { value: NodeId::ZERO, bound: NodeId::ZERO, excess: None, ..answer };
+    let blanks: Vec<Answer> = valid.answers.iter().map(blank).collect();
+    for variant in &mut variants {
+        if variant.answers.is_empty() {
+            variant.answers.clone_from(&blanks);
+        }
+    }
+    variants
+}
+
+/// The choices that tell a variant from the others, as in `a=1, b=fast`.
+fn title(interface: &Interface<'_>, variant: usize) -> String {
+    let mut choices = Vec::new();
+    for (knob, choice) in interface.choices(variant) {
+        if knob.labels.len() > 1 {
+            choices.push(format!("{}={}", knob.name.text, knob.labels[choice]));
+        }
+    }
+    choices.reverse();
+    choices.join(", ")
+}
+
+/// `problem`, with a note of each choice that makes the variant.
+fn with_choices(mut problem: Problem, interface: &Interface<'_>, variant: usize) -> Problem {
+    for (knob, choice) in interface.choices(variant) {
+        problem = problem.note(format!("with the knob {} at {}", knob.name.text, knob.labels[choice]));
+    }
+    problem
+}

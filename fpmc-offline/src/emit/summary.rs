@@ -1,0 +1,43 @@
+//! What the compiler reports of a program. It is stored in the program's notes.
+
+use fpmc_runtime::Program;
+use fpmc_runtime::internal::ProgramParts;
+use serde::{Deserialize, Serialize};
+
+/// The size of a model, and of the program made from it.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The reachable states, before any reduction, over all variants.
+    pub states: u64,
+    /// The transitions between them.
+    pub transitions: u64,
+    /// The fragments of more than one state, over all properties.
+    pub fragments: u64,
+    /// The arithmetic operations that compute the values. Validity checks are not counted.
+    pub operations: u64,
+    /// The declared parameters that nothing depends on, which the program leaves out.
+    pub unused_parameters: Vec<String>,
+    /// The first few fragments.
+    pub(crate) first_fragments: Vec<FragmentNote>,
+}
+
+/// One fragment of more than one state.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct FragmentNote {
+    /// The position of its property.
+    pub property: usize,
+    /// 0 for a fragment of the chain, 1 for one of its abstract model, and so on.
+    pub level: usize,
+    /// Its states, auxiliary ones included.
+    pub states: usize,
+    /// Its output states.
+    pub outputs: usize,
+}
+
+impl Summary {
+    /// The summary that `program` was compiled with, if it holds one.
+    pub fn of(program: &Program<'_>) -> Option<Self> {
+        postcard::from_bytes(program.body().notes).ok()
+    }
+}

@@ -1,0 +1,77 @@
+//! What the solver made in, accounts of it for people out: the tables and pictures of `inspect`, and
+//! the headings of the text export. No stage before this one knows of them.
+
+mod outline;
+mod structure;
+
+pub(crate) use outline::Outline;
+pub use structure::{FragmentView, Graph, GraphState, SystemView};
+
+use crate::chain::Chain;
+use crate::model::Model;
+use crate::solve::{Answer, Solved};
+
+/// The views that cost enough to be made only on request.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Wanted {
+    pub graphs: bool,
+    pub outline: bool,
+}
+
+/// What is kept of the solver's work, which is shown to it one property at a time.
+#[derive(Debug, Default)]
+pub(crate) struct Views {
+    wanted: Wanted,
+    /// The variants that have been solved to the end.
+    chains: usize,
+    /// The fragments of all variants.
+    pub fragment_count: u64,
+    /// The fragments of the first variant that is a Markov chain.
+    pub fragments: Vec<FragmentView>,
+    /// The systems of that variant, if graphs are wanted.
+    pub systems: Vec<SystemView>,
+    /// `None` unless it is wanted.
+    pub outline: Option<Outline>,
+}
+
+impl Views {
+    pub fn new(wanted: Wanted) -> Self {
+        Self { wanted, outline: wanted.outline.then(Outline::default), ..Self::default() }
+    }
+
+    /// A variant starts, at the node `start`. `choices` gives the knobs' choices that make it.
+    pub fn begin_variant(&mut self, choices: impl FnOnce() -> String, start: usize) {
+        if let Some(outline) = &mut self.outline {
+            outline.begin_variant(&choices(), start);
+        }
+    }
+
+    /// The variant's chain is built, from nodes before `end`.
+    pub fn end_chain(&mut self, end: usize) {
+        if let Some(outline) = &mut self.outline {
+            outline.end_chain(end);
+        }
+    }
+
+    /// Property number `index` is answered, by solving `systems`.
+    pub fn add_property(&mut self, model: &Model<'_>, chain: &Chain, index: usize, answer: Answer, systems: &[Solved]) {
+        for solved in systems {
+            self.fragment_count += solved.elimination.parts.len() as u64;
+        }
+        let is_first_chain = self.chains == 0;
+        if is_first_chain {
+            self.fragments.extend(structure::fragments(model, chain, index, systems));
+        }
+        if is_first_chain && self.wanted.graphs {
+            self.systems.extend(systems.iter().map(|solved| structure::system(model, chain, index, solved)));
+        }
+        if let Some(outline) = &mut self.outline {
+            outline.add_property(model, chain, index, answer, systems);
+        }
+    }
+
+    /// Every property of the variant is answered.
+    pub fn end_variant(&mut self) {
+        self.chains += 1;
+    }
+}

@@ -1,0 +1,341 @@
+//! A float with an exponent of its own, for the points at which plain floats overflow or underflow.
+//!
+//! Each operation rounds its mantissa as the plain one does, so the two agree bit for bit wherever
+//! the plain one stays in range.
+
+use core::cmp::Ordering;
+use core::ops::{Add, Div, Mul, Neg, Sub};
+
+use super::{Number, Real, Sealed};
+use crate::format::Constant;
+
+/// A number above 2 to this power is undefined, and so is a division by one below its inverse.
+const FARTHEST: i32 = 1 << 27;
+/// A smaller exponent is raised to this. Nothing within [`FARTHEST`] can make that matter.
+const LEAST: i32 = -2 * FARTHEST;
+/// The exponent of 0, which puts it below every other number.
+const OF_ZERO: i32 = 2 * LEAST;
+/// The exponent of what is infinite or undefined.
+const OF_UNBOUNDED: i32 = -OF_ZERO;
+/// A term this many binary places below another is lost in their sum, in either precision.
+const NEGLIGIBLE: i32 = 64;
+
+/// `mantissa` times 2 to the power `exponent`. The mantissa's size is in [1,2), unless it is 0,
+/// infinite or not a number.
+#[derive(Clone, Copy, Debug)]
+#[repr(C)]
+pub struct Extended<T> {
+    mantissa: T,
+    /// An `i32`, kept as a word so that the caller's floats can hold these numbers.
+    exponent: T,
+}
+
+impl<T: Real> Extended<T> {
+    /// `value` times 2 to the power `exponent`.
+    #[cfg_attr(target_os = "none", inline(never))]
+    #[cfg_attr(not(target_os = "none"), inline)]
+    pub fn new(mut value: T, mut exponent: i32) -> Self {
+        if value == T::zero() {
+            return Self::of_parts(value, OF_ZERO);
+        }
+        if value.binary_exponent() < T::LEAST_EXPONENT {
+            value = value * T::power_of_two(NEGLIGIBLE);
+            exponent -= NEGLIGIBLE;
+        }
+        if value.binary_exponent() > T::GREATEST_EXPONENT {
+            return Self::of_parts(value, OF_UNBOUNDED);
+        }
+        exponent += value.binary_exponent();
+        if exponent > FARTHEST {
+            return Self::of_parts(T::nan(), OF_UNBOUNDED);
+        }
+        Self::of_parts(value.without_exponent(), exponent.max(LEAST))
+    }
+
+    #[inline(always)]
+    fn of_parts(mantissa: T, exponent: i32) -> Self {
+        Self { mantissa, exponent: T::from_word(exponent as u32) }
+    }
+
+    /// The power of two that the mantissa is scaled by.
+    #[inline(always)]
+    pub fn exponent(self) -> i32 {
+        self.exponent.word() as i32
+    }
+
+    /// The numbers that fit in `cells`, two cells to each.
+    pub(crate) fn array(cells: &mut [T]) -> &mut [Self] {
+        let pairs = cells.as_chunks_mut::<2>().0;
+        // SAFETY: `Self` is `repr(C)` with two fields of type `T`, so it is laid out as `[T; 2]`.
+        #[allow(unsafe_code)]
+        unsafe {
+            core::slice::from_raw_parts_mut(pairs.as_mut_ptr().cast(), pairs.len())
+        }
+    }
+
+    /// Whether a float holds it with all its digits.
+    #[inline(always)]
+    pub fn is_in_range(self) -> bool {
+        let is_special = self.exponent() == OF_ZERO || self.exponent() == OF_UNBOUNDED;
+        is_special || (T::LEAST_EXPONENT..=T::GREATEST_EXPONENT).contains(&self.exponent())
+    }
+
+    /// The nearest float that is 0 only if this is.
+    #[cfg_attr(target_os = "none", inline(never))]
+    pub(crate) fn rounded_off_zero(self) -> T {
+        let nearest = self.rounded();
+        if nearest == T::zero() && self.mantissa != T::zero() { nearest.with_ulps(1) } else { nearest }
+    }
+
+    /// The mantissa, or not a number where the exponent may have been raised to [`LEAST`].
+    #[inline(always)]
+    fn trusted_mantissa(self) -> T {
+        if (LEAST..-FARTHEST).contains(&self.exponent()) { T::nan() } else { self.mantissa }
+    }
+
+    /// A power that is out of range is the square of one with half the exponent.
+    #[inline(never)]
+    fn power_of(base: T, mut exponent: T) -> Self {
+        let plain = base.power(exponent);
+        let is_exact = plain.is_nan() || base == T::zero() || !base.is_finite() || !exponent.is_finite();
+        let mut root = plain;
+        let mut halvings = 0;
+        while !is_exact && !root.is_normal_number() {
+            exponent = exponent * T::of_f32(0.5);
+            root = base.abs().power(exponent);
+            halvings += 1;
+        }
+        let mut power = Self::from_real(root.abs());
+        for _ in 0..halvings {
+            power = power * power;
+        }
+        if plain.is_sign_negative() { -power } else { power }
+    }
+}
+
+impl<T: Real> Default for Extended<T> {
+    #[inline(always)]
+    fn default() -> Self {
+        Self::of_parts(T::zero(), OF_ZERO)
+    }
+}
+
+impl<T: Real> Add for Extended<T> {
+    type Output = Self;
+
+    #[cfg_attr(target_os = "none", inline(never))]
+    #[cfg_attr(not(target_os = "none"), inline)]
+    fn add(self, other: Self) -> Self {
+        let (large, small) = if self.exponent() >= other.exponent() { (self, other) } else { (other, self) };
+        let shift = (small.exponent() - large.exponent()).max(-NEGLIGIBLE);
+        Self::new(large.mantissa + small.mantissa * T::power_of_two(shift), large.exponent())
+    }
+}
+
+impl<T: Real> Neg for Extended<T> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self { mantissa: -self.mantissa, ..self }
+    }
+}
+
+impl<T: Real> Sub for Extended<T> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        self + -other
+    }
+}
+
+impl<T: Real> Mul for Extended<T> {
+    type Output = Self;
+
+    #[cfg_attr(target_os = "none", inline(never))]
+    #[cfg_attr(not(target_os = "none"), inline)]
+    #[allow(clippy::suspicious_arithmetic_impl, reason = "exponents add")]
+    fn mul(self, other: Self) -> Self {
+        Self::new(self.mantissa * other.mantissa, self.exponent() + other.exponent())
+    }
+}
+
+impl<T: Real> Div for Extended<T> {
+    type Output = Self;
+
+    #[cfg_attr(target_os = "none", inline(never))]
+    #[cfg_attr(not(target_os = "none"), inline)]
+    #[allow(clippy::suspicious_arithmetic_impl, reason = "exponents subtract")]
+    fn div(self, other: Self) -> Self {
+        Self::new(self.mantissa / other.trusted_mantissa(), self.exponent() - other.exponent())
+    }
+}
+
+impl<T: Real> Extended<T> {
+    /// The two mantissas at the greater exponent, where they compare as the numbers do.
+    #[inline(always)]
+    fn aligned_with(self, other: Self) -> (T, T) {
+        let shift = |by: i32| T::power_of_two(by.clamp(-1, 0));
+        let gap = self.exponent() - other.exponent();
+        (self.mantissa * shift(gap), other.mantissa * shift(-gap))
+    }
+}
+
+impl<T: Real> PartialEq for Extended<T> {
+    #[inline(always)]
+    fn eq(&self, other: &Self) -> bool {
+        self.mantissa == other.mantissa && self.exponent() == other.exponent()
+    }
+}
+
+impl<T: Real> PartialOrd for Extended<T> {
+    #[cfg_attr(target_os = "none", inline(never))]
+    #[cfg_attr(not(target_os = "none"), inline)]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        let (own, other) = self.aligned_with(*other);
+        own.partial_cmp(&other)
+    }
+}
+
+impl<T: Real> Number for Extended<T> {
+    type Real = T;
+
+    const HAS_LIMITED_RANGE: bool = false;
+
+    #[inline(always)]
+    fn from_real(real: T) -> Self {
+        Self::new(real, 0)
+    }
+
+    /// One that `f32` cannot hold is read from the bits of its `f64`, which needs no `f64` unit.
+    #[inline(never)]
+    fn from_stored(constant: Constant) -> Self {
+        if !T::IS_F32 || constant.fits_f32() {
+            return Self::from_real(T::from_constant(constant));
+        }
+        let (mantissa, exponent) = narrow_parts(constant);
+        Self::new(T::of_f32(mantissa), exponent)
+    }
+
+    #[inline(always)]
+    fn from_extended(number: Self) -> Self {
+        number
+    }
+
+    #[inline(always)]
+    fn extended(self) -> Self {
+        self
+    }
+
+    /// The first product is exact, so there is one rounding.
+    #[cfg_attr(target_os = "none", inline(never))]
+    #[cfg_attr(not(target_os = "none"), inline)]
+    fn rounded(self) -> T {
+        let exponent = self.exponent().clamp(2 * T::LEAST_EXPONENT, 2 * T::GREATEST_EXPONENT);
+        self.mantissa * T::power_of_two(exponent / 2) * T::power_of_two(exponent - exponent / 2)
+    }
+
+    #[inline(always)]
+    fn mantissa(self) -> T {
+        self.mantissa
+    }
+
+    #[inline(always)]
+    fn magnitude(self) -> Self {
+        Self { mantissa: self.mantissa.abs(), ..self }
+    }
+
+    #[inline(never)]
+    fn raised_to(self, exponent: Self) -> Self {
+        let exponent = exponent.rounded_off_zero();
+        if self.is_in_range() {
+            return Self::power_of(self.rounded(), exponent);
+        }
+        let doublings = exponent * T::of_f32(self.exponent() as f32);
+        Self::power_of(self.trusted_mantissa(), exponent) * Self::power_of(T::of_f32(2.0), doublings)
+    }
+
+    #[inline(never)]
+    fn ln(self) -> Self {
+        if self.is_in_range() {
+            return Self::from_real(self.rounded().logarithm());
+        }
+        let of_exponent = T::of_f32(self.exponent() as f32) * T::of(core::f64::consts::LN_2);
+        Self::from_real(self.trusted_mantissa().logarithm() + of_exponent)
+    }
+
+    fn whole_part(self) -> Self {
+        if self.exponent() > NEGLIGIBLE { self } else { Self::from_real(self.rounded_off_zero().round_down()) }
+    }
+
+    #[inline(always)]
+    fn holding(word: u32) -> Self {
+        Self::of_parts(T::zero(), word as i32)
+    }
+
+    #[inline(always)]
+    fn held(self) -> u32 {
+        self.exponent.word()
+    }
+
+    #[inline(always)]
+    fn small(value: f32) -> Self {
+        match value {
+            0.0 => Self::of_parts(T::of_f32(value), OF_ZERO),
+            1.0 | -1.0 => Self::of_parts(T::of_f32(value), 0),
+            _ => Self::from_real(T::of_f32(value)),
+        }
+    }
+}
+
+/// A mantissa in `f32` and an exponent, from the bits of the constant's `f64`, which is finite.
+#[inline(always)]
+fn narrow_parts(constant: Constant) -> (f32, i32) {
+    let bits = constant.wide().to_bits();
+    let fraction = ((bits << 12 >> 40) as u32).div_ceil(2);
+    let mantissa = f32::from_bits(1f32.to_bits() + fraction).copysign(constant.narrow());
+    (mantissa, constant.wide().binary_exponent())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const SAMPLES: [f32; 12] =
+        [0.0, -0.0, 1.0, -1.5, 0.1, 3e-5, -7e12, 1.0000001, 1.9999999, 2.0, f32::INFINITY, f32::NAN];
+
+    #[test]
+    fn in_range_it_is_the_plain_arithmetic() {
+        let same = |number: Extended<f32>, plain: f32| {
+            number.rounded().to_bits() == plain.to_bits() || number.is_undefined() && plain.is_nan()
+        };
+        for a in SAMPLES {
+            for b in SAMPLES {
+                let x = a.extended();
+                let y = b.extended();
+                assert!(same(x + y, a + b) && same(x - y, a - b), "{a} {b}");
+                assert!(same(x * y, a * b) && same(x / y, a / b), "{a} {b}");
+                assert_eq!((x.partial_cmp(&y), x == y), (a.partial_cmp(&b), a == b), "{a} {b}");
+            }
+        }
+    }
+
+    #[test]
+    fn out_of_range_it_keeps_its_digits() {
+        let tiny = 0.5f32.extended().raised_to(1000f32.extended());
+        assert_eq!((tiny.mantissa(), tiny.exponent()), (1.0, -1000));
+        assert_eq!((tiny.rounded(), tiny.rounded_off_zero()), (0.0, f32::from_bits(1)));
+        assert_eq!((tiny * 3f32.extended() / (tiny + tiny)).rounded(), 1.5);
+        assert!((tiny.ln().rounded() + 693.1472).abs() < 1e-4);
+        assert_eq!(f32::from_bits(3).extended().rounded(), f32::from_bits(3));
+        let stored = Extended::<f32>::from_stored(Constant::new(1e-60)) * 1e30f32.extended();
+        assert!((stored.rounded() / 1e-30 - 1.0).abs() < 2e-7);
+    }
+
+    #[test]
+    fn past_its_own_range_it_has_no_ratio() {
+        let vanishing = 0.5f32.extended().raised_to(1e12f32.extended());
+        assert!(vanishing > Extended::default() && (vanishing / vanishing).is_undefined());
+    }
+}
