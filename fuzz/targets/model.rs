@@ -2,7 +2,7 @@
 #![no_main]
 
 #[allow(dead_code, reason = "it serves three targets")]
-#[path = "../../fpmc-offline/tests/suite/fuzzed/checks.rs"]
+#[path = "../../tests/suite/fuzzed/checks.rs"]
 mod checks;
 mod mutator;
 

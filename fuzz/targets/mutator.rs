@@ -1,7 +1,7 @@
 //! Changes to single bytes seldom get past a parser, so half of all changes are to whole words and lines.
 
 #[allow(dead_code, reason = "the tests use more of it")]
-#[path = "../../fpmc-offline/tests/suite/fuzzed/mutate.rs"]
+#[path = "../../tests/suite/fuzzed/mutate.rs"]
 mod mutate;
 
 libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {

@@ -1,7 +1,7 @@
 //! Seeded mutants stand in for the fuzz target of CSVs.
 
 mod checks;
-#[path = "../../../fpmc-offline/tests/suite/fuzzed/mutate.rs"]
+#[path = "../../suite/fuzzed/mutate.rs"]
 mod mutate;
 
 use std::path::Path;

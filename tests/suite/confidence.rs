@@ -1,5 +1,5 @@
 //! A seeded simulation of a monitored link: coverage, false alarms and detection delay.
-//! `cargo test -p fpmc-offline confidence -- --nocapture` prints the figures of docs/analysis.md.
+//! `cargo test --test suite confidence -- --nocapture` prints the figures of docs/analysis.md.
 
 use fastrand::Rng;
 use fpmc_runtime::{Controller, Error, Program, Verdict};

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use fastrand::Rng;
 
 static WORDS: LazyLock<Vec<Vec<u8>>> =
-    LazyLock::new(|| include_str!("../../../../fuzz/words.dict").lines().filter_map(word).collect());
+    LazyLock::new(|| include_str!("../../../fuzz/words.dict").lines().filter_map(word).collect());
 
 /// Has `check` take each file in `folder`, and a mutant for each of `seeds`. It says whether it
 /// accepts an input, and must accept every file, and some mutants but not all.

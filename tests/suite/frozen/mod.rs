@@ -4,7 +4,7 @@
 mod buffers;
 #[rustfmt::skip]
 #[allow(clippy::all, reason = "a frozen file cannot follow later lints")]
-#[path = "../../../../tests/frozen/rust/client.rs"]
+#[path = "../../frozen/rust/client.rs"]
 mod client;
 mod instructions;
 mod out_of_range;

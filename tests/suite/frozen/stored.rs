@@ -56,6 +56,6 @@ pub fn table(folder: &str, file: &str) -> Vec<Vec<String>> {
 }
 
 pub fn read(folder: &str, file: &str) -> Vec<u8> {
-    let path = format!("{}/../tests/frozen/{folder}/{file}", env!("CARGO_MANIFEST_DIR"));
+    let path = format!("{}/frozen/{folder}/{file}", env!("CARGO_MANIFEST_DIR"));
     std::fs::read(&path).unwrap_or_else(|error| panic!("{path}: {error}"))
 }

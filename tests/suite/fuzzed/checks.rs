@@ -5,7 +5,7 @@ use fpmc_offline::internal::{decode_source, parse_spec};
 use fpmc_offline::{Compiler, Error, Limit, Source};
 use fpmc_runtime::{Program, Property};
 
-const HOST: &str = include_str!("../../../../fuzz/seeds/host.pm");
+const HOST: &str = include_str!("../../../fuzz/seeds/host.pm");
 /// In a model's input, what follows this is its properties.
 const PROPERTIES: &[u8] = b"//properties";
 
