@@ -25,6 +25,15 @@ pub fn build(spec: impl AsRef<Path>) {
     }
 }
 
+/// How a generated module has the program.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Code {
+    /// As bytes for the runtime.
+    Interpreted,
+    /// As those bytes, and as Rust functions.
+    Native,
+}
+
 impl Compiler {
     /// Compiles from a build script, and writes `OUT_DIR/<name>.rs`, for
     /// `mod name { include!(concat!(env!("OUT_DIR"), "/name.rs")); }`.
@@ -39,7 +48,7 @@ impl Compiler {
     /// # Ok::<(), fpmc_offline::Error>(())
     /// ```
     pub fn build(&self, name: &str) {
-        self.build_module(name, false);
+        self.build_module(name, Code::Interpreted);
     }
 
     /// As [`Self::build`], and the module also has the program as Rust: `evaluate` and `evaluate_in`,
@@ -51,20 +60,24 @@ impl Compiler {
     /// # Ok::<(), fpmc_offline::Error>(())
     /// ```
     pub fn build_native(&self, name: &str) {
-        self.build_module(name, true);
+        self.build_module(name, Code::Native);
     }
 
-    fn build_module(&self, name: &str, is_native: bool) {
+    fn build_module(&self, name: &str, code: Code) {
         // A source that was read from a file has that file's name.
         let sources = [&self.job.model].into_iter().chain(&self.job.properties).map(|source| Path::new(&source.name));
         let mut files: Vec<&Path> = self.files.iter().map(PathBuf::as_path).collect();
         files.extend(sources.filter(|path| path.is_file()));
         files.dedup();
-        files.into_iter().for_each(watch);
-        self.write_module(name, is_native).unwrap_or_else(|error| fail(&error));
+        for file in files {
+            watch(file);
+        }
+        if let Err(error) = self.write_module(name, code) {
+            fail(&error);
+        }
     }
 
-    fn write_module(&self, name: &str, is_native: bool) -> Result<(), Error> {
+    fn write_module(&self, name: &str, code: Code) -> Result<(), Error> {
         let folder = std::env::var_os("OUT_DIR")
             .ok_or_else(|| Error::new("OUT_DIR is not set: `build` is for the build script of a Cargo package"))?;
         if name.is_empty() || name.contains(['/', '\\']) {
@@ -77,12 +90,15 @@ impl Compiler {
         }
         let program = Program::load(compiled.bytes()).map_err(|error| Error::new(error.to_string()))?;
         let path = Path::new(&folder).join(format!("{name}.rs"));
-        let native = if is_native { export::native(&program) } else { String::new() };
-        std::fs::write(&path, export::rust(&program, compiled.bytes()) + &native)
-            .map_err(|cause| Error::new(format!("cannot write {}: {cause}", path.display())))
+        let mut text = export::rust(&program, compiled.bytes());
+        if code == Code::Native {
+            text += &export::native(&program);
+        }
+        std::fs::write(&path, text).map_err(|cause| Error::new(format!("cannot write {}: {cause}", path.display())))
     }
 }
 
+/// Has Cargo run the script again when the file changes.
 fn watch(path: &Path) {
     // What follows a line break would be taken for another instruction. The shorter path is then
     // missing, so Cargo runs the script every time.

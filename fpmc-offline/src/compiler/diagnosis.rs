@@ -53,15 +53,14 @@ impl Diagnosis {
             return None;
         }
         self.work_left.set(self.work_left.get().saturating_sub(self.work_for_a_point));
-        let point = Point {
-            values: program.parameters().map(|parameter| parameter.name()).zip(values).collect(),
-            choices: program
-                .knobs()
-                .map(|knob| program.choice(configuration, knob.id()).ok())
-                .collect::<Option<_>>()?,
-        };
+        let mut choices = Vec::new();
+        for knob in program.knobs() {
+            choices.push(program.choice(configuration, knob.id()).ok()?);
+        }
+        let names = program.parameters().map(|parameter| parameter.name());
+        let point = Point { values: names.zip(values).collect(), choices };
         let search = |job: &Job| with_input(job, |input| first_breach(job, &input, &point));
-        let Breach { line, text } = stack::run(&self.job, search).ok()??;
+        let Ok(Some(Breach { line, text })) = stack::run(&self.job, search) else { return None };
         Some(if fault.line() == Some(line) { text } else { format!("also at line {line}, {text}") })
     }
 }

@@ -1,116 +1,208 @@
-//! Gives each run consecutive slots for its results, reusing those whose values are dead.
+//! Ordered instructions in, a listing out. Each run gets consecutive slots for its results, and the
+//! slots of values that are read no more are used again.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::schedule::Graph;
-use super::{Input, Instruction, Listing, Run};
+use super::dependencies::{Dependencies, InstructionId};
+use super::{Inputs, Instruction, Listing, Run};
 use crate::circuit::{Circuit, Node, NodeId};
 
+/// A run's count is one byte.
+const LONGEST_RUN: usize = u8::MAX as usize;
 /// A run is split to fill a gap that takes at least this many of its instructions.
 const SHORTEST_SPLIT: u32 = 6;
+/// The reads that are left of a pinned value. They never run out, so its slot is never freed.
+const READ_FOR_EVER: u32 = u32::MAX;
 
 pub(super) fn allocate(
     circuit: &Circuit,
-    graph: &Graph<'_>,
-    order: Vec<u32>,
-    inputs: &[Option<Input>],
-    input_slots: u32,
+    dependencies: &Dependencies<'_>,
+    order: &[InstructionId],
+    inputs: &Inputs,
 ) -> Listing {
-    let instructions: Vec<Instruction> =
-        order.into_iter().map(|index| graph.instructions[index as usize].clone()).collect();
-    let mut uses: Vec<u32> = graph.is_kept.iter().map(|&is_kept| is_kept.into()).collect();
-    instructions.iter().flat_map(|instruction| &instruction.inputs).for_each(|input| uses[input.index()] += 1);
-    let mut slots = vec![0; circuit.len()];
-    for (id, slot) in (0..).map(NodeId).zip(&mut slots) {
-        if let Node::Input(index) = circuit[id] {
-            *slot = inputs[index as usize].map_or(0, |input| input.slot);
-        }
+    let instructions: Vec<Instruction> = order.iter().map(|&id| dependencies[id].clone()).collect();
+    let mut allocator = Allocator {
+        dependencies,
+        reads_left: count_reads(dependencies, &instructions),
+        slots: input_slots(circuit, inputs),
+        gaps: Gaps { top: inputs.slots, ..Gaps::default() },
+    };
+    let mut runs = Vec::new();
+    let mut next = 0;
+    while next < instructions.len() {
+        let room = allocator.add_run(&instructions[next..]);
+        let end = next + room.instructions as usize;
+        runs.push(Run { instructions: next..end, target: room.first_slot });
+        next = end;
     }
-    let (mut gaps, mut runs, mut next) = (Gaps { top: input_slots, ..Gaps::default() }, Vec::new(), 0);
-    while let Some(first) = instructions.get(next) {
-        let (size, is_pinned) = (first.outputs.len() as u32, graph.is_pinned(first));
-        let longest = if first.op.is_kernel() { 1 } else { u8::MAX.into() };
-        let is_alike = |it: &&Instruction| (it.op, it.place, graph.is_pinned(it)) == (first.op, first.place, is_pinned);
-        let count = instructions[next..].iter().take(longest).take_while(is_alike).count() as u32;
-        let (target, count) = match size {
-            0 => (0, count),
-            _ if is_pinned => (gaps.grow(size * count), count),
-            _ => gaps.take(size, count),
-        };
-        let run = next..next + count as usize;
-        let outputs = || (target..).zip(instructions[run.clone()].iter().flat_map(|instruction| &instruction.outputs));
-        for (slot, output) in outputs() {
-            match output {
-                Some(output) if is_pinned => (slots[output.index()], uses[output.index()]) = (slot, u32::MAX),
-                Some(output) if uses[output.index()] > 0 => slots[output.index()] = slot,
-                _ if is_pinned => {}
-                _ => gaps.free(slot),
-            }
-        }
-        for input in instructions[run.clone()].iter().flat_map(|instruction| &instruction.inputs) {
-            uses[input.index()] -= 1;
-            if uses[input.index()] == 0 {
-                gaps.free(slots[input.index()]);
-            }
-        }
-        next = run.end;
-        runs.push(Run { instructions: run, target });
-    }
-    Listing { instructions, runs, slots, slot_count: gaps.top }
+    Listing { instructions, runs, slots: allocator.slots, slot_count: allocator.gaps.top }
 }
 
-/// The free slots below `top`.
+/// For each node, how often it is read. One that is kept has a read that never comes.
+fn count_reads(dependencies: &Dependencies<'_>, instructions: &[Instruction]) -> Vec<u32> {
+    let mut reads: Vec<u32> = dependencies.is_kept.iter().map(|&is_kept| if is_kept { 1 } else { 0 }).collect();
+    for instruction in instructions {
+        for input in &instruction.inputs {
+            reads[input.index()] += 1;
+        }
+    }
+    reads
+}
+
+/// For each node, its slot if it is an input, and otherwise 0.
+fn input_slots(circuit: &Circuit, inputs: &Inputs) -> Vec<u32> {
+    let mut slots = vec![0; circuit.len()];
+    for (id, slot) in (0..).map(NodeId).zip(&mut slots) {
+        if let Node::Input(index) = circuit[id]
+            && let Some(input) = inputs.get(index)
+        {
+            *slot = input.slot;
+        }
+    }
+    slots
+}
+
+/// The slots for the results of one run.
+#[derive(Clone, Copy)]
+struct Room {
+    first_slot: u32,
+    instructions: u32,
+}
+
+struct Allocator<'a> {
+    dependencies: &'a Dependencies<'a>,
+    /// For each node.
+    reads_left: Vec<u32>,
+    /// For each node.
+    slots: Vec<u32>,
+    gaps: Gaps,
+}
+
+impl Allocator<'_> {
+    /// Makes a run of as many of the first `instructions` as are alike and find room together.
+    fn add_run(&mut self, instructions: &[Instruction]) -> Room {
+        let first = &instructions[0];
+        let is_pinned = self.dependencies.is_pinned(first);
+        let is_alike = |other: &&Instruction| {
+            other.op == first.op && other.place == first.place && self.dependencies.is_pinned(other) == is_pinned
+        };
+        let longest = if first.op.is_kernel() { 1 } else { LONGEST_RUN };
+        let count = instructions.iter().take(longest).take_while(is_alike).count() as u32;
+
+        let results = first.outputs.len() as u32;
+        let room = if results == 0 {
+            Room { first_slot: 0, instructions: count }
+        } else if is_pinned {
+            Room { first_slot: self.gaps.grow(results * count), instructions: count }
+        } else {
+            self.gaps.take(results, count)
+        };
+
+        let run = &instructions[..room.instructions as usize];
+        let outputs = run.iter().flat_map(|instruction| &instruction.outputs);
+        for (slot, &output) in (room.first_slot..).zip(outputs) {
+            if is_pinned {
+                self.pin(output, slot);
+            } else {
+                self.write(output, slot);
+            }
+        }
+        for &input in run.iter().flat_map(|instruction| &instruction.inputs) {
+            self.read(input);
+        }
+        room
+    }
+
+    fn pin(&mut self, output: Option<NodeId>, slot: u32) {
+        if let Some(node) = output {
+            self.slots[node.index()] = slot;
+            self.reads_left[node.index()] = READ_FOR_EVER;
+        }
+    }
+
+    fn write(&mut self, output: Option<NodeId>, slot: u32) {
+        match output {
+            Some(node) if self.reads_left[node.index()] > 0 => self.slots[node.index()] = slot,
+            _ => self.gaps.free(slot),
+        }
+    }
+
+    fn read(&mut self, node: NodeId) {
+        self.reads_left[node.index()] -= 1;
+        if self.reads_left[node.index()] == 0 {
+            self.gaps.free(self.slots[node.index()]);
+        }
+    }
+}
+
+/// Consecutive free slots. They sort by their length.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Gap {
+    length: u32,
+    start: u32,
+}
+
+/// The free slots below `top`. No two gaps touch.
 #[derive(Default)]
 struct Gaps {
     top: u32,
+    /// The length of the gap at each start.
     by_start: BTreeMap<u32, u32>,
-    by_length: BTreeSet<(u32, u32)>,
+    by_length: BTreeSet<Gap>,
 }
 
 impl Gaps {
-    fn insert(&mut self, start: u32, length: u32) {
-        if length > 0 {
-            self.by_start.insert(start, length);
-            self.by_length.insert((length, start));
+    fn insert(&mut self, gap: Gap) {
+        if gap.length > 0 {
+            self.by_start.insert(gap.start, gap.length);
+            self.by_length.insert(gap);
         }
     }
 
-    fn remove(&mut self, start: u32) -> u32 {
-        let length = self.by_start.remove(&start).unwrap_or(0);
-        self.by_length.remove(&(length, start));
-        length
+    /// Removes the gap that starts at `start`, and gives its end. That is `start` if there is none.
+    fn remove_from(&mut self, start: u32) -> u32 {
+        let Some(length) = self.by_start.remove(&start) else { return start };
+        self.by_length.remove(&Gap { length, start });
+        start + length
     }
 
-    /// Where the gap that ends at `end` starts, once it is removed.
-    fn remove_before(&mut self, end: u32) -> u32 {
-        let before = self.by_start.range(..end).next_back().filter(|&(start, length)| start + length == end);
-        before.map(|(&start, _)| start).map_or(end, |start| end - self.remove(start))
+    /// Removes the gap that ends at `end`, and gives its start. That is `end` if there is none.
+    fn remove_up_to(&mut self, end: u32) -> u32 {
+        match self.by_start.range(..end).next_back() {
+            Some((&start, &length)) if start + length == end => {
+                self.remove_from(start);
+                start
+            }
+            _ => end,
+        }
     }
 
     fn free(&mut self, slot: u32) {
-        let (start, end) = (self.remove_before(slot), slot + 1 + self.remove(slot + 1));
-        self.insert(start, end - start);
+        let start = self.remove_up_to(slot);
+        let end = self.remove_from(slot + 1);
+        self.insert(Gap { start, length: end - start });
     }
 
+    /// Adds `length` slots at the top, and gives the first.
     fn grow(&mut self, length: u32) -> u32 {
+        let first = self.top;
         self.top += length;
-        self.top - length
+        first
     }
 
-    /// Slots for up to `count` instructions of `size` results: the first, and how many fit.
-    fn take(&mut self, size: u32, count: u32) -> (u32, u32) {
-        let snug = self.by_length.range((size * count, 0)..).next();
-        let widest = self
-            .by_length
-            .last()
-            .filter(|&&(length, start)| length / size >= SHORTEST_SPLIT && start + length < self.top);
-        let Some(&(length, start)) = snug.or(widest) else {
-            self.top = self.remove_before(self.top);
-            return (self.grow(size * count), count);
+    /// Room for up to `count` instructions that have `results` each.
+    fn take(&mut self, results: u32, count: u32) -> Room {
+        let smallest_that_fits = self.by_length.range(Gap { length: results * count, start: 0 }..).next();
+        // A gap at the top needs no split, as it can grow.
+        let is_worth_a_split = |gap: &&Gap| gap.length / results >= SHORTEST_SPLIT && gap.start + gap.length < self.top;
+        let Some(&gap) = smallest_that_fits.or(self.by_length.last().filter(is_worth_a_split)) else {
+            self.top = self.remove_up_to(self.top);
+            return Room { first_slot: self.grow(results * count), instructions: count };
         };
-        let count = count.min(length / size);
-        self.remove(start);
-        self.insert(start + size * count, length - size * count);
-        (start, count)
+        let instructions = count.min(gap.length / results);
+        let used = results * instructions;
+        self.remove_from(gap.start);
+        self.insert(Gap { start: gap.start + used, length: gap.length - used });
+        Room { first_slot: gap.start, instructions }
     }
 }

@@ -1,14 +1,19 @@
 //! A listing in, the tables that hold its code out, as `docs/format.md` lays them down.
 
-use fpmc_runtime::format::{Condition, Constant, FORMAT_2, OPERAND_SCALE, Op, Output, Section, flag};
+use fpmc_runtime::format::{Condition, Constant, FORMAT_1, FORMAT_2, OPERAND_SCALE, Op, Output, Section, flag};
 
-use super::{Input, Instruction, Listing, Place, Variant, append};
+use super::{Inputs, Instruction, Listing, Phase, Place, Variant, VariantRange, append};
 use crate::circuit::{Call, Circuit, Node, NodeId, Operand};
+use crate::solve::Answer;
+
+/// The most slots that operands of two bytes can name.
+const MOST_NARROW_SLOTS: u32 = 0x1_0000 / OPERAND_SCALE;
 
 #[derive(Default)]
-pub(crate) struct Encoded {
+pub(super) struct Encoded {
     /// The first format that has all that it uses.
     pub format: u16,
+    /// The bytes in an operand.
     pub width: u32,
     pub code: Vec<u8>,
     pub sections: Vec<u8>,
@@ -16,62 +21,52 @@ pub(crate) struct Encoded {
     pub outputs: Vec<u8>,
 }
 
-pub(crate) fn encode(circuit: &Circuit, listing: &Listing, variants: &[Variant], inputs: &[Option<Input>]) -> Encoded {
-    let width = if listing.slot_count <= 0x1_0000 / OPERAND_SCALE { 2 } else { 4 };
-    let mut encoded = Encoded { format: 1, width, ..Encoded::default() };
-    let mut place = Place {
-        is_body: false,
-        is_deferred: false,
-        knobs: 0,
-        first: 0,
-        last: std::cmp::Reverse(variants.len() as u32 - 1),
-    };
-    encoded.open(place);
+pub(super) fn encode(circuit: &Circuit, listing: &Listing, variants: &[Variant], inputs: &Inputs) -> Encoded {
+    let width = if listing.slot_count <= MOST_NARROW_SLOTS { 2 } else { 4 };
+    let mut encoded = Encoded { format: FORMAT_1, width, ..Encoded::default() };
+
+    // Section 0 is there even if it is empty.
+    let mut place = Place { phase: Phase::Signs, knobs: 0, variants: VariantRange::all(variants) };
+    encoded.open_section(place);
     for run in &listing.runs {
         let instructions = &listing.instructions[run.instructions.clone()];
-        if std::mem::replace(&mut place, instructions[0].place) != place {
-            encoded.close();
-            encoded.open(place);
-            if let Some(trigger) = variants[place.first as usize].trigger.filter(|_| place.is_deferred) {
-                encoded.run(Op::EndIfZero, 1, 0);
-                encoded.operand(listing.slots[trigger.index()]);
+        let first = &instructions[0];
+        if first.place != place {
+            place = first.place;
+            encoded.close_section();
+            encoded.open_section(place);
+            if place.phase == Phase::Deferred
+                && let Some(trigger) = variants[place.variants.first as usize].trigger
+            {
+                encoded.start_run(Op::EndIfZero, 1, 0);
+                encoded.operand(listing.slot(trigger));
             }
         }
-        encoded.run(instructions[0].op, instructions.len() as u8, run.target);
+        encoded.start_run(first.op, instructions.len() as u8, run.target);
         for instruction in instructions {
-            encoded.operands(circuit, instruction, &listing.slots);
-            for condition in &instruction.conditions {
-                let parameters = parameters_under(circuit, condition.node, inputs);
-                append(
-                    &mut encoded.conditions,
-                    &Condition { rule: condition.rule as u32, line: condition.line, parameters },
-                );
-            }
+            encoded.operands(circuit, instruction, listing);
+            encoded.conditions(circuit, instruction, inputs);
         }
     }
-    encoded.close();
+    encoded.close_section();
+
     for answer in variants.iter().flat_map(|variant| &variant.answers) {
-        let [value, bound] = [answer.value, answer.bound].map(|node| listing.slots[node.index()]);
-        let mut flags = answer.flags;
-        if let Some(excess) = answer.excess {
-            flags |= flag::EXCESS | listing.slots[excess.index()] << flag::BITS;
-            encoded.format = FORMAT_2;
-        }
-        encoded.outputs.extend(Output { value, bound, flags }.bytes());
+        encoded.output(answer, listing);
     }
     encoded
 }
 
 impl Encoded {
-    fn open(&mut self, Place { knobs, first, last, .. }: Place) {
-        self.sections.extend(Section { offset: self.code.len() as u32, knobs, first, last: last.0 }.bytes());
+    fn open_section(&mut self, place: Place) {
+        let VariantRange { first, last } = place.variants;
+        self.sections.extend(Section { offset: self.code.len() as u32, knobs: place.knobs, first, last }.bytes());
     }
 
-    fn close(&mut self) {
-        self.run(Op::End, 0, 0);
+    fn close_section(&mut self) {
+        self.start_run(Op::End, 0, 0);
     }
 
-    fn run(&mut self, op: Op, count: u8, target: u32) {
+    fn start_run(&mut self, op: Op, count: u8, target: u32) {
         self.format = self.format.max(op.format());
         self.code.extend([op as u8, count]);
         self.operand(target);
@@ -81,15 +76,15 @@ impl Encoded {
         self.code.extend(&(number * OPERAND_SCALE).to_le_bytes()[..self.width as usize]);
     }
 
-    fn operands(&mut self, circuit: &Circuit, instruction: &Instruction, slots: &[u32]) {
+    fn operands(&mut self, circuit: &Circuit, instruction: &Instruction, listing: &Listing) {
         match (instruction.op, circuit[instruction.node]) {
             (Op::Constant, Node::Constant(value)) => self.code.extend(Constant::new(value).0),
             (op, Node::Call(index)) if op.is_kernel() => {
-                self.kernel(&circuit.calls[index as usize].map(|input| slots[input.index()]));
+                self.kernel(&circuit.calls[index as usize].map(|input| listing.slot(input)));
             }
             _ => {
-                for input in &instruction.inputs {
-                    self.operand(slots[input.index()]);
+                for &input in &instruction.inputs {
+                    self.operand(listing.slot(input));
                 }
             }
         }
@@ -108,18 +103,43 @@ impl Encoded {
         let length = (self.code.len() - length_field.end) as u32;
         self.code[length_field].copy_from_slice(&length.to_le_bytes());
     }
+
+    /// Records what each check of `instruction` stands for.
+    fn conditions(&mut self, circuit: &Circuit, instruction: &Instruction, inputs: &Inputs) {
+        for condition in &instruction.conditions {
+            let parameters = parameters_under(circuit, condition.node, inputs);
+            append(&mut self.conditions, &Condition { rule: condition.rule as u32, line: condition.line, parameters });
+        }
+    }
+
+    fn output(&mut self, answer: &Answer, listing: &Listing) {
+        let mut flags = answer.flags;
+        if let Some(excess) = answer.excess {
+            flags |= flag::EXCESS | (listing.slot(excess) << flag::BITS);
+            self.format = self.format.max(FORMAT_2);
+        }
+        let output = Output { value: listing.slot(answer.value), bound: listing.slot(answer.bound), flags };
+        self.outputs.extend(output.bytes());
+    }
 }
 
-/// The first few parameters that a short search finds under `root`, each as its index plus 1.
-fn parameters_under(circuit: &Circuit, root: NodeId, inputs: &[Option<Input>]) -> [u32; 3] {
-    const SEARCHED: usize = 64;
-    let (mut nodes, mut found, mut next) = (vec![root], Vec::new(), 0);
-    while let Some(&node) = nodes.get(next).filter(|_| next < SEARCHED) {
-        if let Node::Input(index) = circuit[node] {
-            found.extend(inputs[index as usize].filter(|input| input.knob.is_none()).map(|input| input.slot + 1));
+/// The first few parameters that a short search finds under `root`: each as its index plus 1, and then zeros.
+fn parameters_under(circuit: &Circuit, root: NodeId, inputs: &Inputs) -> [u32; 3] {
+    const MOST_NODES: usize = 64;
+    let mut nodes = vec![root];
+    let mut found = Vec::new();
+    let mut next = 0;
+    while let Some(&node) = nodes.get(next) {
+        if let Node::Input(index) = circuit[node]
+            && let Some(input) = inputs.get(index)
+            && input.knob.is_none()
+        {
+            found.push(input.slot + 1);
         }
         circuit.for_each_operand(node, |operand| {
-            nodes.extend((nodes.len() < SEARCHED && !nodes.contains(&operand)).then_some(operand))
+            if nodes.len() < MOST_NODES && !nodes.contains(&operand) {
+                nodes.push(operand);
+            }
         });
         next += 1;
     }

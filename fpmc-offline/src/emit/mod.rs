@@ -1,64 +1,141 @@
 //! The circuit in, a program's bytes out.
 //!
-//! `place` gives each needed node its section, `fuse` turns nodes into instructions, `schedule`
-//! orders them into runs, `allocate` gives their results slots, and `encode` writes them down.
-//! `package` runs those, adds the names and the tables, and seals the program.
+//! `place` gives each needed node its section, `fuse` turns nodes into instructions, `combine` joins
+//! some of those, `schedule` orders them into runs, `allocate` gives their results slots, and `encode`
+//! writes them down. `package` calls these, adds the `tables`, and seals the program.
 
 mod allocate;
+mod combine;
+mod dependencies;
 mod encode;
 mod fuse;
 mod package;
 mod place;
 mod schedule;
 mod summary;
+mod tables;
 
 pub(crate) use package::{Contents, package};
 pub use summary::{FragmentNote, Summary};
 
-use fpmc_runtime::format::Op;
+use std::cmp::{Ordering, Reverse};
+use std::ops::Range;
+
+use fpmc_runtime::format::{Check, Op};
 use smallvec::SmallVec;
 
 use crate::circuit::{Circuit, Condition, NodeId};
 use crate::solve::Answer;
-
-/// How far the scheduler may look ahead. Further makes longer runs, and keeps more values alive.
-const WINDOW: usize = 256;
+use dependencies::Dependencies;
 
 /// One variant's results, and what must hold for them to mean anything.
 pub(crate) struct Variant {
     pub answers: Vec<Answer>,
     pub conditions: Vec<Condition>,
-    /// If some conditions are deferred: what is 0 wherever they need not be checked.
+    /// If some conditions are deferred: a node that is 0 wherever those need not be checked.
     pub trigger: Option<NodeId>,
 }
 
 impl Variant {
     /// Every node that it names.
-    pub fn roots(&mut self) -> impl Iterator<Item = &mut NodeId> {
-        let results =
-            self.answers.iter_mut().flat_map(|it| [&mut it.value, &mut it.bound].into_iter().chain(&mut it.excess));
-        results.chain(self.conditions.iter_mut().map(|it| &mut it.node)).chain(&mut self.trigger)
+    pub fn roots(&mut self) -> Vec<&mut NodeId> {
+        let mut roots = Vec::new();
+        for answer in &mut self.answers {
+            roots.push(&mut answer.value);
+            roots.push(&mut answer.bound);
+            if let Some(excess) = &mut answer.excess {
+                roots.push(excess);
+            }
+        }
+        roots.extend(self.conditions.iter_mut().map(|condition| &mut condition.node));
+        if let Some(trigger) = &mut self.trigger {
+            roots.push(trigger);
+        }
+        roots
+    }
+
+    /// The nodes of its answers.
+    fn results(&self) -> impl Iterator<Item = NodeId> {
+        self.answers.iter().flat_map(|answer| answer.nodes())
+    }
+
+    /// The nodes whose slots are read from outside the instructions: its results and its trigger.
+    fn outputs(&self) -> impl Iterator<Item = NodeId> {
+        self.results().chain(self.trigger)
     }
 }
 
-/// What an input of the circuit is.
+/// Where an input of the circuit is found at run time.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Input {
-    pub slot: u32,
+struct Input {
+    slot: u32,
     /// The knob that sets it, or `None` for a parameter.
-    pub knob: Option<usize>,
+    knob: Option<usize>,
 }
 
-/// When a node has to be computed. Sorted by this, each section comes after those that it reads.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Place {
-    /// False only for section 0.
-    is_body: bool,
-    /// Whether only the deferred conditions of one variant need it.
-    is_deferred: bool,
-    knobs: u32,
+/// The slots that are written before the code runs.
+#[derive(Default)]
+struct Inputs {
+    /// For each input of the circuit. It is `None` for a parameter that the program leaves out.
+    by_index: Vec<Option<Input>>,
+    slots: u32,
+}
+
+impl Inputs {
+    fn get(&self, index: u32) -> Option<Input> {
+        self.by_index[index as usize]
+    }
+
+    /// Gives the next input of the circuit the next slot.
+    fn push(&mut self, knob: Option<usize>) {
+        self.by_index.push(Some(Input { slot: self.slots, knob }));
+        self.slots += 1;
+    }
+}
+
+/// Consecutive variants, both ends included.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct VariantRange {
     first: u32,
-    last: std::cmp::Reverse<u32>,
+    last: u32,
+}
+
+impl VariantRange {
+    fn all(variants: &[Variant]) -> Self {
+        Self { first: 0, last: variants.len() as u32 - 1 }
+    }
+}
+
+/// A range comes before those that lie inside it.
+impl Ord for VariantRange {
+    fn cmp(&self, other: &Self) -> Ordering {
+        (self.first, Reverse(self.last)).cmp(&(other.first, Reverse(other.last)))
+    }
+}
+
+impl PartialOrd for VariantRange {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+/// The parts of a program's code, in the order that they run in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Phase {
+    /// Section 0, which checks that parameters are not negative.
+    Signs,
+    Body,
+    /// What only the deferred conditions of one variant need.
+    Deferred,
+}
+
+/// The section that a node is computed in. Sorted by this, each section comes after those that it reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Place {
+    phase: Phase,
+    /// A bit for each knob that it depends on.
+    knobs: u32,
+    variants: VariantRange,
 }
 
 #[derive(Clone, Debug)]
@@ -70,18 +147,18 @@ struct Instruction {
     outputs: SmallVec<[Option<NodeId>; 3]>,
     /// The node that it comes from: the constant, the vector, or the first result.
     node: NodeId,
-    /// None, or one for each input.
+    /// What it checks: nothing, or a condition for each input.
     conditions: SmallVec<[Condition; 1]>,
 }
 
 /// Instructions of one opcode, whose results fill the slots from `target` on.
 struct Run {
-    instructions: std::ops::Range<usize>,
+    instructions: Range<usize>,
     target: u32,
 }
 
 /// The code, not yet encoded.
-pub(crate) struct Listing {
+struct Listing {
     /// In the order that they run in.
     instructions: Vec<Instruction>,
     runs: Vec<Run>,
@@ -90,24 +167,34 @@ pub(crate) struct Listing {
     slot_count: u32,
 }
 
-/// `inputs` has an entry for each input of the circuit that is needed, and `input_slots` slots are
-/// written before the code runs.
-fn listing(
-    circuit: &mut Circuit,
-    variants: &[Variant],
-    inputs: &[Option<Input>],
-    input_slots: u32,
-    has_knobs: bool,
-) -> Listing {
-    let placement = place::place(circuit, variants, inputs);
-    let instructions = fuse::instructions(circuit, &placement);
-    let mut results: Vec<NodeId> = variants.iter().flat_map(|it| &it.answers).flat_map(|it| it.nodes()).collect();
-    results.extend(variants.iter().filter_map(|it| it.trigger));
-    let graph = schedule::Graph::new(circuit.len(), &instructions, &results, has_knobs);
-    allocate::allocate(circuit, &graph, graph.schedule(WINDOW), inputs, input_slots)
+impl Listing {
+    fn new(circuit: &mut Circuit, variants: &[Variant], inputs: &Inputs, has_knobs: bool) -> Self {
+        let placement = place::place(circuit, variants, inputs);
+        let mut instructions = fuse::instructions(circuit, &placement);
+        combine::combine(&mut instructions, &placement);
+        instructions.extend(fuse::checks(&placement));
+
+        let outputs: Vec<NodeId> = variants.iter().flat_map(Variant::outputs).collect();
+        let dependencies = Dependencies::new(circuit.len(), &instructions, &outputs, has_knobs);
+        let order = schedule::schedule(&dependencies);
+        allocate::allocate(circuit, &dependencies, &order, inputs)
+    }
+
+    fn slot(&self, node: NodeId) -> u32 {
+        self.slots[node.index()]
+    }
 }
 
-/// Adds a record to a table.
+/// The instruction that only makes `check`.
+pub(crate) fn check_op(check: Check) -> Op {
+    match check {
+        Check::NonNegative => Op::CheckNonNegative,
+        Check::Unit => Op::CheckUnit,
+        Check::One => Op::CheckOne,
+    }
+}
+
+/// Adds a postcard record to a table.
 fn append(table: &mut Vec<u8>, record: &impl serde::Serialize) {
     *table = postcard::to_extend(record, std::mem::take(table)).expect("a vector takes any record");
 }

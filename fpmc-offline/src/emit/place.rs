@@ -1,11 +1,10 @@
-//! For each node that is needed: the knobs that it depends on, and the variants that need it.
-
-use std::cmp::Reverse;
+//! The variants in; out, the section of each node that they need. That follows from the knobs that
+//! the node depends on, and the variants that need it.
 
 use fpmc_runtime::format::{Check, Op};
 use hashbrown::HashMap;
 
-use super::{Input, Place, Variant};
+use super::{Inputs, Phase, Place, Variant, VariantRange};
 use crate::circuit::{Circuit, Condition, Node, NodeId};
 
 /// All that a variant defers is in one section, which runs again whichever knob moves.
@@ -17,76 +16,136 @@ pub(super) struct Placement {
     /// How often each node is read: by nodes, by checks, or as a result.
     pub uses: Vec<u32>,
     /// The checks that are instructions by themselves.
-    pub checks: Vec<(Condition, Place)>,
+    pub checks: Vec<PlacedCheck>,
     /// The check that each `Complement` node makes as it is computed.
     pub complements: HashMap<NodeId, Condition>,
 }
 
+#[derive(Clone, Copy)]
+pub(super) struct PlacedCheck {
+    pub condition: Condition,
+    pub place: Place,
+}
+
+pub(super) fn place(circuit: &mut Circuit, variants: &[Variant], inputs: &Inputs) -> Placement {
+    let mut placement = Placement {
+        places: vec![None; circuit.len()],
+        uses: vec![0; circuit.len()],
+        checks: Vec::new(),
+        complements: HashMap::new(),
+    };
+    let mut checks = placement.need_roots(variants);
+    placement.need_operands(circuit, &mut checks);
+    let knobs = placement.find_knobs(circuit, inputs);
+
+    for PlacedCheck { condition, mut place } in checks.list.into_iter().flatten() {
+        place.knobs = if place.phase == Phase::Deferred { EVERY_KNOB } else { knobs[condition.node.index()] };
+        let always_runs = place.knobs == 0 && place.variants == VariantRange::all(variants);
+        let is_sign = condition.check == Check::NonNegative && matches!(circuit[condition.node], Node::Input(_));
+        if is_sign && always_runs {
+            place.phase = Phase::Signs;
+        }
+        placement.checks.push(PlacedCheck { condition, place });
+    }
+    placement
+}
+
 impl Placement {
-    /// Widens a node's range of variants to hold `user`'s. Computing a node in a variant that does
-    /// not need it is harmless, which a check would not be.
+    /// Notes that `user` reads `node`, whose range of variants is widened to hold the user's. To compute
+    /// a node in a variant that does not need it is harmless, which to make a check there would not be.
     fn need(&mut self, node: NodeId, user: Place) {
         let place = self.places[node.index()].get_or_insert(user);
-        (place.first, place.last) = (place.first.min(user.first), place.last.min(user.last));
-        place.is_deferred &= user.is_deferred && place.first == place.last.0;
+        place.variants.first = place.variants.first.min(user.variants.first);
+        place.variants.last = place.variants.last.max(user.variants.last);
+        let is_shared = place.variants.first != place.variants.last;
+        if is_shared || user.phase != Phase::Deferred {
+            place.phase = Phase::Body;
+        }
         self.uses[node.index()] += 1;
+    }
+
+    /// Places what the variants name themselves, and gives their checks.
+    fn need_roots(&mut self, variants: &[Variant]) -> Checks {
+        let mut checks = Checks::default();
+        for (number, variant) in (0..).zip(variants) {
+            let body = Place { phase: Phase::Body, knobs: 0, variants: VariantRange { first: number, last: number } };
+            for node in variant.outputs() {
+                self.need(node, body);
+            }
+            for &condition in &variant.conditions {
+                let place = if condition.is_deferred { Place { phase: Phase::Deferred, ..body } } else { body };
+                self.need(condition.node, place);
+                checks.add(condition, place);
+            }
+        }
+        checks
+    }
+
+    /// Passes each node's place on to its operands, from the last node to the first.
+    fn need_operands(&mut self, circuit: &mut Circuit, checks: &mut Checks) {
+        for id in (0..circuit.len() as u32).rev().map(NodeId) {
+            let Some(place) = self.places[id.index()] else { continue };
+            // The instruction `Complement` also checks its operand. Where that is not wanted, it becomes `Sub`.
+            if let Node::Apply(Op::Complement, [operand, ..]) = circuit[id] {
+                if let Some(condition) = checks.take_unit_check(operand, place) {
+                    self.complements.insert(id, condition);
+                } else {
+                    circuit.respell(id, Node::Apply(Op::Sub, [NodeId::ONE, operand, NodeId::ZERO]));
+                }
+            }
+            circuit.for_each_operand(id, |operand| self.need(operand, place));
+        }
+    }
+
+    /// Fills in the knobs of each place, and gives the knobs that each node depends on.
+    fn find_knobs(&mut self, circuit: &Circuit, inputs: &Inputs) -> Vec<u32> {
+        let mut knobs = vec![0; circuit.len()];
+        for (id, place) in (0..).map(NodeId).zip(&mut self.places) {
+            let Some(place) = place else { continue };
+            let mut own = 0;
+            if let Node::Input(index) = circuit[id]
+                && let Some(knob) = inputs.get(index).and_then(|input| input.knob)
+            {
+                own = 1 << knob;
+            }
+            circuit.for_each_operand(id, |operand| own |= knobs[operand.index()]);
+            knobs[id.index()] = own;
+            place.knobs = if place.phase == Phase::Deferred { EVERY_KNOB } else { own };
+        }
+        knobs
     }
 }
 
-pub(super) fn place(circuit: &mut Circuit, variants: &[Variant], inputs: &[Option<Input>]) -> Placement {
-    let (places, uses) = (vec![None; circuit.len()], vec![0; circuit.len()]);
-    let mut placement = Placement { places, uses, checks: Vec::new(), complements: HashMap::new() };
-    // Each condition, over each stretch of consecutive variants that have it.
-    let (mut checks, mut latest) = (Vec::<Option<(Condition, Place)>>::new(), HashMap::new());
-    for (index, variant) in (0..).zip(variants) {
-        let own = Place { is_body: true, is_deferred: false, knobs: 0, first: index, last: Reverse(index) };
-        for node in variant.answers.iter().flat_map(|answer| answer.nodes()).chain(variant.trigger) {
-            placement.need(node, own);
-        }
-        for &condition in &variant.conditions {
-            let own = Place { is_deferred: condition.is_deferred, ..own };
-            placement.need(condition.node, own);
-            match latest.get(&(condition.node, condition.check)).and_then(|&at: &usize| checks[at].as_mut()) {
-                Some((known, place)) if place.last.0 + 1 == index && *known == condition && !own.is_deferred => {
-                    place.last = own.last
-                }
-                _ => {
-                    latest.insert((condition.node, condition.check), checks.len());
-                    checks.push(Some((condition, own)));
-                }
-            }
-        }
-    }
-    for id in (0..circuit.len() as u32).rev().map(NodeId) {
-        let Some(place) = placement.places[id.index()] else { continue };
-        if let Node::Apply(Op::Complement, [input, ..]) = circuit[id] {
-            match latest.get(&(input, Check::Unit)).and_then(|&at| checks[at].take_if(|check| check.1 == place)) {
-                Some((condition, _)) => drop(placement.complements.insert(id, condition)),
-                None => circuit.respell(id, Node::Apply(Op::Sub, [NodeId::ONE, input, NodeId::ZERO])),
-            }
-        }
-        circuit.for_each_operand(id, |operand| placement.need(operand, place));
-    }
-    let mut knobs = vec![0; circuit.len()];
-    for (id, place) in (0..).map(NodeId).zip(&mut placement.places) {
-        let Some(place) = place else { continue };
-        match circuit[id] {
-            Node::Input(index) => {
-                place.knobs = inputs[index as usize].and_then(|it| it.knob).map_or(0, |knob| 1 << knob)
-            }
-            _ => circuit.for_each_operand(id, |operand| place.knobs |= knobs[operand.index()]),
-        }
-        knobs[id.index()] = place.knobs;
-        if place.is_deferred {
-            place.knobs = EVERY_KNOB;
+/// Each condition, once for each stretch of consecutive variants that have it.
+#[derive(Default)]
+struct Checks {
+    /// `None` once a `Complement` has taken the check over.
+    list: Vec<Option<PlacedCheck>>,
+    /// The last position in `list` of each check of each node.
+    latest: HashMap<(NodeId, Check), usize>,
+}
+
+impl Checks {
+    /// `place` has one variant, which is not before any that was added earlier.
+    fn add(&mut self, condition: Condition, place: Place) {
+        let key = (condition.node, condition.check);
+        if let Some(&position) = self.latest.get(&key)
+            && let Some(known) = &mut self.list[position]
+            && known.condition == condition
+            && known.place.variants.last + 1 == place.variants.first
+            && !condition.is_deferred
+        {
+            known.place.variants.last = place.variants.last;
+        } else {
+            self.latest.insert(key, self.list.len());
+            self.list.push(Some(PlacedCheck { condition, place }));
         }
     }
-    for (condition, mut place) in checks.into_iter().flatten() {
-        place.knobs = if place.is_deferred { EVERY_KNOB } else { knobs[condition.node.index()] };
-        let is_everywhere = (place.knobs, place.first, place.last.0 as usize) == (0, 0, variants.len() - 1);
-        let is_sign = condition.check == Check::NonNegative && matches!(circuit[condition.node], Node::Input(_));
-        place.is_body = !(is_sign && is_everywhere);
-        placement.checks.push((condition, place));
+
+    /// Removes the check that `node` is in [0,1], if that is made in exactly `place`.
+    fn take_unit_check(&mut self, node: NodeId, place: Place) -> Option<Condition> {
+        let &position = self.latest.get(&(node, Check::Unit))?;
+        let check = self.list[position].take_if(|check| check.place == place)?;
+        Some(check.condition)
     }
-    placement
 }

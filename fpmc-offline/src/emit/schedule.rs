@@ -1,148 +1,193 @@
 //! Orders instructions into long runs of one opcode.
 //!
-//! A depth-first order keeps few values alive. Within a window that slides along it, the opcode of
-//! the most urgent ready instruction runs next, with all others of its kind that are ready. The
-//! rest wait and gather.
+//! A depth-first order keeps few values alive. A window slides along that order. Within the window,
+//! the opcode of the most urgent ready instruction runs next, with all others of its kind that are
+//! ready. The rest wait and gather.
 
 use fpmc_runtime::format::Op;
 
-use super::Instruction;
-use crate::circuit::NodeId;
-use crate::system::Incoming;
+use super::dependencies::{Dependencies, InstructionId};
 
-const NONE: u32 = u32::MAX;
+/// How far the scheduler may look ahead. Further makes longer runs, and keeps more values alive.
+const WINDOW: usize = 256;
 
-pub(super) struct Graph<'g> {
-    pub instructions: &'g [Instruction],
-    /// The nodes whose slots are never reused: results, and what a later section reads.
-    pub is_kept: Vec<bool>,
-    /// Whether sections may run again out of turn, so that what is kept needs a slot of its own.
-    pub reruns: bool,
-    /// The instructions of the same section that read each one's results, once for each operand.
-    users: Incoming<u32>,
-    /// Section by section, depth first.
-    order: Vec<u32>,
-    /// The most changes of opcode along a chain of instructions that waits for each.
-    urgency: Vec<u32>,
+/// The urgency of a check of an input. Those come first, so that an error names the cause and not an effect.
+const FIRST_OF_ALL: u32 = u32::MAX;
+
+/// Every instruction, in the order to run them in.
+pub(super) fn schedule(dependencies: &Dependencies<'_>) -> Vec<InstructionId> {
+    let order = depth_first(dependencies);
+    let mut scheduler = Scheduler::new(dependencies);
+    for section in order.chunk_by(|&a, &b| dependencies[a].place == dependencies[b].place) {
+        scheduler.add_section(section);
+    }
+    scheduler.scheduled
 }
 
-impl<'g> Graph<'g> {
-    pub fn new(nodes: usize, instructions: &'g [Instruction], results: &[NodeId], reruns: bool) -> Self {
-        let (mut producers, mut is_kept) = (vec![NONE; nodes], vec![false; nodes]);
-        results.iter().for_each(|result| is_kept[result.index()] = true);
-        for (index, instruction) in (0..).zip(instructions) {
-            instruction.outputs.iter().flatten().for_each(|output| producers[output.index()] = index);
-        }
-        let local = |user: &Instruction, input: &NodeId| {
-            Some(producers[input.index()]).filter(|&it| it != NONE && instructions[it as usize].place == user.place)
-        };
-        for user in instructions.iter().filter(|_| reruns) {
-            user.inputs.iter().for_each(|input| is_kept[input.index()] |= local(user, input).is_none());
-        }
-        let edges = (0..).zip(instructions).flat_map(|(index, user)| {
-            user.inputs.iter().filter_map(move |input| Some((local(user, input)? as usize, index)))
-        });
-        let users = Incoming::new(instructions.len(), edges);
-        let mut urgency = vec![0; instructions.len()];
-        for (index, instruction) in instructions.iter().enumerate().rev() {
-            let changes = |user: u32| u32::from(instructions[user as usize].op != instruction.op);
-            let waiting = users.of(index).iter().map(|&user| urgency[user as usize] + changes(user)).max();
-            urgency[index] = waiting.unwrap_or(0).max(u32::from(!instruction.conditions.is_empty()));
-        }
-        let mut roots: Vec<u32> =
-            (0..instructions.len() as u32).filter(|&index| users.of(index as usize).is_empty()).collect();
-        // Checks of the inputs come first, so that an error names the cause and not an effect.
-        let checks_an_input = |index: u32| {
-            let instruction = &instructions[index as usize];
-            !instruction.conditions.is_empty() && producers[instruction.inputs[0].index()] == NONE
-        };
-        roots.sort_by_key(|&index| {
-            (instructions[index as usize].place, !checks_an_input(index), instructions[index as usize].node)
-        });
-        (0..instructions.len()).filter(|&index| checks_an_input(index as u32)).for_each(|index| urgency[index] = NONE);
-        let (mut order, mut seen, mut stack) = (Vec::new(), vec![false; instructions.len()], Vec::new());
-        for root in roots {
-            stack.push((root, 0));
-            while let Some((index, next)) = stack.last_mut() {
-                let instruction = &instructions[*index as usize];
-                match instruction.inputs.get(std::mem::replace(next, *next + 1)) {
-                    Some(input) => {
-                        let unseen =
-                            local(instruction, input).filter(|&it| !std::mem::replace(&mut seen[it as usize], true));
-                        stack.extend(unseen.map(|producer| (producer, 0)));
-                    }
-                    None => order.extend(stack.pop().map(|(index, _)| index)),
-                }
+/// The instructions section by section, each just after those that it reads.
+fn depth_first(dependencies: &Dependencies<'_>) -> Vec<InstructionId> {
+    let mut roots: Vec<InstructionId> = dependencies.ids().filter(|&id| dependencies.users(id).is_empty()).collect();
+    roots.sort_by_key(|&id| (dependencies[id].place, !dependencies.checks_an_input(id), dependencies[id].node));
+
+    let mut order = Vec::new();
+    let mut is_seen = vec![false; dependencies.len()];
+    // Each instruction on the path, with the inputs that are still to be visited.
+    let mut stack = Vec::new();
+    for root in roots {
+        stack.push((root, dependencies[root].inputs.iter()));
+        while let Some((id, inputs)) = stack.last_mut() {
+            let Some(&input) = inputs.next() else {
+                order.push(*id);
+                stack.pop();
+                continue;
+            };
+            if let Some(producer) = dependencies.producer_beside(&dependencies[*id], input)
+                && !is_seen[producer.index()]
+            {
+                is_seen[producer.index()] = true;
+                stack.push((producer, dependencies[producer].inputs.iter()));
             }
         }
-        Self { instructions, is_kept, reruns, users, order, urgency }
     }
+    order
+}
 
-    /// Whether an instruction's results need slots that nothing else ever uses.
-    pub fn is_pinned(&self, instruction: &Instruction) -> bool {
-        self.reruns && instruction.outputs.iter().flatten().any(|output| self.is_kept[output.index()])
-    }
-
-    /// Every instruction, in the order to run them in.
-    pub fn schedule(&self, window: usize) -> Vec<u32> {
-        let count = self.instructions.len();
-        // What each instruction waits for: its operands, and its turn in the window.
-        let mut waits = vec![1u32; count];
-        (0..count).flat_map(|index| self.users.of(index)).for_each(|&user| waits[user as usize] += 1);
-        let (mut scheduled, mut is_done) = (Vec::with_capacity(count), vec![false; count]);
-        let mut ready =
-            Ready { graph: self, waits, queues: vec![(0, Vec::new()); Op::ALL.len()], left: vec![0; Op::ALL.len()] };
-        for section in
-            self.order.chunk_by(|&a, &b| self.instructions[a as usize].place == self.instructions[b as usize].place)
-        {
-            section.iter().for_each(|&index| ready.left[self.instructions[index as usize].op as usize] += 1);
-            let (mut oldest, mut admitted) = (0, 0);
-            while oldest < section.len() {
-                let end = section.len().min(oldest + window);
-                section[std::mem::replace(&mut admitted, end)..end].iter().for_each(|&index| ready.release(index));
-                let op = ready.most_urgent();
-                while !ready.queues[op].1.is_empty() {
-                    let mut wave = std::mem::take(&mut ready.queues[op]).1;
-                    ready.left[op] -= wave.len();
-                    wave.sort_by_key(|&index| self.is_pinned(&self.instructions[index as usize]));
-                    for index in wave {
-                        scheduled.push(index);
-                        is_done[index as usize] = true;
-                        self.users.of(index as usize).iter().for_each(|&user| ready.release(user));
-                    }
-                }
-                oldest += section[oldest..].iter().take_while(|&&index| is_done[index as usize]).count();
-            }
+/// For each instruction, the most changes of opcode along a chain of instructions that waits for it.
+fn urgencies(dependencies: &Dependencies<'_>) -> Vec<u32> {
+    let mut urgencies = vec![0; dependencies.len()];
+    for id in dependencies.ids().rev() {
+        let instruction = &dependencies[id];
+        let mut urgency = if instruction.conditions.is_empty() { 0 } else { 1 };
+        for &user in dependencies.users(id) {
+            let changes = if dependencies[user].op == instruction.op { 0 } else { 1 };
+            urgency = urgency.max(urgencies[user.index()] + changes);
         }
-        scheduled
+        urgencies[id.index()] = urgency;
+    }
+    for id in dependencies.ids() {
+        if dependencies.checks_an_input(id) {
+            urgencies[id.index()] = FIRST_OF_ALL;
+        }
+    }
+    urgencies
+}
+
+/// The instructions of one opcode in the section at hand.
+#[derive(Clone, Default)]
+struct Queue {
+    ready: Vec<InstructionId>,
+    /// The greatest among those that are ready.
+    urgency: u32,
+    /// How many have not run, whether ready or not.
+    left: usize,
+}
+
+/// What decides which opcode runs next. Earlier fields count first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Priority {
+    has_any_ready: bool,
+    checks_an_input: bool,
+    /// To wait could not make its run longer.
+    has_all_ready: bool,
+    urgency: u32,
+    ready: usize,
+}
+
+impl Queue {
+    fn priority(&self) -> Priority {
+        Priority {
+            has_any_ready: !self.ready.is_empty(),
+            checks_an_input: self.urgency == FIRST_OF_ALL,
+            has_all_ready: self.ready.len() == self.left,
+            urgency: self.urgency,
+            ready: self.ready.len(),
+        }
     }
 }
 
-struct Ready<'r> {
-    graph: &'r Graph<'r>,
+struct Scheduler<'s> {
+    dependencies: &'s Dependencies<'s>,
+    urgencies: Vec<u32>,
+    /// For each instruction, how many things it waits for: its operands, and its turn in the window.
     waits: Vec<u32>,
-    /// For each opcode, the instructions that are ready, after the greatest urgency among them.
-    queues: Vec<(u32, Vec<u32>)>,
-    /// For each opcode, the instructions of the section that have not run.
-    left: Vec<usize>,
+    /// By the number of the opcode.
+    queues: Vec<Queue>,
+    is_done: Vec<bool>,
+    scheduled: Vec<InstructionId>,
 }
 
-impl Ready<'_> {
-    fn release(&mut self, index: u32) {
-        self.waits[index as usize] -= 1;
-        if self.waits[index as usize] == 0 {
-            let (urgency, queue) = &mut self.queues[self.graph.instructions[index as usize].op as usize];
-            *urgency = self.graph.urgency[index as usize].max(*urgency);
-            queue.push(index);
+impl<'s> Scheduler<'s> {
+    fn new(dependencies: &'s Dependencies<'s>) -> Self {
+        let mut waits = vec![1; dependencies.len()];
+        for id in dependencies.ids() {
+            for user in dependencies.users(id) {
+                waits[user.index()] += 1;
+            }
+        }
+        Self {
+            dependencies,
+            urgencies: urgencies(dependencies),
+            waits,
+            queues: vec![Queue::default(); Op::ALL.len()],
+            is_done: vec![false; dependencies.len()],
+            scheduled: Vec::with_capacity(dependencies.len()),
         }
     }
 
-    fn most_urgent(&self) -> usize {
-        let key = |&op: &usize| {
-            let (urgency, queue) = &self.queues[op];
-            // Checks of the inputs keep their lead. Then comes an opcode that waiting cannot add to.
-            (!queue.is_empty(), *urgency == NONE, queue.len() == self.left[op], *urgency, queue.len())
-        };
-        (0..self.queues.len()).max_by_key(key).unwrap_or_default()
+    fn add_section(&mut self, section: &[InstructionId]) {
+        for &id in section {
+            self.queue(self.dependencies[id].op).left += 1;
+        }
+        // The window starts at the first instruction that has not run.
+        let mut window = 0..0;
+        while window.start < section.len() {
+            let end = section.len().min(window.start + WINDOW);
+            for &id in &section[window.end..end] {
+                self.release(id);
+            }
+            window.end = end;
+            self.run_all_ready(self.most_urgent());
+            window.start += section[window.start..].iter().take_while(|id| self.is_done[id.index()]).count();
+        }
+    }
+
+    fn most_urgent(&self) -> Op {
+        let priority = |op: &Op| self.queues[*op as usize].priority();
+        Op::ALL.iter().copied().max_by_key(priority).unwrap_or(Op::End)
+    }
+
+    /// Runs the ready instructions of `op`, and then those that this makes ready.
+    fn run_all_ready(&mut self, op: Op) {
+        let dependencies = self.dependencies;
+        while !self.queue(op).ready.is_empty() {
+            let queue = self.queue(op);
+            let mut wave = std::mem::take(&mut queue.ready);
+            queue.urgency = 0;
+            queue.left -= wave.len();
+            // Pinned results take slots of another kind, and so cannot share a run with the others.
+            wave.sort_by_key(|&id| dependencies.is_pinned(&dependencies[id]));
+            for id in wave {
+                self.scheduled.push(id);
+                self.is_done[id.index()] = true;
+                for &user in dependencies.users(id) {
+                    self.release(user);
+                }
+            }
+        }
+    }
+
+    /// One thing that `id` waits for has happened.
+    fn release(&mut self, id: InstructionId) {
+        self.waits[id.index()] -= 1;
+        if self.waits[id.index()] == 0 {
+            let urgency = self.urgencies[id.index()];
+            let queue = self.queue(self.dependencies[id].op);
+            queue.urgency = queue.urgency.max(urgency);
+            queue.ready.push(id);
+        }
+    }
+
+    fn queue(&mut self, op: Op) -> &mut Queue {
+        &mut self.queues[op as usize]
     }
 }

@@ -1,4 +1,5 @@
-//! What the compiler reports of a program. It is stored in the program's notes.
+//! What the compiler reports of a program. It is stored in the program's notes, so the order and the
+//! types of the fields are part of the format: see `docs/format.md`.
 
 use fpmc_runtime::Program;
 use fpmc_runtime::internal::ProgramParts;

@@ -1,34 +1,42 @@
 //! A program's instructions, one to a line. `sN` is slot number N.
 
 use fpmc_runtime::Program;
-use fpmc_runtime::format::{Op, Output, Run};
+use fpmc_runtime::format::{Op, Run, Section};
 use fpmc_runtime::internal::ProgramParts;
 
+use super::program::{results, variants};
 use crate::circuit::Notation;
 use crate::kernel;
 
 /// The listing of `program`.
 pub fn disassemble(program: &Program<'_>) -> String {
-    let mut lines: Vec<String> =
-        program.parameters().map(|it| format!("s{} = {}", it.id().index(), it.name().escape_debug())).collect();
+    let mut text = String::new();
+    for parameter in program.parameters() {
+        text += &format!("s{} = {}\n", parameter.id().index(), parameter.name().escape_debug());
+    }
     for (number, block) in program.code().blocks().enumerate() {
-        let section = block.section;
-        lines.push(format!(
-            "section {number}: knobs {:#b}, variants {} to {}",
-            section.knobs, section.first, section.last
-        ));
+        let Section { knobs, first, last, .. } = block.section;
+        text += &format!("section {number}: knobs {knobs:#b}, variants {first} to {last}\n");
         for run in block.runs() {
-            lines.push(format!("  {:?} x{}", run.op, run.count));
-            lines.extend(instructions(run).into_iter().map(|line| format!("    {line}")));
+            text += &format!("  {:?} x{}\n", run.op, run.count);
+            for line in instructions(run) {
+                text += &format!("    {line}\n");
+            }
         }
     }
-    for (index, output) in Output::table(program.body().outputs).iter().map(Output::read).enumerate() {
-        let (variant, property) = (index / program.property_count(), index % program.property_count() + 1);
-        let bound = if output.bound == output.value { String::new() } else { format!(" against s{}", output.bound) };
-        let excess = output.excess().map_or(String::new(), |slot| format!(", decided by s{slot}"));
-        lines.push(format!("property {property} of variant {variant} = s{}{bound}{excess}", output.value));
+    for variant in variants(program) {
+        for (number, result) in (1..).zip(results(program, variant)) {
+            text += &format!("property {number} of variant {variant} = s{}", result.value);
+            if result.bound != result.value {
+                text += &format!(" against s{}", result.bound);
+            }
+            if let Some(excess) = result.excess {
+                text += &format!(", decided by s{excess}");
+            }
+            text.push('\n');
+        }
     }
-    lines.join("\n") + "\n"
+    text
 }
 
 fn slots(slots: impl Iterator<Item = u32>) -> String {

@@ -1,9 +1,13 @@
 //! Definitions in, infix formulae out, for the languages that people read. What is used once is
 //! written where it is used, with the brackets that keep each rounding as it is.
 
+use std::collections::BTreeSet;
+
 use fpmc_runtime::format::Op;
 
+use super::names::snake_case;
 use super::steps::{Definition, Value};
+use super::template::list;
 use crate::circuit::Notation;
 
 /// A formula that is longer than this gets a name, which also bounds the nesting.
@@ -19,6 +23,7 @@ pub(super) struct Language<'l> {
     pub operators: Operators,
     pub parameter: &'l dyn Fn(usize) -> String,
     pub setting: &'l dyn Fn(usize) -> String,
+    /// From the name of a vector and an index.
     pub element: fn(&str, u32) -> String,
     /// How a kernel is called.
     pub notation: Notation<'l>,
@@ -33,6 +38,7 @@ pub(super) enum Operators {
     Never,
 }
 
+/// How tightly a formula holds together, from the loosest.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Binding {
     Sum,
@@ -40,12 +46,32 @@ enum Binding {
     Atom,
 }
 
+#[derive(Clone)]
+struct Spelling {
+    text: String,
+    binding: Binding,
+}
+
+impl Spelling {
+    fn atom(text: String) -> Self {
+        Self { text, binding: Binding::Atom }
+    }
+}
+
+/// `NAME = FORMULA`, which defines `value`.
+pub(super) struct Assignment {
+    pub value: Value,
+    pub text: String,
+}
+
 pub(super) struct Formulae<'f> {
     definitions: &'f [Definition],
     language: &'f Language<'f>,
-    /// 0, 1, or more for a value that needs a name.
+    /// How often each value is spelt. One that is spelt more than once gets a name.
     uses: Vec<u8>,
-    spellings: Vec<Option<(String, Binding)>>,
+    /// The name or the formula of each value that has been defined.
+    spellings: Vec<Option<Spelling>>,
+    /// The number of names given so far.
     names: usize,
 }
 
@@ -61,63 +87,46 @@ impl Language<'_> {
     }
 }
 
-fn operands(definition: &Definition) -> Vec<Value> {
-    match definition {
-        Definition::Apply(_, operands) => operands.clone(),
-        Definition::Call(call) => call.inputs.clone(),
-        Definition::Element(vector, _) => vec![*vector],
-        _ => Vec::new(),
-    }
-}
-
 impl<'f> Formulae<'f> {
-    /// `roots` are all that will be spelt. `stands_alone` says of a value and its user that the
-    /// value keeps its name.
+    /// `roots` are all that will be spelt. `keeps_its_name` is given a value and a user of it, and says
+    /// whether the value must not be written inside that user.
     pub fn new(
         definitions: &'f [Definition],
         language: &'f Language<'f>,
-        roots: impl IntoIterator<Item = Value>,
-        stands_alone: impl Fn(Value, Value) -> bool,
+        roots: &[Value],
+        keeps_its_name: impl Fn(Value, Value) -> bool,
     ) -> Self {
         let mut uses = vec![0u8; definitions.len()];
-        roots.into_iter().for_each(|root| uses[root] = uses[root].saturating_add(1));
+        for &root in roots {
+            uses[root] = uses[root].saturating_add(1);
+        }
         for (user, definition) in definitions.iter().enumerate().rev() {
-            for value in if uses[user] > 0 { operands(definition) } else { Vec::new() } {
-                uses[value] = uses[value].saturating_add(1 + u8::from(stands_alone(value, user)));
+            if uses[user] == 0 {
+                continue;
+            }
+            for &value in definition.operands() {
+                let weight = if keeps_its_name(value, user) { 2 } else { 1 };
+                uses[value] = uses[value].saturating_add(weight);
             }
         }
         Self { definitions, language, uses, spellings: vec![None; definitions.len()], names: 0 }
     }
 
-    /// The assignments that `roots` need and that no earlier call gave, each with its value.
-    pub fn define(&mut self, roots: impl IntoIterator<Item = Value>) -> Vec<(Value, String)> {
-        let (mut stack, mut needed): (Vec<Value>, Vec<Value>) = (roots.into_iter().collect(), Vec::new());
-        while let Some(value) = stack.pop() {
-            if self.spellings[value].is_none() {
-                self.spellings[value] = Some((String::new(), Binding::Atom));
-                needed.push(value);
-                stack.extend(operands(&self.definitions[value]));
+    /// The assignments that `roots` need and that no earlier call gave.
+    pub fn define(&mut self, roots: &[Value]) -> Vec<Assignment> {
+        let mut assignments = Vec::new();
+        for value in self.undefined_under(roots) {
+            let formula = self.formula(value);
+            if self.needs_a_name(value, &formula.text) {
+                self.names += 1;
+                let name = format!("{}{}", self.language.variable, self.names);
+                assignments.push(Assignment { value, text: format!("{name} = {}", formula.text) });
+                self.spellings[value] = Some(Spelling::atom(name));
+            } else {
+                self.spellings[value] = Some(formula);
             }
         }
-        needed.sort_unstable();
-        let assignment = |value: Value| {
-            let (text, binding) = self.formula(value);
-            let is_named = match &self.definitions[value] {
-                Definition::Apply(Op::Complement, of) if operands(&self.definitions[of[0]]).is_empty() => false,
-                Definition::Apply(..) => self.uses[value] > 1 || text.len() > LONGEST_INLINED,
-                other => matches!(other, Definition::Call(_)),
-            };
-            if !is_named {
-                self.spellings[value] = Some((text, binding));
-                return None;
-            }
-            self.names += 1;
-            let name = format!("{}{}", self.language.variable, self.names);
-            let assignment = format!("{name} = {text}");
-            self.spellings[value] = Some((name, Binding::Atom));
-            Some((value, assignment))
-        };
-        needed.into_iter().filter_map(assignment).collect()
+        assignments
     }
 
     /// The name or the formula of a value that has been defined.
@@ -125,14 +134,37 @@ impl<'f> Formulae<'f> {
         self.operand(value, Binding::Sum)
     }
 
+    /// In the order of their numbers, and so with operands before their users.
+    fn undefined_under(&self, roots: &[Value]) -> BTreeSet<Value> {
+        let mut undefined = BTreeSet::new();
+        let mut stack = roots.to_vec();
+        while let Some(value) = stack.pop() {
+            if self.spellings[value].is_none() && undefined.insert(value) {
+                stack.extend(self.definitions[value].operands());
+            }
+        }
+        undefined
+    }
+
+    fn needs_a_name(&self, value: Value, formula: &str) -> bool {
+        match &self.definitions[value] {
+            // `1 - p` reads better than a name, however often it is used.
+            Definition::Apply(Op::Complement, of) if self.definitions[of[0]].operands().is_empty() => false,
+            Definition::Apply(..) => self.uses[value] > 1 || formula.len() > LONGEST_INLINED,
+            Definition::Call(_) => true,
+            _ => false,
+        }
+    }
+
+    /// `value`, in brackets if it binds more loosely than `least`.
     fn operand(&self, value: Value, least: Binding) -> String {
-        let (text, binding) = self.spellings[value].as_ref().expect("operands come before their users");
+        let Spelling { text, binding } = self.spellings[value].as_ref().expect("operands come before their users");
         if *binding < least { format!("({text})") } else { text.clone() }
     }
 
-    fn formula(&self, value: Value) -> (String, Binding) {
+    fn formula(&self, value: Value) -> Spelling {
         let language = self.language;
-        let atom = match &self.definitions[value] {
+        Spelling::atom(match &self.definitions[value] {
             Definition::Apply(op, operands) => return self.apply(*op, operands),
             Definition::Parameter(index) => (language.parameter)(*index),
             Definition::Setting(index) => (language.setting)(*index),
@@ -142,39 +174,34 @@ impl<'f> Formulae<'f> {
                 let inputs = call.map(|input| self.operand(input, Binding::Product)).inputs;
                 call.kernel.spell(language.notation, &inputs)
             }
-        };
-        (atom, Binding::Atom)
+        })
     }
 
-    fn apply(&self, op: Op, operands: &[Value]) -> (String, Binding) {
-        let infix = |sign: &str, left: Binding, right: Binding| {
-            (format!("{} {sign} {}", self.operand(operands[0], left), self.operand(operands[1], right)), left)
-        };
+    fn apply(&self, op: Op, operands: &[Value]) -> Spelling {
         let is_literal = |&value: &Value| matches!(self.definitions[value], Definition::Constant(_));
         let has_operator = match self.language.operators {
             Operators::Always => true,
             Operators::UnlessBetweenLiterals => !operands.iter().all(is_literal),
             Operators::Never => false,
         };
-        match op {
-            Op::Complement if has_operator => {
-                (format!("1 - {}", self.operand(operands[0], Binding::Product)), Binding::Sum)
+        match (op, operands) {
+            (Op::Complement, &[a]) if has_operator => {
+                Spelling { text: format!("1 - {}", self.operand(a, Binding::Product)), binding: Binding::Sum }
             }
-            Op::Add if has_operator => infix("+", Binding::Sum, Binding::Product),
-            Op::Sub if has_operator => infix("-", Binding::Sum, Binding::Product),
-            Op::Mul if has_operator => infix("*", Binding::Product, Binding::Atom),
-            Op::Div if has_operator => infix("/", Binding::Product, Binding::Atom),
+            (Op::Add, &[a, b]) if has_operator => self.infix(a, "+", b, Binding::Sum),
+            (Op::Sub, &[a, b]) if has_operator => self.infix(a, "-", b, Binding::Sum),
+            (Op::Mul, &[a, b]) if has_operator => self.infix(a, "*", b, Binding::Product),
+            (Op::Div, &[a, b]) if has_operator => self.infix(a, "/", b, Binding::Product),
             _ => {
-                let arguments: Vec<String> = operands.iter().map(|&it| self.spell(it)).collect();
-                (format!("{}{}({})", self.language.function, function(op), arguments.join(", ")), Binding::Atom)
+                let arguments = list(operands, |&operand| self.spell(operand));
+                Spelling::atom(format!("{}{}({arguments})", self.language.function, snake_case(op)))
             }
         }
     }
-}
 
-/// The name of `op` in snake case.
-pub(super) fn function(op: Op) -> String {
-    let words = format!("{op:?}");
-    let letter = |c: char| c.is_ascii_uppercase().then_some('_').into_iter().chain([c.to_ascii_lowercase()]);
-    words.chars().flat_map(letter).skip(1).collect()
+    /// Operators group to the left, so the right operand must bind more tightly than the whole.
+    fn infix(&self, left: Value, sign: &str, right: Value, binding: Binding) -> Spelling {
+        let tighter = if binding == Binding::Sum { Binding::Product } else { Binding::Atom };
+        Spelling { text: format!("{} {sign} {}", self.operand(left, binding), self.operand(right, tighter)), binding }
+    }
 }

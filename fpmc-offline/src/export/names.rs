@@ -1,4 +1,7 @@
-//! Users' names and text, made inert for generated code.
+//! Names in generated code: those of its functions, and users' names and text, made inert.
+
+use fpmc_runtime::format::{Check, Op};
+use hashbrown::HashMap;
 
 /// `name` with only letters, digits and `_`, and a letter first.
 pub(super) fn identifier(name: &str) -> String {
@@ -12,19 +15,52 @@ pub(super) fn identifier(name: &str) -> String {
 /// Names that would get the same one all get their exact spelling after it, so that adding a name
 /// never hands an existing constant to another. One that is empty or repeated gets its position.
 pub(super) fn constants(names: &[&str]) -> Vec<String> {
-    let plain: Vec<String> = names.iter().map(|name| identifier(name).to_uppercase()).collect();
-    let (mut spellings, mut uses) = (hashbrown::HashMap::new(), hashbrown::HashMap::new());
-    for (name, plain) in names.iter().zip(&plain).filter(|(name, _)| !name.is_empty()) {
-        *spellings.entry(name).or_insert(0) += 1;
-        *uses.entry(plain).or_insert(0) += 1;
+    let in_capitals = |name: &str| identifier(name).to_uppercase();
+    let mut uses_of_name: HashMap<&str, usize> = HashMap::new();
+    let mut uses_of_constant: HashMap<String, usize> = HashMap::new();
+    for &name in names.iter().filter(|name| !name.is_empty()) {
+        *uses_of_name.entry(name).or_default() += 1;
+        *uses_of_constant.entry(in_capitals(name)).or_default() += 1;
     }
+    let mut constants = Vec::new();
+    for (index, &name) in names.iter().enumerate() {
+        let constant = in_capitals(name);
+        if name.is_empty() || uses_of_name[name] > 1 {
+            constants.push(format!("at_{index}"));
+        } else if uses_of_constant[&constant] > 1 {
+            constants.push(format!("{constant}_as_{}", exact_spelling(name)));
+        } else {
+            constants.push(constant);
+        }
+    }
+    constants
+}
+
+/// `name` with each byte that is no letter or digit in hexadecimal.
+fn exact_spelling(name: &str) -> String {
     let spell = |byte: u8| if byte.is_ascii_alphanumeric() { (byte as char).into() } else { format!("{byte:02x}_") };
-    let constant = |(index, (name, plain)): (usize, (&&str, &String))| match (spellings.get(name), uses.get(plain)) {
-        (Some(1), Some(1)) => plain.clone(),
-        (Some(1), _) => format!("{plain}_as_{}", name.bytes().map(spell).collect::<String>()),
-        _ => format!("at_{index}"),
-    };
-    names.iter().zip(&plain).enumerate().map(constant).collect()
+    name.bytes().map(spell).collect()
+}
+
+/// The name of `op` in snake case.
+pub(super) fn snake_case(op: Op) -> String {
+    let mut name = String::new();
+    for letter in format!("{op:?}").chars() {
+        if letter.is_ascii_uppercase() && !name.is_empty() {
+            name.push('_');
+        }
+        name.push(letter.to_ascii_lowercase());
+    }
+    name
+}
+
+/// The name of the function that makes `check`, in every export that has one.
+pub(super) fn check_function(check: Check) -> &'static str {
+    match check {
+        Check::NonNegative => "is_non_negative",
+        Check::Unit => "is_unit",
+        Check::One => "is_one",
+    }
 }
 
 /// `text` for a comment in any language: one line of ASCII that cannot open, end or continue one.

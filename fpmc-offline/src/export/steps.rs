@@ -1,18 +1,13 @@
 //! One variant of a program in, steps for a code generator out: each value gets a number of its
 //! own, and is defined just before its first use, which is the order that native compilers like.
 
-use std::collections::BTreeMap;
-
-use fpmc_runtime::format::{
-    Arithmetic, Check, Condition, Constant, Dial, Instruction, Op, Output, Records, Run, Uniform, dispatch, flag,
-};
+use fpmc_runtime::Program;
+use fpmc_runtime::format::{Check, Constant, Op, Run, Uniform};
 use fpmc_runtime::internal::ProgramParts;
 
-use fpmc_runtime::{Program, Rule};
-use hashbrown::HashSet;
-
-use crate::circuit::{Call, Prelude};
-use crate::kernel;
+use super::program::{Failure, Outcome, results, setting_count};
+use super::walk::{Walker, walk};
+use crate::circuit::Call;
 
 /// Indexes [`Steps::definitions`].
 pub(super) type Value = usize;
@@ -27,174 +22,119 @@ pub(super) enum Definition {
     Apply(Op, Vec<Value>),
     /// The vector that a kernel gives.
     Call(Call<Value>),
+    /// The element of a vector at an index.
     Element(Value, u32),
+}
+
+impl Definition {
+    /// The values that it is computed from. A parameter, a setting and a constant have none.
+    pub fn operands(&self) -> &[Value] {
+        match self {
+            Self::Parameter(_) | Self::Setting(_) | Self::Constant(_) => &[],
+            Self::Apply(_, operands) => operands,
+            Self::Call(call) => &call.inputs,
+            Self::Element(vector, _) => std::slice::from_ref(vector),
+        }
+    }
+}
+
+/// Unless `check` holds of `value`, the point is invalid.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Test {
+    pub check: Check,
+    pub value: Value,
+    pub failure: Failure,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Step {
+    /// Computes a value. A parameter, a setting or a constant has no step: it is spelt where it is used.
     Define(Value),
-    /// Unless the check holds, fail with this index into [`failures`].
-    Check(Check, Value, usize),
-    /// As `Check`, for a parameter that only has to be finite.
-    Finite(Value, usize),
+    Test(Test),
+    /// Requires that a parameter which has no other test is finite.
+    Finite(Value, Failure),
 }
 
 pub(super) struct Steps {
+    /// The parameters come first, and then the settings.
     pub definitions: Vec<Definition>,
     pub steps: Vec<Step>,
     pub results: Vec<Outcome>,
 }
 
-/// One property's result.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Outcome {
-    pub value: Value,
-    /// The value again, if there is no threshold.
-    pub bound: Value,
-    /// The value minus the threshold, where that decides the verdict.
-    pub excess: Option<Value>,
-    pub flags: u32,
-    /// Whether its value is also that of a verdict or an objective, and so never rounds to 0.
-    pub is_kept_off_zero: bool,
-}
-
-impl Outcome {
-    /// All that it reads, each once.
-    pub fn values(self) -> impl Iterator<Item = Value> {
-        [self.value].into_iter().chain((self.bound != self.value).then_some(self.bound)).chain(self.excess)
-    }
-
-    pub fn map(self, new: impl Fn(Value) -> Value) -> Self {
-        Self { value: new(self.value), bound: new(self.bound), excess: self.excess.map(new), ..self }
-    }
-
-    /// Whether a point is invalid if it has no value.
-    pub fn is_decisive(self) -> bool {
-        self.flags & flag::DECISIVE != 0
-    }
-
-    /// Its comparison, as C and most other languages write it.
-    pub fn comparison(self) -> Option<&'static str> {
-        use flag::{ABOVE, BELOW, COMPARED, EQUAL};
-        let known = [(ABOVE, ">"), (ABOVE | EQUAL, ">="), (BELOW, "<"), (BELOW | EQUAL, "<="), (EQUAL, "==")];
-        known.into_iter().find(|&(bits, _)| bits == self.flags & COMPARED).map(|(_, text)| text)
-    }
-
-    /// What the comparison is between.
-    pub fn sides(self, spell: impl Fn(Value) -> String) -> [String; 2] {
-        match self.excess {
-            Some(excess) => [spell(excess), "0".to_owned()],
-            None => [spell(self.value), spell(self.bound)],
+impl Steps {
+    pub fn new(program: &Program<'_>, variant: u32) -> Self {
+        let mut tracer = Tracer::new(program);
+        for block in program.code().blocks() {
+            for run in block.runs() {
+                if block.serves(variant) {
+                    walk(run, &mut tracer);
+                } else {
+                    tracer.skip(run);
+                }
+            }
         }
+        let Tracer { definitions, slots, tests, .. } = tracer;
+        let results: Vec<Outcome> =
+            results(program, variant).into_iter().map(|result| result.map(|slot| slots[slot])).collect();
+
+        let mut steps = untested_parameters(program, &tests);
+        let mut is_defined = vec![false; definitions.len()];
+        for test in tests {
+            define(test.value, &definitions, &mut is_defined, &mut steps);
+            steps.push(Step::Test(test));
+        }
+        for value in results.iter().flat_map(|result| result.values()) {
+            define(value, &definitions, &mut is_defined, &mut steps);
+        }
+        Self { definitions, steps, results }
     }
-}
 
-/// The index in [`failures`] for a result that is not a number.
-pub(super) const UNDEFINED: usize = 0;
-
-/// The message of each way in which a point can be invalid.
-pub(super) fn failures(program: &Program<'_>) -> Vec<String> {
-    conditions(program).into_iter().map(|condition| program.explain(program.error_of(condition)).to_string()).collect()
-}
-
-/// The condition behind each of [`failures`]. The last is for a point that is out of range.
-pub(super) fn conditions(program: &Program<'_>) -> Vec<Condition> {
-    let count = program.parameter_count() as u32;
-    let general = |rule: Rule, parameter| Condition { rule: rule as u32, line: 0, parameters: [parameter, 0, 0] };
-    let finite = (1..=count).map(|parameter| general(Rule::Finite, parameter));
-    let conditions =
-        [general(Rule::Defined, 0)].into_iter().chain(finite).chain(Records::new(program.body().conditions));
-    conditions.chain([general(Rule::Underflow, 0)]).collect()
-}
-
-/// Each kernel that `program` calls, once, with its definitions.
-pub(super) fn kernels(program: &Program<'_>) -> BTreeMap<Op, Prelude> {
-    let runs = program.code().blocks().flat_map(|block| block.runs());
-    runs.filter_map(kernel::decode).map(|call| (call.kernel.op(), call.kernel.prelude())).collect()
-}
-
-pub(super) fn dials(program: &Program<'_>) -> Vec<Dial> {
-    Dial::table(program.body().dials).iter().map(Dial::read).collect()
-}
-
-pub(super) fn variants(program: &Program<'_>) -> u32 {
-    program.configurations() / program.body().variant_size
-}
-
-/// The results of `variant`, with slots for values.
-pub(super) fn results<'p>(program: &Program<'p>, variant: u32) -> impl Iterator<Item = Outcome> + 'p {
-    let outputs = Output::table(program.body().outputs).iter().skip(variant as usize * program.property_count());
-    let outputs = outputs.take(program.property_count()).map(Output::read);
-    let deciding = outputs.clone().filter(|output| output.flags & (flag::COMPARED | flag::DECISIVE) != 0);
-    let deciding: HashSet<u32> = deciding.flat_map(|it| [it.value, it.bound].into_iter().chain(it.excess())).collect();
-    outputs.map(move |output| Outcome {
-        is_kept_off_zero: deciding.contains(&output.value),
-        value: output.value as usize,
-        bound: output.bound as usize,
-        excess: output.excess().map(|slot| slot as usize),
-        flags: output.flags & flag::ALL,
-    })
+    /// Its tests, in the order that the runtime makes them.
+    pub fn tests(&self) -> impl Iterator<Item = Test> {
+        self.steps.iter().filter_map(|step| if let Step::Test(test) = step { Some(*test) } else { None })
+    }
 }
 
 /// Whether a native compiler must not see `constant`. It would fold arithmetic on it, and nothing
 /// would then show that this overflowed or underflowed.
 pub(super) fn must_be_hidden(constant: Constant) -> bool {
+    const ORDINARY: std::ops::Range<f64> = 1e-12..1e12;
     let size = constant.wide().abs();
-    size.is_normal() && size != Constant::ABOVE_ZERO && !(1e-12..1e12).contains(&size)
+    size.is_normal() && size != Constant::ABOVE_ZERO && !ORDINARY.contains(&size)
 }
 
-impl Steps {
-    pub fn new(program: &Program<'_>, variant: u32) -> Self {
-        let (parameters, settings) =
-            (program.parameter_count(), dials(program).iter().map(|dial| dial.slots as usize).sum());
-        let inputs = (0..parameters).map(Definition::Parameter).chain((0..settings).map(Definition::Setting));
-        // A slot that no section of the variant writes holds 0.
-        let definitions: Vec<Definition> = inputs.chain([Definition::Constant(Constant::new(0.0))]).collect();
-        let slots = (0..program.workspace_len()).map(|slot| slot.min(parameters + settings)).collect();
-        let mut tracer = Tracer { definitions, slots, checks: Vec::new(), failure: 1 + parameters };
-        for block in program.code().blocks() {
-            for run in block.runs() {
-                let checks = run.count as usize * usize::from(run.op.shape().checks());
-                if block.serves(variant) { dispatch(run.op, (&mut tracer, run)) } else { tracer.failure += checks }
+/// A step for each parameter that none of `tests` is about.
+fn untested_parameters(program: &Program<'_>, tests: &[Test]) -> Vec<Step> {
+    let mut is_tested = vec![false; program.parameter_count()];
+    for test in tests {
+        if let Some(is_tested) = is_tested.get_mut(test.value) {
+            *is_tested = true;
+        }
+    }
+    let untested = (0..is_tested.len()).filter(|&index| !is_tested[index]);
+    untested.map(|index| Step::Finite(index, Failure::not_finite(index))).collect()
+}
+
+/// Adds the steps that `root` needs and that are not there yet, depth first.
+fn define(root: Value, definitions: &[Definition], is_defined: &mut [bool], steps: &mut Vec<Step>) {
+    enum Visit {
+        Enter(Value),
+        Leave(Value),
+    }
+    let mut stack = vec![Visit::Enter(root)];
+    while let Some(visit) = stack.pop() {
+        match visit {
+            Visit::Enter(value) => {
+                let operands = definitions[value].operands();
+                if !is_defined[value] && !operands.is_empty() {
+                    stack.push(Visit::Leave(value));
+                    stack.extend(operands.iter().rev().map(|&operand| Visit::Enter(operand)));
+                }
             }
-        }
-        let results = results(program, variant).map(|result| result.map(|slot| tracer.slots[slot])).collect();
-        let mut steps = Self { definitions: tracer.definitions, steps: Vec::new(), results };
-        steps.order(parameters, &tracer.checks);
-        steps
-    }
-
-    fn order(&mut self, parameters: usize, checks: &[(Check, Value, usize)]) {
-        let (mut is_defined, mut is_checked) =
-            (vec![false; self.definitions.len()], vec![false; self.definitions.len()]);
-        checks.iter().for_each(|&(_, value, _)| is_checked[value] = true);
-        self.steps.extend((0..parameters).filter(|&it| !is_checked[it]).map(|it| Step::Finite(it, 1 + it)));
-        for &(check, value, failure) in checks {
-            self.define(value, &mut is_defined);
-            self.steps.push(Step::Check(check, value, failure));
-        }
-        for value in self.results.clone().into_iter().flat_map(Outcome::values) {
-            self.define(value, &mut is_defined);
-        }
-    }
-
-    /// Parameters, settings and constants get no step: a generator spells them where they are used.
-    fn define(&mut self, root: Value, is_defined: &mut [bool]) {
-        let mut stack = vec![(root, false)];
-        while let Some((value, is_ready)) = stack.pop() {
-            let operands = match &self.definitions[value] {
-                _ if is_defined[value] => continue,
-                Definition::Apply(_, operands) => operands.clone(),
-                Definition::Call(call) => call.inputs.clone(),
-                Definition::Element(vector, _) => vec![*vector],
-                _ => continue,
-            };
-            if is_ready {
+            Visit::Leave(value) => {
                 is_defined[value] = true;
-                self.steps.push(Step::Define(value));
-            } else {
-                stack.push((value, true));
-                stack.extend(operands.into_iter().rev().map(|operand| (operand, false)));
+                steps.push(Step::Define(value));
             }
         }
     }
@@ -203,66 +143,65 @@ impl Steps {
 /// Runs code on definitions in place of numbers.
 struct Tracer {
     definitions: Vec<Definition>,
+    /// The value that each slot holds.
     slots: Vec<Value>,
-    checks: Vec<(Check, Value, usize)>,
-    /// That of the next check.
-    failure: usize,
+    tests: Vec<Test>,
+    next_failure: Failure,
 }
 
 impl Tracer {
+    fn new(program: &Program<'_>) -> Self {
+        let mut definitions: Vec<Definition> = (0..program.parameter_count()).map(Definition::Parameter).collect();
+        definitions.extend((0..setting_count(program)).map(Definition::Setting));
+        let mut slots: Vec<Value> = (0..definitions.len()).collect();
+        // A slot that no section of the variant writes holds 0.
+        let zero = definitions.len();
+        definitions.push(Definition::Constant(Constant::ZERO));
+        slots.resize(program.workspace_len(), zero);
+        Self { definitions, slots, tests: Vec::new(), next_failure: Failure::of_first_check(program) }
+    }
+
+    /// Passes over a run of another variant, whose checks still have their numbers.
+    fn skip(&mut self, run: Run<'_>) {
+        for _ in 0..run.count * u32::from(run.op.shape().checks()) {
+            self.next_failure = self.next_failure.next();
+        }
+    }
+
     fn push(&mut self, definition: Definition) -> Value {
         self.definitions.push(definition);
         self.definitions.len() - 1
     }
 }
 
-impl Instruction<Tracer> for (&mut Tracer, Run<'_>) {
-    type Result = ();
-
-    fn compute<const I: usize, const O: usize>(
-        self,
-        check: Option<Check>,
-        body: impl Fn(&mut Tracer, [Value; I]) -> [Value; O],
-    ) {
-        let (tracer, mut run) = self;
-        for index in 0..run.count as usize {
-            let inputs = std::array::from_fn(|_| run.operands.next().map_or(0, |slot| tracer.slots[slot as usize]));
-            if let Some(check) = check {
-                for input in inputs {
-                    tracer.check(check, input);
-                }
-            }
-            let outputs = body(tracer, inputs);
-            tracer.slots[run.target as usize + index * O..][..O].copy_from_slice(&outputs);
-        }
+impl Walker for Tracer {
+    fn read(&mut self, slot: u32) -> Value {
+        self.slots[slot as usize]
     }
 
-    fn constants(self) {
-        let (tracer, run) = self;
-        for (slot, constant) in run.constants() {
-            tracer.slots[slot as usize] = tracer.push(Definition::Constant(constant));
-        }
+    fn write(&mut self, target: u32, results: &[Value]) {
+        self.slots[target as usize..][..results.len()].copy_from_slice(results);
     }
 
-    fn kernel(self, _: Op) {
-        let (tracer, run) = self;
-        let call = kernel::decode(run).expect("the loader validated it").map(|slot| tracer.slots[slot as usize]);
-        let size = call.kernel.results();
-        let vector = tracer.push(Definition::Call(call));
-        for index in 0..size {
-            tracer.slots[(run.target + index) as usize] = tracer.push(Definition::Element(vector, index));
-        }
+    fn write_constant(&mut self, target: u32, constant: Constant) {
+        self.slots[target as usize] = self.push(Definition::Constant(constant));
     }
 
-    fn end(self) {}
+    fn call(&mut self, target: u32, call: Call<u32>) {
+        let on_values = call.map(|slot| self.read(slot));
+        let vector = self.push(Definition::Call(on_values));
+        for index in 0..call.kernel.results() {
+            self.slots[(target + index) as usize] = self.push(Definition::Element(vector, index));
+        }
+    }
 }
 
 impl Uniform for Tracer {
     type Value = Value;
 
-    fn check_value(&mut self, check: Check, a: Value) -> bool {
-        self.checks.push((check, a, self.failure));
-        self.failure += 1;
+    fn check_value(&mut self, check: Check, value: Value) -> bool {
+        self.tests.push(Test { check, value, failure: self.next_failure });
+        self.next_failure = self.next_failure.next();
         true
     }
 

@@ -9,6 +9,7 @@ mod unbounded;
 
 pub(crate) use property::Answer;
 pub(crate) use search::{Fragmentation, Solved};
+pub(crate) use unbounded::Part;
 
 use std::cell::OnceCell;
 use std::collections::BTreeSet;

@@ -1,13 +1,15 @@
 //! What the solver made in, accounts of it for people out: the tables and pictures of `inspect`, and
 //! the headings of the text export. No stage before this one knows of them.
 
+mod fragments;
+mod graph;
 mod outline;
-mod structure;
 
+pub use fragments::FragmentView;
+pub use graph::{Graph, GraphState, SystemView};
 pub(crate) use outline::Outline;
-pub use structure::{FragmentView, Graph, GraphState, SystemView};
 
-use crate::chain::Chain;
+use crate::chain::{Chain, StateId};
 use crate::model::Model;
 use crate::solve::{Answer, Solved};
 
@@ -60,10 +62,10 @@ impl Views {
         }
         let is_first_chain = self.chains == 0;
         if is_first_chain {
-            self.fragments.extend(structure::fragments(model, chain, index, systems));
+            self.fragments.extend(fragments::fragments(model, chain, index, systems));
         }
         if is_first_chain && self.wanted.graphs {
-            self.systems.extend(systems.iter().map(|solved| structure::system(model, chain, index, solved)));
+            self.systems.extend(systems.iter().map(|solved| graph::system(model, chain, index, solved)));
         }
         if let Some(outline) = &mut self.outline {
             outline.add_property(model, chain, index, answer, systems);
@@ -74,4 +76,9 @@ impl Views {
     pub fn end_variant(&mut self) {
         self.chains += 1;
     }
+}
+
+/// A state of the chain, as users write one.
+fn describe(model: &Model<'_>, chain: &Chain, state: StateId) -> String {
+    model.describe(chain.state(state, &mut Vec::new()).values)
 }

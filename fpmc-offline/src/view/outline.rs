@@ -1,10 +1,10 @@
-//! How a variant was solved in, a heading for each stretch of the circuit's nodes out.
+//! How each variant was solved in, a heading for each stretch of the circuit's nodes out.
 //! `export --to text` prints the formulae under them.
 
 use crate::chain::Chain;
 use crate::circuit::NodeId;
 use crate::model::Model;
-use crate::solve::{Answer, Solved};
+use crate::solve::{Answer, Part, Solved};
 use crate::system::Target;
 
 /// It stands over the nodes from `start` up to the next heading's.
@@ -23,61 +23,88 @@ pub(crate) struct Outline {
     pub notes: Vec<(NodeId, String)>,
     /// The choices that make the variant at hand, as the start of a title.
     variant: String,
-    /// Counted as `inspect` counts them.
+    /// The fragments of that variant so far, counted as `inspect` counts them.
     fragments: usize,
     /// Past the last node of what is outlined so far.
     end: usize,
 }
 
 impl Outline {
+    /// The position of the heading that stands over the node numbered `node`.
+    pub fn heading_of(&self, node: usize) -> Option<usize> {
+        self.headings.partition_point(|heading| heading.start <= node).checked_sub(1)
+    }
+
     /// `choices` is empty if there is only one variant. Its first node will be `start`.
-    pub fn begin_variant(&mut self, choices: &str, start: usize) {
+    pub(super) fn begin_variant(&mut self, choices: &str, start: usize) {
         self.variant = if choices.is_empty() { String::new() } else { format!("With {choices}. ") };
         self.fragments = 0;
-        self.head(start, "The chain's probabilities and rewards".to_owned(), false);
+        self.add_heading(start, "The chain's probabilities and rewards");
     }
 
     /// The chain's last node is before `end`.
-    pub fn end_chain(&mut self, end: usize) {
+    pub(super) fn end_chain(&mut self, end: usize) {
         self.end = end;
     }
 
-    pub fn add_property(&mut self, model: &Model<'_>, chain: &Chain, index: usize, answer: Answer, systems: &[Solved]) {
+    pub(super) fn add_property(
+        &mut self,
+        model: &Model<'_>,
+        chain: &Chain,
+        index: usize,
+        answer: Answer,
+        systems: &[Solved],
+    ) {
         let property = format!("Property {}", index + 1);
-        self.head(self.end, property.clone(), false);
-        for solved in systems {
-            let state = |target: Target| {
-                let origin = *solved.system.origins.get(target.index())?;
-                Some(model.describe(chain.state(origin, &mut Vec::new()).values))
+        self.add_heading(self.end, &property);
+        for Solved { system, elimination } in systems {
+            let describe = |target: Target| {
+                let &origin = system.origins.get(target.index())?;
+                Some(super::describe(model, chain, origin))
             };
-            let mut start = solved.elimination.nodes.start;
-            for part in &solved.elimination.parts {
-                self.head(start, format!("{property}, restructuring"), false);
-                self.fragments += 1;
-                let (number, size, input) = (self.fragments, part.fragment.len(), state(part.fragment.input));
-                let of = if part.level > 0 { format!(" of abstract model {}", part.level) } else { String::new() };
-                let title =
-                    format!("{property}, fragment {number}: {size} states{of} from {}", input.unwrap_or_default());
-                self.head(part.nodes.start, title, true);
-                for &(target, node) in part.exits.iter().filter(|exit| part.nodes.contains(&exit.1.index())) {
-                    let note = match target {
-                        Target::GOAL => Some("to the goal".to_owned()),
-                        Target::REWARD => Some("reward".to_owned()),
-                        _ => state(target).map(|state| format!("to {state}")),
-                    };
-                    self.notes.extend(note.map(|note| (node, note)));
-                }
+            let mut start = elimination.nodes.start;
+            for part in &elimination.parts {
+                self.add_heading(start, &format!("{property}, restructuring"));
+                self.add_fragment(&property, part, describe);
                 start = part.nodes.end;
             }
-            let what = if solved.elimination.parts.is_empty() { "unfragmented" } else { "abstract model" };
-            self.head(start, format!("{property}, {what}: {} states", solved.elimination.abstract_states), false);
-            self.head(solved.elimination.nodes.end, property.clone(), false);
+            let what = if elimination.parts.is_empty() { "unfragmented" } else { "abstract model" };
+            self.add_heading(start, &format!("{property}, {what}: {} states", elimination.abstract_states));
+            self.add_heading(elimination.nodes.end, &property);
         }
-        self.end = answer.nodes().map(|node| node.index() + 1).fold(self.end, usize::max);
+        for node in answer.nodes() {
+            self.end = self.end.max(node.index() + 1);
+        }
     }
 
-    fn head(&mut self, start: usize, title: String, is_fragment: bool) {
+    /// `describe` names a target, if it is a state.
+    fn add_fragment(&mut self, property: &str, part: &Part, describe: impl Fn(Target) -> Option<String>) {
+        self.fragments += 1;
+        let mut title = format!("{property}, fragment {}: {} states", self.fragments, part.fragment.len());
+        if part.level > 0 {
+            title += &format!(" of abstract model {}", part.level);
+        }
+        title += &format!(" from {}", describe(part.fragment.input).unwrap_or_default());
+        self.add_heading(part.nodes.start, &title).is_fragment = true;
+
+        for &(target, weight) in &part.exits {
+            let note = match target {
+                Target::GOAL => Some("to the goal".to_owned()),
+                Target::REWARD => Some("reward".to_owned()),
+                _ => describe(target).map(|state| format!("to {state}")),
+            };
+            if let Some(note) = note
+                && part.nodes.contains(&weight.index())
+            {
+                self.notes.push((weight, note));
+            }
+        }
+    }
+
+    fn add_heading(&mut self, start: usize, title: &str) -> &mut Heading {
         self.end = self.end.max(start);
-        self.headings.push(Heading { start: self.end, title: format!("{}{title}", self.variant), is_fragment });
+        let position = self.headings.len();
+        self.headings.push(Heading { start: self.end, title: format!("{}{title}", self.variant), is_fragment: false });
+        &mut self.headings[position]
     }
 }

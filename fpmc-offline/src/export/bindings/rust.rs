@@ -2,7 +2,8 @@
 
 use fpmc_runtime::Program;
 
-use super::bindings::{Bindings, Named, Values, byte_rows, list};
+use super::{Bindings, Ids, Named, Values, byte_rows};
+use crate::export::template::list;
 
 /// An included file can have no inner attribute, so each item has these.
 const ALLOW: &str = "#[allow(dead_code, non_upper_case_globals, clippy::all, clippy::pedantic)]";
@@ -19,10 +20,11 @@ pub(crate) fn rust(program: &Program<'_>, bytes: &[u8]) -> String {
     for Named { name, note, value } in lengths {
         item(&format!("The values in {note}."), format!("const {name}: usize = {value};"));
     }
-    for (kind, ids) in ids {
-        let (name, ty) = (kind.to_lowercase(), format!("::fpmc_runtime::{kind}Id"));
+    for Ids { kind, bits } in ids {
+        let name = kind.to_lowercase();
+        let ty = format!("::fpmc_runtime::{kind}Id");
         let id = |bits: &u64| Some(format!("{ty} = {ty}::from_bits({bits:#018x})"));
-        item(&format!("The id of each {name}."), module(&name, &ids, id));
+        item(&format!("The id of each {name}."), module(&name, &bits, id));
     }
     item("The position of each named choice.", module("choice", &choices, |index| Some(format!("usize = {index}"))));
     item("Each knob's values or names, by position.", module("values", &values, |values| Some(array(values))));
@@ -30,11 +32,16 @@ pub(crate) fn rust(program: &Program<'_>, bytes: &[u8]) -> String {
     text
 }
 
+/// A module of constants. `define` gives `TYPE = VALUE`, or `None` to leave an item out.
 fn module<V>(name: &str, items: &[Named<V>], define: impl Fn(&V) -> Option<String>) -> String {
-    let item = |Named { name, note, value }: &Named<V>| {
-        Some(format!("    /// `{}`\n    pub const {name}: {};\n", note.replace('`', "'"), define(value)?))
-    };
-    format!("mod {name} {{\n{}}}", items.iter().filter_map(item).collect::<String>())
+    let mut text = format!("mod {name} {{\n");
+    for Named { name, note, value } in items {
+        if let Some(definition) = define(value) {
+            text += &format!("    /// `{}`\n", note.replace('`', "'"));
+            text += &format!("    pub const {name}: {definition};\n");
+        }
+    }
+    text + "}"
 }
 
 fn typed<T: std::fmt::Debug>(ty: &str, values: &[T]) -> String {

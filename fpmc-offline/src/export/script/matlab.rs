@@ -1,13 +1,14 @@
 //! A program as one function file for MATLAB and GNU Octave.
 
-use fpmc_runtime::Program;
 use fpmc_runtime::format::{REMAINDER_EPSILONS, SUM_TOLERANCE};
+use fpmc_runtime::{Parameter, Program};
 
-use super::formulae::{Language, Operators};
-use super::names::identifier;
-use super::script::{Choice, Script, Selector, list, selectors, titles, unused_parameters};
-use super::steps::{UNDEFINED, failures, kernels, variants};
+use super::{Choice, Script, Selector, selectors, unused_parameters};
 use crate::circuit::Notation;
+use crate::export::formulae::{Language, Operators};
+use crate::export::names::identifier;
+use crate::export::program::{Failure, kernels, messages, titles, variants};
+use crate::export::template::{fill, list, with_preludes};
 
 const TEMPLATE: &str = include_str!("template.m");
 
@@ -41,44 +42,53 @@ pub fn matlab(program: &Program<'_>, name: &str) -> Result<String, String> {
     if name.starts_with("fpmc_") || KEYWORDS.split(' ').chain(BUILTINS.split(' ')).any(|word| word == name) {
         return Err(format!("a MATLAB function cannot be called `{name}`: choose another name, with -o or --name"));
     }
-    let legend = titles(program).into_iter().zip(1..).map(|(title, number)| format!("%     {number}. {title}\n"));
-    let start = |start: Option<f64>| start.map_or("[]".to_owned(), |start| MATLAB.number(start));
-    let parameters = program.parameters().map(|it| format!("    {}, {}\n", string(it.name()), start(it.start())));
-    let call = |number| format!("    case {number}\n        values = fpmc_variant{number}(p, k);\n");
+    let legend = (1..).zip(titles(program)).map(|(number, title)| format!("%     {number}. {title}\n"));
+    let case = |number| format!("    case {number}\n        values = fpmc_variant{number}(p, k);\n");
     let fields = [
         ("name", name),
         // `@@` stands for the `@` of a function handle.
         ("", "@".to_owned()),
         ("legend", legend.collect()),
-        ("parameters", parameters.collect()),
+        ("parameters", program.parameters().map(parameter).collect()),
         ("unused", list(unused_parameters(program), |name| string(&name))),
         ("knobs", selectors(program).iter().map(knob).collect()),
-        ("failures", failures(program).iter().map(|text| format!("        {}\n", string(text))).collect()),
-        ("undefined", UNDEFINED.to_string()),
+        ("failures", messages(program).iter().map(|text| format!("        {}\n", string(text))).collect()),
+        ("undefined", Failure::UNDEFINED.index().to_string()),
         ("noise", MATLAB.number(REMAINDER_EPSILONS * f64::EPSILON)),
         ("tolerance", MATLAB.number(SUM_TOLERANCE)),
-        ("variants", (0..variants(program)).map(|number| variant(program, number)).collect()),
-        ("dispatch", (0..variants(program)).map(call).collect()),
+        ("variants", variants(program).map(|number| variant(program, number)).collect()),
+        ("dispatch", variants(program).map(case).collect()),
     ];
     let preludes = kernels(program).into_values().map(|prelude| prelude.matlab);
-    Ok(super::fill(&super::with_preludes(TEMPLATE, preludes), &fields))
+    Ok(fill(&with_preludes(TEMPLATE, preludes), &fields))
 }
 
 fn variant(program: &Program<'_>, number: u32) -> String {
-    let Script { assignments, checks, results } = Script::new(program, number, &MATLAB);
-    let checks = checks.iter().map(|(test, failure)| format!("fpmc_require({test}, {failure})"));
-    let results = results.iter().zip(1..).map(|(result, number)| format!("values{{{number}}} = {result}"));
-    let body: String = assignments.into_iter().chain(checks).chain(results).map(|line| line + ";\n").collect();
-    format!("function values = fpmc_variant{number}(p, k)\n{body}end\n\n")
+    let script = Script::new(program, number, &MATLAB);
+    let mut text = format!("function values = fpmc_variant{number}(p, k)\n");
+    for statement in script.statements {
+        text += &format!("{statement};\n");
+    }
+    for (position, result) in (1..).zip(script.results) {
+        text += &format!("values{{{position}}} = {result};\n");
+    }
+    text + "end\n\n"
 }
 
+/// A row of the cell array of starting values.
+fn parameter(parameter: Parameter<'_>) -> String {
+    let start = parameter.start().map_or("[]".to_owned(), |start| MATLAB.number(start));
+    format!("    {}, {start}\n", string(parameter.name()))
+}
+
+/// A row of the cell array of knobs.
 fn knob(knob: &Selector<'_>) -> String {
-    let choices = list(&knob.choices, |(choice, _)| match *choice {
+    let choices = list(&knob.choices, |choice| match *choice {
         Choice::Name(name) => string(name),
         Choice::Bool(truth) => truth.to_string(),
         Choice::Number(number) => MATLAB.number(number),
     });
-    let settings = list(&knob.choices, |(_, settings)| format!("[{}]", list(settings, |&it| MATLAB.number(it))));
+    let settings = list(&knob.settings, |values| format!("[{}]", list(values, |&value| MATLAB.number(value))));
     format!("    {}, {{{choices}}}, {}, {}, {{{settings}}}\n", string(knob.name), knob.start + 1, knob.variant_stride)
 }
 

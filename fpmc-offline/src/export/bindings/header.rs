@@ -2,14 +2,18 @@
 
 use fpmc_runtime::Program;
 
-use super::bindings::{Bindings, Named, Values, byte_rows, list};
-use super::names::{c_string, identifier};
+use super::{Bindings, Ids, Named, Values, byte_rows};
+use crate::export::names::{c_string, identifier};
+use crate::export::template::list;
 
 /// The header, whose names start with `name`. `program` was loaded from `bytes`.
 pub fn header(program: &Program<'_>, bytes: &[u8], name: &str) -> String {
     let Bindings { ids, choices, values, lengths } = Bindings::new(program);
+    let mut name = identifier(name).to_lowercase();
     // The library's own names start with `fpmc`.
-    let name = Some(identifier(name).to_lowercase()).filter(|name| name != "fpmc").unwrap_or("fpmc_spec".into());
+    if name == "fpmc" {
+        name += "_spec";
+    }
     let prefix = name.to_uppercase();
     let define = |name: &str, value: String, note: &str| format!("#define {prefix}_{name} {value} /* {note} */\n");
     let mut text = format!(
@@ -23,9 +27,9 @@ pub fn header(program: &Program<'_>, bytes: &[u8], name: &str) -> String {
         // C has no empty array.
         text += &define(&name, value.max(1).to_string(), &format!("the floats or doubles in {note}"));
     }
-    for (kind, ids) in ids.iter().filter(|(_, ids)| !ids.is_empty()) {
+    for Ids { kind, bits } in ids.iter().filter(|ids| !ids.bits.is_empty()) {
         text += &format!("\n/* {kind} ids. */\n");
-        for Named { name, note, value } in ids {
+        for Named { name, note, value } in bits {
             text += &define(&format!("{}_{name}", kind.to_uppercase()), format!("UINT64_C({value:#018x})"), note);
         }
     }
@@ -40,12 +44,10 @@ pub fn header(program: &Program<'_>, bytes: &[u8], name: &str) -> String {
     for Named { name, note, value } in choices {
         text += &define(&format!("CHOICE_{name}"), value.to_string(), &note);
     }
-    text + &format!(
-        "\n/* The program. Each file that uses it has a copy. */\n#ifdef __GNUC__\n__attribute__((unused))\n#endif\n\
-         static const uint8_t {name}_bytes[{}] = {{\n{}}};\n\n#endif\n",
-        bytes.len(),
-        byte_rows(bytes)
-    )
+    text += "\n/* The program. Each file that uses it has a copy. */\n";
+    text += "#ifdef __GNUC__\n__attribute__((unused))\n#endif\n";
+    text += &format!("static const uint8_t {name}_bytes[{}] = {{\n{}}};\n", bytes.len(), byte_rows(bytes));
+    text + "\n#endif\n"
 }
 
 fn elements(values: &Values<'_>) -> String {
