@@ -2,6 +2,10 @@
 
 use fpmc_offline::{Compiler, Error, Limit, Source, Summary};
 use fpmc_runtime::Program;
+use fpmc_runtime::format::checksum;
+use fpmc_runtime::internal::ProgramParts;
+
+use crate::support::spec_compiler;
 
 /// A link that tries `N = 2` times, each with probability `p = 0.5`.
 fn model() -> Source {
@@ -77,4 +81,28 @@ fn an_error_names_its_place_and_the_mend() {
     assert!(misspelt_constant.to_string().contains("did you mean `N`?"));
     let misspelt_variable = Compiler::new(model()).properties(Source::new("mine", "P=? [ F snt ]")).compile();
     assert!(misspelt_variable.unwrap_err().to_string().contains("mine:1:9"));
+}
+
+/// The bytes are put together by hand, as `docs/format.md` specifies them.
+#[test]
+fn the_hash_of_the_interface_and_the_notes_are_as_specified() -> Result<(), Error> {
+    let model = "dtmc const double p; const double q; const double idle;
+        module m s : [0..2]; [] s=0 -> p*q:(s'=1) + 1-p*q:(s'=2); endmodule";
+    let spec = "[knobs]\nq = [0.5, 1]\n[properties]\nsent = 'P=? [ F s=1 ]'";
+    let compiled = spec_compiler(model, spec)?.properties(Source::new("more", "P=? [ F s=2 ]")).compile()?;
+    let program = Program::load(compiled.bytes()).unwrap();
+
+    let parameters = b"\x01p";
+    let properties = b"\x01\x04sent\x01\x0dP=? [ F s=2 ]";
+    let knobs = b"\x01q\x08\x030.5\x031.0\x00";
+    let hash = u64::from(checksum(&[&parameters[..], properties, knobs].concat()));
+    assert_eq!(program.properties().last().unwrap().id().to_bits(), hash << 32 | 2 << 28 | 1);
+
+    let states_transitions_fragments = [3, 4, 0];
+    let operations = [compiled.summary().operations as u8];
+    let unused_parameters = b"\x01\x04idle";
+    let first_fragments = [0];
+    let notes = [&states_transitions_fragments[..], &operations, unused_parameters, &first_fragments].concat();
+    assert_eq!(program.body().notes, notes);
+    Ok(())
 }
