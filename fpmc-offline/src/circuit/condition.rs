@@ -6,6 +6,14 @@ use hashbrown::{HashMap, HashSet};
 
 use super::{Circuit, Node, NodeId};
 
+/// A product is searched this deep for the powers that it is made of.
+const PRODUCT_DEPTH: u32 = 24;
+/// The search gives up at more bases than this, since it looks only for `x` and `1-x`.
+const MAX_BASES: usize = 2;
+/// A proof that a node is not negative looks this far below it.
+const PROOF_DEPTH: u32 = 64;
+
+/// The value of `node` must pass `check`, or the point breaks `rule`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Condition {
     pub node: NodeId,
@@ -31,25 +39,16 @@ impl Conditions {
     }
 
     /// Requires that `node`, which is not constant, is finite and not negative.
-    pub fn require_non_negative(&mut self, circuit: &Circuit, mut node: NodeId, rule: Rule, line: u32) {
-        // A positive constant factor does not change the sign.
-        while let Node::Apply(op @ (Op::Mul | Op::Div), [a, b, _]) = circuit[node] {
-            let is_factor = |id| circuit.as_constant(id).is_some_and(|value| value > 0.0 && value.is_finite());
-            node = match (is_factor(a), is_factor(b)) {
-                (_, true) => a,
-                (true, _) if op == Op::Mul => b,
-                _ => break,
-            };
-        }
-        // Binomial branches: an odd power of `x`, of `1-x` or of both has the sign that says if they are.
-        let mut powers = Vec::new();
-        let bases = if odd_powers(circuit, node, &mut powers, 24) { powers.as_slice() } else { &[] };
-        let is_complement =
-            |a: NodeId, b: NodeId| circuit[a] == Node::Apply(Op::Complement, [b, NodeId::ZERO, NodeId::ZERO]);
-        match *bases {
-            [(base, true)] => self.require(base, Check::NonNegative, rule, line),
-            [(a, true), (b, true)] if is_complement(a, b) || is_complement(b, a) => {
-                self.require(a.min(b), Check::Unit, rule, line)
+    pub fn require_non_negative(&mut self, circuit: &Circuit, node: NodeId, rule: Rule, line: u32) {
+        let node = without_positive_scale(circuit, node);
+        // A branch of a binomial distribution is a power of `x` times a power of `1-x`. An odd power
+        // has the sign of its base, so the condition can be put on `x`, where all branches share it.
+        match powers_in(circuit, node).as_deref() {
+            Some([only]) if only.is_odd => self.require(only.base, Check::NonNegative, rule, line),
+            Some([a, b]) if a.is_odd && b.is_odd && are_complements(circuit, a.base, b.base) => {
+                // `x` is the operand of `1-x`, and so the earlier node.
+                let x = a.base.min(b.base);
+                self.require(x, Check::Unit, rule, line);
             }
             _ => self.require(node, Check::NonNegative, rule, line),
         }
@@ -65,43 +64,86 @@ impl Conditions {
         }
     }
 
+    /// The conditions, without those that follow from the others.
     pub fn finish(mut self, circuit: &Circuit) -> Vec<Condition> {
+        self.join_complements(circuit);
+        let mut proofs = Proofs { circuit, known: &self.known, proved: HashMap::new() };
+        self.list.retain(|condition| !proofs.is_redundant(condition));
+        self.list
+    }
+
+    /// Where neither `x` nor `1-x` may be negative, requires that `x` is in [0,1], which implies both.
+    fn join_complements(&mut self, circuit: &Circuit) {
         for index in 0..self.list.len() {
             let Condition { node, check, rule, line, .. } = self.list[index];
-            if let (Node::Apply(Op::Complement, [input, ..]), Check::NonNegative) = (circuit[node], check)
-                && self.known.contains(&(input, Check::NonNegative))
+            if check == Check::NonNegative
+                && let Node::Apply(Op::Complement, [x, ..]) = circuit[node]
+                && self.known.contains(&(x, Check::NonNegative))
             {
-                self.require(input, Check::Unit, rule, line);
+                self.require(x, Check::Unit, rule, line);
             }
         }
-        let mut proofs = Proofs { circuit, known: &self.known, proved: HashMap::new() };
-        self.list.retain(|&Condition { node, check, .. }| check != Check::NonNegative || !proofs.follows(node, 64));
-        self.list
     }
 }
 
-/// Lists the factors of a product, each with whether its power is odd. Gives up, with `false`, on
-/// a product that is deep or has more than two.
-fn odd_powers(circuit: &Circuit, node: NodeId, powers: &mut Vec<(NodeId, bool)>, depth: u32) -> bool {
+/// `node` without the positive constants that it is multiplied or divided by. It has the same sign.
+fn without_positive_scale(circuit: &Circuit, mut node: NodeId) -> NodeId {
+    let is_scale = |id| circuit.as_constant(id).is_some_and(|value| value > 0.0 && value.is_finite());
+    loop {
+        node = match circuit[node] {
+            Node::Apply(Op::Mul | Op::Div, [rest, scale, _]) if is_scale(scale) => rest,
+            Node::Apply(Op::Mul, [scale, rest, _]) if is_scale(scale) => rest,
+            _ => return node,
+        };
+    }
+}
+
+fn are_complements(circuit: &Circuit, a: NodeId, b: NodeId) -> bool {
+    let complement_of = |x| Node::Apply(Op::Complement, [x, NodeId::ZERO, NodeId::ZERO]);
+    circuit[a] == complement_of(b) || circuit[b] == complement_of(a)
+}
+
+/// A factor of a product, and whether it occurs an odd number of times.
+struct Power {
+    base: NodeId,
+    is_odd: bool,
+}
+
+/// The product is too deep, or has too many distinct factors.
+struct TooComplex;
+
+/// The distinct factors of `product`, unless it is too complex.
+fn powers_in(circuit: &Circuit, product: NodeId) -> Option<Vec<Power>> {
+    let mut powers = Vec::new();
+    add_powers(circuit, product, PRODUCT_DEPTH, &mut powers).ok()?;
+    Some(powers)
+}
+
+/// Multiplies `powers` by `node`.
+fn add_powers(circuit: &Circuit, node: NodeId, depth: u32, powers: &mut Vec<Power>) -> Result<(), TooComplex> {
     match circuit[node] {
-        Node::Apply(Op::Mul, _) if depth == 0 => return false,
+        Node::Apply(Op::Mul, _) if depth == 0 => return Err(TooComplex),
+        // Every factor of a square occurs an even number of times.
         Node::Apply(Op::Mul, [a, b, _]) if a == b => {
-            let mut inner = Vec::new();
-            let is_small = odd_powers(circuit, a, &mut inner, depth - 1);
-            inner.retain(|(base, _)| powers.iter().all(|known| known.0 != *base));
-            powers.extend(inner.into_iter().map(|(base, _)| (base, false)));
-            return is_small && powers.len() <= 2;
+            let mut squared = Vec::new();
+            add_powers(circuit, a, depth - 1, &mut squared)?;
+            for Power { base, .. } in squared {
+                if !powers.iter().any(|power| power.base == base) {
+                    powers.push(Power { base, is_odd: false });
+                }
+            }
         }
         // A power by squaring nests on the left, so the right gets little depth.
-        Node::Apply(Op::Mul, [a, b, _]) => {
-            return odd_powers(circuit, a, powers, depth - 1) && odd_powers(circuit, b, powers, depth / 2);
+        Node::Apply(Op::Mul, [left, right, _]) => {
+            add_powers(circuit, left, depth - 1, powers)?;
+            add_powers(circuit, right, depth / 2, powers)?;
         }
-        _ => match powers.iter_mut().find(|known| known.0 == node) {
-            Some((_, is_odd)) => *is_odd = !*is_odd,
-            None => powers.push((node, true)),
+        _ => match powers.iter_mut().find(|power| power.base == node) {
+            Some(power) => power.is_odd = !power.is_odd,
+            None => powers.push(Power { base: node, is_odd: true }),
         },
     }
-    powers.len() <= 2
+    if powers.len() > MAX_BASES { Err(TooComplex) } else { Ok(()) }
 }
 
 /// Shows that nodes are not negative, from conditions on the nodes below them.
@@ -112,21 +154,36 @@ struct Proofs<'c> {
 }
 
 impl Proofs<'_> {
-    /// Whether it holds of `node` even without the condition that says so.
+    fn is_redundant(&mut self, condition: &Condition) -> bool {
+        condition.check == Check::NonNegative && self.follows(condition.node, PROOF_DEPTH)
+    }
+
+    fn is_required(&self, node: NodeId, check: Check) -> bool {
+        self.known.contains(&(node, check))
+    }
+
+    fn is_non_negative(&mut self, node: NodeId, depth: u32) -> bool {
+        self.is_required(node, Check::NonNegative) || self.follows(node, depth)
+    }
+
+    /// Whether `node` is not negative, even without the condition that says so.
     fn follows(&mut self, node: NodeId, depth: u32) -> bool {
         if let Some(&proved) = self.proved.get(&node) {
             return proved;
         }
-        let proved = self.known.contains(&(node, Check::Unit))
-            || match self.circuit[node] {
-                Node::Constant(value) => value >= 0.0 && value.is_finite(),
-                Node::Apply(Op::Complement, [input, ..]) => self.known.contains(&(input, Check::Unit)),
-                Node::Apply(Op::Add | Op::Mul | Op::Min | Op::Max, [a, b, _]) if depth > 0 => [a, b]
-                    .into_iter()
-                    .all(|it| self.known.contains(&(it, Check::NonNegative)) || self.follows(it, depth - 1)),
-                _ => false,
-            };
+        let proved = self.is_required(node, Check::Unit) || self.follows_from_operands(node, depth);
         self.proved.insert(node, proved);
         proved
+    }
+
+    fn follows_from_operands(&mut self, node: NodeId, depth: u32) -> bool {
+        match self.circuit[node] {
+            Node::Constant(value) => value >= 0.0 && value.is_finite(),
+            Node::Apply(Op::Complement, [x, ..]) => self.is_required(x, Check::Unit),
+            Node::Apply(Op::Add | Op::Mul | Op::Min | Op::Max, [a, b, _]) if depth > 0 => {
+                self.is_non_negative(a, depth - 1) && self.is_non_negative(b, depth - 1)
+            }
+            _ => false,
+        }
     }
 }

@@ -1,24 +1,45 @@
 //! Constants. Each stands for an exact number, so that `1/3 + 1/3 + 1/3` and `0.7 + 0.2 + 0.1`
 //! are both found to be 1.
+//!
+//! A far constant is one that is too large or too small for a float. It is a product of floats.
 
 use fpmc_runtime::format::{Constant, Op};
 use fpmc_runtime::internal::{Extended, Number};
 
+use super::facts::{Degree, Facts};
 use super::fingerprint::Fingerprint;
-use super::{Circuit, Facts, Node, NodeId};
+use super::{Circuit, Node, NodeId};
 
-/// A constant that no float can hold is a float times a power of 2 to this power.
+/// A far constant is a float times a whole power of `2^STRIDE`.
 const STRIDE: i32 = 512;
+
+/// A float is taken for a fraction only if the denominator is at most this.
+const LARGEST_DENOMINATOR: f64 = 1e7;
+/// The relative error that is allowed between a float and its fraction, at most.
+const FRACTION_TOLERANCE: f64 = 1e-14;
+
+/// The exact number that a float stands for: a simple fraction, or else its shortest decimal.
+#[derive(Clone, Copy)]
+pub(super) struct Literal {
+    /// The float nearest to that number.
+    value: f64,
+    print: Fingerprint,
+}
+
+impl Literal {
+    fn of(value: f64) -> Self {
+        match as_fraction(value) {
+            Some(fraction) => Self { value: fraction.value(), print: fraction.print() },
+            // Adding 0 turns -0 into 0.
+            None => Self { value: value + 0.0, print: Fingerprint::of_decimal(value) },
+        }
+    }
+}
 
 impl Circuit {
     pub fn constant(&mut self, value: f64) -> NodeId {
-        let (value, print) = *self.numbers.entry(value.to_bits()).or_insert_with(|| match as_fraction(value.abs()) {
-            Some((above, below)) if value > 0.0 => {
-                (above as f64 / below as f64, Fingerprint::integer(above) * Fingerprint::integer(below).inverse())
-            }
-            _ => (value + 0.0, Fingerprint::of_decimal(value)),
-        });
-        self.float(value, print)
+        let literal = *self.literals.entry(value.to_bits()).or_insert_with(|| Literal::of(value));
+        self.float(literal.value, literal.print)
     }
 
     /// As [`Self::constant`], for a number of any size.
@@ -26,7 +47,9 @@ impl Circuit {
         if number.is_in_range() {
             return self.constant(Constant::unmarked(number.rounded()));
         }
-        self.folded(number, Fingerprint::opaque(number.exponent() as u64, [Fingerprint::of_decimal(number.mantissa())]))
+        let mantissa = Fingerprint::of_decimal(number.mantissa());
+        let print = Fingerprint::opaque(number.exponent() as u64, [mantissa]);
+        self.folded(number, print)
     }
 
     /// The value of a constant of any size.
@@ -39,62 +62,93 @@ impl Circuit {
         }
     }
 
-    /// The constant that is exactly `print`, and about `number`.
+    /// The constant whose exact value has the fingerprint `print`, and rounds to `number`.
     pub(super) fn folded(&mut self, number: Extended<f64>, print: Fingerprint) -> NodeId {
         if number.is_in_range() {
             return self.float(number.rounded(), print);
         }
-        let factor = Extended::new(number.mantissa(), number.exponent() % STRIDE).rounded();
-        let factors =
-            [self.float(factor, Fingerprint::opaque(0, [print])), self.stride_power(number.exponent() / STRIDE)];
-        self.far(factors, number, print)
+        let rest = Extended::new(number.mantissa(), number.exponent() % STRIDE).rounded();
+        let rest = self.float(rest, Fingerprint::opaque(0, [print]));
+        let scale = self.stride_power(number.exponent() / STRIDE);
+        self.far_product(rest, scale, number, print)
     }
 
     fn float(&mut self, value: f64, print: Fingerprint) -> NodeId {
-        let degree = if value == 0.0 { 0 } else { libm::log2(value).abs().ceil() as u16 };
-        let facts = Facts { is_positive: value > 0.0, degree: [degree; 2], ..Facts::of(print) };
+        let powers_of_two = if value == 0.0 { 0 } else { libm::log2(value).abs().ceil() as u16 };
+        let facts = Facts { is_positive: value > 0.0, degree: Degree::exactly(powers_of_two), ..Facts::of(print) };
         self.intern(Node::Constant(value), facts)
     }
 
-    fn far(&mut self, [a, b]: [NodeId; 2], number: Extended<f64>, print: Fingerprint) -> NodeId {
-        let facts = Facts { is_positive: number.mantissa() > 0.0, degree: [u16::MAX; 2], ..Facts::of(print) };
-        let next = NodeId(self.len() as u32);
+    /// The far constant `number`, which is `a * b`.
+    fn far_product(&mut self, a: NodeId, b: NodeId, number: Extended<f64>, print: Fingerprint) -> NodeId {
+        let is_positive = number.mantissa() > 0.0;
+        let facts = Facts { is_positive, degree: Degree::exactly(u16::MAX), ..Facts::of(print) };
+        let new = self.next_id();
         let id = self.intern(Node::Apply(Op::Mul, [a, b, NodeId::ZERO]), facts);
-        if id == next {
+        if id == new {
             self.far_constants.insert(id, number);
         }
         id
     }
 
-    /// 2 to the power of `count` strides, which is not 0.
+    /// `2^(count * STRIDE)`, by squaring. `count` is not 0.
     fn stride_power(&mut self, count: i32) -> NodeId {
         let number = Extended::new(1.0, count * STRIDE);
         let print = Fingerprint::opaque(count as u64, [Fingerprint::ZERO]);
         if count.abs() == 1 {
-            return self.float(number.rounded(), print);
+            self.float(number.rounded(), print)
+        } else if count % 2 == 0 {
+            let root = self.stride_power(count / 2);
+            self.far_product(root, root, number, print)
+        } else {
+            let one_stride = self.stride_power(count.signum());
+            let rest = self.stride_power(count - count.signum());
+            self.far_product(one_stride, rest, number, print)
         }
-        let first = if count % 2 == 0 { count / 2 } else { count.signum() };
-        let factor = self.stride_power(first);
-        let other = if count % 2 == 0 { factor } else { self.stride_power(count - first) };
-        self.far([factor, other], number, print)
     }
 }
 
-/// The fraction with a small denominator, above 1, that `value` was rounded from, if there is one.
-fn as_fraction(value: f64) -> Option<(u64, u64)> {
-    const LARGEST: f64 = 1e7;
-    if !(1.0 / LARGEST..LARGEST).contains(&value) {
+/// Both parts are whole numbers, and not negative.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Fraction {
+    numerator: f64,
+    denominator: f64,
+}
+
+impl Fraction {
+    fn value(self) -> f64 {
+        self.numerator / self.denominator
+    }
+
+    fn print(self) -> Fingerprint {
+        let numerator = Fingerprint::integer(self.numerator as u64);
+        let denominator = Fingerprint::integer(self.denominator as u64);
+        numerator * denominator.inverse()
+    }
+}
+
+/// The positive fraction that `value` was rounded from, if there is one whose denominator is small
+/// and above 1. The candidates are the convergents of the continued fraction of `value`.
+fn as_fraction(value: f64) -> Option<Fraction> {
+    if !(1.0 / LARGEST_DENOMINATOR..LARGEST_DENOMINATOR).contains(&value) {
         return None;
     }
     // `1 - 19/20` carries the error of a number near 1.
-    let tolerance = (f64::EPSILON * value.max(1.0)).min(1e-14 * value);
-    let (mut rest, mut convergent, mut previous) = (value, (1.0, 0.0), (0.0, 1.0));
-    while convergent.1 <= LARGEST {
-        if (convergent.0 / convergent.1 - value).abs() <= tolerance {
-            return (convergent.1 > 1.0).then_some((convergent.0 as u64, convergent.1 as u64));
+    let tolerance = (f64::EPSILON * value.max(1.0)).min(FRACTION_TOLERANCE * value);
+    let mut previous = Fraction { numerator: 0.0, denominator: 1.0 };
+    let mut convergent = Fraction { numerator: 1.0, denominator: 0.0 };
+    let mut rest = value;
+    while convergent.denominator <= LARGEST_DENOMINATOR {
+        if (convergent.value() - value).abs() <= tolerance {
+            return (convergent.denominator > 1.0).then_some(convergent);
         }
         let whole = rest.floor();
-        (convergent, previous) = ((whole * convergent.0 + previous.0, whole * convergent.1 + previous.1), convergent);
+        let next = Fraction {
+            numerator: whole * convergent.numerator + previous.numerator,
+            denominator: whole * convergent.denominator + previous.denominator,
+        };
+        previous = convergent;
+        convergent = next;
         rest = 1.0 / (rest - whole);
     }
     None
@@ -106,9 +160,9 @@ mod tests {
 
     #[test]
     fn fractions_are_recovered_and_nothing_else() {
-        assert_eq!(as_fraction(0.1), Some((1, 10)));
-        assert_eq!(as_fraction(1.0 - 19.0 / 20.0), Some((1, 20)));
-        assert_eq!(as_fraction(22.0 / 7.0), Some((22, 7)));
+        assert_eq!(as_fraction(0.1), Some(Fraction { numerator: 1.0, denominator: 10.0 }));
+        assert_eq!(as_fraction(1.0 - 19.0 / 20.0), Some(Fraction { numerator: 1.0, denominator: 20.0 }));
+        assert_eq!(as_fraction(22.0 / 7.0), Some(Fraction { numerator: 22.0, denominator: 7.0 }));
         for other in [0.0, 1.0, 3.0, 1.0f64.next_down(), 1e-30, 0.1 + 1e-13, f64::NAN, f64::INFINITY] {
             assert_eq!(as_fraction(other), None, "{other}");
         }

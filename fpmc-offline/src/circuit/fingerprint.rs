@@ -6,46 +6,114 @@
 
 use std::ops::{Add, Mul, Sub};
 
-/// The primes are `2^64` less these.
+/// How far the prime of each field lies below `2^64`.
 const GAPS: [u64; 2] = [59, 83];
 
+/// `2^64` divided by the golden ratio: an odd number whose bits have no pattern.
+const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
+
+/// A value in each of the two fields.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Fingerprint([u64; 2]);
 
+/// A numbered family of unknown functions. The codes are above those of the operations, which are tags too.
+#[derive(Clone, Copy)]
+pub(crate) enum Family {
+    /// The operations that are computed as they are written, by opcode.
+    Verbatim = 0xfc,
+    /// The colours that bisimulation gives to blocks of states.
+    Colour = 0xfd,
+    /// The elements of a kernel's vector.
+    Element = 0xfe,
+    /// The inputs of the circuit.
+    Input = 0xff,
+}
+
+/// `2^64 - gap`.
+#[inline(always)]
+fn prime(gap: u64) -> u64 {
+    gap.wrapping_neg()
+}
+
+/// `wide` modulo the prime `2^64 - gap`.
 #[inline(always)]
 fn reduce(wide: u128, gap: u64) -> u64 {
-    let folded = (wide >> 64) * u128::from(gap) + u128::from(wide as u64);
-    let (sum, carried) = (folded as u64).overflowing_add((folded >> 64) as u64 * gap);
-    if carried || sum >= gap.wrapping_neg() { sum.wrapping_add(gap) } else { sum }
+    let high = |number: u128| (number >> 64) as u64;
+    let low = |number: u128| number as u64;
+    // `2^64` is congruent to `gap`, so a high word can be multiplied by that and added to the low one.
+    let folded = u128::from(high(wide)) * u128::from(gap) + u128::from(low(wide));
+    let (sum, carried) = low(folded).overflowing_add(high(folded) * gap);
+    if carried || sum >= prime(gap) { sum.wrapping_sub(prime(gap)) } else { sum }
+}
+
+/// The inverse of `value` modulo `prime`, by the extended Euclidean algorithm.
+fn modular_inverse(value: u64, prime: u64) -> u64 {
+    /// `multiplier * value` is congruent to `remainder` or to its negative. The signs alternate.
+    struct Step {
+        remainder: u64,
+        multiplier: u64,
+    }
+
+    let mut previous = Step { remainder: prime, multiplier: 0 };
+    let mut current = Step { remainder: value, multiplier: 1 };
+    let mut is_negative = false;
+    while current.remainder > 1 {
+        let quotient = previous.remainder / current.remainder;
+        let next = Step {
+            remainder: previous.remainder % current.remainder,
+            multiplier: previous.multiplier + quotient * current.multiplier,
+        };
+        previous = current;
+        current = next;
+        is_negative = !is_negative;
+    }
+    if is_negative { prime - current.multiplier } else { current.multiplier }
 }
 
 /// The finaliser of SplitMix64.
 #[inline]
 pub(crate) fn scramble(mut x: u64) -> u64 {
-    x = x.wrapping_add(0x9e37_79b9_7f4a_7c15);
-    x = (x ^ x >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    x = (x ^ x >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-    x ^ x >> 31
+    x = x.wrapping_add(GOLDEN);
+    x = (x ^ (x >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    x = (x ^ (x >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    x ^ (x >> 31)
 }
 
 impl Fingerprint {
     pub const ZERO: Self = Self([0; 2]);
     pub const ONE: Self = Self([1; 2]);
 
+    /// The fingerprint whose value in each field is `value_in(field)`, reduced.
     #[inline(always)]
-    fn each(part: impl Fn(usize) -> u128) -> Self {
-        Self([reduce(part(0), GAPS[0]), reduce(part(1), GAPS[1])])
+    fn from_fields(value_in: impl Fn(usize) -> u128) -> Self {
+        Self([reduce(value_in(0), GAPS[0]), reduce(value_in(1), GAPS[1])])
+    }
+
+    /// Its value in one field, with room for a product.
+    #[inline(always)]
+    fn wide(self, field: usize) -> u128 {
+        self.0[field].into()
     }
 
     pub fn integer(value: u64) -> Self {
-        Self::each(|_| value.into())
+        Self::from_fields(|_| value.into())
     }
 
     /// An unknown function, named by `tag`, of `operands`.
     pub fn opaque(tag: u64, operands: impl IntoIterator<Item = Self>) -> Self {
-        let start = [scramble(tag), scramble(!tag)];
-        let mixed = operands.into_iter().fold(start, |[a, b], Self([x, y])| [scramble(a ^ x), scramble(b ^ y)]);
-        Self::each(|field| mixed[field].into())
+        let mut hashes = [scramble(tag), scramble(!tag)];
+        for Self(values) in operands {
+            for (hash, value) in hashes.iter_mut().zip(values) {
+                *hash = scramble(*hash ^ value);
+            }
+        }
+        Self::from_fields(|field| hashes[field].into())
+    }
+
+    /// The unknown function of `operands` that has this `number` in `family`.
+    pub fn member(family: Family, number: u32, operands: impl IntoIterator<Item = Self>) -> Self {
+        let tag = (u64::from(number) << u8::BITS) | family as u64;
+        Self::opaque(tag, operands)
     }
 
     /// The shortest decimal that rounds to `value`, so that 0.999999999 and 1e-9 sum to 1.
@@ -54,38 +122,38 @@ impl Fingerprint {
             return Self::opaque(value.to_bits(), [Self::ONE]);
         }
         let text = format!("{:e}", value.abs());
-        let (digits, exponent) = text.split_once('e').expect("the format has an exponent");
-        let digits = digits.replace('.', "");
-        let exponent = exponent.parse::<i64>().expect("an exponent is a number") + 1 - digits.len() as i64;
-        let scale = Self::integer(10).power(exponent.unsigned_abs());
-        let mantissa = Self::integer(digits.parse().expect("a float has at most 17 digits"));
-        let magnitude = mantissa * if exponent < 0 { scale.inverse() } else { scale };
+        let (mantissa, exponent) = text.split_once('e').expect("the format has an exponent");
+        let exponent: i64 = exponent.parse().expect("an exponent is a number");
+        let digits = mantissa.replace('.', "");
+        let decimal_places = digits.len() as i64 - 1;
+
+        let whole = Self::integer(digits.parse().expect("a float has at most 17 digits"));
+        let magnitude = whole * Self::power_of_ten(exponent - decimal_places);
         if value < 0.0 { Self::ZERO - magnitude } else { magnitude }
     }
 
+    fn power_of_ten(exponent: i64) -> Self {
+        let power = Self::integer(10).power(exponent.unsigned_abs());
+        if exponent < 0 { power.inverse() } else { power }
+    }
+
     fn power(self, exponent: u64) -> Self {
-        (0..u64::BITS - exponent.leading_zeros())
-            .rev()
-            .fold(Self::ONE, |power, bit| if exponent >> bit & 1 == 1 { power * power * self } else { power * power })
+        if exponent == 0 {
+            return Self::ONE;
+        }
+        let root = self.power(exponent / 2);
+        if exponent % 2 == 1 { root * root * self } else { root * root }
     }
 
-    /// By Euclid's algorithm. The multipliers alternate in sign, so only their sizes are kept.
     pub fn inverse(self) -> Self {
-        Self::each(|field| {
-            let prime = GAPS[field].wrapping_neg();
-            let (mut rests, mut multipliers, mut is_negative) = ((prime, self.0[field]), (0, 1), false);
-            while rests.1 > 1 {
-                multipliers = (multipliers.1, multipliers.0 + rests.0 / rests.1 * multipliers.1);
-                (rests, is_negative) = ((rests.1, rests.0 % rests.1), !is_negative);
-            }
-            if is_negative { prime - multipliers.1 } else { multipliers.1 }.into()
-        })
+        Self::from_fields(|field| modular_inverse(self.0[field], prime(GAPS[field])).into())
     }
 
+    /// A hash for a table. The first field is enough for that.
     #[inline]
     pub fn hashed(self) -> u64 {
-        let product = u128::from(self.0[0]) * 0x9e37_79b9_7f4a_7c15;
-        product as u64 ^ (product >> 64) as u64
+        let product = self.wide(0) * u128::from(GOLDEN);
+        (product as u64) ^ ((product >> 64) as u64)
     }
 }
 
@@ -94,7 +162,7 @@ impl Add for Fingerprint {
 
     #[inline]
     fn add(self, other: Self) -> Self {
-        Self::each(|field| u128::from(self.0[field]) + u128::from(other.0[field]))
+        Self::from_fields(|field| self.wide(field) + other.wide(field))
     }
 }
 
@@ -103,7 +171,10 @@ impl Sub for Fingerprint {
 
     #[inline]
     fn sub(self, other: Self) -> Self {
-        Self::each(|field| u128::from(self.0[field]) + u128::from(GAPS[field].wrapping_neg() - other.0[field]))
+        Self::from_fields(|field| {
+            let negated = prime(GAPS[field]) - other.0[field];
+            self.wide(field) + u128::from(negated)
+        })
     }
 }
 
@@ -112,7 +183,7 @@ impl Mul for Fingerprint {
 
     #[inline]
     fn mul(self, other: Self) -> Self {
-        Self::each(|field| u128::from(self.0[field]) * u128::from(other.0[field]))
+        Self::from_fields(|field| self.wide(field) * other.wide(field))
     }
 }
 
@@ -125,9 +196,11 @@ mod tests {
         let edges = [0, 1, 58, 59, 83, u64::MAX - 83, u64::MAX - 59, u64::MAX - 1, u64::MAX];
         let words: Vec<u64> = edges.into_iter().chain((0..200).map(scramble)).collect();
         for gap in GAPS {
-            for (&high, &low) in words.iter().flat_map(|high| words.iter().map(move |low| (high, low))) {
-                let wide = u128::from(high) << 64 | u128::from(low);
-                assert_eq!(u128::from(reduce(wide, gap)), wide % u128::from(gap.wrapping_neg()));
+            for &high in &words {
+                for &low in &words {
+                    let wide = (u128::from(high) << 64) | u128::from(low);
+                    assert_eq!(u128::from(reduce(wide, gap)), wide % u128::from(prime(gap)));
+                }
             }
         }
     }

@@ -6,21 +6,27 @@
 mod condition;
 mod constant;
 mod expression;
+mod facts;
 pub(crate) mod fingerprint;
 mod kernel;
 mod mass;
 mod polish;
+mod simplify;
 mod support;
 
 pub(crate) use condition::{Condition, Conditions};
+pub(crate) use facts::{FACTOR, MOST_DRIFT};
 pub(crate) use kernel::{Call, Kernel, Notation, Operand, Prelude};
 pub(crate) use support::Support;
 
 use fpmc_runtime::format::Op;
 use fpmc_runtime::internal::Extended;
+use hashbrown::hash_table::Entry;
 use hashbrown::{HashMap, HashSet, HashTable};
 
-use fingerprint::Fingerprint;
+use constant::Literal;
+use facts::{Degree, Facts};
+use fingerprint::{Family, Fingerprint};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct NodeId(pub u32);
@@ -46,65 +52,36 @@ pub(crate) enum Node {
     Apply(Op, [NodeId; 3]),
     /// The vector that a kernel gives, which only `Element` reads. It indexes [`Circuit::calls`].
     Call(u32),
+    /// One element of a `Call`, by its position.
     Element(NodeId, u32),
 }
 
-/// The least and the greatest weight of a sum's terms. A term weighs [`FACTOR`] for each factor that
-/// depends on a parameter, and 1 for each power of two in a constant one.
-pub(crate) type Degree = [u16; 2];
-pub(crate) const FACTOR: u16 = 8;
-
-/// A product of more rounded factors than this is too inaccurate in `f32`, where it can be off by 1e-5.
-pub(crate) const MOST_DRIFT: u16 = 256;
-
-/// What is known of a node.
-#[derive(Clone, Copy, Debug)]
-struct Facts {
-    print: Fingerprint,
-    /// It holds a subtraction that may cancel, so an equal node without one is more accurate.
-    cancels: bool,
-    /// Its operands are never negative at a valid point.
-    is_mass: bool,
-    /// It is above 0 at every valid point.
-    is_positive: bool,
-    /// The lightest and the heaviest of its terms, which tell how near to underflow it can get.
-    degree: Degree,
-    /// The most rounded factors in one of its terms. Each can add its error to the node's, and
-    /// squaring makes them far more than the operations.
-    drift: u16,
-    /// It holds a division of the model's, and so may be infinite or undefined.
-    divides: bool,
-    /// It must be computed as it is written, whatever it is equal to.
-    is_verbatim: bool,
-}
-
-impl Facts {
-    fn of(print: Fingerprint) -> Self {
-        Self {
-            print,
-            cancels: false,
-            is_mass: false,
-            is_positive: false,
-            degree: [FACTOR; 2],
-            drift: 1,
-            divides: false,
-            is_verbatim: false,
-        }
+impl Node {
+    fn is_leaf(self) -> bool {
+        matches!(self, Self::Constant(_) | Self::Input(_))
     }
 }
 
 pub(crate) struct Circuit {
     nodes: Vec<Node>,
+    /// What is known of each node.
     facts: Vec<Facts>,
+    /// For each fingerprint, the best node that has it.
     table: HashTable<NodeId>,
-    /// The tidied value and the fingerprint of each float met so far, by its bits.
-    numbers: HashMap<u64, (f64, Fingerprint)>,
+    /// What each float met so far stands for, by its bits.
+    literals: HashMap<u64, Literal>,
     /// The constants that no float can hold. Each is a product of some that one can.
     far_constants: HashMap<NodeId, Extended<f64>>,
     /// The inputs whose complement is the next input.
     complemented: HashSet<u32>,
-    last_inverse: (Fingerprint, Fingerprint),
+    last_inverse: Inverse,
     pub calls: Vec<Call<NodeId>>,
+}
+
+/// A fingerprint with its inverse. That is slow to find, and a whole row is divided by the same node.
+struct Inverse {
+    of: Fingerprint,
+    value: Fingerprint,
 }
 
 impl std::ops::Index<NodeId> for Circuit {
@@ -123,12 +100,13 @@ impl Circuit {
             nodes: Vec::with_capacity(ROOM),
             facts: Vec::with_capacity(ROOM),
             table: HashTable::with_capacity(ROOM),
-            numbers: HashMap::new(),
+            literals: HashMap::new(),
             far_constants: HashMap::new(),
             complemented: HashSet::new(),
-            last_inverse: (Fingerprint::ONE, Fingerprint::ONE),
+            last_inverse: Inverse { of: Fingerprint::ONE, value: Fingerprint::ONE },
             calls: Vec::new(),
         };
+        // These become `NodeId::ZERO` and `NodeId::ONE`.
         circuit.constant(0.0);
         circuit.constant(1.0);
         circuit
@@ -138,9 +116,10 @@ impl Circuit {
         self.nodes.len()
     }
 
+    /// The id that the next new node gets.
     #[inline]
-    pub fn print(&self, id: NodeId) -> Fingerprint {
-        self.facts[id.index()].print
+    fn next_id(&self) -> NodeId {
+        NodeId(self.len() as u32)
     }
 
     #[inline]
@@ -151,11 +130,14 @@ impl Circuit {
     /// Calls `visit` with each node that `id` reads.
     #[inline]
     pub fn for_each_operand(&self, id: NodeId, mut visit: impl FnMut(NodeId)) {
-        match self[id] {
-            Node::Input(_) | Node::Constant(_) => {}
-            Node::Apply(op, operands) => operands[..op.shape().inputs.into()].iter().copied().for_each(visit),
-            Node::Element(vector, _) => visit(vector),
-            Node::Call(index) => self.calls[index as usize].inputs.iter().copied().for_each(visit),
+        let operands = match &self[id] {
+            Node::Input(_) | Node::Constant(_) => return,
+            Node::Apply(op, operands) => &operands[..op.shape().inputs.into()],
+            Node::Element(vector, _) => std::slice::from_ref(vector),
+            Node::Call(index) => &self.calls[*index as usize].inputs,
+        };
+        for &operand in operands {
+            visit(operand);
         }
     }
 
@@ -171,15 +153,19 @@ impl Circuit {
     /// Marks in `live` the nodes that `roots` need, and gives those that were not marked before.
     pub fn mark(&self, roots: impl IntoIterator<Item = NodeId>, live: &mut Vec<bool>) -> Vec<NodeId> {
         live.resize(self.len(), false);
-        let mut marked: Vec<NodeId> =
-            roots.into_iter().filter(|id| !std::mem::replace(&mut live[id.index()], true)).collect();
+        let mut mark_one = |id: NodeId, marked: &mut Vec<NodeId>| {
+            if !live[id.index()] {
+                live[id.index()] = true;
+                marked.push(id);
+            }
+        };
+        let mut marked = Vec::new();
+        for root in roots {
+            mark_one(root, &mut marked);
+        }
         let mut next = 0;
         while let Some(&id) = marked.get(next) {
-            self.for_each_operand(id, |operand| {
-                if !std::mem::replace(&mut live[operand.index()], true) {
-                    marked.push(operand);
-                }
-            });
+            self.for_each_operand(id, |operand| mark_one(operand, &mut marked));
             next += 1;
         }
         marked
@@ -187,11 +173,16 @@ impl Circuit {
 
     /// Forgets the nodes from `length` on, after a trial.
     pub fn truncate(&mut self, length: usize) {
-        if (self.len() - length) * 8 > self.table.capacity() {
+        /// Looking a node up takes about as long as sweeping this many slots of the table.
+        const LOOKUP_COST: usize = 8;
+
+        let forgotten = length..self.len();
+        if forgotten.len() * LOOKUP_COST > self.table.capacity() {
             self.table.retain(|id| id.index() < length);
         } else {
-            for (index, facts) in self.facts.iter().enumerate().skip(length) {
-                if let Ok(entry) = self.table.find_entry(facts.print.hashed(), |id| id.index() == index) {
+            for index in forgotten {
+                let hash = self.facts[index].print.hashed();
+                if let Ok(entry) = self.table.find_entry(hash, |id| id.index() == index) {
                     entry.remove();
                 }
             }
@@ -207,7 +198,8 @@ impl Circuit {
     }
 
     pub fn input(&mut self, index: u32) -> NodeId {
-        self.intern(Node::Input(index), Facts::of(Fingerprint::opaque(u64::from(index) << 8 | 0xff, [])))
+        let print = Fingerprint::member(Family::Input, index, []);
+        self.intern(Node::Input(index), Facts::of(print))
     }
 
     /// Notes that the input after `index` is 1 minus it.
@@ -219,7 +211,8 @@ impl Circuit {
     pub fn complement_of_input(&mut self, index: u32) -> NodeId {
         let input = self.input(index);
         if self.complemented.contains(&index) {
-            self.intern(Node::Input(index + 1), Facts::of(Fingerprint::ONE - self.print(input)))
+            let print = Fingerprint::ONE - self.print(input);
+            self.intern(Node::Input(index + 1), Facts::of(print))
         } else {
             self.apply(Op::Complement, &[input])
         }
@@ -227,21 +220,25 @@ impl Circuit {
 
     /// The elements of the vector that `call` gives.
     pub fn call(&mut self, call: Call<NodeId>) -> Vec<NodeId> {
-        let print = call.kernel.print(&call.map(|input| self.print(input)).inputs);
-        let drift = call.kernel.drift(&call.map(|input| self.drift(input)).inputs);
+        let input_prints = call.map(|input| self.print(input)).inputs;
+        let input_drifts = call.map(|input| self.drift(input)).inputs;
+        let print = call.kernel.print(&input_prints);
+        let drift = call.kernel.drift(&input_drifts);
         let size = call.kernel.results();
+
         let node = Node::Call(self.calls.len() as u32);
         let vector = self.intern(node, Facts::of(print));
         let is_new = self[vector] == node;
         if is_new {
             self.calls.push(call);
         }
-        let element = |index: u32| Facts {
-            degree: [FACTOR, u16::MAX],
-            drift,
-            ..Facts::of(Fingerprint::opaque(u64::from(index) << 8 | 0xfe, [print]))
-        };
-        (0..size).map(|index| self.intern(Node::Element(vector, index), element(index))).collect()
+        (0..size).map(|index| self.element(vector, index, drift)).collect()
+    }
+
+    fn element(&mut self, vector: NodeId, index: u32, drift: u16) -> NodeId {
+        let print = Fingerprint::member(Family::Element, index, [self.print(vector)]);
+        let degree = Degree { least: FACTOR, most: u16::MAX };
+        self.intern(Node::Element(vector, index), Facts { degree, drift, ..Facts::of(print) })
     }
 
     /// 1 where `node` is above 0, and otherwise 0.
@@ -249,45 +246,45 @@ impl Circuit {
         self.apply(Op::Select, &[node, NodeId::ONE, NodeId::ZERO])
     }
 
-    /// The node with these facts: an equal one that is at least as good, or else `node`.
+    /// Adds `node`, unless an equal node exists that is at least as good. Gives whichever is kept.
     #[inline]
     fn intern(&mut self, node: Node, facts: Facts) -> NodeId {
-        let (id, known) = (NodeId(self.nodes.len() as u32), &self.facts);
-        let entry = self.table.entry(
-            facts.print.hashed(),
-            |other| known[other.index()].print == facts.print,
-            |other| known[other.index()].print.hashed(),
-        );
-        let slot = entry.or_insert(id).into_mut();
-        if *slot != id {
-            let is_leaf = |node: &Node| matches!(node, Node::Constant(_) | Node::Input(_));
-            let simpler = is_leaf(&node) && !is_leaf(&self.nodes[slot.index()]);
-            if !simpler && (facts.cancels || !known[slot.index()].cancels) {
-                return *slot;
+        let new = self.next_id();
+        let print_of = |id: &NodeId| self.facts[id.index()].print;
+        match self.table.entry(facts.print.hashed(), |id| print_of(id) == facts.print, |id| print_of(id).hashed()) {
+            Entry::Vacant(entry) => {
+                entry.insert(new);
             }
-            *slot = id;
+            Entry::Occupied(mut entry) => {
+                let equal = *entry.get();
+                let is_simpler = node.is_leaf() && !self.nodes[equal.index()].is_leaf();
+                let is_more_accurate = !facts.cancels && self.facts[equal.index()].cancels;
+                if !is_simpler && !is_more_accurate {
+                    return equal;
+                }
+                *entry.get_mut() = new;
+            }
         }
         self.nodes.push(node);
         self.facts.push(facts);
-        id
+        new
     }
 
-    /// Adds `node`, which from now on stands for its value in place of any equal one.
+    /// Adds `node`, which from then on stands for its value in place of any equal one.
     fn supersede(&mut self, node: Node, facts: Facts) -> NodeId {
-        let known = &self.facts;
-        if let Ok(entry) =
-            self.table.find_entry(facts.print.hashed(), |other| known[other.index()].print == facts.print)
-        {
+        let is_equal = |id: &NodeId| self.facts[id.index()].print == facts.print;
+        if let Ok(entry) = self.table.find_entry(facts.print.hashed(), is_equal) {
             entry.remove();
         }
         self.intern(node, facts)
     }
 
+    /// The fingerprint of `1 / id`.
     fn inverse(&mut self, id: NodeId) -> Fingerprint {
         let print = self.print(id);
-        if self.last_inverse.0 != print {
-            self.last_inverse = (print, print.inverse());
+        if self.last_inverse.of != print {
+            self.last_inverse = Inverse { of: print, value: print.inverse() };
         }
-        self.last_inverse.1
+        self.last_inverse.value
     }
 }

@@ -13,30 +13,41 @@ use super::{Call, Circuit, FACTOR, Node, NodeId};
 /// Six factors of 2^-24, the least that `1-p` can be in `f32`, do not round to 0.
 const SAFE_DEGREE: u16 = 6 * FACTOR;
 
-/// The supports found so far.
+/// How many terms of a sum are searched for a dividend.
+const SEARCHED_TERMS: usize = 8;
+
 #[derive(Default)]
-pub(crate) struct Support(HashMap<NodeId, NodeId>);
+pub(crate) struct Support {
+    /// The support of each node, as far as they have been found.
+    known: HashMap<NodeId, NodeId>,
+}
+
+/// The support of this operand has to be found first.
+struct Missing(NodeId);
 
 impl Support {
     /// A node that is above 0 exactly where `root` is, and otherwise 0.
     pub fn of(&mut self, circuit: &mut Circuit, root: NodeId) -> NodeId {
         let mut stack = vec![root];
         while let Some(&id) = stack.last() {
-            if let Node::Element(vector, _) = circuit[id]
-                && let Node::Call(index) = circuit[vector]
-                && !self.0.contains_key(&id)
+            if !self.known.contains_key(&id)
+                && let Some(call) = call_behind(circuit, id)
             {
-                self.add_call(circuit, circuit.calls[index as usize].clone());
+                self.add_call(circuit, call);
             }
-            match self.0.get(&id).copied().map_or_else(|| self.step(circuit, id), Ok) {
+            if self.known.contains_key(&id) {
+                stack.pop();
+                continue;
+            }
+            match self.derive(circuit, id) {
                 Ok(support) => {
-                    self.0.insert(id, support);
+                    self.known.insert(id, support);
                     stack.pop();
                 }
-                Err(operand) => stack.push(operand),
+                Err(Missing(operand)) => stack.push(operand),
             }
         }
-        self.0[&root]
+        self.known[&root]
     }
 
     /// Finds the supports of all the results of a kernel.
@@ -48,70 +59,88 @@ impl Support {
             indicators.push(circuit.indicator(support));
         }
         let supports = call.kernel.support(circuit, &indicators);
-        self.0.extend(results.into_iter().zip(supports));
+        self.known.extend(results.into_iter().zip(supports));
     }
 
-    /// The support of `id`, or an operand whose support is needed first.
-    fn step(&self, circuit: &mut Circuit, id: NodeId) -> Result<NodeId, NodeId> {
-        let facts = circuit.facts[id.index()];
+    /// The support of `id`, from those of its operands.
+    fn derive(&self, circuit: &mut Circuit, id: NodeId) -> Result<NodeId, Missing> {
+        let facts = circuit.facts(id);
         if facts.is_positive {
             return Ok(NodeId::ONE);
         }
-        let Node::Apply(op, [a, b, _]) = circuit[id] else { return Ok(id) };
-        if !facts.is_mass || facts.degree[1] <= SAFE_DEGREE {
+        if !facts.is_mass || facts.degree.most <= SAFE_DEGREE {
             return Ok(id);
         }
-        let known = |operand| self.0.get(&operand).copied().ok_or(operand);
+        let Node::Apply(op, [a, b, _]) = circuit[id] else { return Ok(id) };
+        let of_a = self.get(a)?;
         Ok(match op {
-            Op::Add => either(circuit, known(a)?, known(b)?),
-            Op::Mul => both(circuit, known(a)?, known(b)?),
-            Op::Div => known(a)?,
-            Op::DivOrZero if is_term(circuit, a, b) => known(a)?,
-            Op::DivOrZero => both(circuit, known(a)?, known(b)?),
+            Op::Add => either(circuit, of_a, self.get(b)?),
+            Op::Mul => both(circuit, of_a, self.get(b)?),
+            Op::Div => of_a,
+            // A sum is above 0 wherever one of its terms is.
+            Op::DivOrZero if is_term_of(circuit, a, b) => of_a,
+            Op::DivOrZero => both(circuit, of_a, self.get(b)?),
+            // The only other operation on masses is `DivOrOne`.
             _ => {
-                let (dividend, trapped) = (known(a)?, circuit.share_or_one(NodeId::ZERO, b));
-                either(circuit, dividend, trapped)
+                let divisor_is_zero = circuit.one_where_zero(b);
+                either(circuit, of_a, divisor_is_zero)
             }
         })
     }
+
+    fn get(&self, operand: NodeId) -> Result<NodeId, Missing> {
+        self.known.get(&operand).copied().ok_or(Missing(operand))
+    }
 }
 
-/// Whether `a` is one of the last few terms of the sum `d`.
-fn is_term(circuit: &Circuit, a: NodeId, mut d: NodeId) -> bool {
-    for _ in 0..8 {
-        match circuit[d] {
-            _ if d == a => return true,
-            Node::Apply(Op::Add, [_, last, _]) if last == a => return true,
-            Node::Apply(Op::Add, [rest, ..]) => d = rest,
-            _ => break,
+/// The call that `id` is a result of, if it is one.
+fn call_behind(circuit: &Circuit, id: NodeId) -> Option<Call<NodeId>> {
+    let Node::Element(vector, _) = circuit[id] else { return None };
+    let Node::Call(index) = circuit[vector] else { return None };
+    Some(circuit.calls[index as usize].clone())
+}
+
+/// Whether `term` is one of the last few terms of `sum`.
+fn is_term_of(circuit: &Circuit, term: NodeId, mut sum: NodeId) -> bool {
+    for _ in 0..SEARCHED_TERMS {
+        if sum == term {
+            return true;
         }
+        let Node::Apply(Op::Add, [rest, last, _]) = circuit[sum] else { return false };
+        if last == term {
+            return true;
+        }
+        sum = rest;
     }
     false
 }
 
+/// A node that is above 0 where both supports are.
 fn both(circuit: &mut Circuit, a: NodeId, b: NodeId) -> NodeId {
-    match a.min(b) {
-        NodeId::ZERO => NodeId::ZERO,
-        NodeId::ONE => a.max(b),
-        _ => join(circuit, Op::Min, a, b),
+    match (a, b) {
+        (NodeId::ZERO, _) | (_, NodeId::ZERO) => NodeId::ZERO,
+        (NodeId::ONE, other) | (other, NodeId::ONE) => other,
+        _ => min_or_max(circuit, Op::Min, a, b),
     }
 }
 
+/// A node that is above 0 where either support is.
 fn either(circuit: &mut Circuit, a: NodeId, b: NodeId) -> NodeId {
-    match a.min(b) {
-        NodeId::ZERO => a.max(b),
-        NodeId::ONE => NodeId::ONE,
-        _ => join(circuit, Op::Max, a, b),
+    match (a, b) {
+        (NodeId::ZERO, other) | (other, NodeId::ZERO) => other,
+        (NodeId::ONE, _) | (_, NodeId::ONE) => NodeId::ONE,
+        _ => min_or_max(circuit, Op::Max, a, b),
     }
 }
 
-/// `min` or `max`, with the laws that keep a long chain of the same few parameters short.
-fn join(circuit: &mut Circuit, op: Op, a: NodeId, b: NodeId) -> NodeId {
-    for (outer, inner) in [(a, b), (b, a)] {
-        if let Node::Apply(kind @ (Op::Min | Op::Max), [x, y, _]) = circuit[outer]
-            && (x == inner || y == inner)
+/// Applies `op` with two laws, which keep a long chain of the same few parameters short:
+/// `min(min(x, y), x)` is `min(x, y)`, and `min(max(x, y), x)` is `x`. The same holds for `max`.
+fn min_or_max(circuit: &mut Circuit, op: Op, a: NodeId, b: NodeId) -> NodeId {
+    for (nested, other) in [(a, b), (b, a)] {
+        if let Node::Apply(nested_op @ (Op::Min | Op::Max), [x, y, _]) = circuit[nested]
+            && (x == other || y == other)
         {
-            return if kind == op { outer } else { inner };
+            return if nested_op == op { nested } else { other };
         }
     }
     circuit.apply(op, &[a, b])
