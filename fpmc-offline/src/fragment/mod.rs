@@ -15,6 +15,8 @@ use crate::system::matrix::Matrix;
 
 /// The most edges looked at to bring one state into a fragment. This keeps the cost linear.
 const MAX_PULL: usize = 128;
+/// A traversal may take a fragment to twice alpha, or to this many states if that is more.
+const LEAST_HARD_BOUND: usize = 4;
 
 /// States that are entered only at `input`, and left only from `outputs`.
 #[derive(Clone, Debug)]
@@ -30,38 +32,56 @@ pub(crate) struct Fragment {
     pub rerouted: usize,
 }
 
+/// How far fragmentation has got with a state.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Place {
+    /// It is in no fragment, and may join any.
     Free,
     /// It cannot join the fragment with this input.
     RefusedBy(Target),
     /// Its value is wanted, as the initial state's is, so it can only be an input.
-    Entry,
+    Wanted,
+    /// In the fragment that is growing.
     Growing,
     /// In a finished fragment: the paper's V.
     Taken,
 }
 
+/// Grows one fragment from its input.
 struct Fragmenter<'f> {
     matrix: &'f mut Matrix,
     circuit: &'f mut Circuit,
     alpha: usize,
-    places: Vec<Place>,
+    /// The place of each state. Columns have none.
+    places: &'f mut Vec<Place>,
     /// The fragment that is growing: the paper's Z.
     fragment: Fragment,
-    /// The paper's T.
-    stack: Vec<Target>,
+    /// The successors of the fragment that are still to be considered: the paper's T.
+    stack: &'f mut Vec<Target>,
 }
 
-/// Algorithm 1. `alpha` is the soft bound on a fragment's size.
-pub(crate) fn fragments(matrix: &mut Matrix, circuit: &mut Circuit, entries: &[Target], alpha: usize) -> Vec<Fragment> {
+/// Algorithm 1. `wanted` are the states whose values are asked for, and `alpha` is the soft bound on
+/// a fragment's size.
+pub(crate) fn fragments(matrix: &mut Matrix, circuit: &mut Circuit, wanted: &[Target], alpha: usize) -> Vec<Fragment> {
     let mut places = vec![Place::Free; matrix.len()];
-    entries.iter().for_each(|entry| places[entry.index()] = Place::Entry);
+    for state in wanted {
+        places[state.index()] = Place::Wanted;
+    }
     // States are numbered so that each comes after those that dominate it.
     let inputs: Vec<Target> = matrix.states().collect();
-    let mut fragmenter =
-        Fragmenter { matrix, circuit, alpha, places, fragment: Fragment::new(Target(0)), stack: Vec::new() };
-    inputs.into_iter().filter_map(|input| fragmenter.fragment_from(input)).collect()
+    let mut stack = Vec::new();
+    let mut fragments = Vec::new();
+    for input in inputs {
+        if places[input.index()] == Place::Taken {
+            continue;
+        }
+        let fragment = Fragment::new(input);
+        let fragmenter = Fragmenter { matrix, circuit, alpha, places: &mut places, fragment, stack: &mut stack };
+        if let Some(fragment) = fragmenter.grow() {
+            fragments.push(fragment);
+        }
+    }
+    fragments
 }
 
 impl Fragment {
@@ -69,17 +89,16 @@ impl Fragment {
         Self { input, members: Vec::new(), auxiliary: Vec::new(), outputs: Vec::new(), rerouted: 0 }
     }
 
+    /// The number of its states.
     pub fn len(&self) -> usize {
         1 + self.members.len() + self.auxiliary.len()
     }
 }
 
 impl Fragmenter<'_> {
-    fn fragment_from(&mut self, input: Target) -> Option<Fragment> {
-        if self.places[input.index()] == Place::Taken {
-            return None;
-        }
-        self.fragment = Fragment::new(input);
+    /// The fragment, unless it has only one state or no output.
+    fn grow(mut self) -> Option<Fragment> {
+        let input = self.fragment.input;
         self.places[input.index()] = Place::Growing;
         self.push_successors(input);
         while let Some(state) = self.stack.pop() {
@@ -103,17 +122,22 @@ impl Fragmenter<'_> {
 
     fn may_join(&self, target: Target) -> bool {
         match self.places.get(target.index()) {
-            Some(&Place::RefusedBy(input)) => input != self.fragment.input,
-            place => place == Some(&Place::Free),
+            Some(Place::Free) => true,
+            Some(Place::RefusedBy(input)) => *input != self.fragment.input,
+            _ => false,
         }
     }
 
+    /// Whether every edge into `state` from another comes from the fragment.
     fn is_entered_from_inside(&mut self, state: Target) -> bool {
-        let places = &self.places;
-        self.matrix.in_degree(state) <= self.fragment.len().min(MAX_PULL)
-            && self.matrix.predecessors(state).iter().all(|source| places[source.index()] == Place::Growing)
+        let in_degree = self.matrix.in_degree(state);
+        if in_degree > self.fragment.len() || in_degree > MAX_PULL {
+            return false;
+        }
+        self.matrix.predecessors(state).iter().all(|source| self.places[source.index()] == Place::Growing)
     }
 
+    /// Whether `state` would have an edge into the fragment if it joined. A self-loop would be one.
     fn leads_inside(&self, state: Target) -> bool {
         self.matrix.exits(state).any(|target| target == state || self.is_inside(target))
     }
@@ -130,25 +154,41 @@ impl Fragmenter<'_> {
     /// Algorithm 2. Brings in `state` with every state between the fragment and it. That fails,
     /// and changes nothing, exactly when the input does not dominate it or the search is cut short.
     fn traverse(&mut self, state: Target) {
-        let (first, mut edges) = (self.fragment.members.len(), 0);
-        let mut next = first;
-        self.join(state);
-        while let Some(&pulled) = self.fragment.members.get(next) {
-            next += 1;
-            edges += self.matrix.in_degree(pulled);
-            let joined = edges <= MAX_PULL && self.pull_predecessors(pulled);
-            if !joined || self.fragment.len() > self.alpha.saturating_mul(2).max(4) {
-                self.fragment.members.drain(first..).for_each(|member| self.places[member.index()] = Place::Free);
-                self.places[state.index()] = Place::RefusedBy(self.fragment.input);
-                return;
+        let old_members = self.fragment.members.len();
+        if self.join_with_ancestors(state) {
+            for index in old_members..self.fragment.members.len() {
+                self.push_successors(self.fragment.members[index]);
             }
-        }
-        for index in first..next {
-            self.push_successors(self.fragment.members[index]);
+        } else {
+            for member in self.fragment.members.drain(old_members..) {
+                self.places[member.index()] = Place::Free;
+            }
+            self.places[state.index()] = Place::RefusedBy(self.fragment.input);
         }
     }
 
-    fn pull_predecessors(&mut self, state: Target) -> bool {
+    /// Lets `state` join, then its predecessors, then theirs, and so on. Says whether all of them could.
+    fn join_with_ancestors(&mut self, state: Target) -> bool {
+        let hard_bound = self.alpha.saturating_mul(2).max(LEAST_HARD_BOUND);
+        let mut edges = 0;
+        let mut next = self.fragment.members.len();
+        self.join(state);
+        while let Some(&member) = self.fragment.members.get(next) {
+            edges += self.matrix.in_degree(member);
+            if edges > MAX_PULL {
+                return false;
+            }
+            let have_joined = self.join_predecessors(member);
+            if !have_joined || self.fragment.len() > hard_bound {
+                return false;
+            }
+            next += 1;
+        }
+        true
+    }
+
+    /// Lets the predecessors of `state` join, and says whether they are then all inside.
+    fn join_predecessors(&mut self, state: Target) -> bool {
         for index in 0..self.matrix.in_degree(state) {
             let source = self.matrix.predecessors(state)[index];
             if self.may_join(source) {
@@ -165,34 +205,46 @@ impl Fragmenter<'_> {
         if self.is_entered_from_inside(state) {
             // It leads back inside, so `close` gives its exits to auxiliary states.
             self.join(state);
-        } else if !self.leads_inside(state) && self.restructure_transitions(state) {
+        } else if !self.leads_inside(state) && self.can_reroute(state) {
+            self.restructure_transitions(state);
             self.join(state);
             self.fragment.rerouted += 1;
         } else if self.matrix.exits(state).any(|target| self.is_inside(target)) {
-            // Any other can stay outside, as `close` can end the fragment before it.
+            // A state with no edge back inside can stay outside, as `close` can end the fragment before it.
             self.traverse(state);
         }
     }
 
-    /// Finds the outputs. Restructuring waits until now, when it is known what is inside.
-    fn close(&mut self) -> Option<Fragment> {
-        let input = self.fragment.input;
-        let states: Vec<Target> = self.fragment.members.iter().copied().chain([input]).collect();
-        for &state in states.iter().filter(|_| states.len() > 1) {
-            let mut exits = self.matrix.exits(state);
-            let leaves = exits.clone().any(|target| !self.is_inside(target));
-            let stays = exits.any(|target| target != input && self.is_inside(target));
-            drop(exits);
-            match (leaves, stays) {
-                (true, true) => self.restructure_state(state),
-                (true, false) => self.fragment.outputs.push(state),
-                (false, _) => {}
+    /// Finds the outputs, and marks the fragment's states as taken.
+    fn close(mut self) -> Option<Fragment> {
+        let mut states = self.fragment.members.clone();
+        states.push(self.fragment.input);
+        if states.len() > 1 {
+            for &state in &states {
+                self.add_outputs(state);
             }
         }
+        // The new places are those of the auxiliary states.
         self.places.resize(self.matrix.len(), Place::Taken);
-        states.iter().for_each(|state| self.places[state.index()] = Place::Taken);
+        for state in states {
+            self.places[state.index()] = Place::Taken;
+        }
         // With no output its states are not transient, and each stays a fragment by itself.
-        Some(std::mem::replace(&mut self.fragment, Fragment::new(input)))
-            .filter(|fragment| !fragment.outputs.is_empty())
+        if self.fragment.outputs.is_empty() { None } else { Some(self.fragment) }
+    }
+
+    /// Makes `state` an output if it leaves the fragment. If it has an edge to a member too, auxiliary
+    /// states are the outputs in its place. That restructuring waits until it is known what is inside.
+    fn add_outputs(&mut self, state: Target) {
+        let leaves = self.matrix.exits(state).any(|target| !self.is_inside(target));
+        if !leaves {
+            return;
+        }
+        let stays = self.matrix.exits(state).any(|target| target != self.fragment.input && self.is_inside(target));
+        if stays {
+            self.restructure_state(state);
+        } else {
+            self.fragment.outputs.push(state);
+        }
     }
 }

@@ -8,19 +8,22 @@ use crate::system::matrix::Row;
 const MAX_NEW_EDGES: usize = 16;
 
 impl Fragmenter<'_> {
+    /// Whether [`Self::restructure_transitions`] suits `state`. It must earn no reward, which the
+    /// rerouted paths would miss, and must not add many edges.
+    pub(super) fn can_reroute(&self, state: Target) -> bool {
+        let row = self.matrix.row(state);
+        let has_only_exits = row.iter().all(|entry| entry.target.is_exit());
+        has_only_exits && self.matrix.in_degree(state) * row.len() <= MAX_NEW_EDGES
+    }
+
     /// Sends the edges that enter `state` from outside the fragment straight on to its successors.
-    /// Says whether it did: the paths rerouted would miss a reward that the state earns.
-    pub(super) fn restructure_transitions(&mut self, state: Target) -> bool {
+    pub(super) fn restructure_transitions(&mut self, state: Target) {
         let row = Row::from_slice(self.matrix.row(state));
-        if row.iter().any(|entry| !entry.0.is_exit()) || self.matrix.in_degree(state) * row.len() > MAX_NEW_EDGES {
-            return false;
-        }
         for source in self.matrix.predecessors(state).to_vec() {
             if !self.is_inside(source) {
                 self.matrix.bypass(self.circuit, source, state, &row);
             }
         }
-        true
     }
 
     /// Puts an auxiliary output state on each edge by which `state` leaves the fragment.

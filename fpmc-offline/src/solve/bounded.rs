@@ -3,6 +3,8 @@
 //! A short or sparse iteration is unrolled into the circuit. A long one becomes a loop, so that
 //! the program's size does not depend on the bound, or on a very small system repeated squaring.
 
+use std::collections::BTreeMap;
+
 use hashbrown::HashMap;
 
 use super::Solver;
@@ -10,20 +12,22 @@ use crate::base::error::Result;
 use crate::base::limits::Limit;
 use crate::circuit::{Circuit, MOST_DRIFT, NodeId};
 use crate::kernel::Iterate;
-use crate::system::{Entry, System, Target, renormalise, row_drift, weight};
+use crate::system::{Entry, System, Target, row};
 
-/// An iteration is unrolled if that takes at most this many times the entries of the loop...
+/// An iteration is unrolled if that takes at most this many times the entries of the loop, plus
+/// `UNROLLED_ALLOWANCE`.
 const UNROLLED_GROWTH: usize = 3;
-/// ...and this many more.
 const UNROLLED_ALLOWANCE: usize = 200;
 
 /// A loop's rounding error grows with its steps. Where it would be too great, squaring is tried, and
-/// kept if it takes no more nodes than this...
+/// kept if it takes no more nodes than this.
 const SMALL_SQUARING: usize = 300;
-/// ...or, past this many steps...
-const MANY_STEPS: u32 = 1000;
-/// ...no more than this.
+/// Past `MANY_STEPS`, squaring may take this many nodes.
 const LARGE_SQUARING: usize = 2500;
+const MANY_STEPS: u32 = 1000;
+
+/// The row of each state.
+type Rows = Vec<Vec<Entry>>;
 
 impl Solver<'_, '_> {
     /// The value of each wanted state after `steps`. A state starts at its `VALUE` plus `start`,
@@ -37,139 +41,183 @@ impl Solver<'_, '_> {
     ) -> Result<Vec<NodeId>> {
         let circuit = &mut self.context.circuit;
         let system = system.lumped(circuit);
-        let start: Vec<NodeId> =
-            system.states().map(|it| circuit.add(weight(system.row(it), Target::VALUE), start)).collect();
-        let values = match layers(&system, steps) {
-            Some(layers) => unrolled(circuit, &system, &layers, bias, &start),
-            None => {
-                let row = |state| system.row(state).iter().copied().filter(|entry| entry.0 != Target::VALUE).collect();
-                let mut matrix: Vec<Vec<Entry>> = system.states().map(row).collect();
-                let drift = matrix.iter().map(|row| row_drift(circuit, row)).max().unwrap_or(0);
-                let is_long = u64::from(steps) * u64::from(drift) > MOST_DRIFT.into();
-                let squared = if is_long { squared(circuit, matrix.clone(), steps, bias, &start) } else { None };
-                if is_long && squared.is_none() {
-                    // A weight of several factors carries the error of each into every step.
-                    for row in &mut matrix {
-                        if row_drift(circuit, row) > 1 {
-                            renormalise(circuit, row);
-                        }
-                    }
-                }
-                system.states().zip(squared.unwrap_or_else(|| looped(circuit, &matrix, steps, bias, start))).collect()
-            }
+        let mut start_values = Vec::with_capacity(system.len());
+        for state in system.states() {
+            let own = row::weight(system.row(state), Target::VALUE);
+            start_values.push(circuit.add(own, start));
+        }
+        let iteration = Iteration { system: &system, steps, bias, start: start_values };
+        let values = match iteration.layers() {
+            Some(layers) => iteration.unrolled(circuit, &layers),
+            None => system.states().zip(iteration.squared_or_looped(circuit)).collect(),
         };
-        self.context.limits.check(Limit::Circuit, circuit.len() + system.entries(), "nodes in the circuit")?;
-        // A state that is a column has reached it already.
-        let value = |wanted: &Target| values.get(wanted).copied().unwrap_or(NodeId::from_bool(*wanted == bias));
-        Ok(system.wanted.iter().map(value).collect())
+        self.context.limits.check(Limit::Circuit, circuit.len() + system.entry_count(), "nodes in the circuit")?;
+
+        let value_of = |wanted: &Target| match values.get(wanted) {
+            Some(&value) => value,
+            // A path that starts in a column has ended there already.
+            None => NodeId::from_bool(*wanted == bias),
+        };
+        Ok(system.wanted.iter().map(value_of).collect())
     }
 }
 
-/// The states that a path can be in after each number of steps, unless they are too many. The
-/// last layer is that of the last step, or is empty.
-fn layers(system: &System, steps: u32) -> Option<Vec<Vec<Target>>> {
-    let mut allowance = system.entries() * UNROLLED_GROWTH + UNROLLED_ALLOWANCE;
-    let (mut layers, mut layer) = (Vec::new(), system.wanted.clone());
-    loop {
-        layer.retain(|target| target.is_state());
-        layer.sort_unstable();
-        layer.dedup();
-        if layer.is_empty() || layers.len() == steps as usize {
-            layers.push(layer);
-            return Some(layers);
-        }
-        let next: Vec<Target> = layer.iter().flat_map(|&state| system.row(state)).map(|entry| entry.0).collect();
-        allowance = allowance.checked_sub(next.len())?;
-        layers.push(std::mem::replace(&mut layer, next));
-    }
-}
-
-fn unrolled(
-    circuit: &mut Circuit,
-    system: &System,
-    layers: &[Vec<Target>],
-    bias: Target,
-    start: &[NodeId],
-) -> HashMap<Target, NodeId> {
-    let mut layers = layers.iter().rev();
-    let last = layers.next().into_iter().flatten().map(|&state| (state, start[state.index()])).collect();
-    layers.fold(last, |later: HashMap<Target, NodeId>, layer| {
-        let step =
-            |&state: &Target| (state, step(circuit, system.row(state), bias, |target| later.get(&target).copied()));
-        layer.iter().map(step).collect()
-    })
-}
-
-/// One more element of the vector stays 1, and carries the bias.
-fn looped(
-    circuit: &mut Circuit,
-    matrix: &[Vec<Entry>],
+/// `x = P x + b`, repeated `steps` times.
+struct Iteration<'s> {
+    /// Its edges are `P`.
+    system: &'s System,
     steps: u32,
+    /// The column that is `b`.
     bias: Target,
-    mut start: Vec<NodeId>,
-) -> Vec<NodeId> {
-    let one = matrix.len() as u32;
-    let row = |row: &Vec<Entry>| {
-        let entries = row.iter().filter(|entry| entry.0.is_state() || entry.0 == bias);
-        let row: Vec<_> = entries.map(|&(target, weight)| (weight, target.0.min(one))).collect();
-        if row.is_empty() { vec![(NodeId::ZERO, one)] } else { row }
-    };
-    let rows: Vec<_> = matrix.iter().map(row).chain([vec![(NodeId::ONE, one)]]).collect();
-    start.push(NodeId::ONE);
-    circuit.call(Iterate::call(steps, start, &rows))
+    /// The first `x`.
+    start: Vec<NodeId>,
 }
 
-/// A row times the values of its states, plus its bias.
-fn step(circuit: &mut Circuit, row: &[Entry], bias: Target, value: impl Fn(Target) -> Option<NodeId>) -> NodeId {
-    row.iter().fold(NodeId::ZERO, |sum, &(target, weight)| {
-        let term = circuit.mul(weight, value(target).unwrap_or(NodeId::from_bool(target == bias)));
-        circuit.add(sum, term)
-    })
-}
-
-/// Applies the matrix to the power of each bit of `steps`, unless that takes too many nodes.
-fn squared(
-    circuit: &mut Circuit,
-    mut matrix: Vec<Vec<Entry>>,
-    mut steps: u32,
-    bias: Target,
-    start: &[NodeId],
-) -> Option<Vec<NodeId>> {
-    let first = circuit.len();
-    let allowance = if steps > MANY_STEPS { LARGE_SQUARING } else { SMALL_SQUARING };
-    let mut values = start.to_vec();
-    loop {
-        if steps % 2 == 1 {
-            values = matrix
-                .iter()
-                .map(|row| step(circuit, row, bias, |target| values.get(target.index()).copied()))
-                .collect();
+impl Iteration<'_> {
+    /// The states that a path can be in after each number of steps, unless they are too many to
+    /// unroll. The last layer is that of the last step, or is empty.
+    fn layers(&self) -> Option<Vec<Vec<Target>>> {
+        let mut allowance = self.system.entry_count() * UNROLLED_GROWTH + UNROLLED_ALLOWANCE;
+        let mut layers = Vec::new();
+        let mut layer = distinct_states(self.system.wanted.clone());
+        while !layer.is_empty() && layers.len() < self.steps as usize {
+            let entries = layer.iter().flat_map(|&state| self.system.row(state));
+            let targets: Vec<Target> = entries.map(|entry| entry.target).collect();
+            allowance = allowance.checked_sub(targets.len())?;
+            layers.push(layer);
+            layer = distinct_states(targets);
         }
-        steps /= 2;
-        if steps == 0 {
-            return Some(values);
-        }
-        let products: usize =
-            matrix.iter().flatten().filter_map(|entry| matrix.get(entry.0.index())).map(Vec::len).sum();
-        if circuit.len() - first + products > allowance {
-            circuit.truncate(first);
-            return None;
-        }
-        matrix = matrix.iter().map(|row| two_steps(circuit, row, &matrix)).collect();
+        layers.push(layer);
+        Some(layers)
     }
+
+    /// The values of the states in the first of `layers`, worked out from the last layer back.
+    fn unrolled(&self, circuit: &mut Circuit, layers: &[Vec<Target>]) -> HashMap<Target, NodeId> {
+        let (last, earlier) = layers.split_last().expect("there is a layer before the first step");
+        let mut later: HashMap<Target, NodeId> = last.iter().map(|&state| (state, self.start[state.index()])).collect();
+        for layer in earlier.iter().rev() {
+            let mut values = HashMap::with_capacity(layer.len());
+            for &state in layer {
+                let value = row::times(circuit, self.system.row(state), self.bias, |next| later.get(&next).copied());
+                values.insert(state, value);
+            }
+            later = values;
+        }
+        later
+    }
+
+    /// The value of every state. It comes from a loop, unless that is inaccurate and squaring is affordable.
+    fn squared_or_looped(self, circuit: &mut Circuit) -> Vec<NodeId> {
+        let mut matrix = self.matrix();
+        let drift_of_a_step = matrix.iter().map(|row| row::drift(circuit, row)).max().unwrap_or(0);
+        let drift = u64::from(self.steps) * u64::from(drift_of_a_step);
+        if drift > u64::from(MOST_DRIFT) {
+            if let Some(values) = self.squared(circuit, matrix.clone()) {
+                return values;
+            }
+            // A weight of several factors carries the error of each into every step.
+            for row in &mut matrix {
+                if row::drift(circuit, row) > 1 {
+                    row::renormalise(circuit, row);
+                }
+            }
+        }
+        self.looped(circuit, &matrix)
+    }
+
+    /// The system's rows without `VALUE`, which is part of the first vector.
+    fn matrix(&self) -> Rows {
+        let mut rows: Rows = self.system.states().map(|state| self.system.row(state).to_vec()).collect();
+        for row in &mut rows {
+            row.retain(|entry| entry.target != Target::VALUE);
+        }
+        rows
+    }
+
+    /// Calls the kernel that iterates. That only multiplies, so the vector gets one more element,
+    /// which stays 1, and the bias becomes the weight of that element.
+    fn looped(self, circuit: &mut Circuit, matrix: &Rows) -> Vec<NodeId> {
+        let constant_element = matrix.len() as u32;
+        let mut kernel_rows = Vec::with_capacity(matrix.len() + 1);
+        for row in matrix {
+            let mut kernel_row = Vec::new();
+            for &Entry { target, weight } in row {
+                if target.is_state() {
+                    kernel_row.push((weight, target.0));
+                } else if target == self.bias {
+                    kernel_row.push((weight, constant_element));
+                }
+            }
+            // The kernel takes no empty row.
+            if kernel_row.is_empty() {
+                kernel_row.push((NodeId::ZERO, constant_element));
+            }
+            kernel_rows.push(kernel_row);
+        }
+        kernel_rows.push(vec![(NodeId::ONE, constant_element)]);
+
+        let mut start = self.start;
+        start.push(NodeId::ONE);
+        let mut values = circuit.call(Iterate::call(self.steps, start, &kernel_rows));
+        values.truncate(matrix.len());
+        values
+    }
+
+    /// Applies the matrix to the power of each bit of `steps`. If that takes too many nodes, it leaves
+    /// the circuit as it was and gives `None`.
+    fn squared(&self, circuit: &mut Circuit, mut matrix: Rows) -> Option<Vec<NodeId>> {
+        let first_node = circuit.len();
+        let allowance = if self.steps > MANY_STEPS { LARGE_SQUARING } else { SMALL_SQUARING };
+        let mut values = self.start.clone();
+        let mut steps = self.steps;
+        loop {
+            if steps % 2 == 1 {
+                let value_of = |state: Target| values.get(state.index()).copied();
+                values = matrix.iter().map(|row| row::times(circuit, row, self.bias, value_of)).collect();
+            }
+            steps /= 2;
+            if steps == 0 {
+                return Some(values);
+            }
+            let nodes_so_far = circuit.len() - first_node;
+            if nodes_so_far + products_in_square(&matrix) > allowance {
+                circuit.truncate(first_node);
+                return None;
+            }
+            matrix = matrix.iter().map(|row| two_steps(circuit, row, &matrix)).collect();
+        }
+    }
+}
+
+/// The states among `targets`, sorted, each once.
+fn distinct_states(mut targets: Vec<Target>) -> Vec<Target> {
+    targets.retain(|target| target.is_state());
+    targets.sort_unstable();
+    targets.dedup();
+    targets
+}
+
+/// The number of products that it takes to square `matrix`.
+fn products_in_square(matrix: &Rows) -> usize {
+    let edges = matrix.iter().flat_map(|row| row::edges(row));
+    edges.map(|edge| matrix[edge.target.index()].len()).sum()
 }
 
 /// A row of the matrix's square. It is divided by its sum, which is 1 but for rounding: that error
 /// would otherwise double with each squaring.
-fn two_steps(circuit: &mut Circuit, row: &[Entry], matrix: &[Vec<Entry>]) -> Vec<Entry> {
-    let mut sums = std::collections::BTreeMap::new();
-    for &(via, factor) in row {
-        for &(target, weight) in matrix.get(via.index()).map_or(&[(via, NodeId::ONE)][..], Vec::as_slice) {
-            let (term, sum) = (circuit.mul(factor, weight), sums.entry(target).or_insert(NodeId::ZERO));
+fn two_steps(circuit: &mut Circuit, row: &[Entry], matrix: &Rows) -> Vec<Entry> {
+    let mut sums = BTreeMap::new();
+    for first in row {
+        // What the first step puts in a column stays there.
+        let stay = [Entry::new(first.target, NodeId::ONE)];
+        let second_steps = if first.target.is_state() { matrix[first.target.index()].as_slice() } else { &stay };
+        for second in second_steps {
+            let term = circuit.mul(first.weight, second.weight);
+            let sum = sums.entry(second.target).or_insert(NodeId::ZERO);
             *sum = circuit.add(*sum, term);
         }
     }
-    let mut row: Vec<Entry> = sums.into_iter().collect();
-    renormalise(circuit, &mut row);
-    row
+    let mut squared: Vec<Entry> = sums.into_iter().map(|(target, weight)| Entry::new(target, weight)).collect();
+    row::renormalise(circuit, &mut squared);
+    squared
 }

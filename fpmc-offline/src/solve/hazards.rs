@@ -1,31 +1,44 @@
-//! The chain's hazards in; out, the conditions that a point reaches none that it meets.
+//! The chain's hazards in, conditions on the point out.
+//!
+//! A hazard is a weight or a reward that a division by zero can leave infinite or undefined. A point
+//! meets the hazard if that happens there. It is then invalid only if it also reaches the hazard's state.
 
 use fpmc_runtime::format::{Check, Op};
 use hashbrown::HashMap;
 
 use super::Solver;
+use super::systems::{divide_by_exits, push_edges};
 use super::unbounded::{Strategy, solve};
 use crate::chain::StateId;
 use crate::circuit::{Condition, NodeId};
 use crate::system::matrix::{Matrix, Traps};
 use crate::system::order::{Cost, Order};
-use crate::system::{System, Target};
+use crate::system::{Entry, System, Target};
 
-/// Solving for what a point reaches may take this much work, and this much more for each entry. Past
-/// that, each state counts as reached.
+/// Solving for what a point reaches may take this much work, plus `WORK_FOR_AN_ENTRY` for each entry
+/// of the system. Past that, each state counts as reached.
 const WORK: usize = 1_000_000;
 const WORK_FOR_AN_ENTRY: usize = 8;
 
-/// The conditions are checked at every point if they take at most this many operations...
+/// The conditions are checked at every point if they take at most this many operations, plus one for
+/// every `RESULT_OPERATIONS` of the results. Otherwise they are deferred, which needs format 2.
 const CHEAP: usize = 16;
-/// ...and one more for this many of the results'. Deferring them needs format 2.
 const RESULT_OPERATIONS: usize = 32;
 
+/// The conditions that a point reaches no hazard which it meets.
 #[derive(Default)]
 pub(crate) struct Unreached {
     pub conditions: Vec<Condition>,
-    /// If they are deferred: what is 0 where no hazard is met.
+    /// If they are deferred, a node that is 0 where no hazard is met.
     pub trigger: Option<NodeId>,
+}
+
+/// Whether a point meets any of the hazards of one line. Each node is above 0 where it does.
+#[derive(Default)]
+struct Met {
+    /// For each state that has such a hazard.
+    in_state: HashMap<StateId, NodeId>,
+    anywhere: NodeId,
 }
 
 impl Solver<'_, '_> {
@@ -38,66 +51,91 @@ impl Solver<'_, '_> {
         hazards.sort_unstable_by_key(|&(_, hazard)| hazard);
         let mut conditions = Vec::new();
         let mut trigger = NodeId::ZERO;
-        for line in hazards.chunk_by(|a, b| (a.1.line, a.1.rule) == (b.1.line, b.1.rule)) {
-            let circuit = &mut self.context.circuit;
-            let mut met_in: HashMap<StateId, NodeId> = HashMap::new();
-            let mut met_anywhere = NodeId::ZERO;
-            for alike in line.chunk_by(|a, b| a.1 == b.1) {
-                let is_met = circuit.verbatim(Op::Sub, &[NodeId::ONE, alike[0].1.is_finite]);
-                met_anywhere = circuit.add(met_anywhere, is_met);
-                for (state, _) in alike {
-                    let sum = met_in.entry(*state).or_default();
-                    *sum = circuit.add(*sum, is_met);
-                }
+        for of_one_line in hazards.chunk_by(|(_, a), (_, b)| a.line == b.line && a.rule == b.rule) {
+            let mut met = Met::default();
+            for alike in of_one_line.chunk_by(|(_, a), (_, b)| a == b) {
+                let (_, hazard) = alike[0];
+                let states = alike.iter().map(|&(state, _)| state);
+                self.add_hazard(&mut met, hazard.is_finite, states);
             }
-            trigger = circuit.add(trigger, met_anywhere);
-            let is_reached = self.can_reach(&met_in).unwrap_or(NodeId::ONE);
-            let circuit = &mut self.context.circuit;
-            // The first operand changes nothing, but leads a message to the parameters of the division.
-            let fails = circuit.apply(Op::Min, &[met_anywhere, is_reached]);
-            let node = circuit.apply(Op::Select, &[fails, NodeId::ZERO, NodeId::ONE]);
-            let hazard = line[0].1;
+            trigger = self.context.circuit.add(trigger, met.anywhere);
+            let node = self.is_never_reached(&met);
+            let (_, first) = of_one_line[0];
             conditions.push(Condition {
                 node,
                 check: Check::One,
-                rule: hazard.rule,
-                line: hazard.line,
+                rule: first.rule,
+                line: first.line,
                 is_deferred: false,
             });
         }
-        let circuit = &self.context.circuit;
-        let mut live = Vec::new();
-        let of_results = circuit.mark(results.iter().copied().chain([trigger]), &mut live).len();
-        let own = circuit.mark(conditions.iter().map(|condition| condition.node), &mut live).len();
-        let is_deferred = own > CHEAP + of_results / RESULT_OPERATIONS;
-        for condition in &mut conditions {
-            condition.is_deferred = is_deferred;
+        if self.are_cheap(&conditions, results, trigger) {
+            return Unreached { conditions, trigger: None };
         }
-        Unreached { conditions, trigger: is_deferred.then_some(trigger) }
+        for condition in &mut conditions {
+            condition.is_deferred = true;
+        }
+        Unreached { conditions, trigger: Some(trigger) }
     }
 
-    /// What is above 0 exactly where a state is reached whose node in `met_in` is.
-    fn can_reach(&mut self, met_in: &HashMap<StateId, NodeId>) -> Option<NodeId> {
-        let chain = self.chain;
-        let is_on_the_way = self.reaching(chain.states().map(|state| met_in.contains_key(&state)).collect(), |_| true);
-        let target = |state: StateId| if is_on_the_way[state.index()] { Target(state.0) } else { Target::LOST };
-        let wanted = self.starts.iter().copied().map(target).collect();
+    /// Adds to `met` a hazard that lies in `states`, and that a point meets where `is_finite` is 0.
+    fn add_hazard(&mut self, met: &mut Met, is_finite: NodeId, states: impl Iterator<Item = StateId>) {
         let circuit = &mut self.context.circuit;
-        let system = System::new(circuit, chain.len(), wanted, |state, row| {
-            row.extend(chain.edges(state).iter().map(|&(to, weight)| (target(to), weight)));
-            let is_met = met_in.get(&state);
-            row.extend(is_met.map(|&is_met| (Target::GOAL, is_met)));
-            // A self-loop has the row divided by its sum.
-            if is_met.is_some() || chain.has_rates {
-                row.push((Target(state.0), NodeId::ONE));
-            }
-        });
+        let is_met = circuit.verbatim(Op::Sub, &[NodeId::ONE, is_finite]);
+        met.anywhere = circuit.add(met.anywhere, is_met);
+        for state in states {
+            let sum = met.in_state.entry(state).or_insert(NodeId::ZERO);
+            *sum = circuit.add(*sum, is_met);
+        }
+    }
+
+    /// 1 where a point reaches no state in which it meets a hazard, and otherwise 0.
+    fn is_never_reached(&mut self, met: &Met) -> NodeId {
+        let is_reached = self.can_reach(met).unwrap_or(NodeId::ONE);
+        let circuit = &mut self.context.circuit;
+        // The first operand changes nothing, but leads a message to the parameters of the division.
+        let fails = circuit.apply(Op::Min, &[met.anywhere, is_reached]);
+        circuit.apply(Op::Select, &[fails, NodeId::ZERO, NodeId::ONE])
+    }
+
+    /// Whether `conditions` add few nodes to those that every point needs.
+    fn are_cheap(&self, conditions: &[Condition], results: &[NodeId], trigger: NodeId) -> bool {
+        let circuit = &self.context.circuit;
+        let mut live = Vec::new();
+        let needed = circuit.mark(results.iter().copied().chain([trigger]), &mut live);
+        let added = circuit.mark(conditions.iter().map(|condition| condition.node), &mut live);
+        added.len() <= CHEAP + needed.len() / RESULT_OPERATIONS
+    }
+
+    /// A node that is above 0 exactly where a point reaches a state in which it meets a hazard.
+    /// `None` if finding that takes too much work.
+    fn can_reach(&mut self, met: &Met) -> Option<NodeId> {
+        let system = self.hazard_system(met);
+        let circuit = &mut self.context.circuit;
         let system = system.reduced(circuit);
         let mut matrix = Matrix::new(&system, Traps::AreLost);
-        matrix.budget = WORK + WORK_FOR_AN_ENTRY * system.entries();
-        let strategy =
-            Strategy { alpha: None, order: Order::Cheapest(Cost::Growth), cycles_first: false, merges_ends: false };
+        matrix.budget = WORK + WORK_FOR_AN_ENTRY * system.entry_count();
+        let strategy = Strategy::plain(Order::Cheapest(Cost::Growth));
         let solution = solve(&system, matrix, &[Target::GOAL], strategy, circuit).ok()?;
-        Some(solution.values.iter().fold(NodeId::ZERO, |sum, values| circuit.add(sum, values[0])))
+        Some(circuit.add_all(solution.values.into_iter().flatten()))
+    }
+
+    /// The system in which a state leads to `GOAL` where a point meets a hazard in it. It is wanted at
+    /// every state that a property has been asked of.
+    fn hazard_system(&mut self, met: &Met) -> System {
+        let chain = self.chain;
+        let has_hazard = chain.states().map(|state| met.in_state.contains_key(&state)).collect();
+        let is_on_the_way = self.reaching(has_hazard);
+        let target_of = |state: StateId| if is_on_the_way[state.index()] { state.into() } else { Target::LOST };
+        let wanted = self.starts.iter().copied().map(target_of).collect();
+        System::new(&mut self.context.circuit, chain.len(), wanted, |state, row| {
+            push_edges(chain, state, target_of, row);
+            if let Some(&is_met) = met.in_state.get(&state) {
+                row.push(Entry::new(Target::GOAL, is_met));
+                divide_by_exits(state, row);
+            } else if chain.has_rates {
+                divide_by_exits(state, row);
+            }
+        })
     }
 }

@@ -1,11 +1,22 @@
 //! A chain and the model's properties in, a node of the circuit for each out.
+//!
+//! `property`, `filter` and `leaves` take a property apart, down to its queries. `query`, `path` and
+//! `systems` make a linear system of each query. With a step bound, `bounded` iterates that. Without
+//! one, `search` compares several `trial`s, in each of which `unbounded` eliminates the states.
+//! `underflow` and `hazards` add conditions on the point.
 
 mod bounded;
+mod filter;
 mod hazards;
+mod leaves;
+mod path;
 mod property;
 mod query;
 mod search;
+mod systems;
+mod trial;
 mod unbounded;
+mod underflow;
 
 pub(crate) use property::Answer;
 pub(crate) use search::{Fragmentation, Solved};
@@ -22,7 +33,35 @@ use crate::circuit::{NodeId, Support};
 use crate::model::Model;
 use crate::model::term::TermId;
 use crate::system::Incoming;
-use property::Side;
+
+/// Which of two numbers is asked for: a value, or 1 minus it. For a probability, that is the
+/// probability of the opposite event.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Side {
+    Value,
+    Opposite,
+}
+
+impl Side {
+    fn opposite_if(is_negated: bool) -> Self {
+        if is_negated { Self::Opposite } else { Self::Value }
+    }
+
+    fn other(self) -> Self {
+        match self {
+            Self::Value => Self::Opposite,
+            Self::Opposite => Self::Value,
+        }
+    }
+
+    /// Whether a state counts towards this side, given whether the formula `holds` in it.
+    fn counts(self, holds: bool) -> bool {
+        match self {
+            Self::Value => holds,
+            Self::Opposite => !holds,
+        }
+    }
+}
 
 /// Answers the properties of one variant, one after the other.
 pub(crate) struct Solver<'s, 'c> {
@@ -32,9 +71,10 @@ pub(crate) struct Solver<'s, 'c> {
     /// The nodes that earlier properties need, in any variant. Another can use them for nothing.
     live: &'s mut Vec<bool>,
     fragmentation: Fragmentation,
-    incoming: OnceCell<Incoming<StateId>>,
+    /// The predecessors of each state of the chain, found when they are first needed.
+    predecessors: OnceCell<Incoming<StateId>>,
     support: Support,
-    /// The value of each filter met so far, or 1 minus that.
+    /// The sides of filters that are solved so far, by the filter's index in the model.
     filters: HashMap<(usize, Side), NodeId>,
     /// How each system of the property at hand was solved.
     solved: Vec<Solved>,
@@ -43,6 +83,7 @@ pub(crate) struct Solver<'s, 'c> {
 }
 
 impl<'s, 'c> Solver<'s, 'c> {
+    /// `live` marks the nodes that earlier properties need. The solver adds those that its own need.
     pub fn new(
         model: &'s Model<'s>,
         chain: &'s Chain,
@@ -56,7 +97,7 @@ impl<'s, 'c> Solver<'s, 'c> {
             context,
             live,
             fragmentation,
-            incoming: OnceCell::new(),
+            predecessors: OnceCell::new(),
             support: Support::default(),
             filters: HashMap::new(),
             solved: Vec::new(),
@@ -69,25 +110,5 @@ impl<'s, 'c> Solver<'s, 'c> {
         let span = self.model.terms[property].span;
         let answer = self.answer(property).map_err(|problem| problem.or_at(Some(span)))?;
         Ok((answer, std::mem::take(&mut self.solved)))
-    }
-
-    /// The `seeds`, and the states that can reach one through states that are `allowed`.
-    fn reaching(&self, mut seeds: Vec<bool>, allowed: impl Fn(StateId) -> bool) -> Vec<bool> {
-        let chain = self.chain;
-        let incoming = self.incoming.get_or_init(|| {
-            let edges =
-                chain.states().flat_map(|from| chain.edges(from).iter().map(move |edge| (edge.0.index(), from)));
-            Incoming::new(chain.len(), edges)
-        });
-        let mut stack: Vec<StateId> = chain.states().filter(|state| seeds[state.index()]).collect();
-        while let Some(state) = stack.pop() {
-            for &from in incoming.of(state.index()) {
-                if !seeds[from.index()] && allowed(from) {
-                    seeds[from.index()] = true;
-                    stack.push(from);
-                }
-            }
-        }
-        seeds
     }
 }

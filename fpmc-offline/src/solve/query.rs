@@ -2,11 +2,13 @@
 
 use fpmc_runtime::format::{Constant, Op};
 
-use super::Solver;
+use super::systems::{Column, fill_row};
+use super::trial::Reading;
+use super::{Side, Solver};
 use crate::base::error::Result;
 use crate::base::limits::Limit;
-use crate::chain::{Chain, StateId};
-use crate::circuit::{Circuit, MOST_DRIFT, NodeId};
+use crate::chain::StateId;
+use crate::circuit::{MOST_DRIFT, NodeId};
 use crate::model::term::TermId;
 use crate::model::{ExactAt, Path, Query, Steps};
 use crate::system::matrix::Traps;
@@ -15,173 +17,134 @@ use crate::system::{Entry, System, Target};
 /// To tell whether a step-bounded probability is 0 takes a loop for about every so many steps.
 const STEPS_IN_A_STRETCH: usize = 64;
 
-/// The values to put in a column, for each state of the chain.
-type Column<'v> = (Target, &'v dyn Fn(StateId) -> NodeId);
+/// Something that has a probability.
+enum Event {
+    /// A path satisfies this formula.
+    Path(Path),
+    /// In the long run, the chain is in one of the states for which this is true.
+    LongRun(Vec<bool>),
+}
+
+impl Event {
+    fn has_step_bound(&self) -> bool {
+        match self {
+            Self::Path(Path::Until { steps, .. }) => steps.lower > 0 || steps.upper.is_some(),
+            _ => false,
+        }
+    }
+}
 
 impl Solver<'_, '_> {
     pub(super) fn query(&mut self, query: Query, states: &[StateId]) -> Result<Vec<NodeId>> {
         let chain = self.chain;
+        let total_reward = |rewards: usize| move |state: StateId| chain.rewards[rewards].total[state.index()];
         match query {
             Query::Probability { path, negated, exact_at } => {
-                if let (Path::Until { steps: Steps { lower, upper }, .. }, true) = (path, exact_at.zero || exact_at.one)
+                if let Path::Until { steps, .. } = path
+                    && (exact_at.zero || exact_at.one)
                 {
-                    let steps = lower as usize + upper.map_or(0, |upper| chain.len().min((upper - lower) as usize));
-                    let size = (steps / STEPS_IN_A_STRETCH).saturating_mul(chain.transitions());
-                    self.context.limits.check(Limit::Circuit, size, "nodes in the circuit")?;
+                    self.check_size_of_support(steps)?;
                 }
-                let has_steps = matches!(path, Path::Until { steps, .. } if steps.lower > 0 || steps.upper.is_some());
-                self.probability(exact_at, has_steps, |solver, opposite| solver.path(path, negated != opposite, states))
+                self.probability(&Event::Path(path), Side::opposite_if(negated), exact_at, states)
             }
             Query::LongRunShare { states: formula, negated, exact_at } => {
                 let holds = chain.satisfying(self.model, formula)?;
-                self.probability(exact_at, false, |solver, opposite| {
-                    let is_inside = |state: StateId| holds[state.index()] != (negated != opposite);
-                    let inside = |state| NodeId::from_bool(is_inside(state));
-                    let outside = |state| NodeId::from_bool(!is_inside(state));
-                    solver.long_run(&inside, &outside, Traps::EarnTheirShare, states)
-                })
+                self.probability(&Event::LongRun(holds), Side::opposite_if(negated), exact_at, states)
             }
             Query::LongRunReward { rewards } => {
-                let reward = |state: StateId| chain.rewards[rewards].total[state.index()];
-                self.long_run(&reward, &|_| NodeId::ONE, Traps::EarnTheirRate, states)
+                self.long_run(&total_reward(rewards), &|_| NodeId::ONE, Traps::EarnTheirRate, states)
             }
-            Query::ReachReward { rewards, goal } => {
-                // A path that misses the goal makes the reward infinite, whatever its probability.
-                // So both ends share one column, and another only marks the misses.
-                let fate = self.fates(None, goal)?;
-                let reward = |state: StateId| chain.rewards[rewards].total[state.index()];
-                let end = |to: StateId| if fate(to) == Target::GOAL { Target::LOST } else { Target(to.0) };
-                let wanted = states.iter().copied().map(end);
-                let system = System::new(&mut self.context.circuit, chain.len(), wanted.collect(), |state, row| {
-                    if fate(state) == Target::LOST {
-                        return row.extend([(Target::LOST, NodeId::ONE), (Target::VALUE, NodeId::ONE)]);
-                    }
-                    fill(chain, state, end, &[(Target::REWARD, &reward)], row);
-                });
-                self.reward_unless_marked(system, Traps::AreFatal)
-            }
+            Query::ReachReward { rewards, goal } => self.reward_until(&total_reward(rewards), goal, states),
             Query::TotalReward { rewards } => {
-                let system = self.earning_system(&|state| chain.rewards[rewards].total[state.index()], &[], states);
-                self.reward_unless_marked(system, Traps::EarnForever)
+                let system = self.earning_system(&total_reward(rewards), &[], states);
+                self.eliminate(system, Traps::EarnForever, Reading::RewardUnlessMarked)
             }
             Query::CumulativeReward { rewards, steps } => {
-                let system = self.earning_system(&|state| chain.rewards[rewards].total[state.index()], &[], states);
+                let system = self.earning_system(&total_reward(rewards), &[], states);
                 self.after_steps(system, steps, Target::REWARD, NodeId::ZERO)
             }
             Query::InstantReward { rewards, steps } => {
                 let reward = |state: StateId| chain.rewards[rewards].state[state.index()];
-                let system = self.system(|state| Target(state.0), &[(Target::VALUE, &reward)], states);
+                let columns = [Column { target: Target::VALUE, weight_of: &reward }];
+                let system = self.system(Target::from, &columns, states);
+                // The system has nothing in `GOAL`, so a step adds nothing.
                 self.after_steps(system, steps, Target::GOAL, NodeId::ZERO)
             }
         }
     }
 
-    /// Keeps rounding from taking a probability above 1, and, where asked, from reaching or leaving
-    /// 0 or 1. `solve` gives the probability, or that of the opposite event.
-    fn probability(
-        &mut self,
-        exact_at: ExactAt,
-        has_steps: bool,
-        solve: impl Fn(&mut Self, bool) -> Result<Vec<NodeId>>,
-    ) -> Result<Vec<NodeId>> {
-        let mut values = solve(self, false)?;
+    /// Refuses a step bound for which it would take too many nodes to tell whether a probability is 0.
+    fn check_size_of_support(&self, Steps { lower, upper }: Steps) -> Result<()> {
+        let mut steps = lower as usize;
+        if let Some(upper) = upper {
+            // Past the lower bound, what a path can reach has settled after a step for each state.
+            steps += self.chain.len().min((upper - lower) as usize);
+        }
+        let size = (steps / STEPS_IN_A_STRETCH).saturating_mul(self.chain.transitions());
+        self.context.limits.check(Limit::Circuit, size, "nodes in the circuit")
+    }
+
+    /// The probability of one side of `event`. Rounding cannot take it above 1, and, where `exact_at`
+    /// asks for that, cannot make it reach or leave 0 or 1.
+    fn probability(&mut self, event: &Event, side: Side, exact_at: ExactAt, states: &[StateId]) -> Result<Vec<NodeId>> {
+        let rounded = self.rounded_probability(event, side, states)?;
         // Each step gains or loses a little probability, which dividing by the total takes out again.
-        let has_drifted = has_steps && values.iter().any(|&value| self.context.circuit.drift(value) > MOST_DRIFT);
-        let opposites = if exact_at.one || has_drifted { solve(self, true)? } else { Vec::new() };
-        let circuit = &mut self.context.circuit;
-        for (index, value) in values.iter_mut().enumerate() {
-            let rounded = *value;
-            let balanced = if has_drifted { circuit.balanced(rounded, opposites[index]) } else { rounded };
-            *value = circuit.apply(Op::Cap, &[balanced]);
+        let has_drifted =
+            event.has_step_bound() && rounded.iter().any(|&value| self.context.circuit.drift(value) > MOST_DRIFT);
+        let needs_opposites = has_drifted || exact_at.one;
+        let opposites =
+            if needs_opposites { self.rounded_probability(event, side.other(), states)? } else { Vec::new() };
+
+        let mut values = Vec::with_capacity(rounded.len());
+        for (index, &probability) in rounded.iter().enumerate() {
+            let mut value = probability;
+            if has_drifted {
+                value = self.context.circuit.balanced(value, opposites[index]);
+            }
+            value = self.context.circuit.apply(Op::Cap, &[value]);
             if exact_at.zero {
-                let possible = self.support.of(circuit, rounded);
-                let least = circuit.constant(Constant::ABOVE_ZERO);
-                let above_zero = circuit.apply(Op::Max, &[*value, least]);
-                *value = circuit.apply(Op::Select, &[possible, above_zero, *value]);
+                value = self.exact_at_zero(value, probability);
             }
-            if let Some(&opposite) = opposites.get(index).filter(|_| exact_at.one) {
-                let can_fail = self.support.of(circuit, opposite);
-                let most = circuit.constant(Constant::BELOW_ONE);
-                let below_one = circuit.apply(Op::Min, &[*value, most]);
-                *value = circuit.apply(Op::Select, &[can_fail, below_one, NodeId::ONE]);
+            if exact_at.one {
+                value = self.exact_at_one(value, opposites[index]);
             }
+            values.push(value);
         }
         Ok(values)
     }
 
-    /// A negated path is solved for the `lost` column, which spares a subtraction.
-    fn path(&mut self, path: Path, negated: bool, states: &[StateId]) -> Result<Vec<NodeId>> {
-        let column = if negated { Target::LOST } else { Target::GOAL };
-        let (safe, goal, Steps { lower, upper }) = match path {
-            Path::Until { safe, goal, steps } => (safe, goal, steps),
-            Path::Next(goal) => return self.next(goal, negated, states),
-        };
-        if lower == 0 {
-            let system = self.system(self.fates(Some(safe), goal)?, &[], states);
-            return match upper {
-                Some(steps) => self.after_steps(system, steps, column, NodeId::from_bool(negated)),
-                None => self.eliminate(system, Traps::AreLost, &[column], &|_, _, values| values[0]),
-            };
-        }
-        // Until the lower bound a path only has to stay safe. From there on it is a plain until.
-        let is_safe = self.chain.satisfying(self.model, safe)?;
-        let arrivals = self.arrivals(states, &is_safe, lower);
-        let rest = Path::Until { safe, goal, steps: Steps { lower: 0, upper: upper.map(|upper| upper - lower) } };
-        let mut values = vec![NodeId::ZERO; self.chain.len()];
-        self.path(rest, negated, &arrivals)?
-            .into_iter()
-            .zip(arrivals)
-            .for_each(|(value, at)| values[at.index()] = value);
-        let chain = self.chain;
-        let wanted = states.iter().map(|state| Target(state.0)).collect();
-        let system = System::new(&mut self.context.circuit, chain.len(), wanted, |state, row| {
-            let edges = chain.edges(state).iter().map(|&(to, weight)| (Target(to.0), weight));
-            if is_safe[state.index()] {
-                row.extend(edges)
-            } else {
-                row.push((Target::LOST, NodeId::ONE))
-            }
-            row.push((Target::VALUE, values[state.index()]));
-        });
-        self.after_steps(system, lower, column, NodeId::ZERO)
+    /// `value`, kept above 0 wherever the exact value of `probability` is.
+    fn exact_at_zero(&mut self, value: NodeId, probability: NodeId) -> NodeId {
+        let circuit = &mut self.context.circuit;
+        let is_possible = self.support.of(circuit, probability);
+        let least = circuit.constant(Constant::ABOVE_ZERO);
+        let above_zero = circuit.apply(Op::Max, &[value, least]);
+        circuit.apply(Op::Select, &[is_possible, above_zero, value])
     }
 
-    /// Includes every state that a path from `states` through safe ones is in after `steps`.
-    fn arrivals(&self, states: &[StateId], is_safe: &[bool], steps: u32) -> Vec<StateId> {
-        let mut seen = vec![false; self.chain.len()];
-        let mut first_visit = |state: &StateId| !std::mem::replace(&mut seen[state.index()], true);
-        let (mut arrivals, mut done): (Vec<StateId>, _) =
-            (states.iter().copied().filter(&mut first_visit).collect(), 0);
-        for _ in 0..steps.min(self.chain.len() as u32) {
-            for index in std::mem::replace(&mut done, arrivals.len())..arrivals.len() {
-                let edges = self.chain.edges(arrivals[index]).iter().filter(|_| is_safe[arrivals[index].index()]);
-                let reached: Vec<StateId> = edges.map(|edge| edge.0).filter(&mut first_visit).collect();
-                arrivals.extend(reached);
+    /// `value`, kept below 1 wherever the exact value of `opposite` is above 0. Elsewhere it is 1.
+    fn exact_at_one(&mut self, value: NodeId, opposite: NodeId) -> NodeId {
+        let circuit = &mut self.context.circuit;
+        let can_fail = self.support.of(circuit, opposite);
+        let most = circuit.constant(Constant::BELOW_ONE);
+        let below_one = circuit.apply(Op::Min, &[value, most]);
+        circuit.apply(Op::Select, &[can_fail, below_one, NodeId::ONE])
+    }
+
+    /// The probability of one side of `event`, with whatever error rounding gives it.
+    fn rounded_probability(&mut self, event: &Event, side: Side, states: &[StateId]) -> Result<Vec<NodeId>> {
+        match event {
+            Event::Path(path) => self.path(*path, side, states),
+            Event::LongRun(holds) => {
+                let is_inside = |state: StateId| side.counts(holds[state.index()]);
+                let time_inside = |state| NodeId::from_bool(is_inside(state));
+                let time_outside = |state| NodeId::from_bool(!is_inside(state));
+                self.long_run(&time_inside, &time_outside, Traps::EarnTheirShare, states)
             }
         }
-        arrivals
     }
 
-    fn next(&mut self, goal: TermId, negated: bool, states: &[StateId]) -> Result<Vec<NodeId>> {
-        let (chain, circuit) = (self.chain, &mut self.context.circuit);
-        let holds = chain.satisfying(self.model, goal)?;
-        let counts = |state: StateId| holds[state.index()] != negated;
-        let sum = |circuit: &mut Circuit, state, only_counted: bool| {
-            let edges = chain.edges(state).iter().filter(|edge| !only_counted || counts(edge.0));
-            circuit.sum(&mut edges.map(|edge| edge.1).collect())
-        };
-        let value = |&state: &StateId| {
-            let weight = sum(circuit, state, true);
-            if !chain.has_rates {
-                return weight;
-            }
-            // Where every rate is 0 the state is its own successor.
-            let rate = sum(circuit, state, false);
-            if counts(state) { circuit.share_or_one(weight, rate) } else { circuit.share(weight, rate) }
-        };
-        Ok(states.iter().map(value).collect())
-    }
-
+    /// The average of `reward` in the long run. `traps` says how it is measured against `time`.
     fn long_run(
         &mut self,
         reward: &dyn Fn(StateId) -> NodeId,
@@ -189,62 +152,34 @@ impl Solver<'_, '_> {
         traps: Traps,
         states: &[StateId],
     ) -> Result<Vec<NodeId>> {
-        let system = self.earning_system(reward, &[(Target::TIME, time)], states);
-        self.eliminate(system, traps, &[Target::VALUE], &|_, _, values| values[0])
+        let system = self.earning_system(reward, &[Column { target: Target::TIME, weight_of: time }], states);
+        self.eliminate(system, traps, Reading::Column(Target::VALUE))
     }
 
-    /// The `REWARD` column, or infinity where `VALUE` is above 0. That is selected last, so that no
-    /// `0 * inf` arises.
-    fn reward_unless_marked(&mut self, system: System, traps: Traps) -> Result<Vec<NodeId>> {
-        self.eliminate(system, traps, &[Target::VALUE, Target::REWARD], &|circuit, support, values| {
-            let operands = [support.of(circuit, values[0]), circuit.constant(f64::INFINITY), values[1]];
-            circuit.apply(Op::Select, &operands)
-        })
-    }
-
-    /// What each state is to an until: its goal, lost, or itself while the outcome is open.
-    fn fates(&self, safe: Option<TermId>, goal: TermId) -> Result<impl Fn(StateId) -> Target + use<>> {
-        let is_goal = self.chain.satisfying(self.model, goal)?;
-        let is_safe = safe.map(|safe| self.chain.satisfying(self.model, safe)).transpose()?;
-        let hopeful =
-            self.reaching(is_goal.clone(), |state| is_safe.as_ref().is_none_or(|is_safe| is_safe[state.index()]));
-        Ok(move |state: StateId| match (is_goal[state.index()], hopeful[state.index()]) {
-            (true, _) => Target::GOAL,
-            (false, true) => Target(state.0),
-            (false, false) => Target::LOST,
-        })
-    }
-
-    /// The system of the states that can still earn `reward`.
-    fn earning_system(
+    /// The expected `reward` that a path earns before it reaches `goal`.
+    ///
+    /// A path that misses the goal makes that infinite, whatever its probability. So both ends of a
+    /// path share the column `LOST`, and `VALUE` only marks the misses.
+    fn reward_until(
         &mut self,
         reward: &dyn Fn(StateId) -> NodeId,
-        columns: &[Column<'_>],
+        goal: TermId,
         states: &[StateId],
-    ) -> System {
-        let earning = self.reaching(self.chain.states().map(|state| reward(state) != NodeId::ZERO).collect(), |_| true);
-        let columns: Vec<Column<'_>> = columns.iter().copied().chain([(Target::REWARD, reward)]).collect();
-        self.system(|state| if earning[state.index()] { Target(state.0) } else { Target::LOST }, &columns, states)
+    ) -> Result<Vec<NodeId>> {
+        let chain = self.chain;
+        let fates = self.fates(None, goal)?;
+        let target_of = |state: StateId| if fates.of(state) == Target::GOAL { Target::LOST } else { state.into() };
+        let columns = [Column { target: Target::REWARD, weight_of: reward }];
+        let wanted = states.iter().copied().map(target_of).collect();
+        let system = System::new(&mut self.context.circuit, chain.len(), wanted, |state, row| {
+            let misses_the_goal = fates.of(state) == Target::LOST;
+            if misses_the_goal {
+                row.push(Entry::new(Target::LOST, NodeId::ONE));
+                row.push(Entry::new(Target::VALUE, NodeId::ONE));
+            } else {
+                fill_row(chain, state, target_of, &columns, row);
+            }
+        });
+        self.eliminate(system, Traps::AreFatal, Reading::RewardUnlessMarked)
     }
-
-    /// The system in which each state of the chain is its `target`.
-    fn system(&mut self, target: impl Fn(StateId) -> Target, columns: &[Column<'_>], states: &[StateId]) -> System {
-        let (chain, wanted) = (self.chain, states.iter().copied().map(&target).collect());
-        System::new(&mut self.context.circuit, chain.len(), wanted, |state, row| {
-            fill(chain, state, &target, columns, row)
-        })
-    }
-}
-
-fn fill(
-    chain: &Chain,
-    state: StateId,
-    target: impl Fn(StateId) -> Target,
-    columns: &[Column<'_>],
-    row: &mut Vec<Entry>,
-) {
-    row.extend(chain.edges(state).iter().map(|&(to, weight)| (target(to), weight)));
-    row.extend(columns.iter().map(|&(column, value)| (column, value(state))));
-    // A row with a self-loop is divided by its other exits, which is just what rates need.
-    row.extend(chain.has_rates.then_some((Target(state.0), NodeId::ONE)));
 }

@@ -1,51 +1,51 @@
-//! Tries several ways of solving a system, and keeps the one that adds the fewest operations.
+//! Tries several strategies for solving a system, and keeps the one that adds the fewest operations.
 //!
 //! Effort is counted in matrix entries and not in time, so that compiling twice gives the same bytes.
 
-use fpmc_runtime::Rule;
-use fpmc_runtime::format::{Check, Op};
-
 use super::Solver;
-use super::unbounded::{Elimination, Solution, Strategy, solve};
+use super::trial::{Reading, Trial};
+use super::unbounded::{Elimination, Strategy};
 use crate::base::error::Result;
 use crate::base::limits::Limit;
-use crate::circuit::{Circuit, FACTOR, MOST_DRIFT, NodeId, Support};
+use crate::circuit::{MOST_DRIFT, NodeId};
+use crate::system::System;
 use crate::system::matrix::{Matrix, Traps};
 use crate::system::order::{Cost, Order};
-use crate::system::{System, Target};
 
-/// The alphas tried when none is given.
-const ALPHAS: [usize; 2] = [5, 16];
+/// The alphas tried when none is given, in this order.
+const ALPHAS: [usize; 2] = [16, 5];
+
+/// No new strategy is tried once this much work is done.
+const TOTAL_WORK: usize = 12_000_000;
+/// A strategy is given up when it has taken this many times the work of the best so far, plus `GRACE`.
+const PATIENCE: usize = 6;
+const GRACE: usize = 1000;
+/// An entry of the matrix takes a product and a sum.
+const NODES_FOR_AN_ENTRY: usize = 2;
+
 /// A system with fewer entries than this is cheap enough to polish each trial of.
 const SMALL_SYSTEM: usize = 1000;
-/// No new way is tried once this much work is done.
-const TOTAL_WORK: usize = 12_000_000;
-/// A way is given up when it has taken this many times the work of the best so far.
-const PATIENCE: usize = 6;
-
-/// A divisor with more factors than this in every term is always checked for underflow...
-const ALWAYS_SMALL: u16 = 8 * FACTOR;
-/// ...and one with more than this in some term is, if the checks are cheap.
-const SOMETIMES_SMALL: u16 = 64 * FACTOR;
+/// A trial is polished only if it has fewer operations than this.
+const SMALL_TRIAL: usize = 4 * SMALL_SYSTEM;
+/// It must also be close to the trial with the fewest operations: at most one more for this many of those.
+const CLOSE: usize = 8;
 
 /// Where rows are divided by their sums, that is done once they have this many rounded factors.
 const RENORMALISED_DRIFT: u16 = 32;
+/// Rows are always divided by their sums if a result has more rounded factors than this.
+const INTOLERABLE_DRIFT: u16 = 4 * MOST_DRIFT;
+/// With less drift, they are divided if the results have fewer operations than this for each factor.
+const OPERATIONS_FOR_A_FACTOR: usize = 4;
 
-/// Whether results with `drift` rounded factors are worth the operations that dividing rows by their
-/// sums adds. They are if shared powers have made the factors nearly as many as the operations.
-fn needs_renormalising(drift: u16, operations: usize) -> bool {
-    drift > MOST_DRIFT && (drift > 4 * MOST_DRIFT || operations < 4 * usize::from(drift))
-}
-
+/// Whether systems are split into fragments.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Fragmentation {
     Never,
+    /// Always, with this soft bound on a fragment's size.
     Alpha(usize),
+    /// Where that takes no more operations.
     Automatic,
 }
-
-/// Makes the result at one state from the weights of its columns.
-pub(super) type Finish<'f> = &'f dyn Fn(&mut Circuit, &mut Support, &[NodeId]) -> NodeId;
 
 /// A system, reduced, and how it was solved.
 pub(crate) struct Solved {
@@ -53,154 +53,167 @@ pub(crate) struct Solved {
     pub elimination: Elimination,
 }
 
-struct Trial {
-    solution: Solution,
-    results: Vec<NodeId>,
-    operations: usize,
-    /// The most rounded factors in a term of a result.
-    drift: u16,
-}
-
-impl Trial {
-    /// Fragments win a tie, as they show the model's structure.
-    fn rank(&self) -> (usize, bool) {
-        (self.operations, self.solution.elimination.parts.is_empty())
-    }
-}
-
 impl Solver<'_, '_> {
     /// The result at each wanted state of `system`.
-    pub(super) fn eliminate(
-        &mut self,
-        system: System,
-        traps: Traps,
-        columns: &[Target],
-        finish: Finish<'_>,
-    ) -> Result<Vec<NodeId>> {
+    pub(super) fn eliminate(&mut self, system: System, traps: Traps, reading: Reading) -> Result<Vec<NodeId>> {
         let system = system.reduced(&mut self.context.circuit);
-        let (start, limits) = (self.context.circuit.len(), self.context.limits);
-        let mut matrix = Matrix::new(&system, traps);
-        // An entry takes a product and a sum.
-        let room = limits.get(Limit::Circuit).saturating_sub(start) / 2;
-        let (mut best, mut spent, mut is_built) = (None::<(Strategy, Trial)>, 0, false);
-        let (mut strategies, mut refined, mut least) = (self.strategies(&system), false, usize::MAX);
-        while let Some(strategy) = strategies.pop().filter(|_| spent < TOTAL_WORK) {
-            (self.context.progress)("matrix entries", spent);
-            matrix.budget = best.as_ref().map_or(room, |(_, best)| room.min(best.solution.work * PATIENCE + 1000));
-            self.context.circuit.truncate(start);
-            let trial = self.attempt(&system, matrix.clone(), columns, strategy, finish, &mut least);
-            spent += system.entries() + trial.as_ref().map_or(matrix.budget, |trial| trial.solution.work);
-            let better = trial.filter(|trial| best.as_ref().is_none_or(|(_, best)| trial.rank() < best.rank()));
-            is_built = better.is_some();
-            best = better.map(|trial| (strategy, trial)).or(best);
-            if strategies.is_empty() && !std::mem::replace(&mut refined, true) {
-                strategies = best.as_ref().map_or(Vec::new(), |(best, _)| self.refinements(*best));
-            }
-        }
-        let too_large = || limits.exceeded(Limit::Circuit, "nodes in the circuit");
-        let (strategy, mut trial) = best.ok_or_else(too_large)?;
-        if needs_renormalising(trial.drift, trial.operations) {
-            matrix.most_drift = RENORMALISED_DRIFT;
-            is_built = false;
-        }
-        if !is_built {
-            self.context.circuit.truncate(start);
-            matrix.budget = room;
-            trial = self.attempt(&system, matrix, columns, strategy, finish, &mut 0).ok_or_else(too_large)?;
-        }
-        self.context.circuit.mark(trial.results.iter().copied(), self.live);
-        self.guard_underflow(&trial.solution.divisors, trial.operations);
-        self.solved.push(Solved { system, elimination: trial.solution.elimination });
-        Ok(trial.results)
+        let Some(winner) = self.best_trial(&system, traps, reading) else {
+            return Err(self.context.limits.exceeded(Limit::Circuit, "nodes in the circuit"));
+        };
+        self.context.circuit.mark(winner.results.iter().copied(), self.live);
+        self.guard_underflow(&winner.solution.divisors, winner.operations);
+        self.solved.push(Solved { system, elimination: winner.solution.elimination });
+        Ok(winner.results)
     }
 
-    /// The ways to try first, last to first.
-    fn strategies(&self, system: &System) -> Vec<Strategy> {
-        let alpha = if let Fragmentation::Alpha(alpha) = self.fragmentation { Some(alpha) } else { None };
-        let plain = |order| Strategy { alpha, order, cycles_first: false, merges_ends: false };
-        let cycles_first = |order| Strategy { cycles_first: true, ..plain(order) };
-        let merged = |order| Strategy { merges_ends: true, ..plain(order) };
-        // The last is the least likely to blow up, as it sets the budget of the others.
-        let growth = plain(Order::Cheapest(Cost::Growth));
-        if system.is_acyclic() {
-            return vec![growth, plain(Order::Rounds), plain(Order::Forwards), plain(Order::Backwards)];
+    /// Finds the best order first, and then tries that with fragments. `None` if nothing fits the circuit.
+    fn best_trial(&mut self, system: &System, traps: Traps, reading: Reading) -> Option<Trial> {
+        let fragmentation = self.fragmentation;
+        let mut tournament = Tournament::new(self, system, traps, reading);
+        for strategy in first_strategies(system, fragmentation) {
+            tournament.try_strategy(strategy);
         }
-        let mut ways = vec![
-            merged(Order::Backwards),
-            cycles_first(Order::Cheapest(Cost::Operations)),
+        if let Fragmentation::Automatic = fragmentation {
+            let best = tournament.best.as_ref()?.strategy;
+            for alpha in ALPHAS {
+                tournament.try_strategy(Strategy { alpha: Some(alpha), ..best });
+            }
+        }
+        tournament.winner()
+    }
+}
+
+/// The strategies to start with. The first is the least likely to blow up, as it sets the budget of the others.
+fn first_strategies(system: &System, fragmentation: Fragmentation) -> Vec<Strategy> {
+    let alpha = match fragmentation {
+        Fragmentation::Alpha(alpha) => Some(alpha),
+        Fragmentation::Never | Fragmentation::Automatic => None,
+    };
+    let plain = |order| Strategy { alpha, ..Strategy::plain(order) };
+    let cycles_first = |order| Strategy { cycles_first: true, ..plain(order) };
+    let merged_ends = |order| Strategy { merges_ends: true, ..plain(order) };
+    if system.is_acyclic() {
+        vec![
+            plain(Order::Backwards),
+            plain(Order::Forwards),
+            plain(Order::Rounds),
+            plain(Order::Cheapest(Cost::Growth)),
+        ]
+    } else {
+        vec![
+            plain(Order::Cheapest(Cost::Growth)),
+            merged_ends(Order::Cheapest(Cost::CopiedEdges)),
             cycles_first(Order::Rounds),
-        ];
-        ways.extend([merged(Order::Cheapest(Cost::CopiedEdges)), growth]);
-        ways
+            cycles_first(Order::Cheapest(Cost::Operations)),
+            merged_ends(Order::Backwards),
+        ]
     }
+}
 
-    /// The ways to try once the best order is known.
-    fn refinements(&self, best: Strategy) -> Vec<Strategy> {
-        let alphas = ALPHAS.into_iter().filter(|_| matches!(self.fragmentation, Fragmentation::Automatic));
-        alphas.map(|alpha| Strategy { alpha: Some(alpha), ..best }).collect()
-    }
+/// The trials of one system. The circuit holds the nodes of one trial at a time.
+struct Tournament<'t, 's, 'c> {
+    solver: &'t mut Solver<'s, 'c>,
+    system: &'t System,
+    reading: Reading,
+    /// The system's matrix. Each trial works on a copy.
+    matrix: Matrix,
+    /// The length of the circuit before any trial.
+    circuit_start: usize,
+    /// The most work that the limit on the circuit leaves room for.
+    room: usize,
+    /// The work of all trials so far.
+    spent: usize,
+    /// The fewest operations of any trial so far, before polishing.
+    fewest_unpolished: usize,
+    best: Option<Trial>,
+    /// Whether the best trial is the last one, whose nodes are still in the circuit.
+    is_best_built: bool,
+}
 
-    /// `least` is the fewest operations so far, before polishing.
-    fn attempt(
-        &mut self,
-        system: &System,
-        matrix: Matrix,
-        columns: &[Target],
-        strategy: Strategy,
-        finish: Finish<'_>,
-        least: &mut usize,
-    ) -> Option<Trial> {
-        let circuit = &mut self.context.circuit;
-        let solution = solve(system, matrix, columns, strategy, circuit).ok()?;
-        let drift = solution.values.iter().flatten().map(|&value| circuit.drift(value)).max().unwrap_or(0);
-        let mut support = Support::default();
-        let results: Vec<NodeId> = solution.values.iter().map(|values| finish(circuit, &mut support, values)).collect();
-        let mut operations = self.new_operations(&results);
-        // Polishing changes which way is best. It can be tried alone while nothing is shared yet.
-        if system.entries() < SMALL_SYSTEM && !self.live.contains(&true) {
-            *least = operations.min(*least);
-            if operations <= *least + *least / 8 && operations < 4 * SMALL_SYSTEM {
-                let mut roots = results.clone();
-                let polished = self.context.circuit.polished(roots.iter_mut().collect());
-                operations =
-                    polished.mark(roots, &mut Vec::new()).iter().map(|&it| polished.operations(it) as usize).sum();
-            }
-        }
-        Some(Trial { solution, results, operations, drift })
-    }
-
-    /// The operations that `roots` need and no earlier property does.
-    fn new_operations(&mut self, roots: &[NodeId]) -> usize {
-        let (circuit, live) = (&self.context.circuit, &mut *self.live);
-        live.truncate(circuit.len());
-        let added = circuit.mark(roots.iter().copied(), live);
-        added.iter().for_each(|node| live[node.index()] = false);
-        added.iter().map(|&node| circuit.operations(node) as usize).sum()
-    }
-
-    /// A divisor that underflows would pass for a trap, so such a point is refused.
-    fn guard_underflow(&mut self, divisors: &[NodeId], operations: usize) {
-        let (circuit, live) = (&self.context.circuit, &*self.live);
-        let in_use = divisors.iter().copied().filter(|d| live[d.index()] && circuit.as_constant(*d).is_none());
-        let (always, sometimes): (Vec<_>, Vec<_>) = in_use
-            .filter(|&d| circuit.degree(d)[0] > ALWAYS_SMALL || circuit.degree(d)[1] > SOMETIMES_SMALL)
-            .partition(|&d| circuit.degree(d)[0] > ALWAYS_SMALL);
-        for (divisors, allowance) in [(always, usize::MAX), (sometimes, 32 + operations / 4)] {
-            let tests: Vec<NodeId> = divisors.into_iter().map(|d| self.is_representable(d)).collect();
-            if self.new_operations(&tests) <= allowance {
-                tests
-                    .into_iter()
-                    .for_each(|test| self.context.conditions.require(test, Check::One, Rule::Underflow, 0));
-            }
+impl<'t, 's, 'c> Tournament<'t, 's, 'c> {
+    fn new(solver: &'t mut Solver<'s, 'c>, system: &'t System, traps: Traps, reading: Reading) -> Self {
+        let circuit_start = solver.context.circuit.len();
+        let free_nodes = solver.context.limits.get(Limit::Circuit).saturating_sub(circuit_start);
+        Self {
+            solver,
+            system,
+            reading,
+            matrix: Matrix::new(system, traps),
+            circuit_start,
+            room: free_nodes / NODES_FOR_AN_ENTRY,
+            spent: 0,
+            fewest_unpolished: usize::MAX,
+            best: None,
+            is_best_built: false,
         }
     }
 
-    /// 1 where `d` is truly 0 or has kept 20 bits, and otherwise 0.
-    fn is_representable(&mut self, d: NodeId) -> NodeId {
-        let circuit = &mut self.context.circuit;
-        let (support, shift) = (self.support.of(circuit, d), circuit.constant(0.5f64.powi(20)));
-        let shifted = circuit.mul(d, shift);
-        let survives = circuit.apply(Op::Less, &[NodeId::ZERO, shifted]);
-        circuit.apply(Op::Select, &[support, survives, NodeId::ONE])
+    /// Solves the system with `strategy`, if there is work to spare, and keeps the trial if it is the best.
+    fn try_strategy(&mut self, strategy: Strategy) {
+        if self.spent >= TOTAL_WORK {
+            return;
+        }
+        (self.solver.context.progress)("matrix entries", self.spent);
+        self.solver.context.circuit.truncate(self.circuit_start);
+        self.is_best_built = false;
+
+        let budget = self.budget();
+        let mut matrix = self.matrix.clone();
+        matrix.budget = budget;
+        self.spent += self.system.entry_count();
+        let Some(mut trial) = self.solver.attempt(self.system, matrix, self.reading, strategy) else {
+            self.spent += budget;
+            return;
+        };
+        self.spent += trial.solution.work;
+
+        self.recount_polished(&mut trial);
+        if self.best.as_ref().is_none_or(|best| trial.beats(best)) {
+            self.best = Some(trial);
+            self.is_best_built = true;
+        }
     }
+
+    /// The most work that the next trial may take.
+    fn budget(&self) -> usize {
+        match &self.best {
+            Some(best) => self.room.min(best.solution.work * PATIENCE + GRACE),
+            None => self.room,
+        }
+    }
+
+    /// Polishing changes which strategy is best, so a small trial that may win is counted as polished.
+    /// It can be polished by itself only while no earlier property has nodes that it could share.
+    fn recount_polished(&mut self, trial: &mut Trial) {
+        if self.system.entry_count() >= SMALL_SYSTEM || self.solver.live.contains(&true) {
+            return;
+        }
+        self.fewest_unpolished = self.fewest_unpolished.min(trial.operations);
+        let may_win = trial.operations <= self.fewest_unpolished + self.fewest_unpolished / CLOSE;
+        if may_win && trial.operations < SMALL_TRIAL {
+            trial.operations = self.solver.polished_operations(&trial.results);
+        }
+    }
+
+    /// The best trial, with its nodes in the circuit. It is run again if they are gone, or too inaccurate.
+    fn winner(mut self) -> Option<Trial> {
+        let best = self.best?;
+        if needs_renormalising(&best) {
+            self.matrix.most_drift = Some(RENORMALISED_DRIFT);
+        } else if self.is_best_built {
+            return Some(best);
+        }
+        self.solver.context.circuit.truncate(self.circuit_start);
+        self.matrix.budget = self.room;
+        self.solver.attempt(self.system, self.matrix, self.reading, best.strategy)
+    }
+}
+
+/// Whether the accuracy of a trial is worth the operations that dividing rows by their sums adds.
+/// It is if shared powers have made the rounded factors nearly as many as the operations.
+fn needs_renormalising(trial: &Trial) -> bool {
+    if trial.drift <= MOST_DRIFT {
+        return false;
+    }
+    trial.drift > INTOLERABLE_DRIFT || trial.operations < OPERATIONS_FOR_A_FACTOR * usize::from(trial.drift)
 }

@@ -6,14 +6,14 @@ use hashbrown::HashMap;
 
 use crate::circuit::{Circuit, NodeId};
 use crate::fragment::{Fragment, fragments};
-use crate::system::matrix::{Matrix, OverBudget, Row};
-use crate::system::order::{Eliminator, Order};
-use crate::system::{Entry, System, Target};
+use crate::system::matrix::{Matrix, OverBudget};
+use crate::system::order::{Eliminated, Eliminator, Order};
+use crate::system::{Entry, System, Target, row};
 
-/// The abstract model is fragmented again while it has more states than this...
+/// An abstract model with at most this many states is not fragmented again.
 const SMALL_ABSTRACT_MODEL: usize = 8;
-/// ...and the last level left at most this many tenths of its states.
-const SHRINKAGE: usize = 8;
+/// Nor is one whose level has removed less than one in this many states.
+const WORTHWHILE: usize = 5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Strategy {
@@ -25,6 +25,13 @@ pub(super) struct Strategy {
     pub cycles_first: bool,
     /// Whether the probability of the goal is found as a reward. See [`Matrix::merge_ends`].
     pub merges_ends: bool,
+}
+
+impl Strategy {
+    /// Eliminates all states in `order`, and does nothing else.
+    pub fn plain(order: Order) -> Self {
+        Self { alpha: None, order, cycles_first: false, merges_ends: false }
+    }
 }
 
 /// A fragment that was solved.
@@ -53,69 +60,160 @@ pub(crate) struct Elimination {
 pub(super) struct Solution {
     /// For each wanted state, the weight of each column asked for.
     pub values: Vec<Vec<NodeId>>,
+    /// What rows were divided by.
     pub divisors: Vec<NodeId>,
+    /// The matrix entries that were computed.
     pub work: usize,
     pub elimination: Elimination,
 }
 
+/// Finds the weights of `columns` at the wanted states of `system`, whose matrix is `matrix`.
 pub(super) fn solve(
     system: &System,
-    mut matrix: Matrix,
+    matrix: Matrix,
     columns: &[Target],
     strategy: Strategy,
     circuit: &mut Circuit,
 ) -> Result<Solution, OverBudget> {
-    let mut entries: Vec<Target> = system.wanted.iter().copied().filter(|target| target.is_state()).collect();
-    let merges_ends = strategy.merges_ends && columns == [Target::GOAL] && entries.len() == system.wanted.len();
-    let columns = if merges_ends { &[Target::REWARD] } else { columns };
     let first_node = circuit.len();
+    let mut solving = Solving::new(system, matrix, strategy.order, circuit);
+
+    let can_merge_ends = columns == [Target::GOAL] && system.wanted.iter().all(|target| target.is_state());
+    let merges_ends = strategy.merges_ends && can_merge_ends;
     if merges_ends {
-        matrix.merge_ends(circuit);
+        solving.merge_ends();
     }
-    entries.sort_unstable();
-    entries.dedup();
-    let mut eliminator = Eliminator::new(strategy.order);
-    let mut elimination =
-        Elimination { alpha: strategy.alpha, abstract_states: system.len(), ..Elimination::default() };
-    for (level, alpha) in (0..).zip(strategy.alpha.into_iter().cycle()) {
-        let before = elimination.abstract_states;
-        for fragment in fragments(&mut matrix, circuit, &entries, alpha) {
-            let start = circuit.len();
-            // An auxiliary state costs nothing to eliminate, and exits then merge before any division.
-            for &auxiliary in &fragment.auxiliary {
-                matrix.eliminate(circuit, auxiliary, &mut Vec::new())?;
-            }
-            eliminator.run(&mut matrix, circuit, fragment.members.clone(), |_, _| {})?;
-            elimination.abstract_states -= fragment.members.len();
-            let unmerged =
-                |&(to, weight): &Entry| (if merges_ends && to == Target::REWARD { Target::GOAL } else { to }, weight);
-            let exits = matrix.row(fragment.input).iter().map(unmerged).collect();
-            elimination.parts.push(Part { level, nodes: start..circuit.len(), exits, fragment });
-        }
-        if elimination.abstract_states <= SMALL_ABSTRACT_MODEL || elimination.abstract_states * 10 > before * SHRINKAGE
-        {
-            break;
-        }
+    if let Some(alpha) = strategy.alpha {
+        solving.eliminate_fragments(alpha)?;
     }
     if strategy.cycles_first {
-        let is_cyclic = system.on_cycles();
-        let cyclic =
-            matrix.states().filter(|state| is_cyclic[state.index()] && entries.binary_search(state).is_err()).collect();
-        eliminator.run(&mut matrix, circuit, cyclic, |_, _| {})?;
-        entries.iter().for_each(|&entry| matrix.unloop(circuit, entry));
+        solving.eliminate_cycles()?;
     }
-    let others = matrix.states().filter(|state| entries.binary_search(state).is_err()).collect();
-    eliminator.run(&mut matrix, circuit, others, |_, _| {})?;
-    let mut rows: Vec<(Target, Row)> = Vec::new();
-    eliminator.run(&mut matrix, circuit, entries, |state, row| rows.push((state, row)))?;
-    // Each row mentions only states eliminated after its own.
-    let mut known = HashMap::new();
-    for (state, row) in rows.iter().rev() {
-        known.insert(*state, substitute(circuit, row, columns, &known));
-    }
-    let values = system.wanted.iter().map(|&it| substitute(circuit, &[(it, NodeId::ONE)], columns, &known)).collect();
-    elimination.nodes = first_node..circuit.len();
+    let rows = solving.eliminate_the_rest()?;
+
+    let Solving { matrix, parts, abstract_states, .. } = solving;
+    let columns = if merges_ends { &[Target::REWARD] } else { columns };
+    let values = back_substitute(circuit, &rows, columns, &system.wanted);
+    let elimination = Elimination { alpha: strategy.alpha, parts, abstract_states, nodes: first_node..circuit.len() };
     Ok(Solution { values, divisors: matrix.divisors, work: matrix.work, elimination })
+}
+
+/// A system whose states are being eliminated.
+struct Solving<'s> {
+    system: &'s System,
+    matrix: Matrix,
+    circuit: &'s mut Circuit,
+    eliminator: Eliminator,
+    /// The states whose values are wanted, sorted. They are eliminated last.
+    wanted: Vec<Target>,
+    has_merged_ends: bool,
+    /// The fragments solved so far.
+    parts: Vec<Part>,
+    /// The number of states that those leave.
+    abstract_states: usize,
+}
+
+impl<'s> Solving<'s> {
+    fn new(system: &'s System, matrix: Matrix, order: Order, circuit: &'s mut Circuit) -> Self {
+        let mut wanted: Vec<Target> = system.wanted.iter().copied().filter(|target| target.is_state()).collect();
+        wanted.sort_unstable();
+        wanted.dedup();
+        Self {
+            system,
+            matrix,
+            circuit,
+            eliminator: Eliminator::new(order),
+            wanted,
+            has_merged_ends: false,
+            parts: Vec::new(),
+            abstract_states: system.len(),
+        }
+    }
+
+    fn merge_ends(&mut self) {
+        self.matrix.merge_ends(self.circuit);
+        self.has_merged_ends = true;
+    }
+
+    /// Solves the fragments of the system, then those of the abstract model that they leave, and so on.
+    fn eliminate_fragments(&mut self, alpha: usize) -> Result<(), OverBudget> {
+        for level in 0.. {
+            let before = self.abstract_states;
+            for fragment in fragments(&mut self.matrix, self.circuit, &self.wanted, alpha) {
+                self.eliminate_fragment(fragment, level)?;
+            }
+            let removed = before - self.abstract_states;
+            if self.abstract_states <= SMALL_ABSTRACT_MODEL || removed * WORTHWHILE < before {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Eliminates all the states of `fragment` but its input.
+    fn eliminate_fragment(&mut self, fragment: Fragment, level: usize) -> Result<(), OverBudget> {
+        let first_node = self.circuit.len();
+        // An auxiliary state costs nothing to eliminate, and exits then merge before any division.
+        for &auxiliary in &fragment.auxiliary {
+            self.matrix.eliminate(self.circuit, auxiliary, &mut Vec::new())?;
+        }
+        self.eliminate(fragment.members.clone())?;
+        self.abstract_states -= fragment.members.len();
+
+        let mut exits = self.matrix.row(fragment.input).to_vec();
+        for exit in &mut exits {
+            // With merged ends, `REWARD` holds the probability of the goal.
+            if self.has_merged_ends && exit.target == Target::REWARD {
+                exit.target = Target::GOAL;
+            }
+        }
+        self.parts.push(Part { level, fragment, nodes: first_node..self.circuit.len(), exits });
+        Ok(())
+    }
+
+    /// Eliminates the unwanted states that lie on cycles, and the self-loops of the wanted ones.
+    fn eliminate_cycles(&mut self) -> Result<(), OverBudget> {
+        let is_cyclic = self.system.on_cycles();
+        let cyclic = self.unwanted_states().filter(|state| is_cyclic[state.index()]).collect();
+        self.eliminate(cyclic)?;
+        for &state in &self.wanted {
+            self.matrix.unloop(self.circuit, state);
+        }
+        Ok(())
+    }
+
+    /// Eliminates every state that is left, and gives the rows of the wanted ones.
+    fn eliminate_the_rest(&mut self) -> Result<Vec<Eliminated>, OverBudget> {
+        let unwanted = self.unwanted_states().collect();
+        self.eliminate(unwanted)?;
+        let wanted = std::mem::take(&mut self.wanted);
+        self.eliminator.run_keeping_rows(&mut self.matrix, self.circuit, wanted)
+    }
+
+    fn unwanted_states(&self) -> impl Iterator<Item = Target> {
+        self.matrix.states().filter(|state| self.wanted.binary_search(state).is_err())
+    }
+
+    fn eliminate(&mut self, states: Vec<Target>) -> Result<(), OverBudget> {
+        self.eliminator.run(&mut self.matrix, self.circuit, states)
+    }
+}
+
+/// For each of `wanted`, the weight of each of `columns`. `rows` are those of the wanted states, in
+/// the order of their elimination, so each mentions only states that come after it.
+fn back_substitute(
+    circuit: &mut Circuit,
+    rows: &[Eliminated],
+    columns: &[Target],
+    wanted: &[Target],
+) -> Vec<Vec<NodeId>> {
+    let mut known = HashMap::new();
+    for Eliminated { state, row } in rows.iter().rev() {
+        let weights = substitute(circuit, row, columns, &known);
+        known.insert(*state, weights);
+    }
+    // A wanted target may be a column, so it is read through a row that leads straight to it.
+    wanted.iter().map(|&target| substitute(circuit, &[Entry::new(target, NodeId::ONE)], columns, &known)).collect()
 }
 
 /// The weight of each of `columns` in `row`, once its states are replaced by what is known of them.
@@ -125,12 +223,10 @@ fn substitute(
     columns: &[Target],
     known: &HashMap<Target, Vec<NodeId>>,
 ) -> Vec<NodeId> {
-    let column = |(position, &column): (usize, &Target)| {
-        row.iter().fold(NodeId::ZERO, |sum, &(target, weight)| {
-            let value = known.get(&target).map_or(NodeId::from_bool(target == column), |values| values[position]);
-            let term = circuit.mul(weight, value);
-            circuit.add(sum, term)
-        })
-    };
-    columns.iter().enumerate().map(column).collect()
+    let mut weights = Vec::with_capacity(columns.len());
+    for (position, &column) in columns.iter().enumerate() {
+        let weight_at = |state| known.get(&state).map(|weights| weights[position]);
+        weights.push(row::times(circuit, row, column, weight_at));
+    }
+    weights
 }

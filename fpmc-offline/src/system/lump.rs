@@ -7,99 +7,213 @@
 
 use std::ops::Range;
 
-use super::{Incoming, System, Target};
+use super::{Entry, Incoming, Inflow, System, Target};
 use crate::circuit::Circuit;
-use crate::circuit::fingerprint::Fingerprint;
-
-fn colour(block_or_column: u32) -> Fingerprint {
-    Fingerprint::opaque(u64::from(block_or_column) << 8 | 0xfd, [])
-}
-
-struct Partition {
-    /// The states, block by block.
-    members: Vec<u32>,
-    positions: Vec<u32>,
-    block_of: Vec<u32>,
-    blocks: Vec<Range<u32>>,
-}
+use crate::circuit::fingerprint::{Family, Fingerprint};
 
 /// For each state, the first of those equivalent to it.
 pub(super) fn representatives(system: &System, circuit: &Circuit) -> Vec<Target> {
-    let size = system.len();
-    let edges = system.states().flat_map(|from| {
-        system
-            .row(from)
-            .iter()
-            .filter(|entry| entry.0.is_state())
-            .map(move |&(to, weight)| (to.index(), (from.0, weight)))
-    });
-    let incoming = Incoming::new(size, edges);
-    let signature = |state| {
-        system.row(state).iter().fold(Fingerprint::ZERO, |sum, &(to, weight)| {
-            sum + circuit.print(weight) * colour(if to.is_state() { 0 } else { to.0 })
-        })
-    };
-    let mut signatures: Vec<Fingerprint> = system.states().map(signature).collect();
-    let mut touched: Vec<u32> = (0..size as u32).collect();
-    let blocks = std::iter::once(0..size as u32).collect();
-    let mut partition =
-        Partition { members: touched.clone(), positions: touched.clone(), block_of: vec![0; size], blocks };
-    let (mut is_touched, mut keys, mut split_off) = (vec![false; size], Vec::new(), Vec::new());
-    while !touched.is_empty() {
-        keys.clear();
-        for state in touched.drain(..) {
-            is_touched[state as usize] = false;
-            keys.push((partition.block_of[state as usize], signatures[state as usize], state));
+    let partition = Refiner::new(system, circuit).refine();
+    let mut first_of_block = vec![None; partition.blocks.len()];
+    let mut representatives = Vec::with_capacity(system.len());
+    for state in system.states() {
+        let block = partition.block_of[state.index()];
+        representatives.push(*first_of_block[block.index()].get_or_insert(state));
+    }
+    representatives
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct BlockId(u32);
+
+impl BlockId {
+    /// The block that all states start in.
+    const FIRST: Self = Self(0);
+
+    fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    fn colour(self) -> Fingerprint {
+        Fingerprint::member(Family::Colour, self.0, [])
+    }
+}
+
+/// A column is like a block that never splits. Its number is above that of every block.
+fn column_colour(column: Target) -> Fingerprint {
+    BlockId(column.0).colour()
+}
+
+/// The signature of a state with this `row`, while all states are in one block.
+fn first_signature(circuit: &Circuit, row: &[Entry]) -> Fingerprint {
+    let mut signature = Fingerprint::ZERO;
+    for &Entry { target, weight } in row {
+        let colour = if target.is_state() { BlockId::FIRST.colour() } else { column_colour(target) };
+        signature = signature + circuit.print(weight) * colour;
+    }
+    signature
+}
+
+/// A state whose signature has changed. Sorting these groups them by block, and then by signature.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Changed {
+    block: BlockId,
+    signature: Fingerprint,
+    state: Target,
+}
+
+/// Some states have left the block `old` to form the block `new`.
+struct Split {
+    old: BlockId,
+    new: BlockId,
+}
+
+/// Splits blocks until the states of each have the same signature.
+struct Refiner<'c> {
+    circuit: &'c Circuit,
+    incoming: Incoming<Inflow>,
+    partition: Partition,
+    signatures: Vec<Fingerprint>,
+    /// The states whose signatures have changed since their blocks were last split.
+    touched: Vec<Target>,
+    is_touched: Vec<bool>,
+}
+
+impl<'c> Refiner<'c> {
+    fn new(system: &System, circuit: &'c Circuit) -> Self {
+        Self {
+            circuit,
+            incoming: system.incoming(),
+            partition: Partition::one_block(system),
+            signatures: system.states().map(|state| first_signature(circuit, system.row(state))).collect(),
+            touched: system.states().collect(),
+            is_touched: vec![true; system.len()],
         }
-        keys.sort_unstable();
-        for block in keys.chunk_by(|a, b| a.0 == b.0) {
-            partition.split(block, &mut split_off);
+    }
+
+    fn refine(mut self) -> Partition {
+        let mut changed = Vec::new();
+        let mut splits = Vec::new();
+        while !self.touched.is_empty() {
+            self.take_touched(&mut changed);
+            for in_one_block in changed.chunk_by(|a, b| a.block == b.block) {
+                self.partition.split(in_one_block, &mut splits);
+            }
+            for split in splits.drain(..) {
+                self.recolour(split);
+            }
         }
-        for (old, new) in split_off.drain(..) {
-            let change = colour(new) - colour(old);
-            for &(from, weight) in partition.states_of(new).iter().flat_map(|&state| incoming.of(state as usize)) {
-                if partition.states_of(partition.block_of[from as usize]).len() > 1 {
-                    signatures[from as usize] = signatures[from as usize] + circuit.print(weight) * change;
-                    touched.extend((!std::mem::replace(&mut is_touched[from as usize], true)).then_some(from));
+        self.partition
+    }
+
+    /// Replaces the contents of `changed` by the touched states, sorted.
+    fn take_touched(&mut self, changed: &mut Vec<Changed>) {
+        changed.clear();
+        for state in self.touched.drain(..) {
+            self.is_touched[state.index()] = false;
+            let block = self.partition.block_of[state.index()];
+            changed.push(Changed { block, signature: self.signatures[state.index()], state });
+        }
+        changed.sort_unstable();
+    }
+
+    /// Updates the signatures of the states with an edge into the new block.
+    fn recolour(&mut self, split: Split) {
+        let change = split.new.colour() - split.old.colour();
+        for state in self.partition.states_of(split.new) {
+            for &Inflow { source, weight } in self.incoming.of(state.index()) {
+                // A block of one state cannot split, so its signature is not needed.
+                if self.partition.is_alone(source) {
+                    continue;
+                }
+                let signature = &mut self.signatures[source.index()];
+                *signature = *signature + self.circuit.print(weight) * change;
+                if !self.is_touched[source.index()] {
+                    self.is_touched[source.index()] = true;
+                    self.touched.push(source);
                 }
             }
         }
     }
-    let mut first = vec![None; partition.blocks.len()];
-    system.states().map(|state| *first[partition.block_of[state.index()] as usize].get_or_insert(state)).collect()
+}
+
+struct Partition {
+    /// The states, block by block.
+    members: Vec<Target>,
+    /// Where each state is in `members`.
+    positions: Vec<u32>,
+    /// The block of each state.
+    block_of: Vec<BlockId>,
+    /// Where each block is in `members`.
+    blocks: Vec<Range<u32>>,
 }
 
 impl Partition {
-    fn states_of(&self, block: u32) -> &[u32] {
-        let range = &self.blocks[block as usize];
+    fn one_block(system: &System) -> Self {
+        let everything = 0..system.len() as u32;
+        Self {
+            members: system.states().collect(),
+            positions: everything.clone().collect(),
+            block_of: vec![BlockId::FIRST; system.len()],
+            blocks: vec![everything],
+        }
+    }
+
+    fn states_of(&self, block: BlockId) -> &[Target] {
+        let range = &self.blocks[block.index()];
         &self.members[range.start as usize..range.end as usize]
     }
 
-    /// Splits one block by the signatures of its `touched` states, which are sorted. Notes each
-    /// new block after the one that it came from.
-    fn split(&mut self, touched: &[(u32, Fingerprint, u32)], split_off: &mut Vec<(u32, u32)>) {
-        let block = touched[0].0;
-        let Range { start, end } = self.blocks[block as usize];
-        for (position, &(_, _, state)) in (start..).zip(touched) {
-            let (old, displaced) = (self.positions[state as usize], self.members[position as usize]);
-            self.members.swap(position as usize, old as usize);
-            self.positions[displaced as usize] = old;
-            self.positions[state as usize] = position;
+    fn is_alone(&self, state: Target) -> bool {
+        self.states_of(self.block_of[state.index()]).len() == 1
+    }
+
+    /// Splits one block into a part for each signature among its `changed` states, which are sorted,
+    /// and a part for its other states. Adds to `splits` each part but the first of the largest.
+    fn split(&mut self, changed: &[Changed], splits: &mut Vec<Split>) {
+        let old = changed[0].block;
+        let Range { start, end } = self.blocks[old.index()];
+        // With the changed states at the front and in order, each part is a run of members.
+        for (position, &Changed { state, .. }) in (start..).zip(changed) {
+            self.move_to(state, position);
         }
-        let untouched = end - start - touched.len() as u32;
-        let sizes = touched.chunk_by(|a, b| a.1 == b.1).map(|part| part.len() as u32).chain([untouched]);
-        let (mut largest, mut next) = (sizes.clone().max(), start);
-        for size in sizes.filter(|&size| size > 0) {
-            let part = next..next + size;
-            next += size;
-            if largest.take_if(|largest| *largest == size).is_some() {
-                self.blocks[block as usize] = part;
-                continue;
+        let changed_sizes = changed.chunk_by(|a, b| a.signature == b.signature).map(|part| part.len() as u32);
+        let unchanged_size = end - start - changed.len() as u32;
+        let sizes = changed_sizes.chain([unchanged_size]).filter(|&size| size > 0);
+        let largest = sizes.clone().max().unwrap_or(0);
+
+        let mut has_kept_a_part = false;
+        let mut part_start = start;
+        for size in sizes {
+            let part = part_start..part_start + size;
+            part_start = part.end;
+            if size == largest && !has_kept_a_part {
+                self.blocks[old.index()] = part;
+                has_kept_a_part = true;
+            } else {
+                let new = self.add_block(part);
+                splits.push(Split { old, new });
             }
-            let new = self.blocks.len() as u32;
-            part.clone().for_each(|position| self.block_of[self.members[position as usize] as usize] = new);
-            self.blocks.push(part);
-            split_off.push((block, new));
         }
+    }
+
+    /// Swaps `state` with the member at `position`.
+    fn move_to(&mut self, state: Target, position: u32) {
+        let vacated = self.positions[state.index()];
+        let displaced = self.members[position as usize];
+        self.members.swap(position as usize, vacated as usize);
+        self.positions[displaced.index()] = vacated;
+        self.positions[state.index()] = position;
+    }
+
+    /// Makes a block of the members at `positions`.
+    fn add_block(&mut self, positions: Range<u32>) -> BlockId {
+        let block = BlockId(self.blocks.len() as u32);
+        for position in positions.clone() {
+            let state = self.members[position as usize];
+            self.block_of[state.index()] = block;
+        }
+        self.blocks.push(positions);
+        block
     }
 }

@@ -6,14 +6,16 @@
 
 use smallvec::SmallVec;
 
-use super::{Entry, System, Target, renormalise, row_drift, weight};
+use super::row::{self, weight};
+use super::{Entry, System, Target};
 use crate::circuit::{Circuit, NodeId};
 
 pub(crate) type Row = SmallVec<[Entry; 4]>;
 
-/// What a trap adds to the `VALUE` column.
+/// What a trap adds to the `VALUE` column. A trap is a state that a path never leaves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Traps {
+    /// Nothing.
     AreLost,
     /// 1: the column only has to be above 0 where the reward is infinite.
     AreFatal,
@@ -23,6 +25,24 @@ pub(crate) enum Traps {
     EarnTheirShare,
     /// Its reward for each cycle, which makes the total infinite unless it is 0.
     EarnForever,
+}
+
+impl Traps {
+    /// What the state with this `row` adds to `VALUE` at a point where it is a trap.
+    fn earnings(self, circuit: &mut Circuit, row: &[Entry]) -> NodeId {
+        match self {
+            Self::AreLost => NodeId::ZERO,
+            Self::AreFatal => NodeId::ONE,
+            Self::EarnTheirRate => circuit.share(weight(row, Target::REWARD), weight(row, Target::TIME)),
+            Self::EarnTheirShare => circuit.share_of_two(weight(row, Target::REWARD), weight(row, Target::TIME)),
+            Self::EarnForever => weight(row, Target::REWARD),
+        }
+    }
+
+    /// Whether the amount in `VALUE` is the result. Otherwise it only matters whether that is above 0.
+    fn earn_an_amount(self) -> bool {
+        matches!(self, Self::EarnTheirRate | Self::EarnTheirShare)
+    }
 }
 
 /// The solver has done more work than it was allowed.
@@ -41,9 +61,10 @@ pub(crate) struct Matrix {
     pub divisors: Vec<NodeId>,
     /// Entries computed so far.
     pub work: usize,
+    /// The most `work` that is allowed.
     pub budget: usize,
     /// A row with more rounded factors than this is divided by its sum as its state is eliminated.
-    pub most_drift: u16,
+    pub most_drift: Option<u16>,
 }
 
 impl Matrix {
@@ -56,11 +77,13 @@ impl Matrix {
             divisors: Vec::new(),
             work: 0,
             budget: usize::MAX,
-            most_drift: u16::MAX,
+            most_drift: None,
         };
         for state in system.states() {
             matrix.rows.push(Row::from_slice(system.row(state)));
-            system.row(state).iter().for_each(|entry| matrix.link(state, entry.0));
+            for entry in system.row(state) {
+                matrix.link(state, entry.target);
+            }
         }
         matrix
     }
@@ -81,7 +104,7 @@ impl Matrix {
 
     /// Where probability flows from `state`: states, itself included, and exit columns.
     pub fn exits(&self, state: Target) -> impl Iterator<Item = Target> + Clone {
-        self.row(state).iter().map(|entry| entry.0).take_while(|target| target.is_exit())
+        row::exits(self.row(state)).map(|exit| exit.target)
     }
 
     pub fn has_edge(&self, from: Target, to: Target) -> bool {
@@ -94,7 +117,8 @@ impl Matrix {
 
     /// The other states with an edge to `state`.
     pub fn predecessors(&mut self, state: Target) -> &[Target] {
-        if self.sources[state.index()].len() != self.in_degree(state) {
+        let is_outdated = self.sources[state.index()].len() != self.in_degree(state);
+        if is_outdated {
             let mut sources = std::mem::take(&mut self.sources[state.index()]);
             sources.sort_unstable();
             sources.dedup();
@@ -104,6 +128,7 @@ impl Matrix {
         &self.sources[state.index()]
     }
 
+    /// Notes a new entry in the row of `from`.
     fn link(&mut self, from: Target, to: Target) {
         if to.is_state() && to != from {
             self.sources[to.index()].push(from);
@@ -111,36 +136,56 @@ impl Matrix {
         }
     }
 
+    /// Notes that an entry has left the row of `from`. `sources` is tidied only when it is read.
     fn unlink(&mut self, from: Target, to: Target) {
         if to.is_state() && to != from {
             self.in_degrees[to.index()] -= 1;
         }
     }
 
-    /// Removes an edge, and gives its weight.
+    /// Removes an edge, and gives its weight. A state's only exit is sure to be taken, so that weighs 1.
     fn cut(&mut self, from: Target, to: Target) -> NodeId {
         let row = &mut self.rows[from.index()];
-        let Ok(position) = row.binary_search_by_key(&to, |entry| entry.0) else { return NodeId::ZERO };
-        let (_, weight) = row.remove(position);
-        let was_the_only_exit = row.first().is_none_or(|entry| !entry.0.is_exit());
+        let Ok(position) = row::position(row, to) else { return NodeId::ZERO };
+        let edge = row.remove(position);
+        let was_the_only_exit = row::exits(row).next().is_none();
         self.unlink(from, to);
-        if was_the_only_exit { NodeId::ONE } else { weight }
+        if was_the_only_exit { NodeId::ONE } else { edge.weight }
     }
 
-    /// Replaces the edge from `from` to `via` by edges along `row`, which has no self-loop.
-    pub fn bypass(&mut self, circuit: &mut Circuit, from: Target, via: Target, row: &[Entry]) {
+    /// Replaces the edge from `from` to `via` by edges along `onward`, a row which has no self-loop.
+    pub fn bypass(&mut self, circuit: &mut Circuit, from: Target, via: Target, onward: &[Entry]) {
         let factor = self.cut(from, via);
-        self.work += row.len();
-        for &(to, weight) in row {
-            let weight = if to == from { NodeId::ONE } else { circuit.mul(factor, weight) };
-            let own = &mut self.rows[from.index()];
-            match own.binary_search_by_key(&to, |entry| entry.0) {
-                Ok(_) if to == from => {}
-                Ok(position) => own[position].1 = circuit.add(own[position].1, weight),
-                Err(position) => {
-                    own.insert(position, (to, weight));
-                    self.link(from, to);
-                }
+        self.work += onward.len();
+        for entry in onward {
+            if entry.target == from {
+                self.add_self_loop(from);
+            } else {
+                let weight = circuit.mul(factor, entry.weight);
+                self.add_weight(circuit, from, entry.target, weight);
+            }
+        }
+    }
+
+    /// The weight of a self-loop is never read, so it is not computed.
+    fn add_self_loop(&mut self, state: Target) {
+        let row = &mut self.rows[state.index()];
+        if let Err(position) = row::position(row, state) {
+            row.insert(position, Entry::new(state, NodeId::ONE));
+        }
+    }
+
+    #[inline]
+    fn add_weight(&mut self, circuit: &mut Circuit, from: Target, to: Target, weight: NodeId) {
+        let row = &mut self.rows[from.index()];
+        match row::position(row, to) {
+            Ok(position) => {
+                let entry = &mut row[position];
+                entry.weight = circuit.add(entry.weight, weight);
+            }
+            Err(position) => {
+                row.insert(position, Entry::new(to, weight));
+                self.link(from, to);
             }
         }
     }
@@ -149,56 +194,72 @@ impl Matrix {
     pub fn interpose(&mut self, from: Target, to: Target) -> Target {
         let new = Target(self.len() as u32);
         let weight = self.cut(from, to);
-        self.rows.push(Row::from_slice(&[(to, NodeId::ONE)]));
+        self.rows.push(Row::from_slice(&[Entry::new(to, NodeId::ONE)]));
         self.sources.push(SmallVec::new());
         self.in_degrees.push(0);
-        let row = &mut self.rows[from.index()];
-        row.insert(row.partition_point(|entry| entry.0 < new), (new, weight));
+        insert_sorted(&mut self.rows[from.index()], Entry::new(new, weight));
         self.link(from, new);
         self.link(new, to);
         new
     }
 
-    /// Removes `state`, and gives its row with no self-loop. `changed` hears of each state whose
-    /// edges are no longer the same.
+    /// Removes `state`, and gives its row with no self-loop. `changed` is set to the states whose
+    /// edges are no longer the same: its predecessors and its successors.
     pub fn eliminate(
         &mut self,
         circuit: &mut Circuit,
         state: Target,
         changed: &mut Vec<Target>,
     ) -> Result<Row, OverBudget> {
-        let start = changed.len();
+        changed.clear();
         changed.extend_from_slice(self.predecessors(state));
-        let mut row = std::mem::take(&mut self.rows[state.index()]);
-        if self.work.saturating_add((changed.len() - start) * row.len()) > self.budget {
+        let predecessors = changed.as_slice();
+
+        let new_entries = predecessors.len() * self.row(state).len();
+        if self.work.saturating_add(new_entries) > self.budget {
             return Err(OverBudget);
         }
-        row.iter().for_each(|entry| self.unlink(state, entry.0));
-        if let Ok(position) = row.binary_search_by_key(&state, |entry| entry.0) {
-            row.remove(position);
-            self.normalise(circuit, &mut row);
-        } else if row.get(1).is_none_or(|entry| !entry.0.is_exit()) {
-            row[0].1 = NodeId::ONE;
-        } else if self.most_drift < u16::MAX && row_drift(circuit, &row) > self.most_drift {
-            renormalise(circuit, &mut row);
-        }
-        for &from in &changed[start..] {
+        let row = self.take_row(circuit, state);
+        for &from in predecessors {
             self.bypass(circuit, from, state, &row);
         }
         self.sources[state.index()] = SmallVec::new();
-        changed.extend(row.iter().map(|entry| entry.0).take_while(|target| target.is_state()));
+        changed.extend(row::edges(&row).map(|edge| edge.target));
         Ok(row)
+    }
+
+    /// Takes the row of `state` out of the matrix. It then has no self-loop, and its exits sum to 1.
+    fn take_row(&mut self, circuit: &mut Circuit, state: Target) -> Row {
+        let mut row = std::mem::take(&mut self.rows[state.index()]);
+        for entry in &row {
+            self.unlink(state, entry.target);
+        }
+        let has_one_exit = row::exits(&row).nth(1).is_none();
+        if let Ok(self_loop) = row::position(&row, state) {
+            row.remove(self_loop);
+            self.normalise(circuit, &mut row);
+        } else if has_one_exit {
+            row[0].weight = NodeId::ONE;
+        } else if let Some(most_drift) = self.most_drift
+            && row::drift(circuit, &row) > most_drift
+        {
+            row::renormalise(circuit, &mut row);
+        }
+        row
     }
 
     /// Lets `LOST` stand for both ends of a path, and makes reaching the goal a reward. Where a state
     /// is sure to end one way or the other, that column is then 1 and needs no formula.
     pub fn merge_ends(&mut self, circuit: &mut Circuit) {
         for row in &mut self.rows {
-            let (goal, lost) = (weight(row, Target::GOAL), weight(row, Target::LOST));
-            if goal != NodeId::ZERO {
-                row.retain(|entry| entry.0.is_state());
-                row.extend([(Target::LOST, circuit.add(goal, lost)), (Target::REWARD, goal)]);
+            let goal = weight(row, Target::GOAL);
+            if goal == NodeId::ZERO {
+                continue;
             }
+            let either_end = circuit.add(goal, weight(row, Target::LOST));
+            row.retain(|entry| entry.target.is_state());
+            row.push(Entry::new(Target::LOST, either_end));
+            row.push(Entry::new(Target::REWARD, goal));
         }
     }
 
@@ -206,39 +267,43 @@ impl Matrix {
     pub fn unloop(&mut self, circuit: &mut Circuit, state: Target) {
         if self.has_edge(state, state) {
             let mut row = std::mem::take(&mut self.rows[state.index()]);
-            row.retain(|entry| entry.0 != state);
+            row.retain(|entry| entry.target != state);
             self.normalise(circuit, &mut row);
             self.rows[state.index()] = row;
         }
     }
 
-    /// Divides by `d` a row whose self-loop is gone.
+    /// Divides a row whose self-loop is gone by `d`, the sum of its exits. At a point where `d` is 0,
+    /// `LOST` is 1, `VALUE` has what the trap earns, and every other entry is 0.
     fn normalise(&mut self, circuit: &mut Circuit, row: &mut Row) {
-        let exits = row.iter().take_while(|entry| entry.0.is_exit());
-        let d = exits.fold(NodeId::ZERO, |sum, entry| circuit.add(sum, entry.1));
+        let d = circuit.add_all(row::exits(row).map(|exit| exit.weight));
         self.divisors.push(d);
         self.work += row.len();
-        let earned = match self.traps {
-            Traps::AreLost => NodeId::ZERO,
-            Traps::AreFatal => NodeId::ONE,
-            Traps::EarnTheirRate => circuit.share(weight(row, Target::REWARD), weight(row, Target::TIME)),
-            Traps::EarnTheirShare => circuit.share_of_two(weight(row, Target::REWARD), weight(row, Target::TIME)),
-            Traps::EarnForever => weight(row, Target::REWARD),
-        };
+
+        let trap_earnings = self.traps.earnings(circuit, row);
         let lost = circuit.share_or_one(weight(row, Target::LOST), d);
         let mut value = weight(row, Target::VALUE);
-        if matches!(self.traps, Traps::EarnTheirRate | Traps::EarnTheirShare) {
+        if self.traps.earn_an_amount() {
             value = circuit.share(value, d);
         }
-        if earned != NodeId::ZERO {
-            let trapped = circuit.share_or_one(NodeId::ZERO, d);
-            let earned = circuit.mul(trapped, earned);
+        if trap_earnings != NodeId::ZERO {
+            let is_trap = circuit.one_where_zero(d);
+            let earned = circuit.mul(is_trap, trap_earnings);
             value = circuit.add(value, earned);
         }
-        row.retain(|entry| entry.0 != Target::LOST && entry.0 != Target::VALUE);
-        row.iter_mut().for_each(|entry| entry.1 = circuit.share(entry.1, d));
-        row.insert(row.partition_point(|entry| entry.0 < Target::LOST), (Target::LOST, lost));
-        row.push((Target::VALUE, value));
-        row.retain(|entry| entry.1 != NodeId::ZERO);
+
+        row.retain(|entry| entry.target != Target::LOST && entry.target != Target::VALUE);
+        for entry in row.iter_mut() {
+            entry.weight = circuit.share(entry.weight, d);
+        }
+        insert_sorted(row, Entry::new(Target::LOST, lost));
+        row.push(Entry::new(Target::VALUE, value));
+        row.retain(|entry| entry.weight != NodeId::ZERO);
     }
+}
+
+/// Inserts an entry whose target is not in the row.
+fn insert_sorted(row: &mut Row, new: Entry) {
+    let position = row.partition_point(|entry| entry.target < new.target);
+    row.insert(position, new);
 }

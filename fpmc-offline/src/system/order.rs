@@ -20,104 +20,11 @@ pub(crate) enum Order {
     Backwards,
 }
 
-/// Eliminates sets of states in one order.
-pub(crate) struct Eliminator {
-    order: Order,
-    /// The cost that each state is queued at, or `None` if it is not waiting.
-    costs: Vec<Option<i64>>,
-    changed: Vec<Target>,
-}
-
-impl Eliminator {
-    pub fn new(order: Order) -> Self {
-        Self { order, costs: Vec::new(), changed: Vec::new() }
-    }
-
-    /// Eliminates `states`, and hands `done` each with its row.
-    pub fn run(
-        &mut self,
-        matrix: &mut Matrix,
-        circuit: &mut Circuit,
-        mut states: Vec<Target>,
-        mut done: impl FnMut(Target, Row),
-    ) -> Result<(), OverBudget> {
-        self.costs.resize(matrix.len(), None);
-        states.sort_unstable();
-        let mut eliminate = |matrix: &mut Matrix, state, changed: &mut Vec<Target>| {
-            changed.clear();
-            matrix.eliminate(circuit, state, changed).map(|row| done(state, row))
-        };
-        match self.order {
-            Order::Forwards => states.into_iter().try_for_each(|state| eliminate(matrix, state, &mut self.changed)),
-            Order::Backwards => {
-                states.into_iter().rev().try_for_each(|state| eliminate(matrix, state, &mut self.changed))
-            }
-            Order::Cheapest(cost) => self.cheapest_first(matrix, states, cost, eliminate),
-            Order::Rounds => self.in_rounds(matrix, states, eliminate),
-        }
-    }
-
-    fn cheapest_first(
-        &mut self,
-        matrix: &mut Matrix,
-        states: Vec<Target>,
-        measure: Cost,
-
-        mut eliminate: impl FnMut(&mut Matrix, Target, &mut Vec<Target>) -> Result<(), OverBudget>,
-    ) -> Result<(), OverBudget> {
-        let enqueue = |matrix: &Matrix, state: Target, queued: &mut Option<i64>| {
-            let cost = measure.of(matrix, state);
-            (queued.replace(cost) != Some(cost)).then_some((Reverse(cost), state))
-        };
-        let mut queue: BinaryHeap<_> =
-            states.into_iter().filter_map(|state| enqueue(matrix, state, &mut self.costs[state.index()])).collect();
-        while let Some((Reverse(cost), state)) = queue.pop() {
-            if self.costs[state.index()].take_if(|current| *current == cost).is_none() {
-                continue;
-            }
-            eliminate(matrix, state, &mut self.changed)?;
-            for &neighbour in &self.changed {
-                if let queued @ Some(_) = &mut self.costs[neighbour.index()] {
-                    queue.extend(enqueue(matrix, neighbour, queued));
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn in_rounds(
-        &mut self,
-        matrix: &mut Matrix,
-        mut states: Vec<Target>,
-        mut eliminate: impl FnMut(&mut Matrix, Target, &mut Vec<Target>) -> Result<(), OverBudget>,
-    ) -> Result<(), OverBudget> {
-        while !states.is_empty() {
-            // Taking the cheaper half at least keeps the number of rounds logarithmic.
-            let mut costs: Vec<i64> = states.iter().map(|&state| Cost::Growth.of(matrix, state)).collect();
-            states.iter().zip(&costs).for_each(|(state, &cost)| self.costs[state.index()] = Some(cost));
-            let dearest = *costs.select_nth_unstable((states.len() - 1) / 2).1;
-            matrix.work += states.len();
-            let mut left = Vec::new();
-            for state in states {
-                if self.costs[state.index()].take().is_some_and(|cost| cost <= dearest) {
-                    eliminate(matrix, state, &mut self.changed)?;
-                    self.changed.iter().for_each(|neighbour| self.costs[neighbour.index()] = None);
-                } else {
-                    left.push(state);
-                }
-            }
-            states = left;
-        }
-        Ok(())
-    }
-}
-
 /// A guess at what eliminating a state costs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Cost {
     /// The entries that it adds, less those that it removes.
     Growth,
-
     /// Its products and divisions.
     Operations,
     /// The edges between states that it copies.
@@ -126,13 +33,164 @@ pub(crate) enum Cost {
 
 impl Cost {
     fn of(self, matrix: &Matrix, state: Target) -> i64 {
-        let (row, inward) = (matrix.row(state), matrix.in_degree(state) as i64);
-        let has_loop = i64::from(matrix.has_edge(state, state));
-        let entries = row.len() as i64 - has_loop;
+        let row = matrix.row(state);
+        let predecessors = matrix.in_degree(state) as i64;
+        let self_loops = if matrix.has_edge(state, state) { 1 } else { 0 };
+        let entries = row.len() as i64 - self_loops;
         match self {
-            Self::Growth => inward * entries - inward - entries,
-            Self::Operations => (inward + 2 * has_loop) * entries,
-            Self::CopiedEdges => (4 * inward - 3) * (row.partition_point(|entry| entry.0.is_state()) as i64 - has_loop),
+            Self::Growth => predecessors * entries - predecessors - entries,
+            // Each entry takes a product for each predecessor, and a division counts as two.
+            Self::Operations => (predecessors + 2 * self_loops) * entries,
+            // In quarters of an edge: each is copied to every predecessor, and 3/4 comes off for the original.
+            Self::CopiedEdges => {
+                let edges = row.partition_point(|entry| entry.target.is_state()) as i64 - self_loops;
+                (4 * predecessors - 3) * edges
+            }
         }
+    }
+}
+
+/// A state that has been eliminated, and the row that it had then, with no self-loop.
+pub(crate) struct Eliminated {
+    pub state: Target,
+    pub row: Row,
+}
+
+/// Eliminates sets of states in one order. It keeps its buffers from one set to the next.
+pub(crate) struct Eliminator {
+    order: Order,
+    /// The cost of each state that is waiting to be eliminated, and `None` for any other.
+    costs: Vec<Option<i64>>,
+    /// The states whose edges were changed by the last elimination.
+    changed: Vec<Target>,
+}
+
+impl Eliminator {
+    pub fn new(order: Order) -> Self {
+        Self { order, costs: Vec::new(), changed: Vec::new() }
+    }
+
+    /// Eliminates `states`.
+    pub fn run(&mut self, matrix: &mut Matrix, circuit: &mut Circuit, states: Vec<Target>) -> Result<(), OverBudget> {
+        self.run_in(Workspace { matrix, circuit, kept_rows: None }, states)
+    }
+
+    /// Eliminates `states`, and gives their rows in the order of elimination.
+    pub fn run_keeping_rows(
+        &mut self,
+        matrix: &mut Matrix,
+        circuit: &mut Circuit,
+        states: Vec<Target>,
+    ) -> Result<Vec<Eliminated>, OverBudget> {
+        let mut rows = Vec::new();
+        self.run_in(Workspace { matrix, circuit, kept_rows: Some(&mut rows) }, states)?;
+        Ok(rows)
+    }
+
+    fn run_in(&mut self, workspace: Workspace<'_>, mut states: Vec<Target>) -> Result<(), OverBudget> {
+        self.costs.resize(workspace.matrix.len(), None);
+        states.sort_unstable();
+        match self.order {
+            Order::Forwards => self.in_sequence(workspace, states.into_iter()),
+            Order::Backwards => self.in_sequence(workspace, states.into_iter().rev()),
+            Order::Cheapest(measure) => self.cheapest_first(workspace, states, measure),
+            Order::Rounds => self.in_rounds(workspace, states),
+        }
+    }
+
+    fn in_sequence(
+        &mut self,
+        mut workspace: Workspace<'_>,
+        states: impl Iterator<Item = Target>,
+    ) -> Result<(), OverBudget> {
+        for state in states {
+            workspace.eliminate(state, &mut self.changed)?;
+        }
+        Ok(())
+    }
+
+    /// A state is queued again whenever its cost changes, and its outdated places in the queue are skipped.
+    fn cheapest_first(
+        &mut self,
+        mut workspace: Workspace<'_>,
+        states: Vec<Target>,
+        measure: Cost,
+    ) -> Result<(), OverBudget> {
+        let mut waiting = Vec::with_capacity(states.len());
+        for state in states {
+            let cost = measure.of(workspace.matrix, state);
+            self.costs[state.index()] = Some(cost);
+            waiting.push((Reverse(cost), state));
+        }
+        let mut queue = BinaryHeap::from(waiting);
+        while let Some((Reverse(cost), state)) = queue.pop() {
+            if self.costs[state.index()] != Some(cost) {
+                continue;
+            }
+            self.costs[state.index()] = None;
+            workspace.eliminate(state, &mut self.changed)?;
+            for &neighbour in &self.changed {
+                let Some(old_cost) = self.costs[neighbour.index()] else { continue };
+                let new_cost = measure.of(workspace.matrix, neighbour);
+                if new_cost != old_cost {
+                    self.costs[neighbour.index()] = Some(new_cost);
+                    queue.push((Reverse(new_cost), neighbour));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A round considers at least the cheaper half of the states, which keeps the number of rounds logarithmic.
+    fn in_rounds(&mut self, mut workspace: Workspace<'_>, mut states: Vec<Target>) -> Result<(), OverBudget> {
+        while !states.is_empty() {
+            let median = self.assess(workspace.matrix, &states);
+            workspace.matrix.work += states.len();
+            let mut postponed = Vec::new();
+            for state in states {
+                let cost = self.costs[state.index()].take();
+                if cost.is_some_and(|cost| cost <= median) {
+                    workspace.eliminate(state, &mut self.changed)?;
+                    // Its neighbours have to wait for the next round.
+                    for neighbour in &self.changed {
+                        self.costs[neighbour.index()] = None;
+                    }
+                } else {
+                    postponed.push(state);
+                }
+            }
+            states = postponed;
+        }
+        Ok(())
+    }
+
+    /// Notes the growth that each of `states` would cause as its cost, and gives the median.
+    fn assess(&mut self, matrix: &Matrix, states: &[Target]) -> i64 {
+        let mut costs = Vec::with_capacity(states.len());
+        for &state in states {
+            let cost = Cost::Growth.of(matrix, state);
+            self.costs[state.index()] = Some(cost);
+            costs.push(cost);
+        }
+        let (_, median, _) = costs.select_nth_unstable((states.len() - 1) / 2);
+        *median
+    }
+}
+
+/// What one run of an [`Eliminator`] changes.
+struct Workspace<'w> {
+    matrix: &'w mut Matrix,
+    circuit: &'w mut Circuit,
+    /// Where the rows of the eliminated states go, if they are wanted.
+    kept_rows: Option<&'w mut Vec<Eliminated>>,
+}
+
+impl Workspace<'_> {
+    fn eliminate(&mut self, state: Target, changed: &mut Vec<Target>) -> Result<(), OverBudget> {
+        let row = self.matrix.eliminate(self.circuit, state, changed)?;
+        if let Some(rows) = &mut self.kept_rows {
+            rows.push(Eliminated { state, row });
+        }
+        Ok(())
     }
 }

@@ -71,7 +71,7 @@ pub(super) fn system(model: &Model<'_>, chain: &Chain, property: usize, solved: 
 
 /// The states of `system` with their `labels`, and then a state for each way in which a path can end.
 fn graph_of(system: &System, labels: Vec<String>) -> Graph {
-    let exits = |state| system.row(state).iter().map(|entry| entry.0).filter(|target| target.is_exit());
+    let exits = |state| system.row(state).iter().map(|entry| entry.target).filter(|target| target.is_exit());
     let is_reached = |end: &Target| system.wanted.contains(end) || system.states().flat_map(exits).any(|to| to == *end);
     let ends: Vec<Target> = [Target::GOAL, Target::LOST].into_iter().filter(is_reached).collect();
     let position = |target: Target| match ends.iter().position(|&end| end == target) {

@@ -5,7 +5,7 @@ use crate::chain::Chain;
 use crate::circuit::NodeId;
 use crate::model::Model;
 use crate::solve::{Answer, Part, Solved};
-use crate::system::Target;
+use crate::system::{Entry, Target};
 
 /// It stands over the nodes from `start` up to the next heading's.
 #[derive(Clone, Debug)]
@@ -87,7 +87,7 @@ impl Outline {
         title += &format!(" from {}", describe(part.fragment.input).unwrap_or_default());
         self.add_heading(part.nodes.start, &title).is_fragment = true;
 
-        for &(target, weight) in &part.exits {
+        for &Entry { target, weight } in &part.exits {
             let note = match target {
                 Target::GOAL => Some("to the goal".to_owned()),
                 Target::REWARD => Some("reward".to_owned()),
