@@ -1,6 +1,7 @@
 //! Errors. A stage raises a [`Problem`] at a span, and the compiler renders it over its source.
 
 use std::fmt;
+use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
@@ -9,6 +10,25 @@ use fpmc_runtime::Rule;
 use super::source::{Source, Span};
 
 /// Why a compilation failed. It prints the place, the source text, the cause and the mend.
+///
+/// # Example
+/// ```
+/// use fpmc_offline::{Compiler, Source};
+///
+/// let model = "dtmc
+///     module link
+///       sent : bool;
+///       [] !sent -> 0.9:(sent'=true) + 0.1:true;
+///     endmodule";
+/// let result = Compiler::new(Source::new("link.pm", model))
+///     .properties(Source::new("link.pctl", "P=? [ F snet ]"))
+///     .compile();
+///
+/// let Err(error) = result else { panic!("`snet` is not declared") };
+/// let report = error.to_string();
+/// assert!(report.contains("link.pctl:1:9"));
+/// assert!(report.contains("did you mean `sent`?"));
+/// ```
 #[derive(Clone)]
 pub struct Error {
     report: String,
@@ -21,7 +41,7 @@ impl Error {
         Problem::new(message).render(&[])
     }
 
-    /// An error that has no place, as a problem at `span`.
+    /// Turns an error that has no place into a problem at `span`.
     pub(crate) fn at(&self, span: Span) -> Problem {
         Problem::at(span, self.report.trim_start_matches("error: "))
     }
@@ -33,7 +53,7 @@ impl fmt::Display for Error {
     }
 }
 
-/// Also the report, as that is what `unwrap` and a failing `main` print.
+/// Prints the report too, because `unwrap` and a failing `main` show an error with `Debug`.
 impl fmt::Debug for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "\n{}", self.report)
@@ -44,7 +64,8 @@ impl std::error::Error for Error {}
 
 pub(crate) type Result<T> = std::result::Result<T, Problem>;
 
-/// An error not yet rendered. Boxed, as every recursive function returns one.
+/// An error or a warning that is not rendered yet. It is boxed to keep a [`Result`] small, as every
+/// recursive function returns one.
 #[derive(Clone, Debug)]
 pub(crate) struct Problem(Box<Details>);
 
@@ -62,7 +83,7 @@ struct Details {
 /// The kinds of problem that a caller treats apart from the rest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Cause {
-    /// The constants make the model no Markov chain.
+    /// With the values of its constants, the model breaks a rule of Markov chains.
     Breaks(Rule),
     /// An expression is past the limit on nesting.
     TooDeep,
@@ -92,6 +113,7 @@ impl Problem {
         Self::at(span, message).because(Cause::Unsupported)
     }
 
+    /// Makes it the summary of `parts`, which are shown before it.
     pub fn summing_up(mut self, parts: Vec<Problem>) -> Self {
         self.0.parts = parts;
         self
@@ -103,7 +125,7 @@ impl Problem {
         self
     }
 
-    /// Marks it as saying that the constants make the model no Markov chain.
+    /// Marks it as saying that, with the values of its constants, the model breaks a rule of Markov chains.
     pub fn breaks(self, rule: Rule) -> Self {
         self.because(Cause::Breaks(rule))
     }
@@ -123,17 +145,19 @@ impl Problem {
         Some((rule, self.0.span?))
     }
 
+    /// Adds a line of background, such as the state in which the problem arose.
     pub fn note(mut self, note: impl Into<String>) -> Self {
         self.0.notes.push(note.into());
         self
     }
 
+    /// Says how to mend it, in place of any earlier help.
     pub fn help(mut self, help: impl Into<String>) -> Self {
         self.0.help = Some(help.into());
         self
     }
 
-    /// Offers the one of `known` that `name` may be a misspelling of.
+    /// If `name` looks like a misspelling of one of `known`, offers that one as the help.
     pub fn suggest<'a>(self, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
         match closest(name, known) {
             Some(closest) => self.help(format!("did you mean `{closest}`?")),
@@ -142,33 +166,48 @@ impl Problem {
     }
 
     /// Its notes, such as the state, and then its message.
-    pub fn in_one_line(mut self) -> String {
-        self.0.notes.push(self.0.message);
-        self.0.notes.join(", ")
+    pub fn in_one_line(self) -> String {
+        let Details { message, notes: mut phrases, .. } = *self.0;
+        phrases.push(message);
+        phrases.join(", ")
     }
 
+    /// Writes it out as an error. A span's `source` is a position in `sources`.
     pub fn render(mut self, sources: &[&Source]) -> Error {
         let is_too_deep = self.cause() == Cause::TooDeep;
-        let mut reports = reports(std::mem::take(&mut self.0.parts), Level::ERROR, sources);
+        let parts = std::mem::take(&mut self.0.parts);
+        let mut reports = reports(parts, Level::ERROR, sources);
         reports.push(self.report(Level::ERROR, sources));
         Error { report: reports.join("\n\n"), is_too_deep }
     }
 
+    /// The text of this problem alone. It quotes its place if that is in one of `sources`.
     fn report(self, level: Level<'static>, sources: &[&Source]) -> String {
         let Details { message, span, notes, help, .. } = *self.0;
         let mut group = Group::with_title(level.primary_title(message));
-        if let Some((span, source)) = span.and_then(|span| Some((span, sources.get(span.source as usize)?))) {
-            let text = source.text.as_str();
-            let start = (span.start as usize).min(text.trim_end().len());
-            // Only its first line is shown: a span can be a whole module.
-            let end = text[start..].find('\n').map_or(text.len(), |length| start + length).min(span.end as usize);
-            let place = AnnotationKind::Primary.span(start..end.max(start));
-            group = group.element(Snippet::source(text).path(source.name.as_str()).annotation(place));
+        if let Some(span) = span
+            && let Some(source) = sources.get(span.source as usize)
+        {
+            let underline = AnnotationKind::Primary.span(underlined_part(span, &source.text));
+            let quotation = Snippet::source(source.text.as_str()).path(source.name.as_str()).annotation(underline);
+            group = group.element(quotation);
         }
-        let notes = notes.into_iter().map(|note| Level::NOTE.message(note));
-        group = group.elements(notes.chain(help.map(|help| Level::HELP.message(help))));
+        for note in notes {
+            group = group.element(Level::NOTE.message(note));
+        }
+        if let Some(help) = help {
+            group = group.element(Level::HELP.message(help));
+        }
         Renderer::plain().render(&[group])
     }
+}
+
+/// The bytes of `text` to underline for `span`. That is only its first line, as a span can be a whole module.
+fn underlined_part(span: Span, text: &str) -> Range<usize> {
+    let start = (span.start as usize).min(text.trim_end().len());
+    let line_end = text[start..].find('\n').map_or(text.len(), |length| start + length);
+    let end = (span.end as usize).clamp(start, line_end);
+    start..end
 }
 
 /// The text of each of `problems`, as a warning.
@@ -176,22 +215,31 @@ pub(crate) fn warnings(problems: Vec<Problem>, sources: &[&Source]) -> Vec<Strin
     reports(problems, Level::WARNING, sources)
 }
 
-/// Only the first few quote their source, as each quotation takes a pass over it.
+/// The text of each of `problems`. Only the first few quote their source, as each quotation takes a pass over it.
 fn reports(problems: Vec<Problem>, level: Level<'static>, sources: &[&Source]) -> Vec<String> {
-    const QUOTED: usize = 100;
+    const MOST_QUOTED: usize = 100;
     let mut reports = Vec::new();
     for (index, problem) in problems.into_iter().enumerate() {
-        reports.push(problem.report(level.clone(), if index < QUOTED { sources } else { &[] }));
+        let sources_to_quote = if index < MOST_QUOTED { sources } else { &[] };
+        reports.push(problem.report(level.clone(), sources_to_quote));
     }
     reports
 }
 
 /// The one of `known` that `name` may be a misspelling of.
 pub fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    const LONGEST: usize = 200;
+    /// Longer names are not compared, as the time grows with the product of the two lengths.
+    const LONGEST_NAME: usize = 200;
+    const LETTERS_PER_EDIT: usize = 3;
+
     let name = name.to_lowercase();
-    let distance = |known: &str| strsim::osa_distance(&name, &known.to_lowercase());
-    let known = known.into_iter().filter(|known| known.len().max(name.len()) <= LONGEST);
-    let (distance, closest) = known.map(|known| (distance(known), known)).min()?;
-    (distance <= name.len().div_ceil(3) && distance < name.len()).then_some(closest)
+    if name.len() > LONGEST_NAME {
+        return None;
+    }
+    let edits_to = |candidate: &str| strsim::osa_distance(&name, &candidate.to_lowercase());
+    let candidates = known.into_iter().filter(|candidate| candidate.len() <= LONGEST_NAME);
+    let (edits, closest) = candidates.map(|candidate| (edits_to(candidate), candidate)).min()?;
+
+    let is_close = edits <= name.len().div_ceil(LETTERS_PER_EDIT) && edits < name.len();
+    is_close.then_some(closest)
 }

@@ -1,4 +1,7 @@
-//! Constants as their decimal text gives them, so that `1 - 0.999999999` is 1e-9 to the last digit.
+//! Exact arithmetic on constants, so that `1 - 0.999999999` is 1e-9 to the last digit.
+//!
+//! A [`Decimal`] is a small record of the number that a user typed. It converts to an [`Exact`], a
+//! fraction of big integers, for calculations in which an `f64` would lose digits.
 
 use std::cmp::Ordering;
 
@@ -8,13 +11,15 @@ use num_integer::Integer;
 use num_traits::float::FloatCore;
 use num_traits::{Signed, ToPrimitive, Zero};
 
-/// A difference that is less than this part of its minuend has lost too many digits.
+/// A difference `a - b` has lost too many digits to cancellation if it is smaller than this times `a`.
 pub(crate) const CANCELLED: f64 = 1.0 / 16.0;
 /// A number is near 1 if its complement is smaller than this, and would lose digits as a difference.
 pub(crate) const NEAR_ONE: f64 = CANCELLED;
 
 /// A numerator or denominator with more bits than this is rounded. That is enough for 1 - 1e-308.
 const MOST_BITS: u64 = 1536;
+/// A sum ignores a term whose power of two is more than this below the other term's.
+const NEGLIGIBLE_GAP: u64 = 4 * MOST_BITS;
 /// A decimal with this many digits is likely to have been rounded by whatever printed it.
 const ROUNDED_DIGITS: usize = 15;
 /// The greatest power of ten that a decimal may have.
@@ -23,8 +28,10 @@ const LARGEST_POWER: u32 = 2000;
 /// A number as it was typed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Decimal {
+    /// The nearest `f64`.
     pub value: f64,
-    /// What the text has beyond the shortest decimal that rounds to `value`. Few texts have anything.
+    /// The typed number minus the shortest decimal that rounds to `value`. It is 0 unless the text is a
+    /// fraction or has very many digits.
     rest: f64,
 }
 
@@ -35,15 +42,20 @@ impl From<f64> for Decimal {
 }
 
 impl Decimal {
-    /// `value` is what `text`, a decimal or a fraction of two, rounds to.
+    /// The number that `text` spells, as a decimal or as a fraction of two decimals. `value` is its nearest `f64`.
     pub fn typed(text: &str, value: f64) -> Self {
-        let rest = || {
-            let (above, below) = text.split_once('/').unwrap_or((text, "1"));
-            let typed = Exact::parse(above)?.divided_by(&Exact::parse(below)?)?;
-            Some(typed.minus(&Exact::shortest(value)?).extended().rounded())
-        };
         let is_short = text.len() <= ROUNDED_DIGITS && !text.contains('/');
-        Self { value, rest: if is_short { 0.0 } else { rest().unwrap_or(0.0) } }
+        if is_short {
+            return Self::from(value);
+        }
+        Self { value, rest: Self::rest_of(text, value).unwrap_or(0.0) }
+    }
+
+    fn rest_of(text: &str, value: f64) -> Option<f64> {
+        let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
+        let typed = Exact::parse(numerator)?.divided_by(&Exact::parse(denominator)?)?;
+        let shortest = Exact::shortest(value)?;
+        Some(typed.minus(&shortest).extended().rounded())
     }
 
     /// Whether it is just the shortest decimal of its value.
@@ -51,18 +63,23 @@ impl Decimal {
         self.rest == 0.0
     }
 
-    /// `None` unless it is finite.
+    /// The number with all the digits that were typed, or `None` if it is not finite.
     pub fn exact(self) -> Option<Exact> {
-        Some(Exact::shortest(self.value)?.plus(&Exact::shortest(self.rest)?))
+        let value = Exact::shortest(self.value)?;
+        let rest = Exact::shortest(self.rest)?;
+        Some(value.plus(&rest))
     }
 
-    /// 1 minus it.
+    /// 1 minus it, rounded only after the subtraction.
     pub fn complement(self) -> f64 {
-        self.exact().map_or(1.0 - self.value, |exact| exact.complement().extended().rounded())
+        match self.exact() {
+            Some(exact) => exact.complement().extended().rounded(),
+            None => 1.0 - self.value,
+        }
     }
 }
 
-/// `numerator / denominator * 2^exponent`. The denominator is above 0.
+/// The rational number `numerator / denominator * 2^exponent`. The denominator is above 0.
 #[derive(Clone, Debug)]
 pub(crate) struct Exact {
     numerator: BigInt,
@@ -74,35 +91,48 @@ pub(crate) struct Exact {
 
 impl Exact {
     pub fn whole(number: i64) -> Self {
-        Self { numerator: number.into(), denominator: 1.into(), exponent: 0, is_rounded: false }
+        Self::of_integer(number.into())
+    }
+
+    fn of_integer(number: BigInt) -> Self {
+        Self { numerator: number, denominator: 1.into(), exponent: 0, is_rounded: false }
     }
 
     /// The shortest decimal that rounds to `value`, if that is finite.
     pub fn shortest(value: f64) -> Option<Self> {
-        if f64::from(value as i32) == value {
-            Some(Self::whole(value as i64))
-        } else {
-            Self::parse(&format!("{value:e}"))
-        }
+        if is_int(value) { Some(Self::whole(value as i64)) } else { Self::parse(&format!("{value:e}")) }
     }
 
-    /// The result of a function that rounds, if it is finite.
+    /// The binary number `value`, marked as rounded, or `None` if it is not finite. It is for the
+    /// results of functions that have no exact form here.
     pub fn of_rounded(value: Extended<f64>) -> Option<Self> {
+        if !value.is_bounded() {
+            return None;
+        }
         let (mantissa, shift, sign) = value.mantissa().integer_decode();
+        let numerator = if value.is_nought() { BigInt::ZERO } else { BigInt::from(mantissa) * sign };
         let exponent = i64::from(value.exponent()) + i64::from(shift);
-        let numerator = BigInt::from(mantissa) * if value.is_nought() { 0 } else { sign };
-        value.is_bounded().then(|| Self { numerator, denominator: 1.into(), exponent, is_rounded: true })
+        Some(Self { numerator, denominator: 1.into(), exponent, is_rounded: true })
     }
 
+    /// Reads a decimal, such as `-1.25e-3`.
     fn parse(text: &str) -> Option<Self> {
-        let (digits, power) = text.trim().split_once(['e', 'E']).unwrap_or((text.trim(), "0"));
-        let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
-        let digits = format!("{whole}{fraction}");
-        let power = power.parse::<i64>().ok()?.checked_sub(fraction.len() as i64)?;
-        let size = u32::try_from(power.unsigned_abs()).ok().filter(|&size| size <= LARGEST_POWER)?;
-        let is_rounded = digits.trim_matches(['-', '+', '0']).len() >= ROUNDED_DIGITS;
-        let number = Self { numerator: digits.parse().ok()?, is_rounded, ..Self::whole(0) };
-        let scale = Self { numerator: BigInt::from(10).pow(size), ..Self::whole(0) };
+        let text = text.trim();
+        let (significand, written_power) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+        let (before_point, after_point) = significand.split_once('.').unwrap_or((significand, ""));
+
+        // Without its point, the number is `digits * 10^power`.
+        let digits = format!("{before_point}{after_point}");
+        let written_power: i64 = written_power.parse().ok()?;
+        let power = written_power.checked_sub(after_point.len() as i64)?;
+        if power.unsigned_abs() > u64::from(LARGEST_POWER) {
+            return None;
+        }
+
+        let significant_digits = digits.trim_matches(['-', '+', '0']).len();
+        let mut number = Self::of_integer(digits.parse().ok()?);
+        number.is_rounded = significant_digits >= ROUNDED_DIGITS;
+        let scale = Self::of_integer(BigInt::from(10).pow(power.unsigned_abs() as u32));
         if power < 0 { number.divided_by(&scale) } else { Some(number.times(&scale)) }
     }
 
@@ -128,15 +158,26 @@ impl Exact {
     }
 
     pub fn plus(&self, other: &Self) -> Self {
-        let is_rounded = self.is_rounded || other.is_rounded;
-        let (high, low) = if self.exponent >= other.exponent { (self, other) } else { (other, self) };
-        let gap = (high.exponent - low.exponent).unsigned_abs();
-        if high.is_zero() || low.is_zero() || gap > 4 * MOST_BITS {
-            return Self { is_rounded, ..if high.is_zero() { low } else { high }.clone() };
+        if self.exponent >= other.exponent { Self::sum(self, other) } else { Self::sum(other, self) }
+    }
+
+    /// The sum of two numbers, of which `high` has an exponent at least that of `low`.
+    fn sum(high: &Self, low: &Self) -> Self {
+        let is_rounded = high.is_rounded || low.is_rounded;
+        let gap = high.exponent.abs_diff(low.exponent);
+        if high.is_zero() {
+            return Self { is_rounded, ..low.clone() };
         }
-        let numerator = (&high.numerator << gap) * &low.denominator + &low.numerator * &high.denominator;
-        Self { numerator, denominator: &high.denominator * &low.denominator, exponent: low.exponent, is_rounded }
-            .trimmed()
+        if low.is_zero() || gap > NEGLIGIBLE_GAP {
+            return Self { is_rounded, ..high.clone() };
+        }
+        let sum = Self {
+            numerator: (&high.numerator << gap) * &low.denominator + &low.numerator * &high.denominator,
+            denominator: &high.denominator * &low.denominator,
+            exponent: low.exponent,
+            is_rounded,
+        };
+        sum.trimmed()
     }
 
     pub fn minus(&self, other: &Self) -> Self {
@@ -153,22 +194,28 @@ impl Exact {
         product.trimmed()
     }
 
+    /// `None` if `other` is 0.
     pub fn divided_by(&self, other: &Self) -> Option<Self> {
+        if other.is_zero() {
+            return None;
+        }
         let inverse = Self {
             numerator: &other.denominator * other.numerator.signum(),
             denominator: other.numerator.abs(),
             exponent: -other.exponent,
             is_rounded: other.is_rounded,
         };
-        (!other.is_zero()).then(|| self.times(&inverse))
+        Some(self.times(&inverse))
     }
 
+    /// Raises it to `exponent` by repeated squaring. `None` for a negative power of 0.
     pub fn whole_power(&self, exponent: i32) -> Option<Self> {
-        let size = exponent.unsigned_abs();
+        let magnitude = exponent.unsigned_abs();
+        let bit_count = u32::BITS - magnitude.leading_zeros();
         let mut power = Self::whole(1);
-        for bit in (0..u32::BITS - size.leading_zeros()).rev() {
+        for bit in (0..bit_count).rev() {
             power = power.times(&power);
-            if size >> bit & 1 == 1 {
+            if magnitude & (1 << bit) != 0 {
                 power = power.times(self);
             }
         }
@@ -177,25 +224,34 @@ impl Exact {
 
     /// Keeps the numerator and the denominator short: by cancelling, or else by rounding.
     fn trimmed(mut self) -> Self {
-        if self.numerator.bits().max(self.denominator.bits()) <= MOST_BITS {
+        if !self.is_too_long() {
             return self;
         }
-        let common = self.numerator.gcd(&self.denominator);
-        self.numerator /= &common;
-        self.denominator /= &common;
-        if self.numerator.bits().max(self.denominator.bits()) > MOST_BITS {
-            let (numerator, exponent) = self.leading_bits(MOST_BITS - 1);
-            self = Self { numerator, denominator: 1.into(), exponent, is_rounded: true };
+        let common_factor = self.numerator.gcd(&self.denominator);
+        self.numerator /= &common_factor;
+        self.denominator /= &common_factor;
+        if !self.is_too_long() {
+            return self;
         }
-        self
+        let (numerator, exponent) = self.leading_bits(MOST_BITS - 1);
+        Self { numerator, denominator: 1.into(), exponent, is_rounded: true }
     }
 
-    /// A whole number of about `count` bits and its power of two. The last bit is set if any were
-    /// dropped, so that rounding it gives what rounding the exact number would.
+    fn is_too_long(&self) -> bool {
+        self.numerator.bits() > MOST_BITS || self.denominator.bits() > MOST_BITS
+    }
+
+    /// Approximates it as `integer * 2^exponent`, with an integer of about `count` bits, and returns those two.
+    ///
+    /// The integer's last bit is set if any bits were dropped, so that rounding it further gives
+    /// what rounding the exact number would.
     fn leading_bits(&self, count: u64) -> (BigInt, i64) {
-        let shift = count as i64 + self.denominator.bits() as i64 - self.numerator.bits() as i64;
+        let quotient_bits = self.numerator.bits() as i64 - self.denominator.bits() as i64;
+        let shift = count as i64 - quotient_bits;
+        // The quotient is scaled by `2^shift`. A negative shift goes to the divisor, so that no bits are lost.
         let dividend = self.numerator.abs() << shift.max(0);
-        let (mut quotient, remainder) = dividend.div_rem(&(&self.denominator << (-shift).max(0)));
+        let divisor = &self.denominator << (-shift).max(0);
+        let (mut quotient, remainder) = dividend.div_rem(&divisor);
         if !remainder.is_zero() {
             quotient.set_bit(0, true);
         }
@@ -204,9 +260,25 @@ impl Exact {
 
     /// The nearest number with the digits of an `f64`.
     pub fn extended(&self) -> Extended<f64> {
-        let (bits, exponent) = self.leading_bits(100);
-        Extended::new(bits.to_i128().unwrap_or(0) as f64, exponent.clamp(-(1 << 30), 1 << 30) as i32)
+        /// More bits than an `f64` holds, and fewer than an `i128` does.
+        const BITS_TO_ROUND: u64 = 100;
+        const LARGEST_EXPONENT: i64 = 1 << 30;
+
+        let (integer, exponent) = self.leading_bits(BITS_TO_ROUND);
+        let mantissa = integer.to_i128().unwrap_or(0) as f64;
+        let exponent = exponent.clamp(-LARGEST_EXPONENT, LARGEST_EXPONENT) as i32;
+        Extended::new(mantissa, exponent)
     }
+}
+
+/// Whether `value` is a whole number that an `i32`, and so a model's `int`, can hold.
+pub(crate) fn is_int(value: f64) -> bool {
+    f64::from(value as i32) == value
+}
+
+/// Turns -0 into 0, and leaves any other number as it is.
+pub(crate) fn without_negative_zero(value: f64) -> f64 {
+    value + 0.0
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
-//! A number as a user types it, such as `0.25` or `1/3`, in; its value out.
+//! Reads a number as a user types it, such as `0.25` or `1/3`.
 
-/// A number that is no fraction has 1 below.
+/// A number that may have been written as a fraction. A plain number has the denominator 1.
 #[derive(Clone, Copy, Debug)]
 pub struct Fraction {
     /// The numerator.
@@ -10,7 +10,7 @@ pub struct Fraction {
 }
 
 impl Fraction {
-    /// A plain number may be infinite or NaN. A fraction and its parts are finite.
+    /// Reads a plain number, which may be infinite or NaN, or a fraction, which must be finite as its parts must.
     pub fn parse(text: &str) -> Option<Self> {
         let number = |text: &str| text.trim().parse::<f64>().ok();
         match text.split_once('/') {
@@ -19,9 +19,10 @@ impl Fraction {
         }
     }
 
-    /// `None` unless it and its parts are finite.
+    /// The fraction `above / below`, or `None` unless it and its parts are finite.
     pub fn new(above: f64, below: f64) -> Option<Self> {
-        (below.is_finite() && (above / below).is_finite()).then_some(Self { above, below })
+        let is_finite = below.is_finite() && (above / below).is_finite();
+        is_finite.then_some(Self { above, below })
     }
 
     /// The quotient.
@@ -30,7 +31,8 @@ impl Fraction {
     }
 }
 
-/// `value` in the 15 digits that the choices of a knob's range have: 0.3, not 0.30000000000000004.
+/// Rounds `value` to 15 significant digits, to give 0.3 and not 0.30000000000000004. The choices of a
+/// knob's range are rounded in this way.
 pub fn as_typed(value: f64) -> f64 {
     format!("{value:.14e}").parse().unwrap_or(value)
 }

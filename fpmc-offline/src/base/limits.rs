@@ -3,6 +3,23 @@
 use super::error::{Cause, Problem, Result};
 
 /// A bound on the input. Past it, compilation is refused before time or memory runs out.
+///
+/// # Example
+/// A counter with 100 states compiles under the default limits, but not if only 50 states are allowed.
+/// ```
+/// use fpmc_offline::{Compiler, Limit, Source};
+///
+/// let model = "dtmc
+///     module counter
+///       n : [0..99];
+///       [] n<99 -> (n'=n+1);
+///     endmodule";
+/// let compiler = Compiler::new(Source::new("counter.pm", model))
+///     .properties(Source::new("counter.pctl", "P=? [ F n=99 ]"));
+///
+/// assert!(compiler.compile().is_ok());
+/// assert!(compiler.limit(Limit::States, 50).compile().is_err());
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Limit {
@@ -91,6 +108,7 @@ impl LimitOption for Limit {
     }
 }
 
+/// The value of each [`Limit`] for one compilation, in the order of the enum.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Limits([u64; Limit::ALL.len()]);
 
@@ -106,8 +124,9 @@ impl Limits {
     }
 
     pub fn set(&mut self, limit: Limit, value: u64) {
-        // Indices have 32 bits, and the highest few are marks.
-        self.0[limit as usize] = if limit == Limit::Work { value } else { value.min(i32::MAX as u64) };
+        // All but `Work` bound things with 32-bit indices, of which the highest few values are reserved as markers.
+        let highest = if limit == Limit::Work { u64::MAX } else { i32::MAX as u64 };
+        self.0[limit as usize] = value.min(highest);
     }
 
     /// Refuses an `amount` above the limit. `what` completes "the limit of N ...".
@@ -116,10 +135,12 @@ impl Limits {
         if amount <= self.get(limit) { Ok(()) } else { Err(self.exceeded(limit, what)) }
     }
 
+    /// The problem of being past `limit`. `what` is as for [`Self::check`].
     #[cold]
     pub fn exceeded(&self, limit: Limit, what: &str) -> Problem {
+        let cause = if limit == Limit::Nesting { Cause::TooDeep } else { Cause::Other };
         Problem::new(format!("this exceeds the limit of {} {what}", self.get(limit)))
             .help(format!("make the input smaller, or raise the limit with --max-{}", limit.name()))
-            .because(if limit == Limit::Nesting { Cause::TooDeep } else { Cause::Other })
+            .because(cause)
     }
 }
