@@ -5,9 +5,17 @@ use crate::base::error::Problem;
 use crate::base::exact::Decimal;
 use crate::base::source::Span;
 
+/// An expression's position in [`Exprs`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct ExprId(pub u32);
 
+impl ExprId {
+    fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A name as it stands in a source, and its place.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Name<'a> {
     pub text: &'a str,
@@ -21,6 +29,7 @@ pub(crate) enum Type {
     Double,
 }
 
+/// The type with its article, as a message needs it.
 impl std::fmt::Display for Type {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(match self {
@@ -31,6 +40,7 @@ impl std::fmt::Display for Type {
     }
 }
 
+/// An operator or a function with one operand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Unary {
     Not,
@@ -40,6 +50,7 @@ pub(crate) enum Unary {
     Round,
 }
 
+/// An operator or a function with two operands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Binary {
     Implies,
@@ -64,6 +75,7 @@ pub(crate) enum Binary {
 }
 
 impl Binary {
+    /// Whether it is `<`, `<=`, `>` or `>=`.
     pub fn is_order(self) -> bool {
         matches!(self, Self::Less | Self::LessEqual | Self::Greater | Self::GreaterEqual)
     }
@@ -82,52 +94,62 @@ impl Binary {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Expr<'a> {
+    /// A number, or a truth value as 0 or 1.
     Literal(Type, Decimal),
+    /// A variable, a constant or a formula.
     Name(&'a str),
     /// A label, or another property, by its quoted name.
     Quoted(&'a str),
     Unary(Unary, ExprId),
     Binary(Binary, ExprId, ExprId),
+    /// `test ? then : otherwise`, in that order.
     Conditional(ExprId, ExprId, ExprId),
     Temporal(Box<Temporal>),
     Operator(Box<Operator<'a>>),
+    /// `filter(fold, value, states)`, in that order.
     Filter(Fold, ExprId, Option<ExprId>),
     /// A property that the parser refused, which is an error only if it is asked for.
     Unsupported(Problem),
 }
 
+/// The arena of all expressions, each with its place. An expression comes after those inside it.
 #[derive(Default)]
-pub(crate) struct Exprs<'a>(Vec<(Expr<'a>, Span)>);
+pub(crate) struct Exprs<'a> {
+    entries: Vec<(Expr<'a>, Span)>,
+}
 
 impl<'a> Exprs<'a> {
     pub fn add(&mut self, expr: Expr<'a>, span: Span) -> ExprId {
-        self.0.push((expr, span));
-        ExprId(self.0.len() as u32 - 1)
+        let id = ExprId(self.entries.len() as u32);
+        self.entries.push((expr, span));
+        id
     }
 
     pub fn get(&self, id: ExprId) -> &Expr<'a> {
-        &self.0[id.0 as usize].0
+        let (expr, _) = &self.entries[id.index()];
+        expr
     }
 
     pub fn span(&self, id: ExprId) -> Span {
-        self.0[id.0 as usize].1
+        let (_, span) = self.entries[id.index()];
+        span
+    }
+
+    pub fn set_span(&mut self, id: ExprId, new_span: Span) {
+        let (_, span) = &mut self.entries[id.index()];
+        *span = new_span;
     }
 
     /// `root` and the expressions inside it, which were added just before it.
     pub fn parts(&self, root: ExprId) -> &[(Expr<'a>, Span)] {
         let whole = self.span(root);
-        let so_far = &self.0[..=root.0 as usize];
-        let before = so_far
-            .iter()
-            .rposition(|(_, span)| span.source != whole.source || span.start < whole.start || span.end > whole.end);
-        &so_far[before.map_or(0, |before| before + 1)..]
-    }
-
-    pub fn set_span(&mut self, id: ExprId, span: Span) {
-        self.0[id.0 as usize].1 = span;
+        let up_to_root = &self.entries[..=root.index()];
+        let part_count = up_to_root.iter().rev().take_while(|(_, span)| whole.contains(*span)).count();
+        &up_to_root[up_to_root.len() - part_count..]
     }
 }
 
+/// A temporal operator: `X`, `F`, `G`, `U`, `W` or `R`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Modality {
     Next,
@@ -138,16 +160,19 @@ pub(crate) enum Modality {
     Release,
 }
 
-/// One end of a range of steps, and whether it is left out.
+/// One end of a range of steps.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct StepBound {
     pub steps: ExprId,
+    /// Whether the end itself is left out, as it is with `<` and `>`.
     pub strict: bool,
 }
 
+/// A temporal operator with its operands and its range of steps, such as `left U[lower,upper] right`.
 #[derive(Clone, Debug)]
 pub(crate) struct Temporal {
     pub modality: Modality,
+    /// `None` for `X`, `F` and `G`, which have only one operand.
     pub left: Option<ExprId>,
     pub right: ExprId,
     pub lower: Option<StepBound>,
@@ -158,16 +183,22 @@ pub(crate) struct Temporal {
 #[derive(Clone, Debug)]
 pub(crate) struct Operator<'a> {
     pub measure: Measure<'a>,
+    /// The comparison and the bound of, say, `P>=0.9`. `None` for `P=?`.
     pub threshold: Option<(Binary, ExprId)>,
 }
 
+/// What an operator computes.
 #[derive(Clone, Debug)]
 pub(crate) enum Measure<'a> {
+    /// `P`: the probability of a path formula.
     Probability(ExprId),
+    /// `S`: the long-run probability of being in some states.
     LongRun(ExprId),
+    /// `R` or `T`: an expected reward.
     Reward(Structure<'a>, Accrual),
 }
 
+/// Which of the model's reward structures an operator uses.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Structure<'a> {
     First,
@@ -177,12 +208,18 @@ pub(crate) enum Structure<'a> {
     Time,
 }
 
+/// Which part of a run a reward is collected over.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Accrual {
+    /// `F target`: until the target is reached. It holds the whole path formula.
     Reach(ExprId),
+    /// `C<=k`: up to a bound.
     Cumulative(StepBound),
+    /// `C`: for ever.
     Total,
+    /// `I=k`: at one instant.
     Instant(ExprId),
+    /// `S`: on average in the long run.
     LongRun,
 }
 
@@ -194,6 +231,7 @@ pub(crate) enum Fold {
     Average,
     Sum,
     Count,
+    /// The value in the filter's only state.
     State,
     First,
     ForAll,
@@ -211,13 +249,17 @@ pub(crate) struct Constant<'a> {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Definitions<'a> {
     pub constants: Vec<Constant<'a>>,
+    /// The name and the value of each formula.
     pub formulas: Vec<(Name<'a>, ExprId)>,
+    /// The name of each label, and the condition on states that it stands for.
     pub labels: Vec<(Name<'a>, ExprId)>,
 }
 
+/// The values that a variable may take.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Domain {
     Bool,
+    /// `[low..high]`, with both ends included.
     Range(ExprId, ExprId),
     Int,
 }
@@ -229,12 +271,16 @@ pub(crate) struct Variable<'a> {
     pub init: Option<ExprId>,
 }
 
+/// One outcome of a command, such as `p : (x'=1) & (y'=0)`.
 #[derive(Clone, Debug)]
 pub(crate) struct Branch<'a> {
+    /// Its probability or its rate, if one is written.
     pub weight: Option<ExprId>,
+    /// Each variable that it sets, and the new value.
     pub updates: Vec<(Name<'a>, ExprId)>,
 }
 
+/// `[action] guard -> branches;`
 #[derive(Clone, Debug)]
 pub(crate) struct Command<'a> {
     pub span: Span,
@@ -245,8 +291,15 @@ pub(crate) struct Command<'a> {
 
 #[derive(Clone, Debug)]
 pub(crate) enum ModuleBody<'a> {
-    Written { variables: Vec<Variable<'a>>, commands: Vec<Command<'a>> },
-    Renamed { base: Name<'a>, renames: Vec<(Name<'a>, Name<'a>)> },
+    Written {
+        variables: Vec<Variable<'a>>,
+        commands: Vec<Command<'a>>,
+    },
+    /// A copy of the module `base`. Each of `renames` is an old name and then the new one.
+    Renamed {
+        base: Name<'a>,
+        renames: Vec<(Name<'a>, Name<'a>)>,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -255,14 +308,17 @@ pub(crate) struct Module<'a> {
     pub body: ModuleBody<'a>,
 }
 
+/// One line of a reward structure.
 #[derive(Clone, Debug)]
 pub(crate) struct RewardItem<'a> {
-    /// `None` for a state reward; `Some(None)` for unlabelled commands.
+    /// `None` for a reward on states. For a reward on transitions, `Some(None)` is `[]` and
+    /// `Some(Some(name))` is `[name]`.
     pub action: Option<Option<Name<'a>>>,
     pub guard: ExprId,
     pub value: ExprId,
 }
 
+/// A reward structure: `rewards "name" ... endrewards`.
 #[derive(Clone, Debug)]
 pub(crate) struct Rewards<'a> {
     pub name: Option<Name<'a>>,
@@ -290,10 +346,12 @@ pub(crate) enum Role {
 #[derive(Default)]
 pub(crate) struct Tree<'a> {
     pub exprs: Exprs<'a>,
+    /// Whether the model is a CTMC. Otherwise it is a DTMC.
     pub continuous: bool,
     pub definitions: Definitions<'a>,
     pub globals: Vec<Variable<'a>>,
     pub modules: Vec<Module<'a>>,
+    /// The condition of the `init ... endinit` block, which the initial states meet.
     pub init: Option<ExprId>,
     pub rewards: Vec<Rewards<'a>>,
     pub properties: Vec<Property<'a>>,

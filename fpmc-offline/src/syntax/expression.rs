@@ -1,70 +1,26 @@
-//! The grammar of expressions, with PRISM's precedence.
+//! The grammar of expressions. Infix operators are parsed by precedence climbing.
 
 use super::Parser;
 use super::ast::{Binary, Expr, ExprId, Type, Unary};
 use super::lexer::Kind;
 use super::parser::Dialect;
+use super::precedence::{Infix, Precedence};
 use crate::base::error::{Problem, Result};
 use crate::base::exact::Decimal;
-use crate::base::limits::Limit;
 use crate::base::source::Span;
 
-// How tightly each operator binds.
-const IMPLIES: u8 = 1;
-const NOT: u8 = 5;
-const SUM: u8 = 8;
-const POWER: u8 = 10;
-const NEGATE: u8 = 11;
+const FUNCTIONS: &[&str] = &["min", "max", "floor", "ceil", "round", "pow", "mod", "log", "func"];
 
-pub(super) fn infix(kind: Kind) -> Option<(Binary, u8)> {
-    Some(match kind {
-        Kind::Implies => (Binary::Implies, IMPLIES),
-        Kind::Iff => (Binary::Iff, 2),
-        Kind::Or => (Binary::Or, 3),
-        Kind::And => (Binary::And, 4),
-        Kind::Equal => (Binary::Equal, 6),
-        Kind::NotEqual => (Binary::NotEqual, 6),
-        Kind::Less => (Binary::Less, 7),
-        Kind::LessEqual => (Binary::LessEqual, 7),
-        Kind::Greater => (Binary::Greater, 7),
-        Kind::GreaterEqual => (Binary::GreaterEqual, 7),
-        Kind::Plus => (Binary::Add, SUM),
-        Kind::Minus => (Binary::Sub, SUM),
-        Kind::Star => (Binary::Mul, 9),
-        Kind::Slash => (Binary::Div, 9),
-        Kind::Caret => (Binary::Pow, POWER),
-        // Only Storm has it, and binds it this tightly.
-        Kind::Percent => (Binary::Mod, POWER),
-        _ => return None,
-    })
-}
-
-pub(super) const FUNCTIONS: &[&str] = &["min", "max", "floor", "ceil", "round", "pow", "mod", "log", "func"];
-
-impl<'a> Parser<'a, '_> {
+impl Parser<'_, '_> {
+    /// A whole expression of the current dialect.
     pub(super) fn expression(&mut self) -> Result<ExprId> {
         if self.dialect == Dialect::Path { self.path() } else { self.conditional() }
     }
 
-    pub(super) fn add(&mut self, expr: Expr<'a>, start: Span) -> ExprId {
-        let span = self.span_from(start);
-        self.tree.exprs.add(expr, span)
-    }
-
-    /// Runs `parse` one level deeper. Every cycle of the grammar passes through here.
-    pub(super) fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Result<ExprId>) -> Result<ExprId> {
-        self.depth += 1;
-        if self.depth > self.limits.get(Limit::Nesting) {
-            return Err(self.limits.exceeded(Limit::Nesting, "levels of nesting").or_at(Some(self.span())));
-        }
-        let expr = parse(self);
-        self.depth -= 1;
-        expr
-    }
-
+    /// `test ? then : otherwise`, or anything that binds more tightly.
     pub(super) fn conditional(&mut self) -> Result<ExprId> {
         let start = self.span();
-        let test = self.binary(IMPLIES)?;
+        let test = self.binary(Precedence::LOOSEST)?;
         if !self.eat(Kind::Question) {
             return Ok(test);
         }
@@ -74,108 +30,139 @@ impl<'a> Parser<'a, '_> {
         Ok(self.add(Expr::Conditional(test, then, otherwise), start))
     }
 
-    /// An expression whose operators bind at least as tightly as `level`.
-    pub(super) fn binary(&mut self, level: u8) -> Result<ExprId> {
+    /// An expression whose infix operators bind at least as tightly as `loosest`.
+    fn binary(&mut self, loosest: Precedence) -> Result<ExprId> {
         let start = self.span();
         let mut left = self.prefixed()?;
-        while let Some((op, binds)) = infix(self.peek(0)).filter(|&(_, binds)| binds >= level) {
-            let kind = self.peek(0);
-            if self.dialect == Dialect::Path && (kind, self.peek(1)) == (Kind::Or, Kind::Or) {
+        while let Some(infix) = Infix::of(self.peek(0))
+            && infix.precedence >= loosest
+        {
+            // Storm writes a conditional probability as `P=? [ F a || F b ]`.
+            if self.dialect == Dialect::Path && self.at(Kind::Or) && self.peek(1) == Kind::Or {
                 return Err(Problem::unsupported(self.span(), "conditional properties are not supported"));
             }
-            self.take();
-            left = if matches!(op, Binary::And | Binary::Or) {
-                let mut operands = vec![left, self.binary(binds + 1)?];
-                while self.eat(kind) {
-                    operands.push(self.binary(binds + 1)?);
-                }
-                self.balanced(op, &operands)
+            if matches!(infix.op, Binary::And | Binary::Or) {
+                left = self.series(left, infix)?;
             } else {
-                let level = if matches!(op, Binary::Implies | Binary::Pow) { binds } else { binds + 1 };
-                let right = self.nested(|parser| parser.binary(level))?;
-                self.add(Expr::Binary(op, left, right), start)
-            };
+                self.take();
+                let right = self.nested(|parser| parser.binary(infix.right_precedence()))?;
+                left = self.add(Expr::Binary(infix.op, left, right), start);
+            }
         }
         Ok(left)
     }
 
-    /// Generated models list thousands of operands, which a balanced tree keeps shallow.
-    fn balanced(&mut self, op: Binary, operands: &[ExprId]) -> ExprId {
+    /// The rest of `first & b & c ...`, or of the same with `|`. The next token is the operator `infix`.
+    fn series(&mut self, first: ExprId, infix: Infix) -> Result<ExprId> {
+        let separator = self.peek(0);
+        self.take();
+        let second = self.binary(infix.right_precedence())?;
+        let mut operands = vec![first, second];
+        while self.eat(separator) {
+            operands.push(self.binary(infix.right_precedence())?);
+        }
+        Ok(self.add_balanced(infix.op, &operands))
+    }
+
+    /// Joins `operands` with the associative `op`. Generated models list thousands of operands, so
+    /// the tree is balanced to keep it shallow.
+    fn add_balanced(&mut self, op: Binary, operands: &[ExprId]) -> ExprId {
         if let [only] = operands {
             return *only;
         }
-        let (left, right) = operands.split_at(operands.len().div_ceil(2));
-        let (left, right) = (self.balanced(op, left), self.balanced(op, right));
-        let span = self.tree.exprs.span(left).to(self.tree.exprs.span(right));
-        self.tree.exprs.add(Expr::Binary(op, left, right), span)
+        let (first_half, second_half) = operands.split_at(operands.len().div_ceil(2));
+        let left = self.add_balanced(op, first_half);
+        let right = self.add_balanced(op, second_half);
+        let exprs = &mut self.tree.exprs;
+        let span = exprs.span(left).to(exprs.span(right));
+        exprs.add(Expr::Binary(op, left, right), span)
     }
 
+    /// An operand, with any `+`, `-` or `!` before it.
     fn prefixed(&mut self) -> Result<ExprId> {
         self.eat(Kind::Plus);
-        let (op, level) = match self.peek(0) {
-            Kind::Not => (Unary::Not, NOT),
-            Kind::Minus => (Unary::Negate, NEGATE),
-            _ => return self.primary(),
-        };
+        match self.peek(0) {
+            Kind::Not => self.unary(Unary::Not, Precedence::Not),
+            Kind::Minus => self.unary(Unary::Negate, Precedence::Negate),
+            _ => self.primary(),
+        }
+    }
+
+    fn unary(&mut self, op: Unary, precedence: Precedence) -> Result<ExprId> {
         let start = self.take().span;
-        let operand = self.nested(|parser| parser.binary(level))?;
+        let operand = self.nested(|parser| parser.binary(precedence))?;
         Ok(self.add(Expr::Unary(op, operand), start))
     }
 
+    /// An operand with nothing before it.
     fn primary(&mut self) -> Result<ExprId> {
-        let (start, spelling) = (self.span(), self.spelling(0));
-        let expr = match self.peek(0) {
-            Kind::Int | Kind::Double => self.number()?,
-            Kind::Open => {
-                self.take();
-                let inner = self.nested(Self::expression)?;
-                self.expect(Kind::Close, "`)`")?;
-                let span = self.span_from(start);
-                self.tree.exprs.set_span(inner, span);
-                return Ok(inner);
-            }
-            Kind::Quoted => Expr::Quoted(self.quoted("a label")?.text),
-            Kind::Name if matches!(spelling, "true" | "false") => {
-                self.take();
-                Expr::Literal(Type::Bool, f64::from(spelling == "true").into())
-            }
-            Kind::Name if self.peek(1) == Kind::Open && FUNCTIONS.contains(&spelling) => {
-                return self.nested(Self::call);
-            }
-            _ => {
-                if self.dialect != Dialect::Model
-                    && let Some(expr) = self.property_primary()?
-                {
-                    return Ok(expr);
-                }
-                let name = self.name("an expression")?;
-                if self.dialect == Dialect::Model && self.peek(0) == Kind::Open {
-                    let problem = Problem::at(start, format!("there is no function `{spelling}`"));
-                    return Err(problem.help(format!("the functions are {}", FUNCTIONS.join(", "))));
-                }
-                Expr::Name(name.text)
-            }
-        };
-        Ok(self.add(expr, start))
+        match self.peek(0) {
+            Kind::Int | Kind::Double => self.number(),
+            Kind::Open => self.parenthesised(),
+            Kind::Quoted => self.quoted_name(),
+            Kind::Name if self.at_word("true") || self.at_word("false") => Ok(self.truth_value()),
+            Kind::Name if self.call_follows(0) => self.nested(Self::call),
+            _ if self.dialect == Dialect::Model => self.identifier(),
+            _ => self.property_primary(),
+        }
     }
 
     /// A whole number too large for an int is a double, so `1/10000000000` means what it says.
-    fn number(&mut self) -> Result<Expr<'a>> {
-        let is_whole = self.peek(0) == Kind::Int;
+    fn number(&mut self) -> Result<ExprId> {
+        let is_whole = self.at(Kind::Int);
         let number = self.take();
         if is_whole && let Ok(value) = number.text.parse::<i32>() {
-            return Ok(Expr::Literal(Type::Int, f64::from(value).into()));
+            return Ok(self.add(Expr::Literal(Type::Int, f64::from(value).into()), number.span));
         }
-        match number.text.parse::<f64>() {
-            Ok(value) if value.is_finite() => Ok(Expr::Literal(Type::Double, Decimal::typed(number.text, value))),
-            _ => Err(Problem::at(number.span, "this number is too large")),
-        }
+        let decimal = match number.text.parse::<f64>() {
+            Ok(value) if value.is_finite() => Decimal::typed(number.text, value),
+            _ => return Err(Problem::at(number.span, "this number is too large")),
+        };
+        Ok(self.add(Expr::Literal(Type::Double, decimal), number.span))
     }
 
+    fn truth_value(&mut self) -> ExprId {
+        let word = self.take();
+        let value = if word.text == "true" { 1.0 } else { 0.0 };
+        self.add(Expr::Literal(Type::Bool, value.into()), word.span)
+    }
+
+    /// Parentheses add no node to the tree. They only widen the span of what they hold.
+    fn parenthesised(&mut self) -> Result<ExprId> {
+        let start = self.take().span;
+        let inner = self.nested(Self::expression)?;
+        self.expect(Kind::Close, "`)`")?;
+        let span = self.span_from(start);
+        self.tree.exprs.set_span(inner, span);
+        Ok(inner)
+    }
+
+    fn quoted_name(&mut self) -> Result<ExprId> {
+        let name = self.quoted("a label")?;
+        Ok(self.add(Expr::Quoted(name.text), name.span))
+    }
+
+    /// The name of a variable, a constant or a formula.
+    pub(super) fn identifier(&mut self) -> Result<ExprId> {
+        let name = self.name("an expression")?;
+        // In a property a name may stand before `(`, as the bound does in `F<=N (x=1)`.
+        if self.dialect == Dialect::Model && self.at(Kind::Open) {
+            return Err(Problem::at(name.span, format!("there is no function `{}`", name.text))
+                .help(format!("the functions are {}", FUNCTIONS.join(", "))));
+        }
+        Ok(self.add(Expr::Name(name.text), name.span))
+    }
+
+    /// Whether a function's name and a `(` start `ahead` tokens on.
+    pub(super) fn call_follows(&self, ahead: usize) -> bool {
+        self.peek(ahead + 1) == Kind::Open && FUNCTIONS.contains(&self.spelling(ahead))
+    }
+
+    /// `pow(a, b)`, or the same in the form `func(pow, a, b)`.
     fn call(&mut self) -> Result<ExprId> {
         let mut function = self.take();
         let start = function.span;
-        self.take();
+        self.expect(Kind::Open, "`(`")?;
         if function.text == "func" {
             function = self.name("a function's name")?;
             self.expect(Kind::Comma, "`,`")?;
@@ -185,7 +172,12 @@ impl<'a> Parser<'a, '_> {
             arguments.push(self.expression()?);
         }
         self.expect(Kind::Close, "`)`")?;
-        let expr = match (function.text, arguments.as_slice()) {
+        self.add_call(function.text, &arguments, start)
+    }
+
+    /// Adds the expression for `function` of `arguments`, if there is such a function and it takes that many.
+    fn add_call(&mut self, function: &str, arguments: &[ExprId], start: Span) -> Result<ExprId> {
+        let expr = match (function, arguments) {
             ("floor", &[a]) => Expr::Unary(Unary::Floor, a),
             ("ceil", &[a]) => Expr::Unary(Unary::Ceil, a),
             ("round", &[a]) => Expr::Unary(Unary::Round, a),
@@ -193,19 +185,19 @@ impl<'a> Parser<'a, '_> {
             ("mod", &[a, b]) => Expr::Binary(Binary::Mod, a, b),
             ("log", &[a, b]) => Expr::Binary(Binary::Log, a, b),
             ("min" | "max", &[only]) => return Ok(only),
-            ("min" | "max", [others @ .., last]) => {
-                let op = if function.text == "min" { Binary::Min } else { Binary::Max };
-                Expr::Binary(op, self.balanced(op, others), *last)
-            }
-            (name, _) => {
-                let message = match name {
-                    "floor" | "ceil" | "round" => format!("`{name}` takes one argument"),
-                    "pow" | "mod" | "log" => format!("`{name}` takes two arguments"),
-                    _ => format!("there is no function `{name}`"),
-                };
-                return Err(Problem::at(self.span_from(start), message));
-            }
+            ("min", [others @ .., last]) => Expr::Binary(Binary::Min, self.add_balanced(Binary::Min, others), *last),
+            ("max", [others @ .., last]) => Expr::Binary(Binary::Max, self.add_balanced(Binary::Max, others), *last),
+            _ => return Err(refuse_call(function, self.span_from(start))),
         };
         Ok(self.add(expr, start))
     }
+}
+
+fn refuse_call(function: &str, span: Span) -> Problem {
+    let message = match function {
+        "floor" | "ceil" | "round" => format!("`{function}` takes one argument"),
+        "pow" | "mod" | "log" => format!("`{function}` takes two arguments"),
+        _ => format!("there is no function `{function}`"),
+    };
+    Problem::at(span, message)
 }

@@ -1,13 +1,21 @@
 //! Text in, tokens out. Keywords are names here: which names are special depends on the place.
 
-use crate::base::error::{Problem, Result};
-use crate::base::source::Span;
+use std::ops::Range;
 
+use crate::base::error::{Problem, Result};
+use crate::base::source::{BYTE_ORDER_MARK, Span};
+
+const FORM_FEED: u8 = 0x0c;
+const DOS_END_OF_FILE: u8 = 0x1a;
+const ZERO_WIDTH_SPACE: char = '\u{200b}';
+
+/// What a token is. [`symbol`] has the spelling of each kind of punctuation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
     Name,
     Int,
     Double,
+    /// A name in quotation marks.
     Quoted,
     Prime,
     Open,
@@ -39,9 +47,11 @@ pub(super) enum Kind {
     Slash,
     Caret,
     Percent,
+    /// An empty token after the last real one.
     End,
 }
 
+/// A token's kind, and the offsets of its bytes in the text.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Token {
     pub kind: Kind,
@@ -49,49 +59,43 @@ pub(super) struct Token {
     pub end: u32,
 }
 
+impl Token {
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+/// What the text holds at one place: a token, or else blank space or a comment.
+struct Lexeme {
+    /// `None` for what is skipped.
+    kind: Option<Kind>,
+    /// In bytes.
+    length: usize,
+}
+
+impl Lexeme {
+    fn token(kind: Kind, length: usize) -> Self {
+        Self { kind: Some(kind), length }
+    }
+
+    fn skipped(length: usize) -> Self {
+        Self { kind: None, length }
+    }
+}
+
 /// The tokens of `span` in `text`, the last of them an `End`.
 pub(super) fn tokens(text: &str, span: Span) -> Result<Vec<Token>> {
-    let bytes = &text.as_bytes()[..span.end as usize];
-    let mut tokens = Vec::with_capacity(span.range().len() / 3 + 1);
-    let mut at = span.start as usize;
-    let fail = |start: usize, length: usize, message: String| {
-        Problem::at(Span { start: start as u32, end: (start + length) as u32, ..span }, message)
-    };
-    while at < bytes.len() {
-        let rest = &bytes[at..];
-        let (kind, length) = match rest {
-            [b' ' | b'\t' | b'\n' | b'\x0c' | b'\x1a', ..] => (None, 1),
-            [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] => {
-                (Some(Kind::Name), count(rest, |byte| byte.is_ascii_alphanumeric() || byte == b'_'))
-            }
-            [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => number(rest),
-            [b'/', b'/', ..] => (None, count(rest, |byte| byte != b'\n')),
-            [b'/', b'*', inside @ ..] => match inside.windows(2).position(|pair| pair == b"*/") {
-                Some(length) => (None, length + 4),
-                None => return Err(fail(at, 2, "this comment is never closed".into())),
-            },
-            [b'"', inside @ ..] => match count(inside, |byte| byte != b'"' && byte != b'\n') {
-                length if inside.get(length) == Some(&b'"') => (Some(Kind::Quoted), length + 2),
-                _ => return Err(fail(at, 1, "this quotation mark is never closed".into())),
-            },
-            _ => match (symbol(rest), text[at..].chars().next().unwrap_or_default()) {
-                (Some((kind, length)), _) => (Some(kind), length),
-                (None, blank) if blank.is_whitespace() || matches!(blank, '\u{feff}' | '\u{200b}') => {
-                    (None, blank.len_utf8())
-                }
-                (None, stray) => {
-                    let problem = fail(at, stray.len_utf8(), format!("unexpected character {stray:?}"));
-                    return Err(match plain_form(stray) {
-                        Some(plain) => problem.help(format!("type the plain `{plain}`")),
-                        None => problem,
-                    });
-                }
-            },
-        };
-        if let Some(kind) = kind {
-            tokens.push(Token { kind, start: at as u32, end: (at + length) as u32 });
+    const TYPICAL_BYTES_PER_TOKEN: usize = 3;
+
+    let mut tokens = Vec::with_capacity(span.range().len() / TYPICAL_BYTES_PER_TOKEN + 1);
+    let mut unread = span;
+    while unread.start < unread.end {
+        let lexeme = first_lexeme(text, unread)?;
+        let end = unread.start + lexeme.length as u32;
+        if let Some(kind) = lexeme.kind {
+            tokens.push(Token { kind, start: unread.start, end });
         }
-        at += length;
+        unread.start = end;
     }
     let end = tokens.last().map_or(span.start, |token| token.end);
     tokens.push(Token { kind: Kind::End, start: end, end });
@@ -106,33 +110,83 @@ pub(crate) fn on_one_line(text: &str, span: Span) -> Result<String> {
         if previous_end.is_some_and(|end| end < token.start) {
             line.push(' ');
         }
-        line.push_str(&text[token.start as usize..token.end as usize]);
+        line.push_str(&text[token.range()]);
         previous_end = Some(token.end);
     }
     Ok(line)
 }
 
-fn count(bytes: &[u8], accept: impl Fn(u8) -> bool) -> usize {
+/// The lexeme at the start of `unread`, a span of `text` that is not empty.
+fn first_lexeme(text: &str, unread: Span) -> Result<Lexeme> {
+    let bytes = &text.as_bytes()[unread.range()];
+    match bytes {
+        [b' ' | b'\t' | b'\n' | FORM_FEED | DOS_END_OF_FILE, ..] => Ok(Lexeme::skipped(1)),
+        [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] => Ok(name(bytes)),
+        [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => Ok(number(bytes)),
+        [b'/', b'/', ..] => Ok(line_comment(bytes)),
+        [b'/', b'*', inside @ ..] => block_comment(inside, unread),
+        [b'"', inside @ ..] => quoted(inside, unread),
+        _ => match symbol(bytes) {
+            Some(symbol) => Ok(symbol),
+            None => other_character(text, unread),
+        },
+    }
+}
+
+/// How many bytes at the start of `bytes` pass `accept`.
+fn count_while(bytes: &[u8], accept: impl Fn(u8) -> bool) -> usize {
     bytes.iter().position(|&byte| !accept(byte)).unwrap_or(bytes.len())
 }
 
-fn number(bytes: &[u8]) -> (Option<Kind>, usize) {
-    let digits = |from: usize| from + count(&bytes[from..], |byte| byte.is_ascii_digit());
-    let whole = digits(0);
-    let mut end = whole;
-    if bytes.get(end) == Some(&b'.') && bytes.get(end + 1) != Some(&b'.') {
-        end = digits(end + 1);
-    }
-    end = match bytes[end..] {
-        [b'e' | b'E', b'0'..=b'9', ..] => digits(end + 1),
-        [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => digits(end + 2),
-        _ => end,
-    };
-    (Some(if end == whole { Kind::Int } else { Kind::Double }), end)
+fn name(bytes: &[u8]) -> Lexeme {
+    Lexeme::token(Kind::Name, count_while(bytes, |byte| byte.is_ascii_alphanumeric() || byte == b'_'))
 }
 
-fn symbol(bytes: &[u8]) -> Option<(Kind, usize)> {
-    Some(match bytes {
+/// Digits, then perhaps a point and more digits, then perhaps an exponent.
+fn number(bytes: &[u8]) -> Lexeme {
+    let end_of_digits = |start: usize| start + count_while(&bytes[start..], |byte| byte.is_ascii_digit());
+    let whole_end = end_of_digits(0);
+    let fraction_end = match bytes[whole_end..] {
+        // Two points belong to a range, as in `[0..3]`.
+        [b'.', b'.', ..] => whole_end,
+        [b'.', ..] => end_of_digits(whole_end + 1),
+        _ => whole_end,
+    };
+    let end = match bytes[fraction_end..] {
+        [b'e' | b'E', b'0'..=b'9', ..] => end_of_digits(fraction_end + 1),
+        [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => end_of_digits(fraction_end + 2),
+        _ => fraction_end,
+    };
+    let kind = if end == whole_end { Kind::Int } else { Kind::Double };
+    Lexeme::token(kind, end)
+}
+
+fn line_comment(bytes: &[u8]) -> Lexeme {
+    Lexeme::skipped(count_while(bytes, |byte| byte != b'\n'))
+}
+
+/// `inside` is all that follows the `/*` at the start of `unread`.
+fn block_comment(inside: &[u8], unread: Span) -> Result<Lexeme> {
+    match inside.windows(2).position(|pair| pair == b"*/") {
+        Some(length) => Ok(Lexeme::skipped("/*".len() + length + "*/".len())),
+        None => Err(Problem::at(unread.first("/*".len()), "this comment is never closed")),
+    }
+}
+
+/// `inside` is all that follows the quotation mark at the start of `unread`. It must close on the same line.
+fn quoted(inside: &[u8], unread: Span) -> Result<Lexeme> {
+    const MARK_LENGTH: usize = 1;
+
+    let length = count_while(inside, |byte| byte != b'"' && byte != b'\n');
+    if inside.get(length) != Some(&b'"') {
+        return Err(Problem::at(unread.first(MARK_LENGTH), "this quotation mark is never closed"));
+    }
+    Ok(Lexeme::token(Kind::Quoted, MARK_LENGTH + length + MARK_LENGTH))
+}
+
+/// The punctuation at the start of `bytes`, if any. The longest match wins.
+fn symbol(bytes: &[u8]) -> Option<Lexeme> {
+    let (kind, length) = match bytes {
         [b'<', b'=', b'>', ..] => (Kind::Iff, 3),
         [b'<', b'=', ..] => (Kind::LessEqual, 2),
         [b'>', b'=', ..] => (Kind::GreaterEqual, 2),
@@ -164,12 +218,27 @@ fn symbol(bytes: &[u8]) -> Option<(Kind, usize)> {
         [b'^', ..] => (Kind::Caret, 1),
         [b'%', ..] => (Kind::Percent, 1),
         _ => return None,
-    })
+    };
+    Some(Lexeme::token(kind, length))
 }
 
-/// What a word processor or a PDF has probably replaced.
-fn plain_form(stray: char) -> Option<&'static str> {
-    Some(match stray {
+/// A character that starts no token is skipped if it is blank or invisible, and is refused otherwise.
+#[cold]
+fn other_character(text: &str, unread: Span) -> Result<Lexeme> {
+    let character = text[unread.start as usize..].chars().next().unwrap_or_default();
+    if character.is_whitespace() || matches!(character, BYTE_ORDER_MARK | ZERO_WIDTH_SPACE) {
+        return Ok(Lexeme::skipped(character.len_utf8()));
+    }
+    let problem = Problem::at(unread.first(character.len_utf8()), format!("unexpected character {character:?}"));
+    match plain_form(character) {
+        Some(plain) => Err(problem.help(format!("type the plain `{plain}`"))),
+        None => Err(problem),
+    }
+}
+
+/// The ASCII that a word processor or a PDF has probably replaced with `character`.
+fn plain_form(character: char) -> Option<&'static str> {
+    Some(match character {
         '‘' | '’' | '′' => "'",
         '“' | '”' | '„' => "\"",
         '–' | '—' | '−' => "-",

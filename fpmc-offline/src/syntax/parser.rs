@@ -1,86 +1,126 @@
 //! The parser's state, and its moves over tokens. The grammar is in the files beside this one.
+//!
+//! An argument `ahead` counts tokens from the next one, which is 0. An argument `wanted` completes
+//! the message "expected ...". A method `at...` tests the next token, `eat...` takes it if it
+//! matches, and `expect...` takes it or fails.
 
-use super::ast::{Constant, Name, Tree, Type};
+use super::ast::{Expr, ExprId, Name, Tree};
 use super::lexer::{Kind, Token, tokens};
 use crate::base::error::{Problem, Result};
-use crate::base::limits::Limits;
+use crate::base::limits::{Limit, Limits};
 use crate::base::source::Span;
+
+/// Words that cannot name a variable, a constant or a formula.
+const RESERVED: &[&str] =
+    &["true", "false", "module", "endmodule", "const", "formula", "endrewards", "init", "endinit", "bool", "int"];
+
+/// The most characters of a token that a message quotes.
+const LONGEST_QUOTATION: usize = 40;
 
 /// Which operators an expression may hold.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Dialect {
+    /// Only arithmetic and logic.
     Model,
+    /// Also filters, and operators such as `P`, `R` and `S`.
     Property,
-    /// Inside the brackets of `P`, `R` or `S`.
+    /// Inside the brackets of such an operator, where temporal operators may stand.
     Path,
 }
 
 /// Adds what one text declares to a [`Tree`].
 pub(crate) struct Parser<'a, 't> {
     pub(super) tree: &'t mut Tree<'a>,
-    pub(super) limits: &'t Limits,
     pub(super) dialect: Dialect,
-    pub(super) depth: usize,
-    text: &'a str,
-    source: u32,
-    tokens: Vec<Token>,
+    /// The position in `tokens` of the next token. It never moves past the last, which is [`Kind::End`].
     pub(super) next: usize,
+    tokens: Vec<Token>,
+    text: &'a str,
+    /// The [`Span::source`] of `text`.
+    source: u32,
+    /// How many calls of [`Self::nested`] are under way.
+    depth: usize,
+    limits: &'t Limits,
 }
-
-/// Words that cannot name a variable, a constant or a formula.
-const RESERVED: &[&str] =
-    &["true", "false", "module", "endmodule", "const", "formula", "endrewards", "init", "endinit", "bool", "int"];
 
 impl<'a, 't> Parser<'a, 't> {
     /// A parser of the part `span` of `text`.
     pub fn new(tree: &'t mut Tree<'a>, limits: &'t Limits, text: &'a str, span: Span) -> Result<Self> {
         let tokens = tokens(text, span)?;
-        Ok(Self { tree, limits, dialect: Dialect::Model, depth: 0, text, source: span.source, tokens, next: 0 })
+        Ok(Self { tree, dialect: Dialect::Model, next: 0, tokens, text, source: span.source, depth: 0, limits })
     }
 
     fn token(&self, ahead: usize) -> Token {
-        self.tokens[(self.next + ahead).min(self.tokens.len() - 1)]
+        let last = self.tokens.len() - 1;
+        self.tokens[(self.next + ahead).min(last)]
     }
 
+    /// The token last taken, or the first token if none is taken yet.
+    fn previous_token(&self) -> Token {
+        self.tokens[self.next.saturating_sub(1)]
+    }
+
+    /// The kind of a token.
     pub(super) fn peek(&self, ahead: usize) -> Kind {
         self.token(ahead).kind
     }
 
     /// The text of a token.
     pub(super) fn spelling(&self, ahead: usize) -> &'a str {
-        let token = self.token(ahead);
-        &self.text[token.start as usize..token.end as usize]
+        &self.text[self.token(ahead).range()]
     }
 
+    /// The place of the next token.
     pub(super) fn span(&self) -> Span {
-        let Token { start, end, .. } = self.token(0);
-        Span { source: self.source, start, end }
+        self.span_of(self.token(0))
     }
 
-    /// From `start` to the end of the token last taken.
-    pub(super) fn span_from(&self, start: Span) -> Span {
-        Span { end: self.tokens[self.next.saturating_sub(1)].end.max(start.start), ..start }
+    fn span_of(&self, token: Token) -> Span {
+        Span { source: self.source, start: token.start, end: token.end }
     }
 
-    pub(super) fn starts_a_line(&self) -> bool {
-        let previous = self.tokens[self.next.saturating_sub(1)];
-        self.text.get(previous.end as usize..self.token(0).start as usize).is_some_and(|gap| gap.contains('\n'))
+    /// From `first` to the end of the token last taken.
+    pub(super) fn span_from(&self, first: Span) -> Span {
+        Span { end: self.previous_token().end.max(first.start), ..first }
     }
 
+    pub(super) fn at(&self, kind: Kind) -> bool {
+        self.peek(0) == kind
+    }
+
+    pub(super) fn at_word(&self, word: &str) -> bool {
+        self.spelling(0) == word
+    }
+
+    /// Whether a line ends between the token last taken and the next.
+    pub(super) fn at_new_line(&self) -> bool {
+        let gap = self.previous_token().end as usize..self.token(0).start as usize;
+        self.text.get(gap).is_some_and(|gap| gap.contains('\n'))
+    }
+
+    /// Moves past the next token, whatever it is, and returns its text and place.
     pub(super) fn take(&mut self) -> Name<'a> {
-        let name = Name { text: self.spelling(0), span: self.span() };
-        self.next = (self.next + 1).min(self.tokens.len() - 1);
-        name
+        let taken = Name { text: self.spelling(0), span: self.span() };
+        self.advance();
+        taken
+    }
+
+    fn advance(&mut self) {
+        if !self.at(Kind::End) {
+            self.next += 1;
+        }
     }
 
     pub(super) fn eat(&mut self, kind: Kind) -> bool {
-        let found = self.peek(0) == kind;
-        self.next += usize::from(found && kind != Kind::End);
-        found
+        let is_found = self.at(kind);
+        if is_found {
+            self.advance();
+        }
+        is_found
     }
 
     pub(super) fn eat_word(&mut self, word: &str) -> bool {
-        self.spelling(0) == word && self.eat(Kind::Name)
+        self.at_word(word) && self.eat(Kind::Name)
     }
 
     pub(super) fn expect(&mut self, kind: Kind, wanted: &str) -> Result<()> {
@@ -92,87 +132,60 @@ impl<'a, 't> Parser<'a, 't> {
     }
 
     /// A missing `;` is shown where it belongs, not at whatever the next line starts with.
-    pub(super) fn semicolon(&mut self) -> Result<()> {
-        if self.peek(0) != Kind::Semicolon && self.starts_a_line() {
-            let Token { start, end, .. } = self.tokens[self.next - 1];
-            return Err(Problem::at(Span { source: self.source, start, end }, "expected `;` after this"));
+    pub(super) fn expect_semicolon(&mut self) -> Result<()> {
+        if !self.at(Kind::Semicolon) && self.at_new_line() {
+            return Err(Problem::at(self.span_of(self.previous_token()), "expected `;` after this"));
         }
         self.expect(Kind::Semicolon, "`;`")
     }
 
+    /// The problem that the next token is not what the grammar wants.
     #[cold]
     pub(super) fn expected(&self, wanted: &str) -> Problem {
-        let found = match self.peek(0) {
-            Kind::End => "the end of the text".to_owned(),
-            _ => format!("`{}`", self.spelling(0).chars().take(40).collect::<String>()),
-        };
-        Problem::at(self.span(), format!("expected {wanted}, found {found}"))
+        if self.at(Kind::End) {
+            return Problem::at(self.span(), format!("expected {wanted}, found the end of the text"));
+        }
+        let found: String = self.spelling(0).chars().take(LONGEST_QUOTATION).collect();
+        Problem::at(self.span(), format!("expected {wanted}, found `{found}`"))
     }
 
-    pub(super) fn at_name(&self) -> bool {
-        self.peek(0) == Kind::Name && !RESERVED.contains(&self.spelling(0))
-    }
-
+    /// Takes a name that is not reserved.
     pub(super) fn name(&mut self, wanted: &str) -> Result<Name<'a>> {
-        if self.at_name() { Ok(self.take()) } else { Err(self.expected(wanted)) }
+        if RESERVED.contains(&self.spelling(0)) {
+            return Err(self.expected(wanted));
+        }
+        self.word(wanted)
     }
 
-    /// The text between quotation marks, without the spaces that PRISM and Storm skip.
+    /// Takes any name, even a reserved one, as an action may be called `init`.
+    pub(super) fn word(&mut self, wanted: &str) -> Result<Name<'a>> {
+        if self.at(Kind::Name) { Ok(self.take()) } else { Err(self.expected(wanted)) }
+    }
+
+    /// Takes a name in quotation marks. Spaces just inside the marks are dropped, as PRISM and Storm drop them.
     pub(super) fn quoted(&mut self, wanted: &str) -> Result<Name<'a>> {
-        if self.peek(0) != Kind::Quoted {
+        if !self.at(Kind::Quoted) {
             return Err(self.expected(wanted));
         }
         let Name { text, span } = self.take();
-        Ok(Name { text: text[1..text.len() - 1].trim(), span })
+        Ok(Name { text: text.trim_matches('"').trim(), span })
     }
 
-    /// Parses a constant, a formula or a label, if one comes next.
-    pub(super) fn definition(&mut self) -> Result<bool> {
-        let dialect = self.dialect;
-        match (self.spelling(0), self.peek(1)) {
-            ("const", _) | ("prob" | "rate", Kind::Name) => {
-                self.dialect = Dialect::Model;
-                self.constant()?;
-            }
-            ("formula", _) => {
-                self.take();
-                let name = self.name("the formula's name")?;
-                self.expect(Kind::Equal, "`=`")?;
-                let value = self.expression_or_unsupported()?;
-                self.tree.definitions.formulas.push((name, value));
-            }
-            ("label", Kind::Quoted | Kind::Name) => {
-                self.take();
-                let name = if self.peek(0) == Kind::Name { self.take() } else { self.quoted("the label's name")? };
-                self.expect(Kind::Equal, "`=`")?;
-                let value = self.expression_or_unsupported()?;
-                self.tree.definitions.labels.push((name, value));
-            }
-            _ => return Ok(false),
-        }
-        self.dialect = dialect;
-        if dialect == Dialect::Model {
-            self.semicolon()?
-        } else {
-            self.end_of_property()?
-        }
-        Ok(true)
+    /// Adds to the tree an expression that runs from `start` to the token last taken.
+    pub(super) fn add(&mut self, expr: Expr<'a>, start: Span) -> ExprId {
+        let span = self.span_from(start);
+        self.tree.exprs.add(expr, span)
     }
 
-    fn constant(&mut self) -> Result<()> {
-        self.eat_word("const");
-        let written = match (self.spelling(0), self.peek(1)) {
-            ("int", _) => Some(Type::Int),
-            ("bool", _) => Some(Type::Bool),
-            ("double", _) | ("prob" | "rate", Kind::Name) => Some(Type::Double),
-            _ => None,
-        };
-        if written.is_some() {
-            self.take();
+    /// Runs `parse` one level of nesting deeper. Every cycle of the grammar passes through here, so
+    /// the limit on nesting bounds the stack.
+    pub(super) fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Result<ExprId>) -> Result<ExprId> {
+        self.depth += 1;
+        if self.depth > self.limits.get(Limit::Nesting) {
+            return Err(self.limits.exceeded(Limit::Nesting, "levels of nesting").or_at(Some(self.span())));
         }
-        let name = self.name("the constant's name")?;
-        let value = if self.eat(Kind::Equal) { Some(self.expression()?) } else { None };
-        self.tree.definitions.constants.push(Constant { name, ty: written.unwrap_or(Type::Int), value });
-        Ok(())
+        let expr = parse(self);
+        self.depth -= 1;
+        expr
     }
 }

@@ -2,51 +2,58 @@
 
 use super::Parser;
 use super::ast::{Expr, ExprId};
-use super::expression::infix;
 use super::lexer::Kind;
+use super::precedence::Infix;
 use crate::base::error::{Cause, Result};
 
 impl Parser<'_, '_> {
-    /// A whole property or definition. One that is refused as unsupported becomes [`Expr::Unsupported`].
+    /// The whole expression of a property or a definition. If it is refused as unsupported, it is
+    /// skipped and becomes an [`Expr::Unsupported`].
     pub(super) fn expression_or_unsupported(&mut self) -> Result<ExprId> {
+        let start = self.span();
         let first_token = self.next;
         let dialect = self.dialect;
         let problem = match self.expression() {
             Err(problem) if problem.cause() == Cause::Unsupported => problem,
             other => return other,
         };
+
         self.next = first_token;
         self.dialect = dialect;
-        let start = self.span();
-        if !self.skip_property() {
+        let has_found_end = self.skip_property();
+        if !has_found_end {
             return Err(problem);
         }
         Ok(self.add(Expr::Unsupported(problem), start))
     }
 
-    /// Moves to the end of the property that starts here. Says whether its brackets balance, without
-    /// which the end is not known.
+    /// Moves to the end of the property that starts here: a `;`, or the end of a line that it does not
+    /// run on from. Returns `false` if its brackets do not balance, as its end is then unknown.
     fn skip_property(&mut self) -> bool {
         let mut depth = 0;
         loop {
-            let taken = self.peek(0);
-            match taken {
+            let kind = self.peek(0);
+            match kind {
                 Kind::End | Kind::Semicolon => return depth == 0,
                 Kind::Open | Kind::OpenBracket | Kind::OpenBrace => depth += 1,
                 Kind::Close | Kind::CloseBracket | Kind::CloseBrace => depth -= 1,
                 _ => {}
             }
             self.take();
-            let goes_on =
-                joins(taken) || taken == Kind::Not || joins(self.peek(0)) || self.peek(0) == Kind::OpenBracket;
-            if depth == 0 && !goes_on && self.starts_a_line() {
+            if depth == 0 && self.at_new_line() && can_end_between(kind, self.peek(0)) {
                 return true;
             }
         }
     }
 }
 
-/// Whether the token stands between two operands.
-fn joins(kind: Kind) -> bool {
-    infix(kind).is_some() || matches!(kind, Kind::Question | Kind::Colon)
+/// Whether a property can end with the token `last` if the token `next` follows it.
+fn can_end_between(last: Kind, next: Kind) -> bool {
+    let last_needs_more = is_between_operands(last) || last == Kind::Not;
+    let next_continues = is_between_operands(next) || next == Kind::OpenBracket;
+    !last_needs_more && !next_continues
+}
+
+fn is_between_operands(kind: Kind) -> bool {
+    Infix::of(kind).is_some() || matches!(kind, Kind::Question | Kind::Colon)
 }
