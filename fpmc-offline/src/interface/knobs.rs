@@ -1,137 +1,206 @@
-//! A spec's knobs, matched with the model's constants.
+//! A spec's knobs, matched with the model's constants. Each becomes a table of values, with a row for each
+//! choice and a column for each constant that any of its choices sets.
+
+use std::fmt;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::{Constants, label, typed};
+use super::constants::{Constants, spelling, value_from_spec};
 use crate::base::error::{Problem, Result};
 use crate::base::exact::{Decimal, NEAR_ONE};
 use crate::model::{Binding, Bindings};
-use crate::spec::{self, Key};
-use crate::syntax::ast::Type;
+use crate::spec::{self, Choice, Key, Label};
+use crate::syntax::ast::{Constant, Type};
 
-/// The most values in a knob's table, which has one for each choice and each constant that any choice sets.
+/// The most values in a knob's table.
 const MAX_VALUES: usize = 1 << 22;
 
-/// What a knob puts into one slot.
-#[derive(Clone, Copy)]
-pub(crate) struct Setting<'a> {
-    pub constant: &'a str,
-    /// The constant's position among those of the knob.
-    position: usize,
-    /// Whether it is 1 minus the constant, which then has the slot before.
-    pub is_complement: bool,
-}
-
-impl Setting<'_> {
-    /// Its value in a row of [`Knob::values`].
-    pub fn value(self, choice: &[Option<Decimal>]) -> f64 {
-        choice[self.position].map_or(f64::NAN, |it| if self.is_complement { it.complement() } else { it.value })
-    }
-}
-
-impl std::fmt::Display for Setting<'_> {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{}{}", if self.is_complement { "one_minus_" } else { "" }, self.constant)
-    }
-}
-
+/// Something that the controller may choose, and the values that each choice gives to constants.
 pub(crate) struct Knob<'a> {
     pub name: &'a Key,
+    /// For each choice, its name, or else its value as the model would spell it.
     pub labels: Vec<String>,
+    /// Whether its choices have names. Otherwise they are values of the constant that it is named after.
     pub is_named: bool,
+    /// The choice to start in.
     pub start: usize,
-    /// The constants that it sets, and where the spec first names each.
+    /// The constants that it sets, which are the columns of `values`.
     pub constants: Vec<&'a str>,
-    pub(super) keys: Vec<&'a Key>,
-    /// For each choice, a value for each constant: `None` leaves the model's own.
+    /// Where its choices in the spec first name each constant.
+    pub(super) first_mentions: Vec<&'a Key>,
+    /// For each choice, a value for each constant. `None` leaves the model's own.
     pub values: Vec<Vec<Option<Decimal>>>,
     /// Whether each choice is compiled apart, as a variant. Otherwise its constants are inputs.
     pub is_structural: bool,
 }
 
+/// What a tunable knob sets one input of the circuit to: a constant, or 1 minus a constant.
+#[derive(Clone, Copy)]
+pub(crate) struct Setting<'a> {
+    pub constant: &'a str,
+    /// The constant's column in [`Knob::values`].
+    column: usize,
+    /// Whether it is 1 minus the constant. The constant itself is then the input before.
+    pub is_complement: bool,
+}
+
 impl<'a> Knob<'a> {
     pub(super) fn new(knob: &'a spec::Knob, constants: &Constants<'a, '_>) -> Result<Self> {
-        let (keys, mut seen) = (knob.choices.iter().flat_map(|choice| &choice.settings), HashSet::new());
-        let keys: Vec<&Key> = keys.map(|(key, _)| key).filter(|key| seen.insert(key.text.as_str())).collect();
-        if keys.len().saturating_mul(knob.choices.len()) > MAX_VALUES {
+        let first_mentions = first_mentions(knob);
+        if first_mentions.len().saturating_mul(knob.choices.len()) > MAX_VALUES {
             let message = format!("this knob's choices times its constants are over {MAX_VALUES}");
             return Err(Problem::at(knob.name.span, message).help("split it into several knobs"));
         }
-        let declared = keys.iter().map(|key| constants.named(key)).collect::<Result<Vec<_>>>()?;
-        let (mut labels, mut values) = (Vec::new(), Vec::new());
-        for choice in &knob.choices {
-            let settings: HashMap<_, _> = choice.settings.iter().map(|(key, it)| (key.text.as_str(), *it)).collect();
-            let row = declared.iter().map(|constant| {
-                let name = constant.name.text;
-                match (settings.get(name), &choice.name) {
-                    (Some(&literal), _) => typed(constant, literal).map(Some),
-                    (None, Some(choice)) if constant.value.is_none() => Err(Problem::at(
-                        choice.span,
-                        format!("this choice must set `{name}`, as the model gives it no value"),
-                    )),
-                    (None, _) => Ok(None),
-                }
-            });
-            let row = row.collect::<Result<Vec<_>>>()?;
-            labels.push(
-                choice
-                    .name
-                    .as_ref()
-                    .map_or_else(|| label(declared[0].ty, row[0].map_or(0.0, |it| it.value)), |it| it.text.clone()),
-            );
-            values.push(row);
+        let mut columns = Vec::new();
+        for key in &first_mentions {
+            columns.push(constants.named_in_spec(key)?);
         }
-        let is_tunable = labels.len() > 1
-            && declared.iter().all(|constant| constant.ty == Type::Double)
-            && values.iter().flatten().all(Option::is_some);
+
+        let mut labels = Vec::new();
+        let mut values = Vec::new();
+        for choice in &knob.choices {
+            labels.push(label(choice, &columns));
+            values.push(row(choice, &columns)?);
+        }
+
+        let sets_only_doubles = columns.iter().all(|constant| constant.ty == Type::Double);
+        let has_every_value = values.iter().flatten().all(Option::is_some);
+        let is_tunable = knob.choices.len() > 1 && sets_only_doubles && has_every_value;
         Ok(Self {
             name: &knob.name,
             labels,
-            is_named: knob.choices[0].name.is_some(),
+            is_named: knob.choices[0].is_named(),
             start: knob.start,
-            constants: declared.iter().map(|constant| constant.name.text).collect(),
-            keys,
+            constants: columns.iter().map(|constant| constant.name.text).collect(),
+            first_mentions,
             values,
             is_structural: !is_tunable,
         })
     }
 
-    /// Its slots, unless it is structural.
+    pub(super) fn choice_count(&self) -> usize {
+        self.labels.len()
+    }
+
+    /// What it sets each of its inputs to. A structural knob has no inputs.
     pub fn settings(&self) -> Vec<Setting<'a>> {
+        if self.is_structural {
+            return Vec::new();
+        }
         let mut settings = Vec::new();
-        for (position, &constant) in self.constants.iter().enumerate().filter(|_| !self.is_structural) {
-            settings.push(Setting { constant, position, is_complement: false });
-            let is_near_one = |it: Decimal| (1.0 - NEAR_ONE..=1.0).contains(&it.value) && it != Decimal::from(1.0);
-            if self.values.iter().any(|choice| choice[position].is_some_and(is_near_one)) {
-                settings.push(Setting { constant, position, is_complement: true });
+        for (column, &constant) in self.constants.iter().enumerate() {
+            settings.push(Setting { constant, column, is_complement: false });
+            if self.values.iter().any(|row| row[column].is_some_and(needs_complement)) {
+                settings.push(Setting { constant, column, is_complement: true });
             }
         }
         settings
     }
 
-    /// Stops setting a constant that an option has taken over.
-    pub(super) fn release(&mut self, name: &str) {
-        if let Some(index) = self.constants.iter().position(|&constant| constant == name) {
-            self.constants.remove(index);
-            for row in &mut self.values {
-                row.remove(index);
-            }
+    /// Removes the column of the constant `name`, if it has one.
+    pub(super) fn stop_setting(&mut self, name: &str) {
+        let Some(column) = self.constants.iter().position(|&constant| constant == name) else { return };
+        self.constants.remove(column);
+        for row in &mut self.values {
+            row.remove(column);
         }
     }
 
+    /// Fixes its constants at the values that `choice` gives them.
     pub(super) fn bind(&self, choice: usize, bindings: &mut Bindings<'a>) {
-        let values = self.constants.iter().zip(&self.values[choice]);
-        bindings.extend(values.filter_map(|(&name, value)| Some((name, Binding::Value((*value)?)))));
+        for (&constant, &value) in self.constants.iter().zip(&self.values[choice]) {
+            if let Some(value) = value {
+                bindings.insert(constant, Binding::Value(value));
+            }
+        }
     }
 }
 
-/// A configuration's number has 32 bits.
-pub(super) fn check_size(knobs: &[Knob<'_>]) -> Result<()> {
-    let mut configurations = 1u32;
+impl Setting<'_> {
+    /// Its value in a `row` of [`Knob::values`].
+    pub fn value(self, row: &[Option<Decimal>]) -> f64 {
+        match row[self.column] {
+            Some(decimal) if self.is_complement => decimal.complement(),
+            Some(decimal) => decimal.value,
+            None => f64::NAN,
+        }
+    }
+}
+
+/// Its name in exported formulae.
+impl fmt::Display for Setting<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.is_complement {
+            f.write_str("one_minus_")?;
+        }
+        f.write_str(self.constant)
+    }
+}
+
+/// Whether 1 minus `decimal` would lose digits if the program subtracted, so that it needs an input of its own.
+fn needs_complement(decimal: Decimal) -> bool {
+    let is_near_one = (1.0 - NEAR_ONE..=1.0).contains(&decimal.value);
+    is_near_one && decimal != Decimal::from(1.0)
+}
+
+/// Each constant that any choice of `knob` sets, at the place that first names it.
+fn first_mentions(knob: &spec::Knob) -> Vec<&Key> {
+    let mut seen = HashSet::new();
+    let mut mentions = Vec::new();
+    for choice in &knob.choices {
+        for assignment in &choice.assignments {
+            let is_new = seen.insert(assignment.constant.text.as_str());
+            if is_new {
+                mentions.push(&assignment.constant);
+            }
+        }
+    }
+    mentions
+}
+
+fn label(choice: &Choice, columns: &[&Constant<'_>]) -> String {
+    match &choice.label {
+        Label::Name(name) => name.text.clone(),
+        Label::Value(literal) => {
+            let only_constant = columns[0];
+            spelling(only_constant.ty, literal.decimal.value)
+        }
+    }
+}
+
+/// The value that `choice` gives to each of the constants `columns`, or `None` where it leaves the model's own.
+fn row(choice: &Choice, columns: &[&Constant<'_>]) -> Result<Vec<Option<Decimal>>> {
+    let mut assigned = HashMap::new();
+    for assignment in &choice.assignments {
+        assigned.insert(assignment.constant.text.as_str(), assignment.value);
+    }
+
+    let mut row = Vec::with_capacity(columns.len());
+    for constant in columns {
+        let name = constant.name.text;
+        if let Some(&literal) = assigned.get(name) {
+            row.push(Some(value_from_spec(constant, literal)?));
+        } else if constant.value.is_none()
+            && let Label::Name(choice_name) = &choice.label
+        {
+            let message = format!("this choice must set `{name}`, as the model gives it no value");
+            return Err(Problem::at(choice_name.span, message));
+        } else {
+            row.push(None);
+        }
+    }
+    Ok(row)
+}
+
+/// Refuses more combinations of choices than the 32 bits of a configuration's number can count.
+pub(super) fn check_configuration_count(knobs: &[Knob<'_>]) -> Result<()> {
+    let mut configurations: u64 = 1;
     for knob in knobs {
-        let message = || format!("with this knob there are over {} configurations, too many to search", u32::MAX);
-        let more = u32::try_from(knob.labels.len()).ok().and_then(|choices| configurations.checked_mul(choices));
-        configurations = more.ok_or_else(|| Problem::at(knob.name.span, message()))?;
+        configurations = configurations.saturating_mul(knob.choice_count() as u64);
+        if configurations > u64::from(u32::MAX) {
+            let message = format!("with this knob there are over {} configurations, too many to search", u32::MAX);
+            return Err(Problem::at(knob.name.span, message));
+        }
     }
     Ok(())
 }

@@ -1,6 +1,11 @@
 //! What a program takes and gives: its parameters and knobs, and the value that each constant of
 //! the model gets from outside it. The command line overrides the spec, and the spec the model.
+//!
+//! A knob is *tunable* if the constants that it sets can be inputs of the circuit. Otherwise it is
+//! *structural*, and the model is compiled once for each *variant*: each combination of the
+//! structural knobs' choices.
 
+mod constants;
 mod knobs;
 mod parameters;
 mod selection;
@@ -9,16 +14,12 @@ pub(crate) use knobs::{Knob, Setting};
 pub(crate) use parameters::Parameter;
 pub(crate) use selection::Selection;
 
-use hashbrown::HashMap;
-
 use crate::base::error::{Problem, Result};
-use crate::base::exact::Decimal;
-use crate::base::fraction::Fraction;
 use crate::base::limits::Limits;
-use crate::base::source::Span;
 use crate::model::{Binding, Bindings};
-use crate::spec::{Key, Literal, Spec};
-use crate::syntax::ast::{Constant, Tree, Type};
+use crate::spec::{Key, Spec};
+use crate::syntax::ast::Tree;
+use constants::{Constants, value_from_caller, value_from_spec};
 
 /// What the caller says of the model's constants, over what the spec and the model say.
 #[derive(Clone, Debug, Default)]
@@ -29,173 +30,165 @@ pub(crate) struct Overrides {
     pub parameters: Vec<String>,
 }
 
-/// Parameter number `n` is input number `n` of the circuit. The knobs' inputs follow.
+/// The parameters and knobs of a program.
+///
+/// Parameter number `n` is input number `n` of the circuit. The inputs of the tunable knobs follow.
 pub(crate) struct Interface<'a> {
     pub parameters: Vec<Parameter<'a>>,
     pub knobs: Vec<Knob<'a>>,
-    /// Of all but the constants that knobs set.
-    bindings: Bindings<'a>,
-}
-
-/// The model's constants by name.
-struct Constants<'a, 't> {
-    tree: &'t Tree<'a>,
-    positions: HashMap<&'a str, usize>,
+    /// The bindings of the fixed constants and the parameters, which are the same in every variant.
+    common_bindings: Bindings<'a>,
 }
 
 impl<'a> Interface<'a> {
     pub fn new(tree: &Tree<'a>, spec: &'a Spec, overrides: &Overrides, limits: &Limits) -> Result<Self> {
-        let positions =
-            tree.definitions.constants.iter().enumerate().map(|(index, it)| (it.name.text, index)).collect();
-        let constants = Constants { tree, positions };
-        let mut knobs = spec.knobs.iter().map(|knob| Knob::new(knob, &constants)).collect::<Result<Vec<_>>>()?;
-        let mut bindings = Bindings::new();
-        for (name, literal) in &spec.constants {
-            let constant = constants.named(name)?;
-            bindings.insert(constant.name.text, Binding::Value(typed(constant, *literal)?));
+        let constants = Constants::new(tree);
+
+        let mut knobs = Vec::new();
+        for knob in &spec.knobs {
+            knobs.push(Knob::new(knob, &constants)?);
         }
-        let named = spec.constants.iter().map(|(name, _)| name).chain(spec.parameters.iter().map(|it| &it.name));
-        refuse_second_uses(named.chain(knobs.iter().flat_map(|knob| &knob.keys).copied()))?;
-        for (name, value) in &overrides.constants {
-            let constant = constants.find(name, None)?.1;
-            let number = parse_value(value, constant.ty).ok_or_else(|| refuse_value(constant, value))?;
-            bindings.insert(constant.name.text, Binding::Value(Decimal::typed(value, number)));
+        let mut bindings = fixed_by_spec(spec, &constants)?;
+        refuse_second_uses(spec, &knobs)?;
+
+        overrides.fix_constants(&constants, &mut bindings)?;
+        overrides.take_from_knobs(&mut knobs);
+        knobs::check_configuration_count(&knobs)?;
+
+        let mut bindings_at_start = bindings.clone();
+        for knob in &knobs {
+            knob.bind(knob.start, &mut bindings_at_start);
         }
-        for name in overrides.constants.iter().map(|(name, _)| name).chain(&overrides.parameters) {
-            knobs.iter_mut().for_each(|knob| knob.release(name));
+        let parameters = parameters::find(&constants, spec, overrides, bindings_at_start, limits)?;
+        for (input, parameter) in parameters.iter().enumerate() {
+            bindings.insert(parameter.name, Binding::Input(input as u32));
         }
-        knobs.retain(|knob| knob.is_named || !knob.constants.is_empty());
-        knobs::check_size(&knobs)?;
-        let parameters = parameters::parameters(spec, overrides, limits, &constants, &bindings, &knobs)?;
-        bindings.extend((0..).zip(&parameters).map(|(input, parameter)| (parameter.name, Binding::Input(input))));
-        Ok(Self { parameters, knobs, bindings })
+        Ok(Self { parameters, knobs, common_bindings: bindings })
     }
 
-    /// For each input after the parameters, the knob that sets it and what to.
+    /// For each input after the parameters, the position of the knob that sets it, and what it is set to.
     pub fn knob_inputs(&self) -> impl Iterator<Item = (usize, Setting<'a>)> {
-        let tunable = self.knobs.iter().enumerate().filter(|(_, knob)| !knob.is_structural);
-        tunable.flat_map(|(index, knob)| knob.settings().into_iter().map(move |setting| (index, setting)))
+        let knobs = self.knobs.iter().enumerate();
+        knobs.flat_map(|(position, knob)| knob.settings().into_iter().map(move |setting| (position, setting)))
+    }
+
+    /// The number of each input after the parameters, and what it is set to.
+    fn numbered_settings(&self) -> impl Iterator<Item = (u32, Setting<'a>)> {
+        let first_input = self.parameters.len() as u32;
+        let settings = self.knobs.iter().flat_map(Knob::settings);
+        (first_input..).zip(settings)
     }
 
     /// The inputs whose complement is the next input.
     pub fn complemented_inputs(&self) -> impl Iterator<Item = u32> {
-        let inputs = (self.parameters.len() as u32..).zip(self.knob_inputs());
-        inputs.filter(|(_, (_, setting))| setting.is_complement).map(|(input, _)| input - 1)
+        let complements = self.numbered_settings().filter(|(_, setting)| setting.is_complement);
+        complements.map(|(input, _)| input - 1)
     }
 
     /// The number of combinations of the structural knobs' choices.
     pub fn variants(&self) -> usize {
-        self.knobs.iter().filter(|knob| knob.is_structural).map(|knob| knob.labels.len()).product()
+        self.structural_knobs().map(Knob::choice_count).product()
     }
 
-    /// Each structural knob with its choice in a variant. The last knob turns fastest.
-    pub fn choices(&self, mut variant: usize) -> impl Iterator<Item = (&Knob<'a>, usize)> {
-        self.knobs.iter().rev().filter(|knob| knob.is_structural).map(move |knob| {
-            let choice = variant % knob.labels.len();
-            variant /= knob.labels.len();
-            (knob, choice)
-        })
+    fn structural_knobs(&self) -> impl DoubleEndedIterator<Item = &Knob<'a>> {
+        self.knobs.iter().filter(|knob| knob.is_structural)
     }
 
+    /// Each structural knob, from last to first, with its choice in `variant`.
+    ///
+    /// A variant's number has one digit for each of these knobs, and the last knob's is the lowest.
+    pub fn choices(&self, variant: usize) -> impl Iterator<Item = (&Knob<'a>, usize)> {
+        let mut choices = Vec::new();
+        let mut digits = variant;
+        for knob in self.structural_knobs().rev() {
+            choices.push((knob, digits % knob.choice_count()));
+            digits /= knob.choice_count();
+        }
+        choices.into_iter()
+    }
+
+    /// The bindings that `variant` is compiled with: tunable knobs set inputs, and structural knobs are fixed.
     pub fn bindings(&self, variant: usize) -> Bindings<'a> {
-        let mut bindings = self.bindings.clone();
-        let inputs = (self.parameters.len() as u32..).zip(self.knob_inputs());
-        for (input, (_, setting)) in inputs.filter(|(_, (_, setting))| !setting.is_complement) {
-            bindings.insert(setting.constant, Binding::Input(input));
+        let mut bindings = self.common_bindings.clone();
+        for (input, setting) in self.numbered_settings() {
+            if !setting.is_complement {
+                bindings.insert(setting.constant, Binding::Input(input));
+            }
         }
-        self.choices(variant).for_each(|(knob, choice)| knob.bind(choice, &mut bindings));
+        for (knob, choice) in self.choices(variant) {
+            knob.bind(choice, &mut bindings);
+        }
         bindings
     }
 
-    /// With every knob fixed, at the choice that `choose` gives for its position.
+    /// The bindings with every knob fixed, at the choice that `choose` gives for the knob's position.
     pub fn bindings_at(&self, choose: impl Fn(usize) -> usize) -> Bindings<'a> {
-        let mut bindings = self.bindings.clone();
-        for (index, knob) in self.knobs.iter().enumerate() {
-            knob.bind(choose(index), &mut bindings);
+        let mut bindings = self.common_bindings.clone();
+        for (position, knob) in self.knobs.iter().enumerate() {
+            knob.bind(choose(position), &mut bindings);
         }
         bindings
     }
 
-    /// Makes variants of the knob that sets `input`, and says whether there is one.
+    /// Makes the knob that sets `input` structural. Returns `false` if no knob sets it.
     pub fn make_structural(&mut self, input: u32) -> bool {
-        let knob = (input as usize).checked_sub(self.parameters.len()).and_then(|index| self.knob_inputs().nth(index));
-        knob.map(|(index, _)| self.knobs[index].is_structural = true).is_some()
+        let Some(knob_input) = (input as usize).checked_sub(self.parameters.len()) else { return false };
+        let Some((position, _)) = self.knob_inputs().nth(knob_input) else { return false };
+        self.knobs[position].is_structural = true;
+        true
     }
 }
 
-impl<'a, 't> Constants<'a, 't> {
-    /// The constant `name` and its position. It was asked for at `place`.
-    fn find(&self, name: &str, place: Option<Span>) -> Result<(usize, &'t Constant<'a>)> {
-        let missing = || {
-            Problem::new(format!("the model has no constant `{name}`"))
-                .or_at(place)
-                .suggest(name, self.positions.keys().copied())
-        };
-        self.positions.get(name).map(|&index| (index, &self.tree.definitions.constants[index])).ok_or_else(missing)
+impl Overrides {
+    /// Binds the constants that the caller fixes, in place of any value from the spec.
+    fn fix_constants<'a>(&self, constants: &Constants<'a, '_>, bindings: &mut Bindings<'a>) -> Result<()> {
+        for (name, text) in &self.constants {
+            let constant = constants.named_by_caller(name)?;
+            let value = value_from_caller(constant, text)?;
+            bindings.insert(constant.name.text, Binding::Value(value));
+        }
+        Ok(())
     }
 
-    fn named(&self, key: &Key) -> Result<&'t Constant<'a>> {
-        Ok(self.find(&key.text, Some(key.span))?.1)
-    }
-}
-
-fn refuse_second_uses<'k>(keys: impl Iterator<Item = &'k Key>) -> Result<()> {
-    let mut keys: Vec<&Key> = keys.collect();
-    keys.sort_by_key(|key| (&key.text, key.span.start));
-    match keys.windows(2).find(|pair| pair[0].text == pair[1].text) {
-        Some(pair) => Err(Problem::at(pair[1].span, format!("`{}` is given twice in this spec", pair[1].text))),
-        None => Ok(()),
-    }
-}
-
-/// The value of `literal`, if `constant` can hold it.
-fn typed(constant: &Constant<'_>, literal: Literal) -> Result<Decimal> {
-    let value = literal.decimal.value;
-    let fits = match constant.ty {
-        Type::Bool => literal.ty == Type::Bool,
-        Type::Int => literal.ty != Type::Bool && f64::from(value as i32) == value,
-        Type::Double => literal.ty != Type::Bool,
-    };
-    let message =
-        || format!("`{}` is {}, so it cannot be {}", constant.name.text, constant.ty, label(literal.ty, value));
-    if fits { Ok(literal.decimal) } else { Err(Problem::at(literal.span, message())) }
-}
-
-/// A value as a model would spell it.
-fn label(ty: Type, value: f64) -> String {
-    match ty {
-        Type::Bool => (value != 0.0).to_string(),
-        Type::Int => value.to_string(),
-        Type::Double => format!("{value:?}"),
+    /// Stops the knobs from setting any constant that the caller fixes or makes a parameter of.
+    /// A knob whose choices are values of such a constant is removed.
+    fn take_from_knobs(&self, knobs: &mut Vec<Knob<'_>>) {
+        for knob in knobs.iter_mut() {
+            for (name, _) in &self.constants {
+                knob.stop_setting(name);
+            }
+            for name in &self.parameters {
+                knob.stop_setting(name);
+            }
+        }
+        knobs.retain(|knob| knob.is_named || !knob.constants.is_empty());
     }
 }
 
-fn refuse_value(constant: &Constant<'_>, text: &str) -> Problem {
-    let name = constant.name.text;
-    let problem = Problem::at(constant.name.span, format!("`{name}` is {}, so it cannot be `{text}`", constant.ty));
-    // PRISM's experiments are written START:STEP:END, or START:END for steps of 1.
-    let series = match text.split(':').collect::<Vec<_>>()[..] {
-        [start, end] => format!("{start}:1:{end}"),
-        [_, _, _] => text.to_owned(),
-        _ => return problem,
-    };
-    problem.note("--const takes one value, and runs no experiment as PRISM's does").help(match constant.ty {
-        Type::Double => format!(
-            "use `fpmc sweep` with --param {name} --vary {name}={series}, or make `{name}` a knob in a spec file"
-        ),
-        _ => format!(
-            "make it a knob, with a list of values for `{name}` under [knobs] in a spec file, \
-             and use `fpmc sweep` with --vary {name}"
-        ),
-    })
+/// The bindings that the spec's `[constants]` make.
+fn fixed_by_spec<'a>(spec: &Spec, constants: &Constants<'a, '_>) -> Result<Bindings<'a>> {
+    let mut bindings = Bindings::new();
+    for assignment in &spec.constants {
+        let constant = constants.named_in_spec(&assignment.constant)?;
+        let value = value_from_spec(constant, assignment.value)?;
+        bindings.insert(constant.name.text, Binding::Value(value));
+    }
+    Ok(bindings)
 }
 
-/// A number may be written as a fraction.
-fn parse_value(text: &str, ty: Type) -> Option<f64> {
-    match ty {
-        Type::Bool => text.trim().to_lowercase().parse::<bool>().ok().map(f64::from),
-        Type::Int => Fraction::parse(text).map(|it| it.value() + 0.0).filter(|&it| f64::from(it as i32) == it),
-        Type::Double => Fraction::parse(text).map(Fraction::value),
+/// Refuses a constant that the spec names in more than one of `[constants]`, `[parameters]` and the knobs.
+fn refuse_second_uses(spec: &Spec, knobs: &[Knob<'_>]) -> Result<()> {
+    let mut uses: Vec<&Key> = Vec::new();
+    uses.extend(spec.constants.iter().map(|assignment| &assignment.constant));
+    uses.extend(spec.parameters.iter().map(|parameter| &parameter.name));
+    for knob in knobs {
+        uses.extend(&knob.first_mentions);
     }
-    .filter(|value| value.is_finite())
+    uses.sort_by_key(|key| (&key.text, key.span.start));
+    for (earlier, later) in uses.iter().zip(uses.iter().skip(1)) {
+        if earlier.text == later.text {
+            return Err(Problem::at(later.span, format!("`{}` is given twice in this spec", later.text)));
+        }
+    }
+    Ok(())
 }

@@ -1,127 +1,110 @@
 //! A spec file in, its contents out, checked as far as they can be without the model.
 //! `docs/spec.md` is the reference.
+//!
+//! | Table | Read in |
+//! |---|---|
+//! | The top level, `[constants]` | This file |
+//! | `[monitor]`, `[parameters]`, `[shares]` | `monitor.rs` |
+//! | `[knobs]` | `knob.rs` |
+//! | `[properties]`, `[requirements]`, `[objective]` | `property.rs` |
+//! | `[adapt]` | `adapt.rs` |
+//!
+//! # Adding a key
+//! 1. Add it to the list of its table's keys, a constant whose name ends in `KEYS`. Any other key is refused.
+//! 2. Read it where that list is used, as in `fields.optional("min", Item::number)?`. `item.rs` has a
+//!    method for each type of value.
+//! 3. Keep the value in a field of [`Spec`] or of one of its parts. The stage `interface` checks what
+//!    depends on the model, and `emit` writes what the runtime needs into the program.
+//! 4. Describe it in `docs/spec.md`, and test it in `tests/suite/spec.rs`.
 
+mod adapt;
 mod item;
 mod knob;
 mod monitor;
+mod property;
 
 pub(crate) use item::Literal;
-pub(crate) use knob::Knob;
+pub(crate) use knob::{Choice, Knob, Label};
 pub(crate) use monitor::{Parameter, Shares};
+pub(crate) use property::Property;
 
 use fpmc_runtime::format::{Estimator, Policy};
-use toml::de::DeValue;
 
-use crate::base::error::{Problem, Result};
-use crate::base::fraction::Fraction;
+use crate::base::error::Result;
 use crate::base::source::Span;
-use crate::syntax::ast::Role;
-use item::{Fields, Item};
+use item::{Document, Entry};
 
 /// The spec's position among the sources, after the model.
 pub(crate) const SOURCE: u32 = 1;
 
+const TOP_LEVEL_KEYS: &[&str] = &[
+    "model",
+    "constants",
+    "parameters",
+    "shares",
+    "monitor",
+    "knobs",
+    "properties",
+    "requirements",
+    "objective",
+    "adapt",
+];
+
+/// A key or a string of the spec, and its place.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Key {
     pub text: String,
     pub span: Span,
 }
 
+/// A value for a constant of the model.
 #[derive(Clone, Debug)]
-pub(crate) struct Property {
-    pub name: Key,
-    /// Its span includes the quotation marks.
-    pub formula: Key,
-    pub role: Role,
+pub(crate) struct Assignment {
+    pub constant: Key,
+    pub value: Literal,
 }
 
+/// The contents of a spec file. Each list is in the order of the file.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Spec {
+    /// The model's path, relative to the spec.
     pub model: Key,
-    pub constants: Vec<(Key, Literal)>,
+    pub constants: Vec<Assignment>,
     pub parameters: Vec<Parameter>,
     pub shares: Vec<Shares>,
     pub knobs: Vec<Knob>,
-    /// In the order of the file.
+    /// The reported properties, the requirements and the objective.
     pub properties: Vec<Property>,
-    /// For the parameters that have no estimator of their own.
+    /// From `[monitor]`, for the parameters that have no estimator of their own.
     pub estimator: Option<Estimator>,
+    /// From `[adapt]`.
     pub policy: Option<Policy>,
 }
 
 impl Spec {
     pub fn parse(text: &str) -> Result<Self> {
-        let root = toml::de::DeTable::parse(text).map_err(|error| syntax_error(text, &error))?;
-        let root = DeValue::Table(root.into_inner());
-        let keys = [
-            "model",
-            "constants",
-            "parameters",
-            "shares",
-            "monitor",
-            "knobs",
-            "properties",
-            "requirements",
-            "objective",
-            "adapt",
-        ];
-        let root = Item { value: &root, span: item::span(0..0) }.fields(&keys)?;
-        let estimator = root.optional("monitor", monitor::defaults)?;
+        let document = Document::parse(text)?;
+        let root = document.root().fields(TOP_LEVEL_KEYS)?;
+        let estimator = root.optional("monitor", monitor::read_defaults)?;
         let defaults = estimator.unwrap_or(Estimator::DEFAULT);
         Ok(Self {
             model: root.required("model")?.text()?,
-            constants: each(&root, "constants", |name, item| Ok((name, item.literal()?)))?,
-            parameters: each(&root, "parameters", |name, item| Parameter::parse(name, item, defaults))?,
-            shares: each(&root, "shares", |name, item| Shares::parse(name, item, defaults))?,
-            knobs: knob::all(root.section("knobs")?)?,
-            properties: properties(&root)?,
+            constants: read_assignments(root.section("constants")?)?,
+            parameters: monitor::read_parameters(root.section("parameters")?, defaults)?,
+            shares: monitor::read_shares(root.section("shares")?, defaults)?,
+            knobs: knob::read_knobs(root.section("knobs")?)?,
+            properties: property::read_properties(&root)?,
             estimator,
-            policy: root.optional("adapt", policy)?,
+            policy: root.optional("adapt", adapt::read_policy)?,
         })
     }
 }
 
-fn syntax_error(text: &str, error: &toml::de::Error) -> Problem {
-    let range = error.span().unwrap_or_default();
-    let problem = Problem::at(item::span(range.clone()), error.message().trim());
-    let value = text.get(range.start..).and_then(|rest| rest.split(['\n', ',', ']', '}', '#']).next());
-    match value.map(str::trim) {
-        Some(value) if value.contains('/') && Fraction::parse(value).is_some() => {
-            problem.help(format!("write a fraction in quotation marks: \"{value}\""))
-        }
-        _ => problem,
+/// Reads a table of constants and their values: `[constants]`, or the `set` of a knob's choice.
+fn read_assignments(entries: Vec<Entry<'_>>) -> Result<Vec<Assignment>> {
+    let mut assignments = Vec::new();
+    for Entry { key, item } in entries {
+        assignments.push(Assignment { constant: key, value: item.literal()? });
     }
-}
-
-fn each<'i, T>(root: &Fields<'i>, section: &str, read: impl Fn(Key, Item<'i>) -> Result<T>) -> Result<Vec<T>> {
-    root.section(section)?.into_iter().map(|(name, item)| read(name, item)).collect()
-}
-
-fn properties(root: &Fields<'_>) -> Result<Vec<Property>> {
-    let property = |role| move |name, item: Item<'_>| Ok(Property { name, formula: item.text()?, role });
-    let mut properties = each(root, "properties", property(Role::Reported))?;
-    properties.extend(each(root, "requirements", property(Role::Required))?);
-    if let Some(objective) = root.get("objective") {
-        let fields = objective.fields(&["minimize", "maximize"])?;
-        let (role, item) = match (fields.get("minimize"), fields.get("maximize")) {
-            (Some(item), None) => (Role::Minimize, item),
-            (None, Some(item)) => (Role::Maximize, item),
-            _ => return Err(Problem::at(objective.span, "an objective has one key: `minimize` or `maximize`")),
-        };
-        properties.push(property(role)(Key { text: "objective".into(), span: item.span }, item)?);
-    }
-    properties.sort_by_key(|property| property.name.span.start);
-    Ok(properties)
-}
-
-fn policy(item: Item<'_>) -> Result<Policy> {
-    let fields = item.fields(&["debounce", "improve"])?;
-    let gain = fields.optional("improve", |item| match item.value.as_bool() {
-        Some(improves) => Ok(if improves { 0.0 } else { f64::INFINITY }),
-        None => item.number_where(|gain| (0.0..=1e6).contains(&gain), "a relative gain from 0 up, or `false`"),
-    })?;
-    Ok(Policy {
-        debounce: fields.optional("debounce", |item| item.count(u16::MAX.into()))?.unwrap_or(Policy::DEFAULT.debounce),
-        gain: gain.map_or(Policy::DEFAULT.gain, |gain| (gain.abs() as f32).to_bits()),
-    })
+    Ok(assignments)
 }
