@@ -1,11 +1,12 @@
 //! What the chains of one compilation share with each other, and with the solver.
 
 use super::division::Divisions;
-use crate::base::limits::Limits;
+use crate::base::error::Result;
+use crate::base::limits::{Limit, Limits};
 use crate::base::source::Lines;
 use crate::circuit::{Circuit, Conditions};
 
-/// Told what is being counted and how far the count is, every few milliseconds of a long stage.
+/// A callback for a long stage. Every few milliseconds it is given what is being counted, and the count so far.
 pub(crate) type Progress = dyn Fn(&'static str, usize) + Send + Sync;
 
 pub(crate) struct Context<'c> {
@@ -21,7 +22,7 @@ pub(crate) struct Context<'c> {
     pub needs_full_range: bool,
     /// The states of the variants explored so far.
     pub states: usize,
-    /// Their transitions.
+    /// The transitions of those variants.
     pub transitions: usize,
 }
 
@@ -39,5 +40,17 @@ impl<'c> Context<'c> {
             states: 0,
             transitions: 0,
         }
+    }
+
+    /// Refuses a circuit that is past its limit.
+    #[inline]
+    pub(super) fn check_circuit_size(&self) -> Result<()> {
+        self.check_room_in_circuit(0)
+    }
+
+    /// Refuses a circuit that would be past its limit with this many `new_nodes`.
+    #[inline]
+    pub(super) fn check_room_in_circuit(&self, new_nodes: usize) -> Result<()> {
+        self.limits.check(Limit::Circuit, self.circuit.len() + new_nodes, "nodes in the circuit")
     }
 }

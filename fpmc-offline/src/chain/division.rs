@@ -16,6 +16,7 @@ use crate::model::term::{Kind, TermId, Terms};
 use crate::syntax::ast::Binary;
 
 /// A term in a state, with its node and the rule that it must keep.
+#[derive(Clone, Copy)]
 pub(super) struct Quantity<'q> {
     pub terms: &'q Terms,
     pub term: TermId,
@@ -24,93 +25,135 @@ pub(super) struct Quantity<'q> {
     pub rule: Rule,
 }
 
+impl Quantity<'_> {
+    /// `term`, which is a part of this one, with its own node.
+    fn part(self, term: TermId, symbolic: &mut Symbolic<'_>, circuit: &mut Circuit) -> Result<Self> {
+        let node = symbolic.node(circuit, term, self.state)?;
+        Ok(Self { term, node, ..self })
+    }
+
+    /// Whether its last operation is a division by the constant 0.
+    fn divides_by_zero(self, symbolic: &mut Symbolic<'_>, circuit: &mut Circuit) -> Result<bool> {
+        let Kind::Binary(Binary::Div, _, divisor) = self.terms[self.term].kind else { return Ok(false) };
+        Ok(symbolic.node(circuit, divisor, self.state)? == NodeId::ZERO)
+    }
+
+    /// The operands that its value may come from. Of a conditional, that is one of the cases.
+    fn operands(self, symbolic: &mut Symbolic<'_>, circuit: &mut Circuit) -> Result<Vec<TermId>> {
+        match self.terms[self.term].kind {
+            Kind::Conditional(test, a, b) => {
+                let is_false = symbolic.node(circuit, test, self.state)? == NodeId::ZERO;
+                Ok(vec![if is_false { b } else { a }])
+            }
+            kind => Ok(kind.operands().collect()),
+        }
+    }
+
+    /// The problem that `cause` leaves it with no finite value.
+    fn refusal(self, cause: &str) -> Problem {
+        let what = match self.rule {
+            Rule::Rate => "rate",
+            Rule::Reward => "reward",
+            _ => "probability",
+        };
+        let message = format!("{cause} leaves this {what} with no finite value");
+        Problem::at(self.terms[self.term].span, message).breaks(self.rule)
+    }
+}
+
+/// Looks for divisions by zero in the quantities of one compilation.
 #[derive(Default)]
 pub(crate) struct Divisions {
     /// The nodes that have passed, so that each is looked at once.
     passed: HashSet<NodeId>,
+    /// A buffer for [`Self::is_never_finite`].
     stack: Vec<NodeId>,
 }
 
 impl Divisions {
+    /// Refuses a quantity that has no finite value at any point.
     pub(super) fn check(
         &mut self,
         quantity: Quantity<'_>,
         symbolic: &mut Symbolic<'_>,
         circuit: &mut Circuit,
     ) -> Result<()> {
-        if !self.is_never_finite(circuit, quantity.node) {
-            return Ok(());
+        if self.is_never_finite(circuit, quantity.node) {
+            return Err(self.blame(quantity, symbolic, circuit)?);
         }
-        Err(self.blame(&quantity, symbolic, circuit)?.breaks(quantity.rule))
+        Ok(())
     }
 
-    /// Follows the operands whose infinity or NaN always shows in the result.
-    fn is_never_finite(&mut self, circuit: &Circuit, node: NodeId) -> bool {
+    /// Looks for a division by 0 or a constant that is not finite, among the operands whose infinity or
+    /// NaN always shows in the result.
+    fn is_never_finite(&mut self, circuit: &Circuit, root: NodeId) -> bool {
         self.stack.clear();
-        self.stack.push(node);
+        self.stack.push(root);
         while let Some(node) = self.stack.pop() {
-            let is_found = match circuit[node] {
-                Node::Constant(value) => !value.is_finite(),
-                Node::Apply(Op::Div, [_, NodeId::ZERO, _]) => true,
-                Node::Apply(op, [a, b, _]) if self.passed.insert(node) => {
-                    match op {
-                        Op::Add | Op::Sub | Op::Remainder | Op::Mul => self.stack.extend([a, b]),
-                        Op::Div | Op::Floor => self.stack.push(a),
-                        _ => {}
-                    }
-                    false
-                }
-                _ => false,
-            };
-            if is_found {
-                // The nodes on the way here were entered too soon.
+            if is_plainly_not_finite(circuit[node]) {
+                // The nodes on the way here were marked as passed, and have not.
                 self.passed.clear();
                 return true;
+            }
+            let Node::Apply(op, [a, b, _]) = circuit[node] else { continue };
+            if !self.passed.insert(node) {
+                continue;
+            }
+            match op {
+                Op::Add | Op::Sub | Op::Remainder | Op::Mul => self.stack.extend([a, b]),
+                Op::Div | Op::Floor => self.stack.push(a),
+                _ => {}
             }
         }
         false
     }
 
-    /// Descends to the innermost part of the term that is never finite.
+    /// The problem with `culprit`, placed at the innermost part of it that is never finite.
     #[cold]
     fn blame(
         &mut self,
-        quantity: &Quantity<'_>,
+        mut culprit: Quantity<'_>,
         symbolic: &mut Symbolic<'_>,
         circuit: &mut Circuit,
     ) -> Result<Problem> {
-        let &Quantity { terms, mut term, state, mut node, rule } = quantity;
-        let what = match rule {
-            Rule::Rate => "rate",
-            Rule::Reward => "reward",
-            _ => "probability",
-        };
-        'descent: loop {
-            let operands: Vec<TermId> = match terms[term].kind {
-                Kind::Binary(Binary::Div, _, divisor) if symbolic.node(circuit, divisor, state)? == NodeId::ZERO => {
-                    let message = format!("a division by zero leaves this {what} with no finite value");
-                    return Ok(Problem::at(terms[term].span, message)
-                        .help("change the divisor, or exclude the case with the guard or with `? :`"));
-                }
-                Kind::Conditional(test, a, b) => {
-                    vec![if symbolic.node(circuit, test, state)? == NodeId::ZERO { b } else { a }]
-                }
-                kind => kind.operands().collect(),
-            };
-            for operand in operands {
-                let inner = symbolic.node(circuit, operand, state)?;
-                if self.is_never_finite(circuit, inner) {
-                    term = operand;
-                    node = inner;
-                    continue 'descent;
-                }
+        loop {
+            if culprit.divides_by_zero(symbolic, circuit)? {
+                let problem = culprit.refusal("a division by zero");
+                return Ok(problem.help("change the divisor, or exclude the case with the guard or with `? :`"));
             }
-            // Arithmetic on constants is folded by now, so only its result tells what went wrong.
-            let cause = match circuit.as_constant(node) {
-                Some(value) if value.is_nan() => "a division of zero by zero, or other undefined arithmetic,",
-                _ => "a division by zero or an overflow",
-            };
-            return Ok(Problem::at(terms[term].span, format!("{cause} leaves this {what} with no finite value")));
+            match self.never_finite_operand(culprit, symbolic, circuit)? {
+                Some(operand) => culprit = operand,
+                None => break,
+            }
         }
+        // Arithmetic on constants has been folded, so only its result tells what went wrong.
+        let cause = match circuit.as_constant(culprit.node) {
+            Some(value) if value.is_nan() => "a division of zero by zero, or other undefined arithmetic,",
+            _ => "a division by zero or an overflow",
+        };
+        Ok(culprit.refusal(cause))
+    }
+
+    fn never_finite_operand<'q>(
+        &mut self,
+        quantity: Quantity<'q>,
+        symbolic: &mut Symbolic<'_>,
+        circuit: &mut Circuit,
+    ) -> Result<Option<Quantity<'q>>> {
+        for term in quantity.operands(symbolic, circuit)? {
+            let operand = quantity.part(term, symbolic, circuit)?;
+            if self.is_never_finite(circuit, operand.node) {
+                return Ok(Some(operand));
+            }
+        }
+        Ok(None)
+    }
+}
+
+fn is_plainly_not_finite(node: Node) -> bool {
+    match node {
+        Node::Constant(value) => !value.is_finite(),
+        Node::Apply(Op::Div, [_, divisor, _]) => divisor == NodeId::ZERO,
+        _ => false,
     }
 }

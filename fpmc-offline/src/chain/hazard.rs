@@ -1,4 +1,5 @@
-//! The model's divisions by a parameter. One by zero makes a point invalid only if the point can reach it.
+//! Hazards: the places where the model divides by a parameter. A division by zero makes a point invalid
+//! only if the chain can reach its state at that point.
 //!
 //! A first exploration finds where each division stands. Most are in a state that every valid point
 //! reaches, and need nothing more. If some are not, a second exploration excuses those: it puts a
@@ -12,7 +13,7 @@ use hashbrown::HashSet;
 use super::Chain;
 use crate::circuit::{Circuit, Node, NodeId};
 
-/// Some weights of one command, or one reward, that may not be finite.
+/// Some weights of one command, or one reward, that may not be finite. It is *met* at a point where one is not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Hazard {
     pub line: u32,
@@ -25,23 +26,20 @@ pub(crate) struct Hazard {
 pub(super) type Excused = HashSet<NodeId>;
 
 impl Hazard {
-    /// `None` unless one of `values` divides.
+    /// The hazard of `values`. `None` unless one of them divides.
     pub(super) fn of(circuit: &mut Circuit, values: &[NodeId], rule: Rule, line: u32) -> Option<Self> {
-        let mut is_finite = None;
+        let mut all_are_finite = None;
         for &value in values {
             if !circuit.divides(value) {
                 continue;
             }
-            let mut size = value;
-            if circuit.cancels(value) {
-                let negated = circuit.verbatim(Op::Sub, &[NodeId::ZERO, value]);
-                size = circuit.apply(Op::Max, &[value, negated]);
-            }
-            let infinity = circuit.constant(f64::INFINITY);
-            let own = circuit.apply(Op::Less, &[size, infinity]);
-            is_finite = Some(is_finite.map_or(own, |others| circuit.apply(Op::Min, &[others, own])));
+            let is_finite = test_for_finite(circuit, value);
+            all_are_finite = match all_are_finite {
+                Some(earlier) => Some(circuit.apply(Op::Min, &[earlier, is_finite])),
+                None => Some(is_finite),
+            };
         }
-        Some(Self { line, rule, is_finite: is_finite? })
+        Some(Self { line, rule, is_finite: all_are_finite? })
     }
 
     /// `value`, or `harmless` where the hazard is met.
@@ -50,36 +48,66 @@ impl Hazard {
     }
 }
 
+/// A node that is 1 where `value` is finite, and otherwise 0.
+fn test_for_finite(circuit: &mut Circuit, value: NodeId) -> NodeId {
+    let mut magnitude = value;
+    // With a subtraction in it, it may be negative.
+    if circuit.cancels(value) {
+        let negated = circuit.verbatim(Op::Sub, &[NodeId::ZERO, value]);
+        magnitude = circuit.apply(Op::Max, &[value, negated]);
+    }
+    let infinity = circuit.constant(f64::INFINITY);
+    circuit.apply(Op::Less, &[magnitude, infinity])
+}
+
 impl Chain {
-    /// Of the hazards that an exploration with none excused has found.
+    /// The hazards to excuse in a second exploration. The chain comes from one that excused none.
     pub(super) fn excusable(&self, circuit: &Circuit) -> Excused {
         let mut excused: Excused = self.hazards.iter().map(|(_, hazard)| hazard.is_finite).collect();
         if excused.is_empty() {
             return excused;
         }
-        let mut is_sure = vec![false; self.len()];
-        let mut stack = self.initial_states();
-        while let Some(state) = stack.pop() {
-            if !is_sure[state.index()] {
-                is_sure[state.index()] = true;
-                stack.extend(self.edges(state).iter().filter(|edge| is_never_zero(circuit, edge.1)).map(|edge| edge.0));
-            }
-        }
+        let is_always_reachable = self.always_reachable(circuit);
         for (state, hazard) in &self.hazards {
-            if is_sure[state.index()] {
+            if is_always_reachable[state.index()] {
                 excused.remove(&hazard.is_finite);
             }
         }
         excused
     }
+
+    /// For each state, whether a path leads to it on which no weight is 0 at any valid point.
+    fn always_reachable(&self, circuit: &Circuit) -> Vec<bool> {
+        let mut is_reached = vec![false; self.len()];
+        let mut stack = self.initial_states();
+        while let Some(state) = stack.pop() {
+            if is_reached[state.index()] {
+                continue;
+            }
+            is_reached[state.index()] = true;
+            for &(successor, weight) in self.edges(state) {
+                if is_never_zero(circuit, weight) {
+                    stack.push(successor);
+                }
+            }
+        }
+        is_reached
+    }
 }
 
-/// A rate such as `1/mttf` is not 0 at any valid point.
+/// Whether the form of `weight` shows that it is not 0 at any valid point.
 fn is_never_zero(circuit: &Circuit, weight: NodeId) -> bool {
-    let is_a_reciprocal = |node| matches!(circuit[node], Node::Apply(Op::Div, [a, ..]) if circuit.is_positive(a));
-    let is_plainly_so = |node| circuit.is_positive(node) || is_a_reciprocal(node);
     match circuit[weight] {
-        Node::Apply(Op::Mul, [a, b, _]) => is_plainly_so(a) && is_plainly_so(b),
-        _ => is_plainly_so(weight),
+        Node::Apply(Op::Mul, [a, b, _]) => is_non_zero_factor(circuit, a) && is_non_zero_factor(circuit, b),
+        _ => is_non_zero_factor(circuit, weight),
     }
+}
+
+/// Whether `node` is positive, or is a quotient such as the rate `1/mttf`, whose dividend is.
+fn is_non_zero_factor(circuit: &Circuit, node: NodeId) -> bool {
+    let has_a_positive_dividend = match circuit[node] {
+        Node::Apply(Op::Div, [dividend, ..]) => circuit.is_positive(dividend),
+        _ => false,
+    };
+    circuit.is_positive(node) || has_a_positive_dividend
 }

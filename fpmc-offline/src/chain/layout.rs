@@ -3,7 +3,42 @@
 use crate::circuit::fingerprint::scramble;
 use crate::model::Variable;
 
-/// The bits of one variable. They never straddle two words.
+/// Values for some of the variables in one word. A guard tests for such values, and an update writes them.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct PartialWord {
+    /// The bits of those variables.
+    pub mask: u64,
+    /// Their values. It is 0 outside the mask.
+    pub bits: u64,
+}
+
+impl PartialWord {
+    pub const EMPTY: Self = Self { mask: 0, bits: 0 };
+
+    #[inline]
+    pub fn matches(self, word: u64) -> bool {
+        word & self.mask == self.bits
+    }
+
+    #[inline]
+    pub fn written_over(self, word: u64) -> u64 {
+        (word & !self.mask) | self.bits
+    }
+
+    /// Whether both have a value for the same variable.
+    #[inline]
+    pub fn overlaps(self, other: Self) -> bool {
+        self.mask & other.mask != 0
+    }
+
+    /// The values of both, which must not overlap.
+    #[inline]
+    pub fn union(self, other: Self) -> Self {
+        Self { mask: self.mask | other.mask, bits: self.bits | other.bits }
+    }
+}
+
+/// The bits of one variable, which hold how far its value is above `low`. They never straddle two words.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Field {
     pub word: usize,
@@ -14,17 +49,27 @@ pub(super) struct Field {
 }
 
 impl Field {
-    /// The bits that hold `value`, if it is a whole number in range.
+    /// This field holding `value`, if that is a whole number in range.
     #[inline]
-    pub fn encode(&self, value: f64) -> Option<u64> {
+    pub fn encode(&self, value: f64) -> Option<PartialWord> {
         let whole = value as i32;
-        let fits = f64::from(whole) == value && (self.low..=self.high).contains(&whole);
-        fits.then(|| u64::from(whole.wrapping_sub(self.low) as u32) << self.shift)
+        if f64::from(whole) != value || !(self.low..=self.high).contains(&whole) {
+            return None;
+        }
+        let offset = whole.wrapping_sub(self.low) as u32;
+        Some(PartialWord { mask: self.mask, bits: u64::from(offset) << self.shift })
+    }
+
+    #[inline]
+    fn decode(&self, words: &[u64]) -> i32 {
+        let offset = (words[self.word] & self.mask) >> self.shift;
+        self.low.wrapping_add(offset as i32)
     }
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Layout {
+    /// One for each variable.
     pub fields: Vec<Field>,
     /// The words in a state: at least 1.
     pub words: usize,
@@ -32,32 +77,39 @@ pub(super) struct Layout {
 
 impl Layout {
     pub fn new(variables: &[Variable<'_>]) -> Self {
-        let (mut word, mut used) = (0, 0);
-        let fields = variables.iter().map(|&Variable { low, high, .. }| {
-            let bits = (u32::BITS - high.abs_diff(low).leading_zeros()).max(1);
-            if used + bits > u64::BITS {
-                (word, used) = (word + 1, 0);
+        let mut fields = Vec::with_capacity(variables.len());
+        let mut word = 0;
+        let mut shift = 0;
+        for &Variable { low, high, .. } in variables {
+            let greatest_offset = high.abs_diff(low);
+            let width = (u32::BITS - greatest_offset.leading_zeros()).max(1);
+            if shift + width > u64::BITS {
+                word += 1;
+                shift = 0;
             }
-            used += bits;
-            Field { word, mask: ((1 << bits) - 1) << (used - bits), shift: used - bits, low, high }
-        });
-        Self { fields: fields.collect(), words: word + 1 }
+            let mask = ((1 << width) - 1) << shift;
+            fields.push(Field { word, mask, shift, low, high });
+            shift += width;
+        }
+        Self { fields, words: word + 1 }
     }
 
-    /// `values` are in range.
+    /// The words of a state. Each of `values` must be in its variable's range.
     pub fn pack(&self, values: &[i32]) -> Vec<u64> {
         let mut words = vec![0; self.words];
         for (field, &value) in self.fields.iter().zip(values) {
-            words[field.word] |= field.encode(value.into()).unwrap_or_default();
+            if let Some(encoded) = field.encode(value.into()) {
+                words[field.word] |= encoded.bits;
+            }
         }
         words
     }
 
+    /// Fills `values` with the value of each variable.
     #[inline]
     pub fn unpack(&self, words: &[u64], values: &mut Vec<i32>) {
-        let value = |field: &Field| field.low.wrapping_add(((words[field.word] & field.mask) >> field.shift) as i32);
         values.clear();
-        values.extend(self.fields.iter().map(value));
+        values.extend(self.fields.iter().map(|field| field.decode(words)));
     }
 }
 

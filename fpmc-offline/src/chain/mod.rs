@@ -1,17 +1,18 @@
 //! A model in, its reachable Markov chain out. Each weight is a node of the circuit, and the
 //! conditions under which the weights form a chain are collected on the way.
+//!
+//! Start at `explore`, which runs the search. `symbolic` turns terms into nodes, for the solver too.
 
-mod complement;
 mod context;
+mod distribution;
 mod division;
-mod excess;
 mod explore;
-mod extent;
 mod guard;
 mod hazard;
 mod initial;
+mod interval;
 mod layout;
-mod polynomial;
+mod moves;
 mod rewards;
 mod symbolic;
 mod weights;
@@ -37,6 +38,15 @@ impl StateId {
     }
 }
 
+/// The state that the search is expanding.
+struct CurrentState<'s> {
+    id: StateId,
+    /// Its variables, packed.
+    words: &'s [u64],
+    /// The same, unpacked for terms to read.
+    state: State<'s>,
+}
+
 /// What each state earns under one reward structure.
 #[derive(Default)]
 pub(crate) struct Earnings {
@@ -52,18 +62,36 @@ pub(crate) struct Chain {
     layout: Layout,
     /// The packed states, end to end. The initial ones come first.
     words: Vec<u64>,
+    /// The number of initial states.
     initial: usize,
-    /// Where each state's edges start, and then where they end.
+    /// Where each state's edges start in `edges`, and then where those of the last state end.
     starts: Vec<u32>,
     /// A state has one edge to each successor, and at least one.
     edges: Vec<(StateId, NodeId)>,
+    /// For each state, whether nothing leaves it in the model. Its one edge is then a self-loop.
     deadlocks: Vec<bool>,
+    /// One for each of [`Model::rewards`].
     pub rewards: Vec<Earnings>,
     /// The divisions that make a point invalid only if it reaches their state.
     pub hazards: Vec<(StateId, Hazard)>,
 }
 
 impl Chain {
+    fn empty(model: &Model<'_>, layout: Layout) -> Self {
+        Self {
+            has_rates: model.continuous,
+            layout,
+            words: Vec::new(),
+            initial: 0,
+            starts: vec![0],
+            edges: Vec::new(),
+            deadlocks: Vec::new(),
+            rewards: Vec::new(),
+            hazards: Vec::new(),
+        }
+    }
+
+    /// The number of states.
     pub fn len(&self) -> usize {
         self.starts.len() - 1
     }
@@ -80,13 +108,17 @@ impl Chain {
         self.states().take(self.initial).collect()
     }
 
+    /// Each successor of `state`, with the weight of the edge to it.
     #[inline]
     pub fn edges(&self, state: StateId) -> &[(StateId, NodeId)] {
-        &self.edges[self.starts[state.index()] as usize..self.starts[state.index() + 1] as usize]
+        let start = self.starts[state.index()] as usize;
+        let end = self.starts[state.index() + 1] as usize;
+        &self.edges[start..end]
     }
 
     fn packed(&self, state: StateId) -> &[u64] {
-        &self.words[state.index() * self.layout.words..][..self.layout.words]
+        let start = state.index() * self.layout.words;
+        &self.words[start..start + self.layout.words]
     }
 
     /// The state, with its variables unpacked into `values`.
@@ -99,13 +131,16 @@ impl Chain {
     pub fn satisfying(&self, model: &Model<'_>, formula: TermId) -> Result<Vec<bool>> {
         let guard = Guard::new(&model.terms, &self.layout, formula);
         let mut values = Vec::new();
-        let holds = |id| {
-            if !guard.matches(self.packed(id)) || guard.is_only_a_pattern() {
-                return Ok(guard.matches(self.packed(id)));
+        let mut satisfying = Vec::with_capacity(self.len());
+        for id in self.states() {
+            let mut holds = guard.matches(self.packed(id));
+            if holds && !guard.is_only_a_pattern() {
+                let state = self.state(id, &mut values);
+                holds =
+                    guard.rest_holds(&model.terms, &state).map_err(|problem| model.in_state(problem, state.values))?;
             }
-            let state = self.state(id, &mut values);
-            guard.rest_holds(&model.terms, &state).map_err(|problem| model.in_state(problem, state.values))
-        };
-        self.states().map(holds).collect()
+            satisfying.push(holds);
+        }
+        Ok(satisfying)
     }
 }

@@ -16,6 +16,7 @@ use crate::base::error::Problem;
 use crate::base::source::Span;
 use term::{TermId, Terms};
 
+/// A state variable. A bool has the range 0 to 1.
 pub(crate) struct Variable<'a> {
     pub name: &'a str,
     pub is_bool: bool,
@@ -24,23 +25,43 @@ pub(crate) struct Variable<'a> {
     pub init: i32,
 }
 
-pub(crate) struct Branch {
-    pub weight: TermId,
-    /// Each variable that it assigns, with the new value.
-    pub updates: Vec<(usize, TermId)>,
+/// An assignment such as `(x'=x+1)`.
+pub(crate) struct Update {
+    /// Indexes [`Model::variables`].
+    pub variable: usize,
+    pub value: TermId,
 }
 
-/// An action. 0 stands for the unlabelled commands.
-pub(crate) type ActionId = usize;
+/// One outcome of a command.
+pub(crate) struct Branch {
+    /// A probability in a DTMC, and a rate in a CTMC.
+    pub weight: TermId,
+    pub updates: Vec<Update>,
+}
+
+/// The label on which commands synchronise. Named actions are numbered in the order of their first use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct ActionId(usize);
+
+impl ActionId {
+    /// The action of the commands that are written with `[]`. They do not synchronise.
+    pub const UNLABELLED: Self = Self(0);
+
+    pub fn index(self) -> usize {
+        self.0
+    }
+}
 
 pub(crate) struct Command {
     pub span: Span,
+    /// The position of its module in the file.
     pub module: usize,
     pub action: ActionId,
     pub guard: TermId,
     pub branches: Vec<Branch>,
 }
 
+/// One line of a reward structure.
 pub(crate) struct RewardItem {
     /// `None` for a state reward.
     pub action: Option<ActionId>,
@@ -49,11 +70,13 @@ pub(crate) struct RewardItem {
 }
 
 pub(crate) struct Model<'a> {
+    /// Whether it is a CTMC, and not a DTMC.
     pub continuous: bool,
     pub terms: Terms,
     pub variables: Vec<Variable<'a>>,
     /// In the order of their modules.
     pub commands: Vec<Command>,
+    /// The number of actions, counting [`ActionId::UNLABELLED`].
     pub actions: usize,
     /// The initial states, when an `init` block gives them.
     pub init: Option<TermId>,
@@ -71,12 +94,13 @@ impl Model<'_> {
         problem.note(format!("in the state {}", self.describe(values)))
     }
 
-    /// A state as users write one.
+    /// A state as users write one, such as `tries=2, sent=false`.
     pub fn describe(&self, values: &[i32]) -> String {
-        let pairs = self.variables.iter().zip(values).map(|(variable, &value)| match variable.is_bool {
-            true => format!("{}={}", variable.name, value != 0),
-            false => format!("{}={value}", variable.name),
-        });
-        pairs.collect::<Vec<_>>().join(", ")
+        let mut pairs = Vec::new();
+        for (variable, &value) in self.variables.iter().zip(values) {
+            let text = if variable.is_bool { (value != 0).to_string() } else { value.to_string() };
+            pairs.push(format!("{}={text}", variable.name));
+        }
+        pairs.join(", ")
     }
 }

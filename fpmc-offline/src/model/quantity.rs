@@ -1,25 +1,29 @@
 //! A term that is not symbolic and a state in; its value as a probability, a rate or a reward out.
 //!
-//! That is the value of its decimal text, which PRISM's own arithmetic can miss by far. Floats do
-//! unless a difference cancels or a product leaves their range, and then exact numbers take over.
+//! That is the value of its decimal text, which PRISM's own arithmetic can miss by far. Floats are
+//! accurate enough unless a difference cancels or a product leaves their range. The term is then
+//! computed again in exact numbers.
 
 use fpmc_runtime::format::{Arithmetic, REMAINDER_EPSILONS};
 use fpmc_runtime::internal::{Extended, Number, Scalar};
 
-use super::State;
 use super::term::{Kind, TermId, Terms};
-use super::value::apply_binary;
+use super::value::{State, apply_binary};
 use crate::base::error::Result;
 use crate::base::exact::{CANCELLED, Exact};
 use crate::syntax::ast::{Binary, Type, Unary};
 
-/// The nearest float, or not a number if there is none with all its digits.
+/// A minuend at or below this is a small number in its own right, and not what is left of 1.
+const PLAINLY_SMALL: f64 = 1e-9;
+
+/// The nearest float, or NaN if `exact` is too large or too small for a float to hold all its digits.
 pub(super) fn nearest(exact: &Exact) -> f64 {
     let number = exact.extended();
     if number.is_in_range() { number.rounded() } else { f64::NAN }
 }
 
 impl Terms {
+    /// The value of `term`, which is not symbolic, to the full accuracy of a float.
     pub fn quantity(&self, term: TermId, state: &State<'_>) -> Result<Extended<f64>> {
         let float = self.float(term, state)?;
         if !float.is_nan() {
@@ -31,58 +35,54 @@ impl Terms {
         }
     }
 
-    /// Not a number where floats will not do.
+    /// The value in floats, or NaN if an operation on the way is inaccurate in them.
     fn float(&self, id: TermId, state: &State<'_>) -> Result<f64> {
         match self[id].kind {
             Kind::Constant(number) => Ok(number.nearest),
             _ if self[id].ty != Type::Double => self.value(id, state),
             Kind::Unary(Unary::Negate, a) => Ok(0.0 - self.float(a, state)?),
-            Kind::Conditional(test, a, b) => self.float(if self.holds(test, state)? { a } else { b }, state),
+            Kind::Conditional(test, a, b) => self.float(self.chosen(test, a, b, state)?, state),
             Kind::Binary(op, a, b) => {
                 let a = self.float(a, state)?;
                 let b = self.float(b, state)?;
                 let result = apply_binary(op, Type::Double, a, b).unwrap_or(f64::NAN);
-                let is_sound = match op {
-                    Binary::Add | Binary::Sub => result.is_finite() && result.abs() >= CANCELLED * a.abs(),
-                    Binary::Mul | Binary::Div => result.is_normal() || a == 0.0 || b == 0.0,
-                    Binary::Min | Binary::Max => true,
-                    _ => result.is_normal() && (a - 1.0).abs() >= CANCELLED,
-                };
-                Ok(if is_sound { result } else { f64::NAN })
+                Ok(if is_accurate(op, a, b, result) { result } else { f64::NAN })
             }
             _ => self.value(id, state),
         }
     }
 
-    /// `None` where it, or a part of it, has no finite value.
+    /// The value in exact numbers. `None` where the term, or a part of it, has no finite value.
     pub fn exact(&self, id: TermId, state: &State<'_>) -> Option<Exact> {
         match self[id].kind {
             Kind::Constant(number) => match number.exact {
                 Some(index) => Some(self.exacts[index as usize].clone()),
                 None => Exact::shortest(number.nearest),
             },
-            kind @ (Kind::Unary(..) | Kind::Binary(..) | Kind::Conditional(..)) if self[id].ty == Type::Double => {
-                self.exact_operation(kind, state)
-            }
+            kind if kind.is_operation() && self[id].ty == Type::Double => self.exact_operation(kind, state),
             _ => Exact::shortest(self.value(id, state).ok()?),
         }
     }
 
-    /// `kind` is an operation that gives a double.
+    /// As [`Self::exact`], for an operation that gives a double.
     pub(super) fn exact_operation(&self, kind: Kind, state: &State<'_>) -> Option<Exact> {
-        let (op, left, right) = match kind {
-            Kind::Unary(Unary::Negate, a) => return Some(self.exact(a, state)?.negated()),
+        match kind {
+            Kind::Unary(Unary::Negate, a) => Some(self.exact(a, state)?.negated()),
+            Kind::Binary(op, a, b) => self.exact_binary(op, a, b, state),
             Kind::Conditional(test, a, b) => {
-                return self.exact(if self.holds(test, state).ok()? { a } else { b }, state);
+                let chosen = self.chosen(test, a, b, state).ok()?;
+                self.exact(chosen, state)
             }
-            Kind::Binary(op, left, right) => (op, left, right),
-            _ => return None,
-        };
+            _ => None,
+        }
+    }
+
+    fn exact_binary(&self, op: Binary, left: TermId, right: TermId, state: &State<'_>) -> Option<Exact> {
         let a = self.exact(left, state)?;
         let b = self.exact(right, state)?;
         match op {
             Binary::Add => Some(a.plus(&b)),
-            Binary::Sub => Some(remainder(&a, &b, self.is_a_sum(right))),
+            Binary::Sub => Some(self.remainder(&a, &b, right)),
             Binary::Mul => Some(a.times(&b)),
             Binary::Div => a.divided_by(&b),
             Binary::Min => Some(if a.compared_with(&b).is_le() { a } else { b }),
@@ -93,6 +93,17 @@ impl Terms {
         }
     }
 
+    /// `a - b`, or 0 if that is only the error of numbers which were rounded before they were typed.
+    /// `subtrahend` is the term whose value is `b`.
+    fn remainder(&self, a: &Exact, b: &Exact, subtrahend: TermId) -> Exact {
+        let difference = a.minus(b);
+        let is_tiny = difference.extended().magnitude() < rounding_error(a);
+        // 1 minus a single number is meant as it stands, however many digits that number has.
+        let is_a_complement = a.complement().is_zero() && !self.is_a_sum(subtrahend);
+        let is_noise = difference.is_negative() || (difference.is_rounded && !is_a_complement);
+        if is_tiny && is_noise { Exact::whole(0) } else { difference }
+    }
+
     fn is_a_sum(&self, id: TermId) -> bool {
         match self[id].kind {
             Kind::Constant(number) => number.is_a_sum,
@@ -101,20 +112,29 @@ impl Terms {
     }
 }
 
-/// `a - b`, or 0 if that is only the error of numbers which were rounded before they were typed.
-///
-/// A minuend below 1 is taken to be what is left of 1, as in `1-a-b`, unless it is so small that the
-/// expression is plainly about small numbers. 1 minus a single number is meant as it stands.
-fn remainder(a: &Exact, b: &Exact, b_is_a_sum: bool) -> Exact {
-    let difference = a.minus(b);
-    let minuend = a.extended().magnitude();
-    let scale = if minuend > 1e-9.extended() && minuend < 1.0.extended() { 1.0.extended() } else { minuend };
-    let is_tiny = difference.extended().magnitude() < (REMAINDER_EPSILONS * f64::EPSILON).extended() * scale;
-    let is_a_complement = a.complement().is_zero() && !b_is_a_sum;
-    let is_noise = difference.is_negative() || difference.is_rounded && !is_a_complement;
-    if is_tiny && is_noise { Exact::whole(0) } else { difference }
+/// Whether `result`, which is `a op b` in floats, has kept its digits. It has not if it has left the
+/// range of floats, if a difference has cancelled, or if `a` is near 1 in a power or a logarithm.
+fn is_accurate(op: Binary, a: f64, b: f64, result: f64) -> bool {
+    match op {
+        Binary::Add | Binary::Sub => result.is_finite() && result.abs() >= CANCELLED * a.abs(),
+        Binary::Mul | Binary::Div => result.is_normal() || a == 0.0 || b == 0.0,
+        Binary::Min | Binary::Max => true,
+        _ => result.is_normal() && (a - 1.0).abs() >= CANCELLED,
+    }
 }
 
+/// How large a difference from `minuend` can be that comes of rounding alone.
+///
+/// A minuend below 1 is taken to be what is left of 1, as in `1-a-b`, and so to have the error of 1,
+/// unless it is so small that the expression is plainly about small numbers.
+fn rounding_error(minuend: &Exact) -> Extended<f64> {
+    let size = minuend.extended().magnitude();
+    let is_left_of_one = size > PLAINLY_SMALL.extended() && size < 1.0.extended();
+    let scale = if is_left_of_one { 1.0.extended() } else { size };
+    (REMAINDER_EPSILONS * f64::EPSILON).extended() * scale
+}
+
+/// The natural logarithm, which is accurate near 1 too.
 fn logarithm(a: &Exact) -> Extended<f64> {
     Scalar::new().log_near(a.extended(), a.complement().extended())
 }
@@ -124,11 +144,15 @@ fn power(base: &Exact, exponent: &Exact) -> Option<Exact> {
     if exponent.compared_with(&Exact::whole(whole.into())).is_eq() {
         return base.whole_power(whole);
     }
-    let [a, complement, exponent] = [base, &base.complement(), exponent].map(Exact::extended);
-    let power = Scalar::new().pow_near(a, complement, exponent);
-    if (0.5..2.0).contains(&power.rounded()) {
-        Some(Exact::of_rounded(Scalar::new().pow_complement(a, complement, exponent))?.complement())
-    } else {
-        Exact::of_rounded(power)
+    let complement = base.complement().extended();
+    let base = base.extended();
+    let exponent = exponent.extended();
+    let power = Scalar::new().pow_near(base, complement, exponent);
+    let is_near_one = (0.5..2.0).contains(&power.rounded());
+    if !is_near_one {
+        return Exact::of_rounded(power);
     }
+    // The complement is rounded in place of the power, so that 1 minus the power keeps its digits.
+    let complement_of_power = Scalar::new().pow_complement(base, complement, exponent);
+    Some(Exact::of_rounded(complement_of_power)?.complement())
 }

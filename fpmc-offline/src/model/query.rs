@@ -10,9 +10,12 @@ pub(crate) struct Steps {
     pub upper: Option<u32>,
 }
 
+/// A path formula. Its terms are formulas of states.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Path {
+    /// `X states`.
     Next(TermId),
+    /// `safe U goal`.
     Until { safe: TermId, goal: TermId, steps: Steps },
 }
 
@@ -26,16 +29,28 @@ pub(crate) struct ExactAt {
 /// A number for each state. `rewards` indexes [`super::Model::rewards`].
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Query {
+    /// `P [ path ]`, or 1 minus it if `negated`.
     Probability { path: Path, negated: bool, exact_at: ExactAt },
+    /// `S [ states ]`, or 1 minus it if `negated`.
     LongRunShare { states: TermId, negated: bool, exact_at: ExactAt },
+    /// `R [ F goal ]`.
     ReachReward { rewards: usize, goal: TermId },
+    /// `R [ C<=steps ]`.
     CumulativeReward { rewards: usize, steps: u32 },
+    /// `R [ I=steps ]`.
     InstantReward { rewards: usize, steps: u32 },
+    /// `R [ C ]`.
     TotalReward { rewards: usize },
+    /// `R [ S ]`.
     LongRunReward { rewards: usize },
 }
 
 impl Query {
+    /// Whether its value is a probability, and not a reward.
+    pub fn is_probability(self) -> bool {
+        matches!(self, Self::Probability { .. } | Self::LongRunShare { .. })
+    }
+
     /// The query for 1 minus it, if it is a probability.
     pub fn opposite(self) -> Option<Self> {
         let exact_at = ExactAt::default();
@@ -49,6 +64,7 @@ impl Query {
     }
 }
 
+/// `filter(fold, value, states)`: the values in some states, combined into one.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Filter {
     pub fold: Fold,

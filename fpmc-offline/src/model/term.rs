@@ -1,4 +1,6 @@
-//! Typed expressions, in one arena.
+//! Terms: typed expressions with every name resolved. They live in one arena, and share their operands.
+
+use hashbrown::HashSet;
 
 use crate::base::error::{Problem, Result};
 use crate::base::exact::Exact;
@@ -16,10 +18,11 @@ pub(crate) struct TermId(pub u32);
 /// A constant. Guards use it as PRISM computes it, and probabilities as its decimal text gives it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Number {
+    /// Its value in floating-point arithmetic, rounded at every operation.
     pub as_in_prism: f64,
-    /// The nearest to its exact value, or not a number if that is out of range.
+    /// The float nearest to its exact value, or NaN if that is out of range.
     pub nearest: f64,
-    /// Indexes [`Terms::exacts`]. `None` where it is the shortest decimal of `nearest`.
+    /// Its exact value, as an index into [`Terms::exacts`]. `None` where that is the shortest decimal of `nearest`.
     pub exact: Option<u32>,
     /// Whether its last operation is `+`.
     pub is_a_sum: bool,
@@ -37,16 +40,26 @@ pub(crate) enum Kind {
     Variable(usize),
     /// A parameter or a knob: an input of the circuit.
     Input(u32),
+    /// The built-in label "init".
     Initial,
+    /// The built-in label "deadlock".
     Deadlock,
+    /// Indexes [`super::Model::queries`].
     Query(usize),
+    /// Indexes [`super::Model::filters`].
     Filter(usize),
     Unary(Unary, TermId),
     Binary(Binary, TermId, TermId),
+    /// `test ? a : b`.
     Conditional(TermId, TermId, TermId),
 }
 
 impl Kind {
+    /// Whether it has operands, and so is no leaf.
+    pub fn is_operation(self) -> bool {
+        matches!(self, Self::Unary(..) | Self::Binary(..) | Self::Conditional(..))
+    }
+
     pub fn operands(self) -> impl Iterator<Item = TermId> {
         let operands = match self {
             Self::Unary(_, a) => [Some(a), None, None],
@@ -65,12 +78,40 @@ pub(crate) struct Term {
     pub span: Span,
     /// Whether its value may differ between states.
     pub reads_state: bool,
-    /// Whether its value is known only at a point.
+    /// Whether its value is known only at run time, once the parameters have values.
     pub is_symbolic: bool,
     /// Whether it needs the finished chain: a query, a filter or a built-in label.
     pub reads_property: bool,
+    /// The levels of operations in it.
     depth: u32,
+    /// The nodes that evaluating it may visit.
     size: u32,
+}
+
+impl Term {
+    /// A term with only the facts that its own `kind` gives it, and none from its operands.
+    fn new(kind: Kind, ty: Type, span: Span) -> Self {
+        Self {
+            kind,
+            ty,
+            span,
+            reads_state: matches!(kind, Kind::Variable(_) | Kind::Initial | Kind::Deadlock | Kind::Query(_)),
+            is_symbolic: matches!(kind, Kind::Input(_) | Kind::Query(_) | Kind::Filter(_)),
+            reads_property: matches!(kind, Kind::Initial | Kind::Deadlock | Kind::Query(_) | Kind::Filter(_)),
+            depth: 0,
+            size: 1,
+        }
+    }
+
+    fn inherit_from(&mut self, operand: &Term) {
+        self.reads_state |= operand.reads_state;
+        self.is_symbolic |= operand.is_symbolic;
+        self.reads_property |= operand.reads_property;
+        self.depth = self.depth.max(operand.depth + 1);
+        // A function of the parameters alone is built once, however often it is used.
+        let is_built_once = operand.is_symbolic && !operand.reads_state;
+        self.size += if is_built_once { 1 } else { operand.size };
+    }
 }
 
 pub(crate) struct Terms {
@@ -94,17 +135,14 @@ impl Terms {
     }
 
     pub fn leaf(&mut self, kind: Kind, ty: Type, span: Span) -> TermId {
-        let reads_state = matches!(kind, Kind::Variable(_) | Kind::Initial | Kind::Deadlock | Kind::Query(_));
-        let is_symbolic = matches!(kind, Kind::Input(_) | Kind::Query(_) | Kind::Filter(_));
-        let reads_property = matches!(kind, Kind::Initial | Kind::Deadlock | Kind::Query(_) | Kind::Filter(_));
-        self.push(Term { kind, ty, span, reads_state, is_symbolic, reads_property, depth: 0, size: 1 })
+        self.push(Term::new(kind, ty, span))
     }
 
-    /// `term` as a value of type `ty`, met at `span`.
+    /// A copy of `term` that has the type `ty`, and whose errors point at `span`.
     pub fn restate(&mut self, term: TermId, ty: Type, span: Span) -> TermId {
         let term = self[term];
         // An int operation keeps its own type, which decides whether it can overflow.
-        let ty = if term.kind.operands().next().is_some() { term.ty } else { ty };
+        let ty = if term.kind.is_operation() { term.ty } else { ty };
         self.push(Term { ty, span, ..term })
     }
 
@@ -117,47 +155,47 @@ impl Terms {
         if let Kind::Constant(number) = self[term].kind { Some(number.as_in_prism) } else { None }
     }
 
-    /// An operation that is kept as it is.
+    /// Adds an operation without folding it. Refuses one that is too deep or too large.
     pub(super) fn compound(&mut self, kind: Kind, ty: Type, span: Span) -> Result<TermId> {
-        let mut term =
-            Term { kind, ty, span, reads_state: false, is_symbolic: false, reads_property: false, depth: 0, size: 1 };
-        for operand in kind.operands().map(|operand| self[operand]) {
-            term.reads_state |= operand.reads_state;
-            term.is_symbolic |= operand.is_symbolic;
-            term.reads_property |= operand.reads_property;
-            term.depth = term.depth.max(operand.depth + 1);
-            // A function of the parameters alone is built once, however often it is used.
-            term.size += if operand.is_symbolic && !operand.reads_state { 1 } else { operand.size };
+        let mut term = Term::new(kind, ty, span);
+        for operand in kind.operands() {
+            term.inherit_from(&self[operand]);
         }
-        let too_deep = self.limits.check(Limit::Nesting, term.depth as usize, "levels of nesting");
-        too_deep.map_err(|problem| problem.or_at(Some(span)))?;
+        if let Err(problem) = self.limits.check(Limit::Nesting, term.depth as usize, "levels of nesting") {
+            return Err(problem.or_at(Some(span)));
+        }
         if term.size > MAX_EXPANSION {
-            return Err(Problem::at(
-                span,
-                format!("with its formulas expanded, this has over {MAX_EXPANSION} operators"),
-            ));
+            let message = format!("with its formulas expanded, this has over {MAX_EXPANSION} operators");
+            return Err(Problem::at(span, message));
         }
         Ok(self.push(term))
     }
 
     /// A leaf of `term` that makes it symbolic, if it is.
     pub fn symbolic_leaf(&self, mut term: TermId) -> Option<&Term> {
+        if !self[term].is_symbolic {
+            return None;
+        }
         while let Some(operand) = self[term].kind.operands().find(|&operand| self[operand].is_symbolic) {
             term = operand;
         }
-        Some(&self[term]).filter(|leaf| leaf.is_symbolic)
+        Some(&self[term])
     }
 
-    /// The leaves of `term` under operands that are `relevant`, some of them more than once.
-    pub fn leaves(&self, term: TermId, relevant: impl Fn(&Term) -> bool) -> Vec<Kind> {
-        let (mut leaves, mut stack, mut seen) = (Vec::new(), vec![term], hashbrown::HashSet::new());
-        while let Some(term) = stack.pop() {
-            if relevant(&self[term]) && seen.insert(term) {
-                let before = stack.len();
-                stack.extend(self[term].kind.operands());
-                if stack.len() == before {
-                    leaves.push(self[term].kind);
-                }
+    /// The leaves that are reached from `root` through `relevant` terms alone. A kind may be listed more than once.
+    pub fn leaves(&self, root: TermId, relevant: impl Fn(&Term) -> bool) -> Vec<Kind> {
+        let mut leaves = Vec::new();
+        let mut seen = HashSet::new();
+        let mut stack = vec![root];
+        while let Some(id) = stack.pop() {
+            let term = &self[id];
+            if !relevant(term) || !seen.insert(id) {
+                continue;
+            }
+            if term.kind.is_operation() {
+                stack.extend(term.kind.operands());
+            } else {
+                leaves.push(term.kind);
             }
         }
         leaves
