@@ -311,11 +311,20 @@ pub(crate) struct Module<'a> {
 /// One line of a reward structure.
 #[derive(Clone, Debug)]
 pub(crate) struct RewardItem<'a> {
-    /// `None` for a reward on states. For a reward on transitions, `Some(None)` is `[]` and
-    /// `Some(Some(name))` is `[name]`.
-    pub action: Option<Option<Name<'a>>>,
+    pub occasion: Occasion<'a>,
     pub guard: ExprId,
     pub value: ExprId,
+}
+
+/// When a reward is earned.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Occasion<'a> {
+    /// For being in a state.
+    State,
+    /// For taking a command with no action.
+    Unlabelled,
+    /// For taking a command with this action.
+    Action(Name<'a>),
 }
 
 /// A reward structure: `rewards "name" ... endrewards`.

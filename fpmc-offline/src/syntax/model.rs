@@ -1,7 +1,7 @@
 //! The grammar of a model file: its type, modules, variables and rewards.
 
 use super::Parser;
-use super::ast::{Domain, Module, ModuleBody, RewardItem, Rewards, Variable};
+use super::ast::{Domain, Module, ModuleBody, Occasion, RewardItem, Rewards, Variable};
 use super::lexer::Kind;
 use crate::base::error::{Problem, Result};
 
@@ -180,7 +180,11 @@ impl<'a> Parser<'a, '_> {
 
     /// `guard : value;` for states, or `[action] guard : value;` for transitions.
     fn reward_item(&mut self) -> Result<RewardItem<'a>> {
-        let action = if self.at(Kind::OpenBracket) { Some(self.action()?) } else { None };
+        let occasion = if self.at(Kind::OpenBracket) {
+            self.action()?.map_or(Occasion::Unlabelled, Occasion::Action)
+        } else {
+            Occasion::State
+        };
         let guard = self.expression()?;
         if self.at(Kind::Arrow) {
             return Err(Problem::at(self.span(), "rewards that depend on the target state are not supported")
@@ -189,7 +193,7 @@ impl<'a> Parser<'a, '_> {
         self.expect(Kind::Colon, "`:`")?;
         let value = self.expression()?;
         self.expect_semicolon()?;
-        Ok(RewardItem { action, guard, value })
+        Ok(RewardItem { occasion, guard, value })
     }
 }
 

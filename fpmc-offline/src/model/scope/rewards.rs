@@ -7,7 +7,7 @@ use crate::base::error::{Problem, Result};
 use crate::base::source::Span;
 use crate::model::term::TermId;
 use crate::model::{ActionId, Query, RewardItem};
-use crate::syntax::ast::{self, Accrual, Expr, ExprId, Modality, Name, StepBound, Structure, Type};
+use crate::syntax::ast::{self, Accrual, Expr, ExprId, Modality, Name, Occasion, StepBound, Structure, Type};
 
 /// Where a reward structure comes from.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -71,10 +71,10 @@ impl<'a> Scope<'a, '_> {
     }
 
     fn reward_item(&mut self, item: &ast::RewardItem<'a>) -> Result<RewardItem> {
-        let action = match item.action {
-            Some(Some(name)) => Some(self.action(name)?),
-            Some(None) => Some(ActionId::UNLABELLED),
-            None => None,
+        let action = match item.occasion {
+            Occasion::Action(name) => Some(self.action(name)?),
+            Occasion::Unlabelled => Some(ActionId::UNLABELLED),
+            Occasion::State => None,
         };
         let guard = self.model_term(item.guard, RenamingId::Identity, Type::Bool, "a reward's guard")?;
         let value = self.quantity(item.value, RenamingId::Identity)?;

@@ -5,7 +5,7 @@
 
 use super::{Scope, built_in_label};
 use crate::base::error::Problem;
-use crate::syntax::ast::{Expr, ExprId, Name, RewardItem};
+use crate::syntax::ast::{Expr, ExprId, Name, Occasion, RewardItem};
 
 /// Past this many, the search ends: each takes a pass over all names, to find the closest.
 const MOST_NAMES: usize = 100;
@@ -63,7 +63,7 @@ impl<'a> Scope<'a, '_> {
     }
 
     fn find_unknown_in_reward(&self, item: &RewardItem<'a>, owner: Owner<'_>, found: &mut Vec<Problem>) {
-        if let Some(Some(action)) = item.action
+        if let Occasion::Action(action) = item.occasion
             && found.len() < MOST_NAMES
             && let Err(problem) = self.action(action)
         {
