@@ -6,6 +6,20 @@ use crate::ParameterId;
 use crate::format::{Condition, MAX_F32_STEPS, VERSION};
 
 /// Why a call was refused. [`crate::Program::explain`] adds the names of the parameters involved.
+///
+/// ```
+/// use fpmc_runtime::{Error, Program};
+///
+/// let bytes = std::fs::read("doc/link.fpmc")?;
+/// let program = Program::load(&bytes)?;
+/// assert_eq!(Program::load(&bytes[..40]).err(), Some(Error::Checksum));
+///
+/// let mut workspace = vec![0.0; program.workspace_len()];
+/// let error = program.evaluate(&[f64::NAN], &mut workspace).unwrap_err();
+/// assert_eq!(error.to_string(), "a parameter is not a finite number");
+/// assert_eq!(program.explain(error).to_string(), "a parameter is not a finite number: check p");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
@@ -37,12 +51,30 @@ pub enum Error {
 }
 
 /// The condition that a point broke.
+///
+/// ```
+/// use fpmc_runtime::{Error, Program, Rule};
+///
+/// let bytes = std::fs::read("doc/link.fpmc")?;
+/// let program = Program::load(&bytes)?;
+/// let mut workspace = vec![0.0; program.workspace_len()];
+///
+/// let Err(Error::InvalidPoint(fault)) = program.evaluate(&[1.5], &mut workspace) else {
+///     panic!("1.5 is no probability");
+/// };
+/// assert_eq!(fault.rule(), Rule::Probability);
+/// assert_eq!(fault.line(), Some(7));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Fault {
     rule: Rule,
+    /// The line of the model, or 0.
     line: u32,
+    /// The hash of the program's names, from which to make ids.
     interface: u32,
+    /// As [`Condition::parameters`]: each index plus 1, and then zeros.
     parameters: [u32; 3],
 }
 
@@ -55,7 +87,7 @@ pub enum Rule {
     Finite = 0,
     /// A parameter is in its declared range.
     Range = 1,
-    /// A branch's probability is in [0,1].
+    /// A branch's probability is in `[0,1]`.
     Probability = 2,
     /// A command's probabilities sum to 1.
     Sum = 3,
@@ -73,6 +105,14 @@ impl Rule {
     pub(crate) fn from_number(number: u32) -> Option<Self> {
         use Rule::*;
         [Finite, Range, Probability, Sum, Rate, Reward, Underflow, Defined].get(number as usize).copied()
+    }
+
+    /// The condition of a rule that comes from no line of the model. `parameter` is the index of the one
+    /// at fault.
+    #[inline]
+    pub(crate) fn condition(self, parameter: Option<usize>) -> Condition {
+        let first_parameter = parameter.map_or(0, |index| index as u32 + 1);
+        Condition { rule: self as u32, line: 0, parameters: [first_parameter, 0, 0] }
     }
 
     /// What it means to break the rule.
@@ -111,13 +151,24 @@ impl Fault {
     /// Up to three of the parameters that the condition depends on.
     pub fn parameters(&self) -> impl Iterator<Item = ParameterId> + use<> {
         let interface = self.interface;
-        self.parameters.into_iter().filter_map(move |n| Some(ParameterId::new(interface, n.checked_sub(1)? as usize)))
+        self.parameters.into_iter().filter_map(move |number| {
+            let index = number.checked_sub(1)?;
+            Some(ParameterId::new(interface, index as usize))
+        })
+    }
+
+    fn describe(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.rule.complaint())?;
+        if let Some(line) = self.line() {
+            write!(f, " at line {line} of the model")?;
+        }
+        Ok(())
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
+        let message = match self {
             Self::NotAProgram => "this is not an fpmc program",
             Self::Version => {
                 return write!(f, "the program's format is later than this runtime's, {VERSION}: update the runtime");
@@ -131,11 +182,9 @@ impl fmt::Display for Error {
             Self::Confidence => "a confidence lies strictly between 0 and 1, as 0.95 does",
             Self::Observation => "an observation is not finite, or not one that its estimator takes",
             Self::Precision => return write!(f, "a step bound above {MAX_F32_STEPS} is inaccurate in f32: use f64"),
-            Self::InvalidPoint(fault) => {
-                f.write_str(fault.rule.complaint())?;
-                return fault.line().map_or(Ok(()), |line| write!(f, " at line {line} of the model"));
-            }
-        })
+            Self::InvalidPoint(fault) => return fault.describe(f),
+        };
+        f.write_str(message)
     }
 }
 

@@ -1,8 +1,9 @@
-//! What the Rust that a build script generates calls. It is no part of the public interface: that
-//! code is generated afresh by the compiler, which pins the runtime's exact version.
+//! Support for the Rust code that the compiler generates in a build script.
+//!
+//! It is no part of the public interface: that code is generated afresh by the compiler, which pins the
+//! runtime's exact version.
 
-pub use crate::format::Constant;
-pub use crate::format::{Arithmetic, Check};
+pub use crate::format::{Arithmetic, Check, Constant};
 pub use crate::machine::{Scalar, Watch};
 
 use crate::format::{Condition, MAX_F32_STEPS};
@@ -36,11 +37,12 @@ pub const fn is_single<T: Real>() -> bool {
     T::IS_F32
 }
 
-/// The error that the interpreter gives for `point`, which breaks a condition.
+/// The error that the interpreter gives for `point`, which breaks a condition. The array is the fields of
+/// that [`Condition`]. A parameter that is not finite is reported before it.
 #[cold]
 pub fn invalid<T: Real>(point: &[T], interface: u32, [rule, line, a, b, c]: [u32; 5]) -> Error {
     let condition = match point.iter().position(|value| !value.is_finite()) {
-        Some(index) => Condition { rule: Rule::Finite as u32, line: 0, parameters: [index as u32 + 1, 0, 0] },
+        Some(index) => Rule::Finite.condition(Some(index)),
         None => Condition { rule, line, parameters: [a, b, c] },
     };
     Error::InvalidPoint(Fault::new(interface, condition))
@@ -60,7 +62,8 @@ pub fn interpret<T: Real, const LENGTH: usize, const PROPERTIES: usize>(
 ) -> Result<[Outcome<T>; PROPERTIES], Error> {
     let mut workspace = [T::zero(); LENGTH];
     let evaluation = Program::load(bytes)?.evaluate_in(configuration, point, &mut workspace)?;
-    let mut outcomes = [outcome(T::zero(), T::zero(), T::zero(), 0); PROPERTIES];
+    let placeholder = Outcome { value: T::zero(), bound: T::zero(), excess: T::zero(), flags: 0 };
+    let mut outcomes = [placeholder; PROPERTIES];
     for (place, outcome) in outcomes.iter_mut().zip(evaluation.outcomes()) {
         *place = outcome;
     }

@@ -6,7 +6,8 @@
 //!
 //! # The examples
 //!
-//! They share one program, `link.fpmc`, which `fpmc compile link.toml` makes from this model and spec:
+//! They share one program, `doc/link.fpmc` in this crate, which `fpmc compile link.toml` makes from
+//! this model and spec:
 //!
 #![doc = concat!("```text\n", include_str!("../doc/link.pm"), "\n", include_str!("../doc/link.toml"), "```")]
 #![no_std]

@@ -1,19 +1,25 @@
 //! A number as a program stores it.
 
+/// The bytes of an `f32` and then of an `f64`.
+const SIZE: usize = size_of::<f32>() + size_of::<f64>();
+
 /// A number in both precisions, so that a device with no `f64` unit never converts.
 #[derive(Clone, Copy, Debug)]
-pub struct Constant(pub [u8; 12]);
+pub struct Constant(pub [u8; SIZE]);
 
 impl Constant {
+    /// The bytes of one stored constant.
+    pub(crate) const SIZE: usize = SIZE;
     /// 0.
-    pub const ZERO: Self = Self([0; 12]);
+    pub const ZERO: Self = Self([0; SIZE]);
     /// Stands for a number just above 0, in either precision. A probability that is possible is kept
     /// from rounding below it.
     pub const ABOVE_ZERO: f64 = f64::MIN_POSITIVE;
     /// Stands for a number just below 1. A probability that can fail is kept from rounding above it.
     pub const BELOW_ONE: f64 = 1f64.next_down();
 
-    /// `value`, or the next number if it is a model's own and would be taken for one of the two above.
+    /// Moves a model's own number to its neighbour if it would be taken for [`Self::ABOVE_ZERO`] or
+    /// [`Self::BELOW_ONE`].
     pub fn unmarked(value: f64) -> f64 {
         match value {
             Self::ABOVE_ZERO => value.next_up(),
@@ -22,16 +28,28 @@ impl Constant {
         }
     }
 
-    /// Rounds `value` for `f32`, but never onto 0 or up to 1, where chains change their nature.
+    /// Stores `value`. Its `f32` is never rounded onto 0 or up to 1, since a probability of 0 or 1
+    /// changes which states a chain can reach.
     pub fn new(value: f64) -> Self {
         let mut narrow = value as f32;
         if narrow == 0.0 && value != 0.0 {
+            // The smallest `f32` of the same sign.
             narrow = f32::from_bits(narrow.to_bits() | 1);
         } else if narrow == 1.0 && value < 1.0 {
             narrow = 1.0f32.next_down();
         }
-        let ([a, b, c, d], [e, f, g, h, i, j, k, l]) = (narrow.to_le_bytes(), value.to_le_bytes());
-        Self([a, b, c, d, e, f, g, h, i, j, k, l])
+        let mut bytes = [0; SIZE];
+        let (narrow_bytes, wide_bytes) = bytes.split_at_mut(size_of::<f32>());
+        narrow_bytes.copy_from_slice(&narrow.to_le_bytes());
+        wide_bytes.copy_from_slice(&value.to_le_bytes());
+        Self(bytes)
+    }
+
+    /// The stored constants in `bytes`. Bytes past the last whole one are left out.
+    #[inline(always)]
+    pub(crate) fn table(bytes: &[u8]) -> &[[u8; SIZE]] {
+        let (constants, _) = bytes.as_chunks();
+        constants
     }
 
     /// The value in `f32`.
@@ -41,13 +59,13 @@ impl Constant {
         f32::from_le_bytes([a, b, c, d])
     }
 
-    /// Whether the `f32` has all the digits that its precision allows.
+    /// Whether the number is in the range of `f32`, so that its `f32` has full precision.
     #[inline(never)]
     pub fn fits_f32(self) -> bool {
         // Bits are compared, since a device may have no `f64` unit.
         let magnitude = self.wide().abs().to_bits();
-        let is_special = magnitude == 0 || magnitude >= f64::INFINITY.to_bits();
-        self.narrow().is_normal() || is_special || magnitude == Self::ABOVE_ZERO.to_bits()
+        let is_zero_or_not_finite = magnitude == 0 || magnitude >= f64::INFINITY.to_bits();
+        self.narrow().is_normal() || is_zero_or_not_finite || magnitude == Self::ABOVE_ZERO.to_bits()
     }
 
     /// The value in `f64`.

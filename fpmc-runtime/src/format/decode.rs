@@ -1,9 +1,13 @@
-//! Bytes in, runs out, trusting nothing. The validator and the exporters read code through this.
+//! Bytes of code in, runs out. Any bytes are safe to decode, so the validator reads code through this,
+//! and so do the exporters.
 //!
 //! A run is one opcode applied several times. Its results fill consecutive slots, so only the
 //! operands that it reads are spelt out, and the interpreter dispatches once for all of it.
 
 use super::{Constant, OPERAND_SCALE, Op};
+
+/// The bytes of a run that come before its target: the opcode and the count.
+const HEAD_SIZE: usize = 2;
 
 /// Slot numbers of one width, end to end.
 #[derive(Clone, Copy, Debug)]
@@ -13,22 +17,29 @@ pub struct Operands<'a> {
 }
 
 impl<'a> Operands<'a> {
-    fn split(&mut self, bytes: usize) -> Option<Self> {
-        let (taken, rest) = self.bytes.split_at_checked(bytes)?;
+    /// Takes the next `length` bytes.
+    fn split(&mut self, length: usize) -> Option<Self> {
+        let (taken, rest) = self.bytes.split_at_checked(length)?;
         self.bytes = rest;
         Some(Self { bytes: taken, width: self.width })
     }
 
+    /// Takes a little-endian number of `length` bytes.
     #[cfg_attr(target_os = "none", inline(never))]
     #[cfg_attr(not(target_os = "none"), inline)]
-    fn number(&mut self, bytes: usize) -> Option<u32> {
-        Some(self.split(bytes)?.bytes.iter().rev().fold(0, |number, &byte| number << 8 | u32::from(byte)))
+    fn number(&mut self, length: usize) -> Option<u32> {
+        let taken = self.split(length)?;
+        let mut number = 0;
+        for &byte in taken.bytes.iter().rev() {
+            number = (number << u8::BITS) | u32::from(byte);
+        }
+        Some(number)
     }
 
     /// Takes a number of four bytes, which only a kernel has.
     #[inline]
     pub fn word(&mut self) -> Option<u32> {
-        self.number(4)
+        self.number(size_of::<u32>())
     }
 
     /// Takes the next operand, which must be below `limit`.
@@ -48,8 +59,10 @@ impl Iterator for Operands<'_> {
 
     #[inline]
     fn next(&mut self) -> Option<u32> {
-        // One that is no multiple becomes too large for a slot, a column or a length.
-        Some(self.number(self.width)?.rotate_right(OPERAND_SCALE.ilog2()))
+        let stored = self.number(self.width)?;
+        // The rotation divides by the scale. A remainder lands in the highest bits, which makes the
+        // operand too large for a slot, a column or a length.
+        Some(stored.rotate_right(OPERAND_SCALE.ilog2()))
     }
 }
 
@@ -70,23 +83,31 @@ impl<'a> Run<'a> {
     /// For a run of [`Op::Constant`]: each slot that it writes, with the constant.
     #[inline(always)]
     pub fn constants(&self) -> impl Iterator<Item = (u32, Constant)> + use<'a> {
-        let constants = self.operands.bytes.as_chunks().0.iter().map(|&bytes| Constant(bytes));
+        let constants = Constant::table(self.operands.bytes).iter().map(|&bytes| Constant(bytes));
         (self.target..).zip(constants)
     }
 }
 
 /// The runs of some code, up to an [`Op::End`] or to bytes that do not decode.
 #[derive(Clone, Copy, Debug)]
-pub struct Runs<'a>(Operands<'a>);
+pub struct Runs<'a> {
+    unread: Operands<'a>,
+}
 
 impl<'a> Runs<'a> {
     pub(crate) fn new(bytes: &'a [u8], width: usize) -> Self {
-        Self(Operands { bytes, width })
+        Self { unread: Operands { bytes, width } }
     }
 
     /// The bytes from the next run on.
     pub fn rest(&self) -> &'a [u8] {
-        self.0.bytes
+        self.unread.bytes
+    }
+
+    /// Once the runs are used up: the bytes where the [`Op::End`] belongs, and the code that follows.
+    #[inline(always)]
+    pub(crate) fn split_end(&self) -> Option<(&'a [u8], &'a [u8])> {
+        self.rest().split_at_checked(HEAD_SIZE + self.unread.width)
     }
 }
 
@@ -95,19 +116,24 @@ impl<'a> Iterator for Runs<'a> {
 
     #[inline(never)]
     fn next(&mut self) -> Option<Run<'a>> {
-        let mut rest = self.0;
-        let op = *Op::ALL.get(rest.number(1)? as usize).filter(|&&op| op != Op::End)?;
-        let count = rest.number(1).filter(|&count| count > 0)?;
-        let target = rest.next()?;
-        let bytes = match op {
-            Op::Constant => count as usize * size_of::<Constant>(),
+        // Reading from a copy leaves `rest` at the start of whatever is not a run.
+        let mut unread = self.unread;
+        let opcode = unread.number(size_of::<u8>())?;
+        let op = *Op::ALL.get(opcode as usize)?;
+        if op == Op::End {
+            return None;
+        }
+        let count = unread.number(size_of::<u8>()).filter(|&count| count > 0)?;
+        let target = unread.next()?;
+        let length = match op {
+            Op::Constant => count as usize * Constant::SIZE,
             Op::EndIfZero if count > 1 => return None,
             _ if op.is_kernel() && count > 1 => return None,
-            _ if op.is_kernel() => rest.word()? as usize,
-            _ => count as usize * usize::from(op.shape().inputs) * rest.width,
+            _ if op.is_kernel() => unread.word()? as usize,
+            _ => count as usize * usize::from(op.shape().inputs) * unread.width,
         };
-        let operands = rest.split(bytes)?;
-        self.0 = rest;
+        let operands = unread.split(length)?;
+        self.unread = unread;
         Some(Run { op, count, target, operands })
     }
 }

@@ -1,38 +1,63 @@
 //! Postcard bytes in, records out.
 //!
 //! A derived `Deserialize` repeats the decoding and the error handling of each field, which costs
-//! a microcontroller over a kilobyte. Here all fields share three functions, and one test at the end.
+//! a microcontroller over a kilobyte. Here all fields share three functions that never return an
+//! error: a field that does not decode reads as its default, and the record is refused at its end.
+
+use core::marker::PhantomData;
 
 use super::{Body, Condition, KnobRecord, ParameterRecord, PropertyRecord};
 
-/// The bytes that are left, or `None` once a field has failed to decode.
-pub struct Fields<'a>(Option<&'a [u8]>);
+/// Reads the fields of one record.
+pub struct Fields<'a> {
+    /// The bytes that are left, or `None` once a field has failed to decode.
+    rest: Option<&'a [u8]>,
+}
 
 impl<'a> Fields<'a> {
+    /// Marks the record as one that does not decode.
     #[inline(always)]
-    fn take<T: serde::Deserialize<'a> + Default>(&mut self) -> T {
-        let (field, rest) = self.0.and_then(|bytes| postcard::take_from_bytes(bytes).ok()).unzip();
-        self.0 = rest;
+    pub(super) fn fail(&mut self) {
+        self.rest = None;
+    }
+
+    /// Keeps the bytes that follow a decoded field, and gives the field.
+    #[inline(always)]
+    fn advance<T: Default>(&mut self, decoded: Option<(T, &'a [u8])>) -> T {
+        let (field, rest) = decoded.unzip();
+        self.rest = rest;
         field.unwrap_or_default()
     }
 
-    #[inline(never)]
-    fn number(&mut self) -> u32 {
-        self.take()
+    #[inline(always)]
+    fn deserialize<T: serde::Deserialize<'a> + Default>(&mut self) -> T {
+        let decoded = self.rest.and_then(|bytes| postcard::take_from_bytes(bytes).ok());
+        self.advance(decoded)
+    }
+
+    #[inline(always)]
+    pub(super) fn boolean(&mut self) -> bool {
+        self.deserialize()
     }
 
     #[inline(never)]
-    fn bytes(&mut self) -> &'a [u8] {
+    pub(super) fn number(&mut self) -> u32 {
+        self.deserialize()
+    }
+
+    #[inline(never)]
+    pub(super) fn bytes(&mut self) -> &'a [u8] {
         let length = self.number() as usize;
-        let (field, rest) = self.0.and_then(|bytes| bytes.split_at_checked(length)).unzip();
-        self.0 = rest;
-        field.unwrap_or_default()
+        let decoded = self.rest.and_then(|bytes| bytes.split_at_checked(length));
+        self.advance(decoded)
     }
 
     #[inline(never)]
     fn text(&mut self) -> &'a str {
         let text = str::from_utf8(self.bytes());
-        self.0 = self.0.filter(|_| text.is_ok());
+        if text.is_err() {
+            self.fail();
+        }
         text.unwrap_or_default()
     }
 }
@@ -43,32 +68,61 @@ pub trait Record<'a> {
     fn read(fields: &mut Fields<'a>) -> Self;
 }
 
-macro_rules! record {
-    ($($name:ident { $($($field:ident)+: $kind:ident),* })*) => {$(
-        impl<'a> Record<'a> for $name<'a> {
-            #[inline(always)]
-            fn read(fields: &mut Fields<'a>) -> Self {
-                Self { $($($field: fields.$kind()),+),* }
-            }
+impl<'a> Record<'a> for Body<'a> {
+    #[inline(always)]
+    fn read(fields: &mut Fields<'a>) -> Self {
+        Self {
+            interface: fields.number(),
+            width: fields.number(),
+            parameter_count: fields.number(),
+            property_count: fields.number(),
+            variant_size: fields.number(),
+            start: fields.number(),
+            parameters: fields.bytes(),
+            properties: fields.bytes(),
+            knobs: fields.bytes(),
+            conditions: fields.bytes(),
+            dials: fields.bytes(),
+            settings: fields.bytes(),
+            outputs: fields.bytes(),
+            sections: fields.bytes(),
+            code: fields.bytes(),
+            policy: fields.bytes(),
+            estimators: fields.bytes(),
+            notes: fields.bytes(),
         }
-    )*};
+    }
 }
 
-record! {
-    Body {
-        interface width parameter_count property_count variant_size start: number,
-        parameters properties knobs conditions dials settings outputs sections code policy estimators notes: bytes
+impl<'a> Record<'a> for ParameterRecord<'a> {
+    #[inline(always)]
+    fn read(fields: &mut Fields<'a>) -> Self {
+        Self { name: fields.text(), start: fields.bytes() }
     }
-    ParameterRecord { name: text, start: bytes }
-    PropertyRecord { name text: text }
-    KnobRecord { name: text, choices: bytes, is_named: take }
+}
+
+impl<'a> Record<'a> for PropertyRecord<'a> {
+    #[inline(always)]
+    fn read(fields: &mut Fields<'a>) -> Self {
+        Self { name: fields.text(), text: fields.text() }
+    }
+}
+
+impl<'a> Record<'a> for KnobRecord<'a> {
+    #[inline(always)]
+    fn read(fields: &mut Fields<'a>) -> Self {
+        Self { name: fields.text(), choices: fields.bytes(), is_named: fields.boolean() }
+    }
 }
 
 impl<'a> Record<'a> for Condition {
     #[inline(always)]
     fn read(fields: &mut Fields<'a>) -> Self {
-        let (rule, line) = (fields.number(), fields.number());
-        Self { rule, line, parameters: [fields.number(), fields.number(), fields.number()] }
+        Self {
+            rule: fields.number(),
+            line: fields.number(),
+            parameters: [fields.number(), fields.number(), fields.number()],
+        }
     }
 }
 
@@ -79,71 +133,17 @@ impl<'a> Record<'a> for &'a str {
     }
 }
 
-impl<'a> Record<'a> for &'a [u8] {
-    #[inline(always)]
-    fn read(fields: &mut Fields<'a>) -> Self {
-        fields.bytes()
-    }
-}
-
-impl<'a> Record<'a> for u32 {
-    #[inline(always)]
-    fn read(fields: &mut Fields<'a>) -> Self {
-        fields.number()
-    }
-}
-
-impl<'a> Record<'a> for bool {
-    #[inline(always)]
-    fn read(fields: &mut Fields<'a>) -> Self {
-        fields.take()
-    }
-}
-
-impl<'a, A: Record<'a>, B: Record<'a>> Record<'a> for (A, B) {
-    #[inline(always)]
-    fn read(fields: &mut Fields<'a>) -> Self {
-        (A::read(fields), B::read(fields))
-    }
-}
-
-/// A string that is checked and not kept. Firmware that reads no name then goes without `str::from_utf8`,
-/// which is four times as large.
-pub(crate) struct Text;
-
-impl<'a> Record<'a> for Text {
-    #[inline(never)]
-    fn read(fields: &mut Fields<'a>) -> Self {
-        let is_valid = check_utf8(fields.bytes()).is_some();
-        fields.0 = fields.0.filter(|_| is_valid);
-        Self
-    }
-}
-
-fn check_utf8(bytes: &[u8]) -> Option<()> {
-    let mut bytes = bytes.iter();
-    while let Some(&first) = bytes.find(|byte| !byte.is_ascii()) {
-        let length = Some(first.leading_ones()).filter(|length| (2..=4).contains(length))?;
-        let mut code = u32::from(first) & 0x7f >> length;
-        for _ in 1..length {
-            code = code << 6 | u32::from(bytes.next().filter(|&byte| byte >> 6 == 2)? & 0x3f);
-        }
-        char::from_u32(code).filter(|it| it.len_utf8() == length as usize)?;
-    }
-    Some(())
-}
-
 /// The postcard records of a table, up to the first that does not decode.
 #[derive(Clone, Debug)]
 pub struct Records<'a, R> {
     rest: &'a [u8],
-    record: core::marker::PhantomData<R>,
+    record: PhantomData<R>,
 }
 
 impl<'a, R> Records<'a, R> {
     /// Reads the table `bytes`.
     pub fn new(bytes: &'a [u8]) -> Self {
-        Self { rest: bytes, record: core::marker::PhantomData }
+        Self { rest: bytes, record: PhantomData }
     }
 
     /// The bytes that have not been decoded.
@@ -162,24 +162,9 @@ impl<'a, R: Record<'a>> Iterator for Records<'a, R> {
 
     #[inline]
     fn next(&mut self) -> Option<R> {
-        let mut fields = Fields(Some(self.rest));
+        let mut fields = Fields { rest: Some(self.rest) };
         let record = R::read(&mut fields);
-        self.rest = fields.0?;
+        self.rest = fields.rest?;
         Some(record)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn text_is_what_the_standard_library_takes_for_utf8() {
-        const EDGES: [u8; 6] = [0, 0x7f, 0x80, 0xbf, 0xc2, 0xff];
-        for [a, b] in (0..=u16::MAX).map(u16::to_le_bytes) {
-            for whole in EDGES.into_iter().flat_map(|c| EDGES.map(|d| [a, b, c, d])) {
-                for bytes in (0..=4).map(|length| &whole[..length]) {
-                    assert_eq!(super::check_utf8(bytes).is_some(), str::from_utf8(bytes).is_ok(), "{bytes:x?}");
-                }
-            }
-        }
     }
 }

@@ -3,25 +3,35 @@
 //! Slots are first written in rising order. So one number, the count of slots written so far,
 //! shows that nothing is read too early, and validation needs no memory.
 
-use crate::format::{Constant, FORMAT_1, OPERAND_SCALE, Op, Run, Runs, Section};
+use crate::format::{Constant, FORMAT_1, OPERAND_SCALE, Op, Run, Runs, Section, StoredSection};
 use crate::{Error, kernel};
+
+/// The bytes of an operand, in a program of up to 16,384 slots.
+pub(super) const NARROW: usize = 2;
+/// The bytes of an operand in a larger program, which only a host runs.
+pub(super) const WIDE: usize = 4;
+/// A section with no run, for either width: an opcode, a count and a target of 0.
+const EMPTY_SECTION: &[u8] = &[Op::End as u8; 2 + WIDE];
 
 /// Code that has passed validation: every section decodes up to its `End`, and every slot that it
 /// names is below `slots`.
 #[derive(Clone, Copy, Debug)]
 pub struct Code<'a> {
     bytes: &'a [u8],
-    sections: &'a [[u8; 16]],
+    sections: &'a [StoredSection],
+    /// The bytes of an operand.
     width: usize,
     totals: Totals,
 }
 
+/// What validation has found so far. The methods of [`Code`] describe the fields of the same names.
 #[derive(Clone, Copy, Debug, Default)]
 struct Totals {
     slots: u32,
     checks: u32,
     steps: u32,
     work: u64,
+    /// The highest opcode. Each format adds opcodes above those of the one before.
     latest_op: Option<Op>,
     may_end_early: bool,
     has_far_constants: bool,
@@ -54,35 +64,44 @@ impl<'a> Block<'a> {
 impl<'a> Code<'a> {
     /// Validates `bytes`, given that the first `inputs` slots are written before it runs.
     pub(crate) fn new(bytes: &'a [u8], sections: &'a [u8], width: u32, inputs: u32) -> Result<Self, Error> {
+        let width = width as usize;
         match width {
-            2 => {}
-            4 if cfg!(not(target_os = "none")) => {}
-            4 => return Err(Error::TooLarge),
+            NARROW => {}
+            WIDE if cfg!(not(target_os = "none")) => {}
+            WIDE => return Err(Error::TooLarge),
             _ => return Err(Error::Malformed),
         }
         let totals = Totals { slots: inputs, ..Totals::default() };
-        let mut code = Self { bytes, sections: Section::table(sections), width: width as usize, totals };
-        code.validate().filter(|()| sections.len().is_multiple_of(16)).ok_or(Error::Malformed)?;
+        let mut code = Self { bytes, sections: Section::table(sections), width, totals };
+        if code.validate().is_none() || !sections.len().is_multiple_of(Section::SIZE) {
+            return Err(Error::Malformed);
+        }
         Ok(code)
     }
 
+    /// Fills in the totals. Gives `None` unless the code is valid sections, end to end.
     fn validate(&mut self) -> Option<()> {
         let mut rest = self.bytes;
         for (index, section) in self.sections.iter().enumerate() {
-            require(Section::read(section).offset as usize == self.bytes.len() - rest.len())?;
+            let offset = self.bytes.len() - rest.len();
+            require(Section::read(section).offset as usize == offset)?;
             let mut runs = Runs::new(rest, self.width);
             for run in runs.by_ref() {
+                // Evaluation may skip section 0, so that does nothing but check signs.
                 require(index > 0 || run.op == Op::CheckNonNegative)?;
                 self.totals.admit(run)?;
             }
-            rest = runs.rest().get(2 + self.width..)?;
-            require(runs.rest().iter().take(2 + self.width).all(|&byte| byte == 0))?;
+            let (end, next_section) = runs.split_end()?;
+            require(end.iter().all(|&byte| byte == 0))?;
+            rest = next_section;
         }
-        // No operand that is askew decodes to a number this low.
-        require(rest.is_empty() && !self.sections.is_empty() && self.totals.slots < u32::MAX / OPERAND_SCALE)
+        require(rest.is_empty())?;
+        require(!self.sections.is_empty())?;
+        // An operand that is no multiple of the scale decodes to a number above this, and so is no slot.
+        require(self.totals.slots < u32::MAX / OPERAND_SCALE)
     }
 
-    /// The slots that it needs.
+    /// The number of slots that it needs.
     #[inline(always)]
     pub fn slots(&self) -> usize {
         self.totals.slots as usize
@@ -114,6 +133,7 @@ impl<'a> Code<'a> {
         self.totals.has_far_constants
     }
 
+    /// The number of conditions that it checks.
     pub(crate) fn checks(&self) -> u32 {
         self.totals.checks
     }
@@ -124,49 +144,70 @@ impl<'a> Code<'a> {
         self.blocks_from(0)
     }
 
+    /// As [`Self::blocks`], but without section 0 if the parameters are known to have no sign. That
+    /// section only checks their signs.
+    #[inline(always)]
+    pub(crate) fn needed_blocks(&self, are_signs_checked: bool) -> impl Iterator<Item = Block<'a>> + use<'a, '_> {
+        self.blocks_from(if are_signs_checked { 1 } else { 0 })
+    }
+
     /// The sections from number `first` on.
     #[inline(always)]
-    pub(crate) fn blocks_from(&self, first: usize) -> impl ExactSizeIterator<Item = Block<'a>> + Clone + use<'a, '_> {
-        self.sections.get(first.min(self.sections.len())..).unwrap_or_default().iter().map(|section| {
+    fn blocks_from(&self, first: usize) -> impl ExactSizeIterator<Item = Block<'a>> + Clone + use<'a, '_> {
+        let first = first.min(self.sections.len());
+        let sections = self.sections.get(first..).unwrap_or_default();
+        sections.iter().map(|section| {
             let section = Section::read(section);
-            let bytes = self.bytes.get(section.offset as usize..).unwrap_or(&[Op::End as u8; 6]);
+            let bytes = self.bytes.get(section.offset as usize..).unwrap_or(EMPTY_SECTION);
             Block { section, bytes, width: self.width, slots: self.slots() }
         })
     }
 
-    /// The number of the check that failed with `left` bytes of code after its operand.
-    pub(crate) fn check_number(&self, left: usize) -> usize {
-        let (mut passed, mut rest) = (0, self.bytes);
+    /// The position among all the checks of the one that failed, given that `bytes_left` bytes of code
+    /// follow its operand.
+    pub(crate) fn check_number(&self, bytes_left: usize) -> usize {
+        let mut checks_so_far = 0;
+        let mut rest = self.bytes;
         loop {
             let mut runs = Runs::new(rest, self.width);
             while let Some(run) = runs.next() {
-                // A checking instruction has a condition for each operand.
-                let checks = run.count as usize * usize::from(run.op.shape().checks());
-                passed += checks;
-                if let Some(later) = left.checked_sub(runs.rest().len()) {
-                    return passed.wrapping_sub(1 + later.checked_div(self.width).unwrap_or(0));
+                checks_so_far += run.count as usize * usize::from(run.op.shape().checks());
+                if let Some(bytes_left_in_run) = bytes_left.checked_sub(runs.rest().len()) {
+                    // The check is in this run, which has a check for each operand.
+                    let later_checks = bytes_left_in_run.checked_div(self.width).unwrap_or(0);
+                    return checks_so_far.wrapping_sub(1 + later_checks);
                 }
             }
-            let Some(next_section) = runs.rest().get(2 + self.width..) else { return passed };
+            let Some((_end, next_section)) = runs.split_end() else { return checks_so_far };
             rest = next_section;
         }
     }
 }
 
 impl Totals {
+    /// Adds `run` to the totals. Gives `None` if it reads a slot that is not yet written, or leaves a
+    /// gap before the slots that it writes.
     fn admit(&mut self, run: Run<'_>) -> Option<()> {
         require(run.target <= self.slots)?;
         self.latest_op = self.latest_op.max(Some(run.op));
         self.may_end_early |= run.op == Op::EndIfZero;
         self.has_far_constants |= run.op == Op::Constant && has_far_constants(run.operands.bytes());
-        if run.op.is_kernel() {
-            let needs = kernel::validate(run.op, run.operands, self.slots)?;
-            self.slots = self.slots.max(run.target.checked_add(needs.slots)?);
-            self.steps = self.steps.max(needs.steps);
-            self.work = self.work.saturating_add(needs.work);
-            return Some(());
-        }
-        let (shape, mut operands, mut target) = (run.op.shape(), run.operands, run.target);
+        if run.op.is_kernel() { self.admit_kernel(run) } else { self.admit_instructions(run) }
+    }
+
+    fn admit_kernel(&mut self, run: Run<'_>) -> Option<()> {
+        let needs = kernel::validate(run.op, run.operands, self.slots)?;
+        let end = run.target.checked_add(needs.slots)?;
+        self.slots = self.slots.max(end);
+        self.steps = self.steps.max(needs.steps);
+        self.work = self.work.saturating_add(needs.work);
+        Some(())
+    }
+
+    fn admit_instructions(&mut self, run: Run<'_>) -> Option<()> {
+        let shape = run.op.shape();
+        let mut operands = run.operands;
+        let mut target = run.target;
         for _ in 0..run.count {
             for _ in 0..shape.inputs {
                 operands.next_below(self.slots)?;
@@ -176,7 +217,8 @@ impl Totals {
         }
         // Code is under 4 GiB, so this cannot overflow.
         self.checks += run.count * u32::from(shape.checks());
-        self.work = self.work.saturating_add(u64::from(run.count * u32::from(shape.operations)));
+        let operations = run.count * u32::from(shape.operations);
+        self.work = self.work.saturating_add(operations.into());
         Some(())
     }
 }
@@ -184,9 +226,10 @@ impl Totals {
 /// Whether one of the constants in `bytes` is out of the range of `f32`.
 #[inline(never)]
 pub(crate) fn has_far_constants(bytes: &[u8]) -> bool {
-    bytes.as_chunks().0.iter().any(|&constant| !Constant(constant).fits_f32())
+    Constant::table(bytes).iter().any(|&constant| !Constant(constant).fits_f32())
 }
 
+/// Lets `?` end a validation where `condition` does not hold.
 fn require(condition: bool) -> Option<()> {
     condition.then_some(())
 }

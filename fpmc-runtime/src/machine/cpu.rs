@@ -1,12 +1,13 @@
-//! What a compiler does not find by itself, for the processors where it was measured to matter.
+//! Hints to the optimiser and a little assembly, for the processors where they were measured to matter.
 //!
 //! Each function gives the same result everywhere, and has a plain form for all other processors.
 #![allow(unsafe_code)]
 
 use crate::Real;
+use crate::number::Screen;
 
-/// `count`, hidden from the optimiser. A loop that counts it down is neither unrolled nor given an
-/// end to compute, and runs are too short to repay either.
+/// Gives `count` back, hidden from the optimiser. A loop that counts it down is then not unrolled, and
+/// its end is not computed beforehand. Runs are too short to repay either.
 #[inline(always)]
 pub(super) fn opaque(count: usize) -> usize {
     #[cfg(all(not(miri), any(target_arch = "arm", target_arch = "aarch64", target_arch = "x86_64")))]
@@ -20,8 +21,9 @@ pub(super) fn opaque(count: usize) -> usize {
     core::hint::black_box(count)
 }
 
-/// `pointer`, made anew at this point of the code. The optimiser then advances it in place, as part of
-/// the load before, and a loop that ends here falls through to its exit.
+/// Gives `pointer` back, as a value that the optimiser takes to be new at this point of the code. On ARM
+/// it is then advanced in place, as part of the load before, and a loop that ends here falls through to
+/// its exit.
 #[inline(always)]
 pub(super) fn renewed(pointer: *const u8) -> *const u8 {
     #[cfg(all(target_arch = "arm", target_os = "none"))]
@@ -35,8 +37,8 @@ pub(super) fn renewed(pointer: *const u8) -> *const u8 {
     pointer
 }
 
-/// `value`, in a case that seldom arises. A microcontroller branches around it, which costs less
-/// than preparing both cases. A host selects, as its lanes must.
+/// Gives `value` back, and marks the case as a rare one. A microcontroller then branches around it, which
+/// costs less than computing both cases. A host still computes both and selects one, as SIMD lanes must.
 #[inline(always)]
 pub(super) fn seldom<T>(value: T) -> T {
     #[cfg(all(target_arch = "arm", target_os = "none"))]
@@ -55,25 +57,28 @@ pub(super) fn seldom<T>(value: T) -> T {
 #[inline(always)]
 pub(crate) fn copy_point<T: Real>(point: &[T], slots: &mut [T]) -> bool {
     #[cfg(all(target_arch = "arm", target_abi = "eabihf", target_os = "none"))]
-    let (point, slots) = copy_plain_fours(point, slots);
-    let mut suspicion = T::Bits::default();
+    let (point, slots) = copy_non_negative_fours(point, slots);
+    let mut screen = Screen::new();
     for (slot, &value) in slots.iter_mut().zip(point) {
-        (*slot, suspicion) = (value, suspicion | value.suspicion());
+        *slot = value;
+        screen.require_non_negative(value);
     }
-    suspicion < T::neg_zero().bits()
+    screen.have_all_passed()
 }
 
 /// Copies four `f32`s at a time while they are finite and have no sign, and gives what is left.
 #[cfg(all(target_arch = "arm", target_abi = "eabihf", target_os = "none"))]
 #[inline(always)]
-fn copy_plain_fours<'p, 's, T: Real>(point: &'p [T], slots: &'s mut [T]) -> (&'p [T], &'s mut [T]) {
-    let fours = point.len().min(slots.len()) & !3;
-    if !T::IS_F32 || fours == 0 {
+fn copy_non_negative_fours<'p, 's, T: Real>(point: &'p [T], slots: &'s mut [T]) -> (&'p [T], &'s mut [T]) {
+    let length = point.len().min(slots.len());
+    let in_fours = length - length % 4;
+    if !T::IS_F32 || in_fours == 0 {
         return (point, slots);
     }
-    // It counts up, so that a carry ends the loop as a value that is too high does.
-    let mut minus_left = fours.wrapping_neg();
-    // SAFETY: both have `fours` aligned words, and the loop ends after them at the latest.
+    // The loop goes on while the carry flag is clear. A value sets that flag if its bits are those of
+    // infinity, 0x7f800000, or higher. The counter runs up to 0, so that it sets the same flag at the end.
+    let mut counter = in_fours.wrapping_neg();
+    // SAFETY: both have `in_fours` aligned words, and the loop ends after them at the latest.
     unsafe {
         core::arch::asm!(
             "2: ldmia {from}!, {{r0-r3}}",
@@ -87,12 +92,12 @@ fn copy_plain_fours<'p, 's, T: Real>(point: &'p [T], slots: &'s mut [T]) -> (&'p
             "blo 2b",
             from = inout(reg) point.as_ptr() => _,
             to = inout(reg) slots.as_mut_ptr() => _,
-            count = inout(reg) minus_left,
+            count = inout(reg) counter,
             out("r0") _, out("r1") _, out("r2") _, out("r3") _,
             options(nostack),
         );
-        let done = fours.wrapping_add(minus_left);
-        // If the source were known to be apart, the few values that are left would cost a call of `memcpy`.
+        let done = in_fours.wrapping_add(counter);
+        // If the optimiser knew that the two do not overlap, it would call `memcpy` for the last few values.
         let rest = renewed(point.as_ptr().add(done).cast()).cast();
         (core::slice::from_raw_parts(rest, point.len() - done), slots.get_unchecked_mut(done..))
     }

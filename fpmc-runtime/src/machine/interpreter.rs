@@ -10,6 +10,7 @@ use core::mem::MaybeUninit;
 use core::num::NonZeroUsize;
 use core::ops::ControlFlow::{self, Break, Continue};
 
+use super::code::NARROW;
 use super::cpu::{opaque, renewed};
 use super::{Block, Scalar};
 use crate::Real;
@@ -22,8 +23,8 @@ impl Block<'_> {
     /// Runs the section over `slots`.
     ///
     /// # Errors
-    /// When a check says to stop: the bytes of code that follow its operand. With too few slots
-    /// nothing runs, and the error is 0.
+    /// When a check says to stop, the error is the number of bytes of code that follow its operand.
+    /// With too few slots nothing runs, and the error is 0.
     #[inline(always)]
     pub fn run<A: Arithmetic>(&self, arithmetic: &mut A, slots: &mut [A::Value]) -> Result<(), usize> {
         // SAFETY: the block is valid, and has its slots.
@@ -34,7 +35,7 @@ impl Block<'_> {
         )
     }
 
-    /// As [`Self::run`], in the one copy of the interpreter for each precision.
+    /// As [`Self::run`], which inlines the interpreter. Here all callers share one copy for each precision.
     #[inline(always)]
     pub(crate) fn run_scalar<T: Real>(&self, scalar: &mut Scalar<T>, slots: &mut [T]) -> Result<(), usize> {
         #[inline(never)]
@@ -46,77 +47,86 @@ impl Block<'_> {
         self.enter(slots, |code, slots| unsafe { shared(scalar, code, slots, self.width) })
     }
 
+    /// Calls `run` with the start of the code and of the slots, if there are enough of those.
     #[inline(always)]
     fn enter<V>(&self, slots: &mut [V], run: impl FnOnce(*const u8, *mut V) -> Stop) -> Result<(), usize> {
         if slots.len() < self.slots {
             return Err(0);
         }
         let code = self.bytes.as_ptr_range();
-        run(code.start, slots.as_mut_ptr()).map_or(Ok(()), |stop| Err(code.end.addr().wrapping_sub(stop.get())))
+        match run(code.start, slots.as_mut_ptr()) {
+            None => Ok(()),
+            Some(address) => Err(code.end.addr().wrapping_sub(address.get())),
+        }
     }
 }
 
-/// The address after the operand of a check that said to stop.
+/// Why a section stopped: the address after the operand of a check that said to, or `None` at its end.
 type Stop = Option<NonZeroUsize>;
 
+/// Runs a block in the machine for its width.
+///
 /// # Safety
 /// `next` is the start of a validated block with operands of `width` bytes, and `slots` of all its slots.
 #[inline(always)]
 unsafe fn start<A: Arithmetic>(arithmetic: &mut A, next: *const u8, slots: *mut A::Value, width: usize) -> Stop {
-    let (count, target) = (0, slots);
     match width {
         #[cfg(not(target_os = "none"))]
-        4 => Machine::<A, 4> { arithmetic, next, slots, count, target }.run(),
-        _ => Machine::<A, 2> { arithmetic, next, slots, count, target }.run(),
+        super::code::WIDE => Machine::<A, { super::code::WIDE }>::new(arithmetic, next, slots).run(),
+        _ => Machine::<A, NARROW>::new(arithmetic, next, slots).run(),
     }
 }
 
-/// The element of `values` that `operand` names.
+/// The element of `values` that `operand` names. An operand is the element's index times `SCALE`.
 ///
 /// # Safety
 /// It is a multiple of `SCALE`, and names an element or the end.
 #[inline(always)]
 unsafe fn element<V>(values: *mut V, operand: usize) -> *mut V {
+    /// The bytes of the largest value that is not several lanes.
+    const LARGEST_SCALAR: usize = 32;
     // SAFETY: the caller's promise.
     unsafe {
-        match size_of::<V>() % SCALE {
+        if const { !size_of::<V>().is_multiple_of(SCALE) } {
+            return values.add(operand / SCALE);
+        }
+        let offset = operand * (size_of::<V>() / SCALE);
+        if const { size_of::<V>() > LARGEST_SCALAR } {
             // The optimiser would scale an instruction's operands in one vector, which is slower.
-            0 if size_of::<V>() > 8 * SCALE => values.byte_add(opaque(operand * (size_of::<V>() / SCALE))),
-            0 => values.byte_add(operand * (size_of::<V>() / SCALE)),
-            _ => values.add(operand / SCALE),
+            values.byte_add(opaque(offset))
+        } else {
+            values.byte_add(offset)
         }
     }
 }
 
-/// `next` points into a validated block whose operands have `W` bytes, and `slots` to all its slots.
-struct Machine<'m, A: Arithmetic, const W: usize> {
+/// The state of the interpreter within a validated block whose operands have `WIDTH` bytes.
+struct Machine<'m, A: Arithmetic, const WIDTH: usize> {
     arithmetic: &'m mut A,
+    /// The next byte of the block to read.
     next: *const u8,
+    /// The start of all the block's slots.
     slots: *mut A::Value,
-    /// The instructions of the current run.
+    /// The number of instructions in the current run.
     count: usize,
-    /// Where its results go.
+    /// Where the results of the current run go.
     target: *mut A::Value,
 }
 
-impl<A: Arithmetic, const W: usize> Machine<'_, A, W> {
+impl<'m, A: Arithmetic, const WIDTH: usize> Machine<'m, A, WIDTH> {
     /// ARM adds either half of a word to an address in one instruction, so one load serves two operands.
-    const READS_PAIRS: bool = W == 2 && cfg!(target_arch = "arm");
+    const READS_PAIRS: bool = WIDTH == NARROW && cfg!(target_arch = "arm");
+
+    #[inline(always)]
+    fn new(arithmetic: &'m mut A, next: *const u8, slots: *mut A::Value) -> Self {
+        Self { arithmetic, next, slots, count: 0, target: slots }
+    }
 
     #[inline(always)]
     fn run(mut self) -> Stop {
         loop {
-            // SAFETY: `next` is at the start of a run or at the `End`, and validation found its
-            // first byte in `Op::ALL`. Either has a count, and a target of at most the number of slots.
-            let op = unsafe {
-                let (head, target) = if Self::READS_PAIRS {
-                    self.pair()
-                } else {
-                    (u16::from_le_bytes(self.bytes()).into(), self.operand())
-                };
-                (self.count, self.target) = (head >> 8, element(self.slots, target));
-                core::mem::transmute::<u8, Op>(head as u8)
-            };
+            // SAFETY: a block starts with a run or its `End`, and so does what follows each run.
+            let op = unsafe { self.begin_run() };
             let flow = if op == Op::EndIfZero { self.end_if_zero() } else { dispatch(op, &mut self) };
             if let Break(stop) = flow {
                 return stop;
@@ -124,6 +134,37 @@ impl<A: Arithmetic, const W: usize> Machine<'_, A, W> {
         }
     }
 
+    /// Reads the count and the target of a run into `self`, and gives its opcode.
+    ///
+    /// # Safety
+    /// A run or the `End` comes next.
+    #[inline(always)]
+    unsafe fn begin_run(&mut self) -> Op {
+        // SAFETY: validation found the first byte in `Op::ALL`. A run and the `End` both have a count,
+        // and a target of at most the number of slots.
+        unsafe {
+            // The head has the opcode in its low byte, and the count in its high byte.
+            let (head, target) = if Self::READS_PAIRS {
+                self.pair()
+            } else {
+                let head = u16::from_le_bytes(self.bytes());
+                (usize::from(head), self.operand())
+            };
+            self.count = head >> u8::BITS;
+            self.target = element(self.slots, target);
+            core::mem::transmute::<u8, Op>(head as u8)
+        }
+    }
+
+    #[inline(always)]
+    fn end_if_zero(&mut self) -> ControlFlow<Stop> {
+        // SAFETY: the run has one instruction, with one operand.
+        let test = unsafe { self.load() };
+        if self.arithmetic.is_zero_throughout(test) { Break(None) } else { Continue(()) }
+    }
+
+    /// Reads `N` bytes.
+    ///
     /// # Safety
     /// `N` bytes of the block are left.
     #[inline(always)]
@@ -136,28 +177,34 @@ impl<A: Arithmetic, const W: usize> Machine<'_, A, W> {
         }
     }
 
+    /// Reads an operand, as it is stored.
+    ///
     /// # Safety
     /// An operand comes next.
     #[inline(always)]
     unsafe fn operand(&mut self) -> usize {
-        // SAFETY: an operand has `W` bytes.
+        // SAFETY: an operand has `WIDTH` bytes.
         unsafe {
-            match W {
-                2 => usize::from(u16::from_le_bytes(self.bytes())),
+            match WIDTH {
+                NARROW => usize::from(u16::from_le_bytes(self.bytes())),
                 _ => u32::from_le_bytes(self.bytes()) as usize,
             }
         }
     }
 
+    /// Reads two fields of two bytes with one load.
+    ///
     /// # Safety
     /// Two fields of two bytes come next.
     #[inline(always)]
     unsafe fn pair(&mut self) -> (usize, usize) {
         // SAFETY: the caller's promise.
         let word = u32::from_le_bytes(unsafe { self.bytes() }) as usize;
-        (word & 0xffff, word >> 16)
+        (word & usize::from(u16::MAX), word >> u16::BITS)
     }
 
+    /// Reads an operand, and gives the value in its slot.
+    ///
     /// # Safety
     /// The number of a slot comes next.
     #[inline(always)]
@@ -166,34 +213,45 @@ impl<A: Arithmetic, const W: usize> Machine<'_, A, W> {
         unsafe { element(self.slots, self.operand()).read() }
     }
 
+    /// Reads `I` operands, and gives the values in their slots.
+    ///
     /// # Safety
     /// The numbers of `I` slots come next.
     #[inline(always)]
-    unsafe fn loads<const I: usize>(&mut self) -> [A::Value; I] {
-        const { assert!(I <= 5) };
+    unsafe fn load_inputs<const I: usize>(&mut self) -> [A::Value; I] {
+        const { assert!(I <= Op::MAX_INPUTS) };
+        let mut inputs = MaybeUninit::<[A::Value; I]>::uninit();
+        let first = inputs.as_mut_ptr().cast::<A::Value>();
         // SAFETY: the caller's promise, and exactly the indices below `I` are written.
         unsafe {
-            let mut inputs = MaybeUninit::<[A::Value; I]>::uninit();
-            let input = inputs.as_mut_ptr().cast::<A::Value>();
-            // Spelt out, since a build for size would leave a loop as it is.
-            macro_rules! load {
-                ($($index:literal)*) => {$(
-                    if $index + 1 < I {
-                        let (a, b) = if Self::READS_PAIRS { self.pair() } else { (self.operand(), self.operand()) };
-                        input.add($index).write(element(self.slots, a).read());
-                        input.add($index + 1).write(element(self.slots, b).read());
-                    } else if $index < I {
-                        input.add($index).write(self.load());
-                    }
-                )*};
-            }
-            load!(0 2 4);
+            // Spelt out, since a build for size would not unroll a loop.
+            self.load_two_inputs::<0, I>(first);
+            self.load_two_inputs::<2, I>(first);
+            self.load_two_inputs::<4, I>(first);
             inputs.assume_init()
+        }
+    }
+
+    /// Loads the inputs numbered `INDEX` and `INDEX + 1`, or those of them that are below `I`.
+    ///
+    /// # Safety
+    /// The numbers of their slots come next, and `inputs` has room for `I` values.
+    #[inline(always)]
+    unsafe fn load_two_inputs<const INDEX: usize, const I: usize>(&mut self, inputs: *mut A::Value) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            if const { INDEX + 1 < I } {
+                let (a, b) = if Self::READS_PAIRS { self.pair() } else { (self.operand(), self.operand()) };
+                inputs.add(INDEX).write(element(self.slots, a).read());
+                inputs.add(INDEX + 1).write(element(self.slots, b).read());
+            } else if const { INDEX < I } {
+                inputs.add(INDEX).write(self.load());
+            }
         }
     }
 }
 
-impl<A: Arithmetic, const W: usize> Instruction<A> for &mut Machine<'_, A, W> {
+impl<A: Arithmetic, const WIDTH: usize> Instruction<A> for &mut Machine<'_, A, WIDTH> {
     type Result = ControlFlow<Stop>;
 
     #[inline(always)]
@@ -202,17 +260,21 @@ impl<A: Arithmetic, const W: usize> Instruction<A> for &mut Machine<'_, A, W> {
         check: Option<Check>,
         body: impl Fn(&mut A, [A::Value; I]) -> [A::Value; O],
     ) -> Self::Result {
+        let mut count = self.count;
+        let mut target = self.target;
         // SAFETY: the run has at least one instruction, each with `I` slots to read, and
         // validation counted the `O` slots that each writes.
         unsafe {
-            let (mut count, mut target) = (self.count, self.target);
             loop {
-                let inputs = self.loads::<I>();
+                let inputs = self.load_inputs::<I>();
                 if let Some(check) = check {
+                    // An instruction with a check has one input or two.
                     const { assert!(I > 0) };
-                    let (first, last) = (inputs.as_ptr().read(), inputs.as_ptr().add(I - 1).read());
+                    let first = inputs.as_ptr().read();
+                    let last = inputs.as_ptr().add(I - 1).read();
                     if I > 1 && !self.arithmetic.check(check, first) {
-                        return Break(NonZeroUsize::new(self.next.addr() - W));
+                        let after_first_operand = self.next.addr() - WIDTH;
+                        return Break(NonZeroUsize::new(after_first_operand));
                     }
                     if !self.arithmetic.check(check, last) {
                         return Break(NonZeroUsize::new(self.next.addr()));
@@ -220,6 +282,7 @@ impl<A: Arithmetic, const W: usize> Instruction<A> for &mut Machine<'_, A, W> {
                 }
                 target.cast::<[A::Value; O]>().write(body(self.arithmetic, inputs));
                 target = target.add(O);
+                // `opaque` and `renewed` change no value. They keep the loop as short as it is written.
                 count = opaque(count) - 1;
                 if count == 0 {
                     self.next = renewed(self.next);
@@ -244,7 +307,7 @@ impl<A: Arithmetic, const W: usize> Instruction<A> for &mut Machine<'_, A, W> {
     #[inline(always)]
     fn kernel(self, op: Op) -> Self::Result {
         // SAFETY: the length of its operands comes first.
-        let _length = unsafe { self.bytes::<4>() };
+        let _length = unsafe { u32::from_le_bytes(self.bytes()) };
         kernel::run(op, self);
         Continue(())
     }
@@ -255,18 +318,9 @@ impl<A: Arithmetic, const W: usize> Instruction<A> for &mut Machine<'_, A, W> {
     }
 }
 
-impl<A: Arithmetic, const W: usize> Machine<'_, A, W> {
-    #[inline(always)]
-    fn end_if_zero(&mut self) -> ControlFlow<Stop> {
-        // SAFETY: the run has one instruction, with one operand.
-        let test = unsafe { self.load() };
-        if self.arithmetic.is_zero_throughout(test) { Break(None) } else { Continue(()) }
-    }
-}
-
 /// Only a [`kernel::Kernel`] is given this, at the start of operands that it has validated. What it
 /// promises there is what makes each of these methods sound.
-impl<A: Arithmetic, const W: usize> Processor for Machine<'_, A, W> {
+impl<A: Arithmetic, const WIDTH: usize> Processor for Machine<'_, A, WIDTH> {
     type Arithmetic = A;
     type Vector = *mut A::Value;
     type Bookmark = *const u8;

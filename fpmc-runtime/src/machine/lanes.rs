@@ -4,11 +4,13 @@
 use super::Scalar;
 use crate::Real;
 use crate::format::{Arithmetic, Check, Constant, SUM_TOLERANCE};
+use crate::number::Screen;
 
-/// Several registers' worth, so that decoding an instruction costs little beside running it.
+/// The number of points computed at once. They fill several registers, so that decoding an instruction
+/// costs little beside running it.
 pub(crate) const LANES: usize = 32;
 
-/// A failed check does not stop the other lanes. It is noted here.
+/// The arithmetic of [`LANES`] floats side by side. A lane that fails a check is noted, and all run on.
 pub(crate) struct Lanes<T> {
     failures: u32,
     scalar: Scalar<T>,
@@ -33,6 +35,7 @@ impl<T: Real> Lanes<T> {
     }
 }
 
+/// Defines each primitive as a loop that applies [`Scalar`]'s to one lane after another.
 macro_rules! each_lane {
     ($($method:ident($first:ident $(, $other:ident)*)),* $(,)?) => {$(
         #[inline(always)]
@@ -51,18 +54,16 @@ impl<T: Real> Arithmetic for Lanes<T> {
 
     #[inline(always)]
     fn check(&mut self, check: Check, a: [T; LANES]) -> bool {
-        // Integer operations, which need no packing of masks, pass all but -0 and the failures.
-        let mut suspicion = T::Bits::default();
+        let mut screen = Screen::new();
         for value in a {
-            suspicion = suspicion
-                | match check {
-                    Check::NonNegative => value.suspicion(),
-                    Check::Unit => value.excess(T::one()),
-                    Check::One => (value - T::one()).abs().excess(T::of(SUM_TOLERANCE)),
-                };
+            match check {
+                Check::NonNegative => screen.require_non_negative(value),
+                Check::Unit => screen.require_up_to(value, T::one()),
+                Check::One => screen.require_up_to((value - T::one()).abs(), T::of(SUM_TOLERANCE)),
+            }
         }
-        if suspicion >= T::neg_zero().bits() {
-            self.failures |= failing(check, a);
+        if !screen.have_all_passed() {
+            self.failures |= failing_lanes(check, a);
         }
         true
     }
@@ -84,16 +85,29 @@ impl<T: Real> Arithmetic for Lanes<T> {
     }
 }
 
+/// A bit for each lane that fails `check`.
 #[cold]
 #[inline(never)]
-fn failing<T: Real>(check: Check, values: [T; LANES]) -> u32 {
-    values.iter().rev().fold(0, |lanes, &value| lanes << 1 | u32::from(!check.holds(value)))
+fn failing_lanes<T: Real>(check: Check, values: [T; LANES]) -> u32 {
+    lanes_where(&values, |value| !check.holds(value))
+}
+
+/// A bit for each lane whose value meets `test`, with lane 0 in the lowest.
+#[inline]
+pub(crate) fn lanes_where<T: Real>(values: &[T; LANES], test: impl Fn(T) -> bool) -> u32 {
+    let mut lanes = 0;
+    for &value in values.iter().rev() {
+        lanes = (lanes << 1) | u32::from(test(value));
+    }
+    lanes
 }
 
 /// The slots in `memory`, from its first cache line on: a vector that straddles two is twice as slow.
 #[inline(always)]
 pub(crate) fn aligned<T>(memory: &mut [T]) -> &mut [T] {
-    let padding = memory.as_ptr().addr().wrapping_neg() % 64 / size_of::<T>().max(1);
+    const CACHE_LINE: usize = 64;
+    let bytes_to_next_line = memory.as_ptr().addr().wrapping_neg() % CACHE_LINE;
+    let padding = bytes_to_next_line / size_of::<T>().max(1);
     memory.get_mut(padding..).unwrap_or_default()
 }
 

@@ -7,6 +7,7 @@ mod cpu;
 mod interpreter;
 #[cfg(not(target_os = "none"))]
 mod lanes;
+mod recipe;
 mod scalar;
 mod stepwise;
 mod watch;
@@ -15,7 +16,7 @@ pub(crate) use code::has_far_constants;
 pub use code::{Block, Code};
 pub(crate) use cpu::copy_point;
 #[cfg(not(target_os = "none"))]
-pub(crate) use lanes::{LANES, Lanes, Wide, aligned, widest};
+pub(crate) use lanes::{LANES, Lanes, Wide, aligned, lanes_where, widest};
 pub use scalar::Scalar;
 pub(crate) use stepwise::Slots;
 pub use watch::Watch;

@@ -1,4 +1,4 @@
-//! The primitive operations on one number. Every other arithmetic is measured against it.
+//! The primitive operations on one number. They are the definition that every other arithmetic follows.
 
 use core::marker::PhantomData;
 
@@ -10,7 +10,10 @@ use crate::Real;
 use crate::format::{Arithmetic, Check, Constant, REMAINDER_EPSILONS, SUM_TOLERANCE};
 use crate::number::{Base, Extended, Number, Sealed};
 
-/// Floating point, plain or extended.
+/// The arithmetic of single floats, plain or extended.
+///
+/// A result *escapes* when it overflows or underflows. The processor's flags show most escapes to a
+/// [`Watch`], and this notes the others.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Scalar<N> {
     has_escaped: bool,
@@ -18,6 +21,7 @@ pub struct Scalar<N> {
 }
 
 impl<N: Number> Scalar<N> {
+    /// Whether results can escape with no flag to show it.
     const TESTS_EACH_RESULT: bool = N::HAS_LIMITED_RANGE && !Watch::<N::Real>::HAS_FLAGS;
 
     /// The arithmetic, with nothing computed yet.
@@ -32,18 +36,19 @@ impl<N: Number> Scalar<N> {
         self.has_escaped
     }
 
-    /// `a` if it wins or is not a number, else `b`.
+    /// `a` if it wins a comparison or is not a number, else `b`.
     #[inline(always)]
-    fn first_if(wins: bool, a: N, b: N) -> N {
-        if cfg!(target_os = "none") {
-            if wins || a.is_undefined() && seldom(true) { a } else { b }
-        } else if wins | a.is_undefined() {
-            a
+    fn winner(a_wins: bool, a: N, b: N) -> N {
+        // A microcontroller branches around the rare case. A host tests both, so that lanes need no branch.
+        let takes_a = if cfg!(target_os = "none") {
+            a_wins || (a.is_undefined() && seldom(true))
         } else {
-            b
-        }
+            a_wins | a.is_undefined()
+        };
+        if takes_a { a } else { b }
     }
 
+    /// Gives back the sum or difference of `a` and `b`, and notes whether it overflowed.
     #[inline(always)]
     fn watched_sum(&mut self, sum: N, a: N, b: N) -> N {
         if Self::TESTS_EACH_RESULT && !sum.is_bounded() {
@@ -52,6 +57,7 @@ impl<N: Number> Scalar<N> {
         sum
     }
 
+    /// Gives back the product or quotient of `a` and `b`, and notes whether it escaped.
     #[inline(always)]
     fn watched_product(&mut self, product: N, a: N, b: N) -> N {
         if Self::TESTS_EACH_RESULT {
@@ -60,6 +66,7 @@ impl<N: Number> Scalar<N> {
         product
     }
 
+    /// Converts a result that was computed in extended numbers, and notes whether that makes it escape.
     #[inline(always)]
     fn watched_extended(&mut self, result: Extended<N::Real>) -> N {
         self.has_escaped |= N::HAS_LIMITED_RANGE && !result.is_in_range();
@@ -67,7 +74,8 @@ impl<N: Number> Scalar<N> {
     }
 }
 
-/// Whether a product, quotient or power of `a` and `b` is no normal number only for want of range.
+/// Whether a product, quotient or power of `a` and `b` overflowed or underflowed: it is not a normal
+/// number, although neither operand is 0, infinite or undefined.
 #[cfg_attr(target_os = "none", inline(never))]
 fn is_out_of_range<T: Real>(result: T, a: T, b: T) -> bool {
     !result.is_normal_number() && a != T::zero() && b != T::zero() && a.is_finite() && b.is_finite()
@@ -111,10 +119,11 @@ impl<N: Number> Arithmetic for Scalar<N> {
     #[inline(always)]
     fn check(&mut self, check: Check, a: N) -> bool {
         if N::HAS_LIMITED_RANGE {
-            check.holds_by_bits(a.rounded())
-        } else {
-            check.holds(if check == Check::NonNegative { a.mantissa() } else { a.extended().rounded_off_zero() })
+            return check.holds_by_bits(a.rounded());
         }
+        // An extended number may be finite, or below 0, where the nearest float is not.
+        let stand_in = if check == Check::NonNegative { a.mantissa() } else { a.extended().rounded_off_zero() };
+        check.holds(stand_in)
     }
 
     #[inline(always)]
@@ -164,7 +173,8 @@ impl<N: Number> Arithmetic for Scalar<N> {
 
     #[inline(always)]
     fn remainder(&mut self, a: N, b: N, scale: N) -> N {
-        let noise = N::from_real(N::Real::of(REMAINDER_EPSILONS) * N::Real::epsilon()) * scale.magnitude();
+        let relative_noise = N::Real::of(REMAINDER_EPSILONS) * N::Real::epsilon();
+        let noise = N::from_real(relative_noise) * scale.magnitude();
         let difference = self.sub(a, b);
         if difference.magnitude() < noise { N::small(0.0) } else { difference }
     }
@@ -176,15 +186,15 @@ impl<N: Number> Arithmetic for Scalar<N> {
 
     #[inline(always)]
     fn min(&mut self, a: N, b: N) -> N {
-        Self::first_if(a <= b, a, b)
+        Self::winner(a <= b, a, b)
     }
 
     #[inline(always)]
     fn max(&mut self, a: N, b: N) -> N {
-        Self::first_if(a >= b, a, b)
+        Self::winner(a >= b, a, b)
     }
 
-    /// The library raises no flag for a power that is out of range.
+    /// `libm` raises no flag for a power that is out of range, so each one is tested.
     #[inline(always)]
     fn pow(&mut self, a: N, b: N) -> N {
         let power = a.raised_to(b);

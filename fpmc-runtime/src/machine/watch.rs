@@ -13,18 +13,18 @@ use crate::Real;
 
 /// Watches arithmetic in `T` while it lives, and then leaves the flags as it found them.
 pub struct Watch<T: Real> {
-    found: u32,
+    flags_before: u32,
     precision: PhantomData<T>,
 }
 
 impl<T: Real> Watch<T> {
-    /// Whether the flags tell of arithmetic in `T`.
-    pub(crate) const HAS_FLAGS: bool = unit::FLAGS != 0 && (T::IS_F32 || unit::HAS_F64);
+    /// Whether arithmetic in `T` raises the flags.
+    pub(crate) const HAS_FLAGS: bool = fpu::FLAGS != 0 && (T::IS_F32 || fpu::HAS_F64);
 
     /// Starts with the flags clear.
     #[inline(always)]
     pub fn start() -> Self {
-        Self { found: Self::replace_flags(0), precision: PhantomData }
+        Self { flags_before: Self::replace_flags(0), precision: PhantomData }
     }
 
     /// Whether a result has left the range since the start, or since the last call.
@@ -36,45 +36,52 @@ impl<T: Real> Watch<T> {
     /// As [`Self::has_escaped`], for the last time.
     #[inline(always)]
     pub fn finish(self) -> bool {
-        let raised = Self::replace_flags(self.found);
+        let raised = Self::replace_flags(self.flags_before);
+        // The flags are restored already.
         core::mem::forget(self);
         raised != 0
     }
 
+    /// Sets the overflow and underflow flags to `flags`, and gives what they were.
     #[inline(always)]
     fn replace_flags(flags: u32) -> u32 {
         if !Self::HAS_FLAGS {
             return 0;
         }
-        let status = unit::read();
+        let status = fpu::read();
+        let old_flags = status & fpu::FLAGS;
         // Writing is slow, and seldom needed.
-        if status & unit::FLAGS != flags {
-            unit::write(status & !unit::FLAGS | flags);
+        if old_flags != flags {
+            fpu::write((status & !fpu::FLAGS) | flags);
         }
-        status & unit::FLAGS
+        old_flags
     }
 }
 
 impl<T: Real> Drop for Watch<T> {
     #[inline(always)]
     fn drop(&mut self) {
-        Self::replace_flags(self.found);
+        Self::replace_flags(self.flags_before);
     }
 }
 
-/// Whether the flags are there, and yet stay clear. Valgrind's are.
+/// Whether the processor has the flags, and yet an underflow leaves them clear, as under Valgrind.
 pub(crate) fn are_flags_stuck() -> bool {
     if cfg!(target_os = "none") || !Watch::<f32>::HAS_FLAGS {
         return false;
     }
     let watch = Watch::<f32>::start();
-    core::hint::black_box(core::hint::black_box(f32::MIN_POSITIVE) * f32::MIN_POSITIVE);
+    let tiny = core::hint::black_box(f32::MIN_POSITIVE);
+    core::hint::black_box(tiny * f32::MIN_POSITIVE);
     !watch.finish()
 }
 
+// One `fpu` module for each processor follows. It reads and writes the status register, in which `FLAGS`
+// masks overflow and underflow. `HAS_F64` says whether arithmetic in `f64` raises them too.
+
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2", not(miri)))]
 #[allow(unsafe_code)]
-mod unit {
+mod fpu {
     /// Overflow and underflow, in MXCSR.
     pub const FLAGS: u32 = 0x18;
     pub const HAS_F64: bool = true;
@@ -96,7 +103,7 @@ mod unit {
 
 #[cfg(all(target_arch = "aarch64", target_feature = "neon", not(miri)))]
 #[allow(unsafe_code)]
-mod unit {
+mod fpu {
     /// Overflow and underflow, in FPSR.
     pub const FLAGS: u32 = 0xc;
     pub const HAS_F64: bool = true;
@@ -118,7 +125,7 @@ mod unit {
 
 #[cfg(all(target_arch = "arm", target_abi = "eabihf", not(miri)))]
 #[allow(unsafe_code)]
-mod unit {
+mod fpu {
     /// Overflow and underflow, in FPSCR.
     pub const FLAGS: u32 = 0xc;
     /// A Cortex-M4F computes `f64` in software.
@@ -147,7 +154,7 @@ mod unit {
         all(target_arch = "arm", target_abi = "eabihf"),
     ))
 ))]
-mod unit {
+mod fpu {
     pub const FLAGS: u32 = 0;
     pub const HAS_F64: bool = false;
 

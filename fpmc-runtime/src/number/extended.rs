@@ -10,15 +10,18 @@ use super::{Number, Real, Sealed};
 use crate::format::Constant;
 
 /// A number above 2 to this power is undefined, and so is a division by one below its inverse.
-const FARTHEST: i32 = 1 << 27;
-/// A smaller exponent is raised to this. Nothing within [`FARTHEST`] can make that matter.
-const LEAST: i32 = -2 * FARTHEST;
+const MAX_EXPONENT: i32 = 1 << 27;
+/// A smaller exponent is raised to this one. No factor within [`MAX_EXPONENT`] can bring such a number
+/// back to where that matters.
+const CLAMPED_EXPONENT: i32 = -2 * MAX_EXPONENT;
 /// The exponent of 0, which puts it below every other number.
-const OF_ZERO: i32 = 2 * LEAST;
+const ZERO_EXPONENT: i32 = 2 * CLAMPED_EXPONENT;
 /// The exponent of what is infinite or undefined.
-const OF_UNBOUNDED: i32 = -OF_ZERO;
+const UNBOUNDED_EXPONENT: i32 = -ZERO_EXPONENT;
 /// A term this many binary places below another is lost in their sum, in either precision.
-const NEGLIGIBLE: i32 = 64;
+const NEGLIGIBLE_PLACES: i32 = 64;
+/// A subnormal float times 2 to this power is normal, in either precision.
+const SUBNORMAL_SHIFT: i32 = 64;
 
 /// `mantissa` times 2 to the power `exponent`. The mantissa's size is in [1,2), unless it is 0,
 /// infinite or not a number.
@@ -26,7 +29,7 @@ const NEGLIGIBLE: i32 = 64;
 #[repr(C)]
 pub struct Extended<T> {
     mantissa: T,
-    /// An `i32`, kept as a word so that the caller's floats can hold these numbers.
+    /// The bits of an `i32`. They are kept in a `T` so that the caller's array of floats can hold these numbers.
     exponent: T,
 }
 
@@ -36,20 +39,22 @@ impl<T: Real> Extended<T> {
     #[cfg_attr(not(target_os = "none"), inline)]
     pub fn new(mut value: T, mut exponent: i32) -> Self {
         if value == T::zero() {
-            return Self::of_parts(value, OF_ZERO);
+            return Self::of_parts(value, ZERO_EXPONENT);
         }
-        if value.binary_exponent() < T::LEAST_EXPONENT {
-            value = value * T::power_of_two(NEGLIGIBLE);
-            exponent -= NEGLIGIBLE;
+        let is_subnormal = value.binary_exponent() < T::LEAST_EXPONENT;
+        if is_subnormal {
+            value = value * T::power_of_two(SUBNORMAL_SHIFT);
+            exponent -= SUBNORMAL_SHIFT;
         }
-        if value.binary_exponent() > T::GREATEST_EXPONENT {
-            return Self::of_parts(value, OF_UNBOUNDED);
+        let is_unbounded = value.binary_exponent() > T::GREATEST_EXPONENT;
+        if is_unbounded {
+            return Self::of_parts(value, UNBOUNDED_EXPONENT);
         }
         exponent += value.binary_exponent();
-        if exponent > FARTHEST {
-            return Self::of_parts(T::nan(), OF_UNBOUNDED);
+        if exponent > MAX_EXPONENT {
+            return Self::of_parts(T::nan(), UNBOUNDED_EXPONENT);
         }
-        Self::of_parts(value.without_exponent(), exponent.max(LEAST))
+        Self::of_parts(value.without_exponent(), exponent.max(CLAMPED_EXPONENT))
     }
 
     #[inline(always)]
@@ -63,9 +68,9 @@ impl<T: Real> Extended<T> {
         self.exponent.word() as i32
     }
 
-    /// The numbers that fit in `cells`, two cells to each.
+    /// Views `cells` as extended numbers, of two cells each.
     pub(crate) fn array(cells: &mut [T]) -> &mut [Self] {
-        let pairs = cells.as_chunks_mut::<2>().0;
+        let (pairs, _) = cells.as_chunks_mut::<2>();
         // SAFETY: `Self` is `repr(C)` with two fields of type `T`, so it is laid out as `[T; 2]`.
         #[allow(unsafe_code)]
         unsafe {
@@ -76,31 +81,41 @@ impl<T: Real> Extended<T> {
     /// Whether a float holds it with all its digits.
     #[inline(always)]
     pub fn is_in_range(self) -> bool {
-        let is_special = self.exponent() == OF_ZERO || self.exponent() == OF_UNBOUNDED;
+        let is_special = self.exponent() == ZERO_EXPONENT || self.exponent() == UNBOUNDED_EXPONENT;
         is_special || (T::LEAST_EXPONENT..=T::GREATEST_EXPONENT).contains(&self.exponent())
     }
 
-    /// The nearest float that is 0 only if this is.
+    /// The nearest float, except that a number that is not 0 never becomes 0.
     #[cfg_attr(target_os = "none", inline(never))]
     pub(crate) fn rounded_off_zero(self) -> T {
         let nearest = self.rounded();
         if nearest == T::zero() && self.mantissa != T::zero() { nearest.with_ulps(1) } else { nearest }
     }
 
-    /// The mantissa, or not a number where the exponent may have been raised to [`LEAST`].
+    /// The mantissa, or not a number where the exponent may have been raised to [`CLAMPED_EXPONENT`].
     #[inline(always)]
     fn trusted_mantissa(self) -> T {
-        if (LEAST..-FARTHEST).contains(&self.exponent()) { T::nan() } else { self.mantissa }
+        if (CLAMPED_EXPONENT..-MAX_EXPONENT).contains(&self.exponent()) { T::nan() } else { self.mantissa }
     }
 
-    /// A power that is out of range is the square of one with half the exponent.
+    /// Two floats that compare as the two numbers do. Mantissas are in [1,2), so it is enough to halve
+    /// the one with the lesser exponent.
+    #[inline(always)]
+    fn comparable_with(self, other: Self) -> (T, T) {
+        let half_if_negative = |gap: i32| T::power_of_two(gap.clamp(-1, 0));
+        let gap = self.exponent() - other.exponent();
+        (self.mantissa * half_if_negative(gap), other.mantissa * half_if_negative(-gap))
+    }
+
+    /// `base` to the power `exponent`. The exponent is halved until a float holds the power, which is
+    /// then squared as many times.
     #[inline(never)]
     fn power_of(base: T, mut exponent: T) -> Self {
         let plain = base.power(exponent);
-        let is_exact = plain.is_nan() || base == T::zero() || !base.is_finite() || !exponent.is_finite();
+        let is_special_case = plain.is_nan() || base == T::zero() || !base.is_finite() || !exponent.is_finite();
         let mut root = plain;
         let mut halvings = 0;
-        while !is_exact && !root.is_normal_number() {
+        while !is_special_case && !root.is_normal_number() {
             exponent = exponent * T::of_f32(0.5);
             root = base.abs().power(exponent);
             halvings += 1;
@@ -116,7 +131,7 @@ impl<T: Real> Extended<T> {
 impl<T: Real> Default for Extended<T> {
     #[inline(always)]
     fn default() -> Self {
-        Self::of_parts(T::zero(), OF_ZERO)
+        Self::of_parts(T::zero(), ZERO_EXPONENT)
     }
 }
 
@@ -127,7 +142,7 @@ impl<T: Real> Add for Extended<T> {
     #[cfg_attr(not(target_os = "none"), inline)]
     fn add(self, other: Self) -> Self {
         let (large, small) = if self.exponent() >= other.exponent() { (self, other) } else { (other, self) };
-        let shift = (small.exponent() - large.exponent()).max(-NEGLIGIBLE);
+        let shift = (small.exponent() - large.exponent()).max(-NEGLIGIBLE_PLACES);
         Self::new(large.mantissa + small.mantissa * T::power_of_two(shift), large.exponent())
     }
 }
@@ -172,16 +187,6 @@ impl<T: Real> Div for Extended<T> {
     }
 }
 
-impl<T: Real> Extended<T> {
-    /// The two mantissas at the greater exponent, where they compare as the numbers do.
-    #[inline(always)]
-    fn aligned_with(self, other: Self) -> (T, T) {
-        let shift = |by: i32| T::power_of_two(by.clamp(-1, 0));
-        let gap = self.exponent() - other.exponent();
-        (self.mantissa * shift(gap), other.mantissa * shift(-gap))
-    }
-}
-
 impl<T: Real> PartialEq for Extended<T> {
     #[inline(always)]
     fn eq(&self, other: &Self) -> bool {
@@ -193,7 +198,7 @@ impl<T: Real> PartialOrd for Extended<T> {
     #[cfg_attr(target_os = "none", inline(never))]
     #[cfg_attr(not(target_os = "none"), inline)]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        let (own, other) = self.aligned_with(*other);
+        let (own, other) = self.comparable_with(*other);
         own.partial_cmp(&other)
     }
 }
@@ -208,7 +213,7 @@ impl<T: Real> Number for Extended<T> {
         Self::new(real, 0)
     }
 
-    /// One that `f32` cannot hold is read from the bits of its `f64`, which needs no `f64` unit.
+    /// A constant that `f32` cannot hold is read from the bits of its `f64`, which needs no `f64` unit.
     #[inline(never)]
     fn from_stored(constant: Constant) -> Self {
         if !T::IS_F32 || constant.fits_f32() {
@@ -228,12 +233,14 @@ impl<T: Real> Number for Extended<T> {
         self
     }
 
-    /// The first product is exact, so there is one rounding.
+    /// The scale is applied in two halves, since a float may not hold it whole. The first product is
+    /// exact, so there is one rounding.
     #[cfg_attr(target_os = "none", inline(never))]
     #[cfg_attr(not(target_os = "none"), inline)]
     fn rounded(self) -> T {
         let exponent = self.exponent().clamp(2 * T::LEAST_EXPONENT, 2 * T::GREATEST_EXPONENT);
-        self.mantissa * T::power_of_two(exponent / 2) * T::power_of_two(exponent - exponent / 2)
+        let half = exponent / 2;
+        self.mantissa * T::power_of_two(half) * T::power_of_two(exponent - half)
     }
 
     #[inline(always)]
@@ -252,6 +259,7 @@ impl<T: Real> Number for Extended<T> {
         if self.is_in_range() {
             return Self::power_of(self.rounded(), exponent);
         }
+        // (m * 2^e)^x = m^x * 2^(e * x)
         let doublings = exponent * T::of_f32(self.exponent() as f32);
         Self::power_of(self.trusted_mantissa(), exponent) * Self::power_of(T::of_f32(2.0), doublings)
     }
@@ -261,12 +269,14 @@ impl<T: Real> Number for Extended<T> {
         if self.is_in_range() {
             return Self::from_real(self.rounded().logarithm());
         }
+        // ln(m * 2^e) = ln(m) + e * ln(2)
         let of_exponent = T::of_f32(self.exponent() as f32) * T::of(core::f64::consts::LN_2);
         Self::from_real(self.trusted_mantissa().logarithm() + of_exponent)
     }
 
     fn whole_part(self) -> Self {
-        if self.exponent() > NEGLIGIBLE { self } else { Self::from_real(self.rounded_off_zero().round_down()) }
+        let has_no_fraction = self.exponent() > NEGLIGIBLE_PLACES;
+        if has_no_fraction { self } else { Self::from_real(self.rounded_off_zero().round_down()) }
     }
 
     #[inline(always)]
@@ -279,10 +289,11 @@ impl<T: Real> Number for Extended<T> {
         self.exponent.word()
     }
 
+    /// The common literals are spelt out, so that they cost no call of [`Self::new`].
     #[inline(always)]
     fn small(value: f32) -> Self {
         match value {
-            0.0 => Self::of_parts(T::of_f32(value), OF_ZERO),
+            0.0 => Self::of_parts(T::of_f32(value), ZERO_EXPONENT),
             1.0 | -1.0 => Self::of_parts(T::of_f32(value), 0),
             _ => Self::from_real(T::of_f32(value)),
         }
@@ -292,8 +303,11 @@ impl<T: Real> Number for Extended<T> {
 /// A mantissa in `f32` and an exponent, from the bits of the constant's `f64`, which is finite.
 #[inline(always)]
 fn narrow_parts(constant: Constant) -> (f32, i32) {
-    let bits = constant.wide().to_bits();
-    let fraction = ((bits << 12 >> 40) as u32).div_ceil(2);
+    const SIGN_AND_EXPONENT_BITS: u32 = 12;
+    let wide_fraction = constant.wide().to_bits() << SIGN_AND_EXPONENT_BITS;
+    // One bit more than the fraction of an `f32` has, with which to round it half up.
+    let leading_bits = (wide_fraction >> (u64::BITS - f32::MANTISSA_DIGITS)) as u32;
+    let fraction = leading_bits.div_ceil(2);
     let mantissa = f32::from_bits(1f32.to_bits() + fraction).copysign(constant.narrow());
     (mantissa, constant.wide().binary_exponent())
 }

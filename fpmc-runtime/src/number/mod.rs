@@ -5,17 +5,25 @@ mod extended;
 mod near_one;
 mod power;
 mod real;
+mod screen;
+#[cfg(not(target_os = "none"))]
+mod square;
 
 pub use extended::Extended;
 pub(crate) use near_one::Base;
 pub use real::Real;
 pub(crate) use real::Sealed;
+pub(crate) use screen::Screen;
 
 use core::ops::{Add, Div, Mul, Neg, Sub};
+
+use num_traits::float::FloatCore;
 
 use crate::format::Constant;
 
 /// An `f32`, an `f64`, or an [`Extended`] one of either.
+///
+/// Every [`Real`] is a `Number`, so the methods avoid the names that floats already use.
 pub trait Number:
     Copy
     + Default
@@ -26,38 +34,38 @@ pub trait Number:
     + Div<Output = Self>
     + Neg<Output = Self>
 {
-    /// Its precision.
+    /// The float whose precision it has.
     type Real: Real;
 
     /// Whether a result can overflow or underflow.
     const HAS_LIMITED_RANGE: bool;
 
-    /// `real`, exactly.
+    /// Converts a float, exactly.
     fn from_real(real: Self::Real) -> Self;
-    /// A constant of a program.
+    /// Converts a constant of a program.
     fn from_stored(constant: Constant) -> Self;
-    /// The nearest to `number`.
+    /// Converts an extended number, to the nearest value.
     fn from_extended(number: Extended<Self::Real>) -> Self;
-    /// Itself, exactly.
+    /// The same value as an extended number.
     fn extended(self) -> Extended<Self::Real>;
     /// The nearest float.
     fn rounded(self) -> Self::Real;
-    /// A float with its sign, which is 0, infinite or not a number exactly when it is.
+    /// A float that has the same sign, and is 0, infinite or not a number exactly when this number is.
     fn mantissa(self) -> Self::Real;
     /// Its absolute value.
     fn magnitude(self) -> Self;
-    /// It to the power `exponent`.
+    /// This number to the power `exponent`.
     fn raised_to(self, exponent: Self) -> Self;
     /// Its natural logarithm.
     fn ln(self) -> Self;
-    /// It rounded down.
+    /// This number rounded down to a whole one.
     fn whole_part(self) -> Self;
-    /// Keeps an index where a number would be. It is never computed with.
+    /// Stores an index in the place of a number. The result must not be computed with.
     fn holding(word: u32) -> Self;
-    /// The word of [`Self::holding`].
+    /// The index that [`Self::holding`] stored.
     fn held(self) -> u32;
 
-    /// A number that every precision has exactly.
+    /// Converts a literal, such as 0 or 1, that every precision holds exactly.
     #[inline(always)]
     fn small(value: f32) -> Self {
         Self::from_real(Sealed::of_f32(value))
@@ -72,13 +80,13 @@ pub trait Number:
     /// Whether it is not a number.
     #[inline(always)]
     fn is_undefined(self) -> bool {
-        num_traits::float::FloatCore::is_nan(self.mantissa())
+        self.mantissa().is_nan()
     }
 
     /// Whether it is neither infinite nor undefined.
     #[inline(always)]
     fn is_bounded(self) -> bool {
-        num_traits::float::FloatCore::is_finite(self.mantissa())
+        self.mantissa().is_finite()
     }
 }
 

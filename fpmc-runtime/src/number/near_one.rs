@@ -3,8 +3,9 @@
 //! Near 1 the complement has the digits that the base has lost. A rounded base is still of use: the
 //! ratio of its logarithm to its distance from 1 hardly depends on the rounding.
 
-use super::{Extended, Number};
-use crate::Real;
+use num_traits::float::FloatCore;
+
+use super::{Extended, Number, Real, Sealed};
 
 /// A number, and 1 minus it.
 #[derive(Clone, Copy)]
@@ -17,11 +18,12 @@ impl<N: Number> Base<N> {
     /// Whether the complement is the one to compute from.
     #[inline(always)]
     pub fn is_near_one(&self) -> bool {
-        num_traits::float::FloatCore::abs(self.complement.rounded()) <= crate::number::Sealed::of_f32(0.5)
+        self.complement.rounded().abs() <= N::Real::of_f32(0.5)
     }
 }
 
 impl<T: Real> Base<Extended<T>> {
+    /// The natural logarithm of the base.
     #[inline(never)]
     pub fn logarithm(&self) -> Extended<T> {
         if !self.is_near_one() {
@@ -31,12 +33,14 @@ impl<T: Real> Base<Extended<T>> {
         self.complement * Extended::from_real(log_ratio(rounded))
     }
 
+    /// The base to the power `exponent`.
     #[inline(never)]
     pub fn power(&self, exponent: Extended<T>) -> Extended<T> {
         if !self.is_near_one() || self.complement.is_nought() {
             return self.value.raised_to(exponent);
         }
-        Extended::from_real(T::of(core::f64::consts::E)).raised_to(exponent * self.logarithm())
+        let e = Extended::from_real(T::of(core::f64::consts::E));
+        e.raised_to(exponent * self.logarithm())
     }
 
     /// 1 minus [`Self::power`].
@@ -44,8 +48,11 @@ impl<T: Real> Base<Extended<T>> {
     pub fn power_complement(&self, exponent: Extended<T>) -> Extended<T> {
         let power = self.power(exponent);
         let logarithm = exponent * self.logarithm();
-        if logarithm.rounded().abs() < T::one() {
-            logarithm / Extended::from_real(log_ratio(power.rounded())) + Extended::default()
+        let is_power_near_one = logarithm.rounded().abs() < T::one();
+        if is_power_near_one {
+            let complement = logarithm / Extended::from_real(log_ratio(power.rounded()));
+            // Adding 0 turns -0 into +0.
+            complement + Extended::default()
         } else {
             Extended::small(1.0) - power
         }
@@ -69,12 +76,13 @@ mod tests {
                 let base = Base { value: (1.0 - complement).extended(), complement: complement.extended() };
                 let logarithm = (-f64::from(complement)).ln_1p();
                 let product = f64::from(exponent) * logarithm;
-                let found =
-                    [base.logarithm(), base.power(exponent.extended()), base.power_complement(exponent.extended())];
-                for (found, exact) in found.into_iter().zip([logarithm, product.exp(), -product.exp_m1()]) {
+                let assert_close = |found: Extended<f32>, exact: f64| {
                     let error = (f64::from(found.rounded()) - exact).abs();
                     assert!(error <= 1e-6 * exact.abs(), "{complement} {exponent}: {found:?} for {exact}");
-                }
+                };
+                assert_close(base.logarithm(), logarithm);
+                assert_close(base.power(exponent.extended()), product.exp());
+                assert_close(base.power_complement(exponent.extended()), -product.exp_m1());
             }
         }
     }

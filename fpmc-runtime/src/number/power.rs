@@ -1,14 +1,17 @@
 //! A power in `f32`, with less code on a processor that has an FPU.
 #![allow(unsafe_code)]
 
-/// `base` to the power `exponent`, as `libm` gives it. That takes a square root for an exponent of
-/// one half, which in software is 480 bytes that an FPU makes needless.
+/// `base` to the power `exponent`, as `libm` gives it.
+///
+/// For an exponent of one half, `libm` takes a square root in software. Where the FPU takes that case
+/// first, the optimiser drops those 480 bytes.
 #[inline(always)]
 pub(super) fn powf(base: f32, exponent: f32) -> f32 {
     #[cfg(all(target_arch = "arm", target_abi = "eabihf", target_os = "none"))]
     if exponent.to_bits() == 0.5f32.to_bits() {
         // Unlike a root, a power is +0 at -0, and infinite at minus infinity.
-        let mut bits = if base == f32::NEG_INFINITY { f32::INFINITY } else { base + 0.0 }.to_bits();
+        let radicand = if base == f32::NEG_INFINITY { f32::INFINITY } else { base + 0.0 };
+        let mut bits = radicand.to_bits();
         // SAFETY: the hard-float ABI implies these instructions, which touch only the registers named.
         unsafe {
             core::arch::asm!(

@@ -91,7 +91,7 @@ impl<'a> Knob<'a> {
         self.record.name
     }
 
-    /// Whether its choices have names, which their labels then are.
+    /// Whether the labels of its choices are names, not values.
     pub fn is_named(&self) -> bool {
         self.record.is_named
     }
@@ -123,8 +123,12 @@ impl<'a> Program<'a> {
     /// The properties, in the order of their source.
     pub fn properties(&self) -> impl Iterator<Item = Property<'a>> + Clone + use<'a> {
         let interface = self.body.interface;
-        Records::new(self.body.properties).zip(self.outputs(0)).enumerate().map(move |(index, (record, output))| {
-            Property { id: PropertyId::new(interface, index), record, flags: Output::read(output).flags }
+        // The flags that describe a property are read from the first variant.
+        let records = Records::new(self.body.properties).zip(self.outputs(0)).enumerate();
+        records.map(move |(index, (record, output))| Property {
+            id: PropertyId::new(interface, index),
+            record,
+            flags: Output::read(output).flags,
         })
     }
 

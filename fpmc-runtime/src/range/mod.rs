@@ -1,4 +1,4 @@
-//! A point at which plain floats overflowed or underflowed in, its results out.
+//! Evaluates a point again after plain floats have overflowed or underflowed at it.
 //!
 //! The program runs again in [`Extended`] numbers, whose exponents go in spare memory or on the
 //! stack. A slot with no room for an exponent is rounded down in one run and up in a second, and the
@@ -16,8 +16,9 @@ use crate::{Configuration, Error, Program, Real, Rule};
 use rerun::{Direction, Rerun};
 
 impl Program<'_> {
-    /// Leaves each result in its slot, at the start of `memory`. `point` is empty if it is in its
-    /// slots already, which a program with knobs never overwrites.
+    /// Evaluates `point` in extended numbers, and leaves each result in its slot, at the start of `memory`.
+    ///
+    /// `point` is empty if it is in its slots already. A program with knobs never overwrites those.
     #[cold]
     #[inline(never)]
     pub(crate) fn run_extended<T: Real>(
@@ -37,9 +38,12 @@ impl Program<'_> {
         point: &[T],
         memory: &mut [T],
     ) -> Result<(), Error> {
-        self.run_bracketed(configuration, point, memory.get_mut(..self.code.slots()).ok_or(Error::Workspace)?, &mut [])
+        let values = memory.get_mut(..self.code.slots()).ok_or(Error::Workspace)?;
+        self.run_bracketed(configuration, point, values, &mut [])
     }
 
+    /// Runs the program once if `exponents` has room for all that need it. Otherwise it runs it twice,
+    /// rounding down and then up, and the runs must agree.
     #[inline(never)]
     fn run_bracketed<T: Real>(
         &self,
@@ -50,39 +54,46 @@ impl Program<'_> {
     ) -> Result<(), Error> {
         let _restores_flags = Watch::<T>::start();
         let variant = self.variant(configuration)?;
-        let mut first_run = None;
+        let mut lower_run = None;
         for direction in [Direction::Down, Direction::Up] {
             let mut rerun = Rerun::new(values, exponents, direction);
             rerun.load_point(point, self.parameter_count());
-            self.rerun(configuration, variant, &mut rerun)?;
-            if rerun.is_exact() || first_run.is_some_and(|first| rerun.agrees_with(first)) {
-                rerun.round_results(self.outputs(variant), first_run);
+            self.load_settings(configuration, &mut rerun);
+            self.rerun_sections(variant, &mut rerun)?;
+            self.note_results(variant, &mut rerun)?;
+            if rerun.is_exact() || lower_run.is_some_and(|lower| rerun.agrees_with(lower)) {
+                rerun.round_results(self.outputs(variant), lower_run);
                 return Ok(());
             }
-            first_run = Some(rerun.record());
+            lower_run = Some(rerun.digest());
         }
         Err(self.out_of_range())
     }
 
-    fn rerun<T: Real>(
-        &self,
-        configuration: Configuration,
-        variant: u32,
-        rerun: &mut Rerun<'_, T>,
-    ) -> Result<(), Error> {
+    fn load_settings<T: Real>(&self, configuration: Configuration, rerun: &mut Rerun<'_, T>) {
         for dial in self.dials() {
-            for (slot, setting) in (dial.slot..).zip(self.settings(dial, dial.choice(configuration.0))) {
+            let settings = self.settings(dial, dial.choice(configuration.index()));
+            for (slot, setting) in (dial.slot..).zip(settings) {
                 let value = rerun.constant_value(setting);
                 rerun.store(slot, value);
             }
         }
+    }
+
+    fn rerun_sections<T: Real>(&self, variant: u32, rerun: &mut Rerun<'_, T>) -> Result<(), Error> {
         for block in self.code.blocks() {
-            if block.serves(variant) {
+            if block.serves(variant)
+                && let Err(bytes_left) = block.run_stepwise(rerun)
+            {
                 // A check that fails on a rounded value says nothing of the point.
-                let fail = |left, is_exact| if is_exact { self.failed_check(left) } else { self.out_of_range() };
-                block.run_stepwise(rerun).map_err(|left| fail(left, rerun.is_exact()))?;
+                return Err(if rerun.is_exact() { self.failed_check(bytes_left) } else { self.out_of_range() });
             }
         }
+        Ok(())
+    }
+
+    /// Adds each result to the digest of the run. Refuses a verdict that rounding to floats would lose.
+    fn note_results<T: Real>(&self, variant: u32, rerun: &mut Rerun<'_, T>) -> Result<(), Error> {
         for output in self.outputs(variant).iter().map(Output::read) {
             let value = rerun.note_result(output.value);
             let bound = rerun.note_result(output.bound);

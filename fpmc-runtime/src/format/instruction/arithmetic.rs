@@ -8,13 +8,13 @@ use crate::format::Constant;
 pub enum Check {
     /// Finite and not negative.
     NonNegative,
-    /// In [0,1].
+    /// In `[0,1]`.
     Unit,
     /// 1, within [`crate::format::SUM_TOLERANCE`].
     One,
 }
 
-/// An arithmetic that treats all primitives in one function.
+/// A shorter way to implement [`Arithmetic`], with one function for all the primitives.
 pub trait Uniform {
     /// What a slot holds.
     type Value: Copy;
@@ -27,6 +27,8 @@ pub trait Uniform {
     fn primitive(&mut self, op: Op, operands: [Self::Value; 3]) -> Self::Value;
 }
 
+/// Defines [`Arithmetic`] with a method for each line `Opcode: method(operands)`, and implements it for
+/// every [`Uniform`].
 macro_rules! primitives {
     ($($op:ident: $method:ident($first:ident $(, $other:ident)*)),* $(,)?) => {
         /// The primitive operations. [`Op`] documents each under the same name.
@@ -40,7 +42,8 @@ macro_rules! primitives {
             fn constant(&mut self, constant: Constant) -> Self::Value;
             $(fn $method(&mut self, $first: Self::Value $(, $other: Self::Value)*) -> Self::Value;)*
 
-            /// Whether [`Op::EndIfZero`] may end its section. To go on is always right.
+            /// Whether the value is 0 in all its parts, such as lanes, so that [`Op::EndIfZero`] may end its
+            /// section. `false` is always a correct answer.
             #[inline(always)]
             fn is_zero_throughout(&self, _a: Self::Value) -> bool {
                 false
@@ -72,6 +75,7 @@ macro_rules! primitives {
             $(
                 #[inline(always)]
                 fn $method(&mut self, $first: U::Value $(, $other: U::Value)*) -> U::Value {
+                    // The first operand pads the others to three.
                     let [a, b, c, ..] = [$first, $($other,)* $first, $first];
                     self.primitive(Op::$op, [a, b, c])
                 }

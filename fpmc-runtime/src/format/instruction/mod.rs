@@ -23,25 +23,29 @@ pub struct Shape {
 }
 
 impl Shape {
-    /// The conditions that it checks.
+    /// The number of conditions that it checks.
     pub fn checks(self) -> u8 {
         if self.check.is_some() { self.inputs } else { 0 }
     }
 }
 
 impl Op {
+    /// The most slots that an instruction other than a kernel reads.
+    pub(crate) const MAX_INPUTS: usize = 5;
+
     /// The first format that has it.
     pub fn format(self) -> u16 {
         if self <= Op::Neither { FORMAT_1 } else { FORMAT_2 }
     }
 }
 
-/// Something done with one opcode's definition: running it, or printing it.
+/// A visitor that [`dispatch`] hands one opcode's definition to, so as to run it or to print it.
 pub trait Instruction<A: Arithmetic>: Sized {
     /// What comes of it.
     type Result;
 
-    /// Receives an instruction that applies `check` to each input and then computes `body`.
+    /// Receives an instruction that applies `check` to each of its `I` inputs, and then computes its `O`
+    /// outputs with `body`.
     fn compute<const I: usize, const O: usize>(
         self,
         check: Option<Check>,
@@ -60,8 +64,15 @@ pub trait Instruction<A: Arithmetic>: Sized {
 
 /// Defines [`Op`] and [`dispatch`] from two tables.
 ///
-/// A kernel's line is `NUMBER Name`. An instruction's is
-/// `NUMBER Name(inputs) [if Check] -> OUTPUTS in PRIMITIVES { [the outputs] }`, where `m` is the arithmetic.
+/// A kernel's line has only its opcode and its name. An instruction's line reads like this one:
+///
+/// ```text
+/// 6 Complement(a) if Unit -> 1 in 1 { [m.complement(a)] }
+/// ```
+///
+/// Opcode 6 is `Complement`. It reads one slot, `a`, which must pass [`Check::Unit`]; most lines have
+/// no `if`. It writes 1 slot, in 1 primitive operation. The block gives the array of its results, and
+/// `m` is the [`Arithmetic`].
 macro_rules! instructions {
     (
         kernels { $($(#[doc = $kernel_doc:literal])* $kernel_code:literal $kernel:ident)* }
@@ -146,14 +157,15 @@ instructions! {
         /// Multiplies a vector by a sparse matrix, a fixed number of times.
         2 Iterate
     }
+    // The name that the blocks below use for the arithmetic.
     m;
     /// Checks that `a` is finite and not negative.
     3 CheckNonNegative(a) if NonNegative -> 0 in 0 { [] }
-    /// Checks that `a` is in [0,1].
+    /// Checks that `a` is in `[0,1]`.
     4 CheckUnit(a) if Unit -> 0 in 0 { [] }
     /// Checks that `a` is 1, within the tolerance of a sum.
     5 CheckOne(a) if One -> 0 in 0 { [] }
-    /// Checks that `a` is in [0,1], and gives `1 - a`.
+    /// Checks that `a` is in `[0,1]`, and gives `1 - a`.
     6 Complement(a) if Unit -> 1 in 1 { [m.complement(a)] }
     /// `a + b`.
     7 Add(a, b) -> 1 in 1 { [m.add(a, b)] }
@@ -190,29 +202,58 @@ instructions! {
     /// `a * b + c`.
     23 MulAdd(a, b, c) -> 1 in 2 { [mul_add(m, a, b, c)] }
     /// `a * b + c * d`.
-    24 Dot(a, b, c, d) -> 1 in 3 { let (ab, cd) = (m.mul(a, b), m.mul(c, d)); [m.add(ab, cd)] }
+    24 Dot(a, b, c, d) -> 1 in 3 {
+        let ab = m.mul(a, b);
+        let cd = m.mul(c, d);
+        [m.add(ab, cd)]
+    }
     /// `a * x` and `b * x`: a branch.
     25 Scale(a, b, x) -> 2 in 2 { [m.mul(a, x), m.mul(b, x)] }
-    /// `a / d` and `b / d`, each 0 where `d` is 0: more of a row's normalisation.
+    /// `a / d` and `b / d`, each 0 where `d` is 0: two entries of a row, divided by its sum.
     26 Normalise(a, b, d) -> 2 in 2 { [m.div_or_zero(a, d), m.div_or_zero(b, d)] }
     /// `d = a + b`, then `a / d` and `b / d`, or 0 and 1 where `d` is 0: a row whose second exit is `lost`.
-    27 SplitLost(a, b) -> 3 in 3 { let d = m.add(a, b); [d, m.div_or_zero(a, d), m.div_or_one(b, d)] }
+    27 SplitLost(a, b) -> 3 in 3 {
+        let d = m.add(a, b);
+        [d, m.div_or_zero(a, d), m.div_or_one(b, d)]
+    }
     /// `a + b + c`.
-    28 AddAdd(a, b, c) -> 1 in 2 { let sum = m.add(a, b); [m.add(sum, c)] }
+    28 AddAdd(a, b, c) -> 1 in 2 {
+        let sum = m.add(a, b);
+        [m.add(sum, c)]
+    }
     /// `a * b * c + d`.
-    29 MulMulAdd(a, b, c, d) -> 1 in 3 { let ab = m.mul(a, b); [mul_add(m, ab, c, d)] }
+    29 MulMulAdd(a, b, c, d) -> 1 in 3 {
+        let ab = m.mul(a, b);
+        [mul_add(m, ab, c, d)]
+    }
     /// `d * e + (a * b + c)`.
-    30 MulAddTwice(a, b, c, d, e) -> 1 in 4 { let sum = mul_add(m, a, b, c); [mul_add(m, d, e, sum)] }
+    30 MulAddTwice(a, b, c, d, e) -> 1 in 4 {
+        let sum = mul_add(m, a, b, c);
+        [mul_add(m, d, e, sum)]
+    }
     /// `(a * b + c) / d`, or 0 where `d` is 0: a state's value from those of its successors.
-    31 MulAddDiv(a, b, c, d) -> 1 in 3 { let sum = mul_add(m, a, b, c); [m.div_or_zero(sum, d)] }
+    31 MulAddDiv(a, b, c, d) -> 1 in 3 {
+        let sum = mul_add(m, a, b, c);
+        [m.div_or_zero(sum, d)]
+    }
     /// The lesser of `a` and `b`, then the greater of that and `c`: the support of `a * b + c`.
-    32 MinMax(a, b, c) -> 1 in 2 { let least = m.min(a, b); [m.max(least, c)] }
+    32 MinMax(a, b, c) -> 1 in 2 {
+        let least = m.min(a, b);
+        [m.max(least, c)]
+    }
     /// `0 / d`, or 1 where `d` is 0: whether a state whose exits sum to `d` is a trap.
     33 Trap(d) -> 1 in 1 { [trap(m, d)] }
     /// `Trap` of `d`, then the greater of that and `a`.
-    34 TrapMax(d, a) -> 1 in 2 { let trap = trap(m, d); [m.max(trap, a)] }
-    /// Checks that `a` and `b` are in [0,1], and gives `(1 - a) * (1 - b)`: that neither event occurs.
-    35 Neither(a, b) if Unit -> 1 in 3 { let (a, b) = (m.complement(a), m.complement(b)); [m.mul(a, b)] }
+    34 TrapMax(d, a) -> 1 in 2 {
+        let trap = trap(m, d);
+        [m.max(trap, a)]
+    }
+    /// Checks that `a` and `b` are in `[0,1]`, and gives `(1 - a) * (1 - b)`: that neither event occurs.
+    35 Neither(a, b) if Unit -> 1 in 3 {
+        let not_a = m.complement(a);
+        let not_b = m.complement(b);
+        [m.mul(not_a, not_b)]
+    }
     /// `a` to the power `n`, where `c` is `1 - a` with the digits that `a` loses near 1.
     36 PowNear(a, c, n) -> 1 in 1 { [m.pow_near(a, c, n)] }
     /// 1 minus `PowNear`, with nothing lost where that is near 1.

@@ -1,0 +1,126 @@
+//! An opcode in, the primitives that its instruction is made of out.
+//!
+//! The stepwise interpreter follows these recipes. They are found by running each instruction's
+//! definition in an arithmetic that only records, which the optimiser reduces to a table.
+
+use crate::format::{Check, Constant, Instruction, Op, Uniform, dispatch};
+
+/// The number of a value within one instruction. The instruction's inputs come first, then a 0, and
+/// then the result of each primitive.
+pub(super) type Register = u8;
+
+const REGISTER_BITS: u32 = 4;
+pub(super) const REGISTERS: usize = 1 << REGISTER_BITS;
+
+const INPUTS: [Register; Op::MAX_INPUTS] = [0, 1, 2, 3, 4];
+/// A primitive with three operands is an instruction by itself, so its third is always this register.
+pub(super) const THIRD_OPERAND: Register = 2;
+const ZERO: Register = INPUTS.len() as Register;
+pub(super) const FIRST_RESULT: Register = ZERO + 1;
+
+/// One primitive, with the registers of its first two operands.
+pub(super) struct Step {
+    pub op: Op,
+    pub a: Register,
+    pub b: Register,
+}
+
+impl Step {
+    #[inline(always)]
+    fn pack(self) -> u16 {
+        let registers = (self.a << REGISTER_BITS) | self.b;
+        u16::from_le_bytes([self.op as u8, registers])
+    }
+
+    #[inline(always)]
+    fn unpack(bits: u16) -> Self {
+        let [opcode, registers] = bits.to_le_bytes();
+        let op = Op::ALL.get(usize::from(opcode)).copied().unwrap_or(Op::End);
+        Self { op, a: registers >> REGISTER_BITS, b: registers % (1 << REGISTER_BITS) }
+    }
+}
+
+/// The steps of an instruction, of which there are at most four. Its results are those of its last steps.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Recipe {
+    /// The first step is in the lowest bits.
+    packed_steps: u64,
+}
+
+impl Recipe {
+    #[inline(never)]
+    pub fn of(op: Op) -> Self {
+        dispatch(op, Recorder::default())
+    }
+
+    /// Removes the first step, and gives it.
+    #[inline(always)]
+    pub fn take_step(&mut self) -> Step {
+        let step = Step::unpack(self.packed_steps as u16);
+        self.packed_steps >>= u16::BITS;
+        step
+    }
+}
+
+/// The arithmetic whose values are registers, and whose primitives add steps to a recipe.
+#[derive(Default)]
+struct Recorder {
+    recipe: Recipe,
+    steps: u8,
+}
+
+impl Uniform for Recorder {
+    type Value = Register;
+
+    #[inline(always)]
+    fn check_value(&mut self, _: Check, _: Register) -> bool {
+        true
+    }
+
+    /// An instruction has no constant built in but 0.
+    #[inline(always)]
+    fn constant_value(&mut self, _: Constant) -> Register {
+        ZERO
+    }
+
+    #[inline(always)]
+    fn primitive(&mut self, op: Op, [a, b, _]: [Register; 3]) -> Register {
+        let step = Step { op, a, b };
+        let result = FIRST_RESULT + self.steps;
+        self.recipe.packed_steps |= u64::from(step.pack()) << (u16::BITS * u32::from(self.steps));
+        self.steps += 1;
+        result
+    }
+}
+
+/// An opcode that is not made of primitives has an empty recipe.
+impl Instruction<Recorder> for Recorder {
+    type Result = Recipe;
+
+    #[inline(always)]
+    fn compute<const I: usize, const O: usize>(
+        mut self,
+        _: Option<Check>,
+        body: impl Fn(&mut Recorder, [Register; I]) -> [Register; O],
+    ) -> Recipe {
+        if let Some(&inputs) = INPUTS.first_chunk() {
+            body(&mut self, inputs);
+        }
+        self.recipe
+    }
+
+    #[inline(always)]
+    fn constants(self) -> Recipe {
+        self.recipe
+    }
+
+    #[inline(always)]
+    fn kernel(self, _: Op) -> Recipe {
+        self.recipe
+    }
+
+    #[inline(always)]
+    fn end(self) -> Recipe {
+        self.recipe
+    }
+}

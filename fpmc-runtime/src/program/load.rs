@@ -1,0 +1,81 @@
+//! Bytes in, a [`Program`] out: the envelope is opened here, and then the code and the tables are validated.
+
+use super::Program;
+use super::validate::{DialTotals, are_tables_valid};
+use crate::Error;
+use crate::format::{Body, FORMAT_1, FORMAT_2, MAGIC, Output, Records, TaggedTable, VERSION, checksum};
+use crate::machine::{Code, are_flags_stuck, has_far_constants};
+
+impl<'a> Program<'a> {
+    /// Validates `bytes`, which may lie anywhere, in flash too, at any alignment.
+    ///
+    /// # Errors
+    /// [`Error::NotAProgram`], [`Error::Version`], [`Error::Checksum`], [`Error::Malformed`] or
+    /// [`Error::TooLarge`].
+    pub fn load(bytes: &'a [u8]) -> Result<Self, Error> {
+        let Envelope { format, contents } = Envelope::open(bytes)?;
+        let mut records = Records::new(contents);
+        let body: Body<'a> = records.next().ok_or(Error::Malformed)?;
+        check_tagged_tables(format, records.rest())?;
+        let DialTotals { input_slots, configurations } = DialTotals::of(&body).ok_or(Error::Malformed)?;
+        let code = Code::new(body.code, body.sections, body.width, input_slots)?;
+
+        let has_several_variants = configurations > body.variant_size;
+        let misses_escapes = are_flags_stuck();
+        let program = Self {
+            body,
+            code,
+            outputs: Output::table(body.outputs),
+            configurations,
+            format,
+            skips_code: has_several_variants || code.may_end_early(),
+            doubts_f32: misses_escapes || code.has_far_constants() || has_far_constants(body.settings),
+            doubts_f64: misses_escapes,
+        };
+        if code.format() <= format && are_tables_valid(&program) { Ok(program) } else { Err(Error::Malformed) }
+    }
+}
+
+/// What lies between a program's magic bytes and its checksum.
+struct Envelope<'a> {
+    format: u16,
+    /// The body, and then any tagged tables.
+    contents: &'a [u8],
+}
+
+impl<'a> Envelope<'a> {
+    /// Checks the magic bytes, the checksum and the version, in that order.
+    fn open(bytes: &'a [u8]) -> Result<Self, Error> {
+        if bytes.first_chunk() != Some(&MAGIC) {
+            return Err(Error::NotAProgram);
+        }
+        // A program that is too short for these parts was cut short.
+        let (summed, sum) = bytes.split_last_chunk().ok_or(Error::Checksum)?;
+        let after_magic = summed.get(MAGIC.len()..).ok_or(Error::Checksum)?;
+        let (version, contents) = after_magic.split_first_chunk().ok_or(Error::Checksum)?;
+        if checksum(summed) != u32::from_le_bytes(*sum) {
+            return Err(Error::Checksum);
+        }
+        let format = u16::from_le_bytes(*version);
+        if !(FORMAT_1..=VERSION).contains(&format) {
+            return Err(Error::Version);
+        }
+        Ok(Self { format, contents })
+    }
+}
+
+/// Checks the bytes that follow the body. From format 2 they may be tagged tables, of which this runtime
+/// understands none.
+fn check_tagged_tables(format: u16, bytes: &[u8]) -> Result<(), Error> {
+    let mut tables = Records::<TaggedTable>::new(bytes);
+    while !tables.is_finished() {
+        let table = tables.next().ok_or(Error::Malformed)?;
+        if format < FORMAT_2 {
+            return Err(Error::Malformed);
+        }
+        if table.must_be_understood() {
+            return Err(Error::Version);
+        }
+    }
+    Ok(())
+}
