@@ -25,6 +25,7 @@ mod operators;
 mod oracle;
 mod planner;
 mod range;
+mod runtime_api;
 mod spec;
 mod support;
 mod undefined;
