@@ -1,15 +1,36 @@
 //! A point and the point that it drifted from in, the parameters that explain the most out.
 //!
-//! Each is put back by itself, and the property evaluated again. Unlike a derivative, that is right
-//! for a large drift, and for a reward that has become infinite.
+//! Each parameter is put back to its baseline by itself, and the property is evaluated again. Unlike a
+//! derivative, that is right for a large drift, and for a reward that has become infinite.
 
 use crate::format::{Estimator, estimate};
 use crate::{Configuration, Error, Outcome, ParameterId, Program, PropertyId, Real};
 
-/// How often further parameters are put back to make a point valid.
+/// Putting one parameter back may make the point invalid. The parameters at fault are then put back
+/// too, up to this many times.
 const REPAIRS: usize = 4;
 
 /// What one parameter's drift has cost a property.
+///
+/// ```
+/// use fpmc_runtime::Program;
+///
+/// let bytes = std::fs::read("doc/link.fpmc")?;
+/// let program = Program::load(&bytes)?;
+/// let p = program.parameters().find(|it| it.name() == "p").ok_or("no such parameter")?.id();
+/// let sent = program.properties().find(|it| it.name() == Some("sent")).ok_or("no such property")?.id();
+///
+/// let baseline = [0.75];
+/// let point = [0.5];
+/// let mut memory = vec![0.0; program.workspace_len() + program.parameter_count()];
+/// let mut ranking = [None; 3];
+/// program.blame(program.start_configuration(), [&baseline, &point], sent, &mut memory, &mut ranking)?;
+///
+/// let worst = ranking[0].ok_or("nothing is to blame")?;
+/// assert_eq!(worst.parameter, p);
+/// assert_eq!(worst.amount, 0.25);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
@@ -27,7 +48,7 @@ impl Program<'_> {
     ///
     /// Parameters that can only go back together, as shares do, each get their joint amount. One
     /// whose baseline is not a number is not blamed. This takes an evaluation for each that drifted.
-    /// `memory` has [`Self::workspace_len`] and [`Self::parameter_count`] elements.
+    /// `memory` has [`Self::workspace_len`] plus [`Self::parameter_count`] elements.
     ///
     /// # Errors
     /// As [`Self::evaluate_in`].
@@ -52,61 +73,100 @@ impl Program<'_> {
         memory: &mut [T],
         mut report: impl FnMut(Blame<T>),
     ) -> Result<(), Error> {
-        let (trial, workspace) = memory.split_at_mut_checked(self.parameter_count()).ok_or(Error::Workspace)?;
-        if baseline.len() != trial.len() {
+        let (trial_point, workspace) = memory.split_at_mut_checked(self.parameter_count()).ok_or(Error::Workspace)?;
+        if baseline.len() != trial_point.len() {
             return Err(Error::Length);
         }
         let now = self.evaluate_in(configuration, point, workspace)?.outcome(property)?;
-        for (index, _) in baseline.iter().zip(point).enumerate().filter(|(_, (old, new))| !old.is_nan() && old != new) {
-            trial.iter_mut().zip(point).for_each(|(trial, &value)| *trial = value);
-            self.put_back(index, baseline, trial);
-            for _ in 0..=REPAIRS {
-                match self.evaluate_in(configuration, trial, workspace).and_then(|it| it.outcome(property)) {
-                    Err(Error::InvalidPoint(fault)) => {
-                        fault.parameters().for_each(|id| self.put_back(id.index(), baseline, trial))
-                    }
-                    then => {
-                        let amount = gain(now, then?);
-                        if amount > T::zero() {
-                            report(Blame { parameter: ParameterId::new(self.body.interface, index), amount });
-                        }
-                        break;
-                    }
-                }
+        let mut trial = Trial { program: self, baseline, point: trial_point, workspace };
+        for (index, (old, new)) in baseline.iter().zip(point).enumerate() {
+            if old.is_nan() || old == new {
+                continue;
+            }
+            trial.start_at(point);
+            trial.put_back(index);
+            let Some(restored) = trial.outcome(configuration, property)? else { continue };
+            let amount = gain(now, restored);
+            if amount > T::zero() {
+                report(Blame { parameter: ParameterId::new(self.body.interface, index), amount });
             }
         }
         Ok(())
     }
+}
+
+/// A copy of the drifted point, in which some parameters are put back to their baseline.
+struct Trial<'t, T> {
+    program: &'t Program<'t>,
+    baseline: &'t [T],
+    point: &'t mut [T],
+    workspace: &'t mut [T],
+}
+
+impl<T: Real> Trial<'_, T> {
+    fn start_at(&mut self, point: &[T]) {
+        for (own, &value) in self.point.iter_mut().zip(point) {
+            *own = value;
+        }
+    }
 
     /// Puts back a parameter, and the others of its group of shares.
-    fn put_back<T: Real>(&self, first: usize, baseline: &[T], trial: &mut [T]) {
-        let (estimators, mut index) = (Estimator::table(self.body.estimators).iter().map(Estimator::read), first);
-        for _ in 0..baseline.len() {
-            trial
-                .get_mut(index)
-                .zip(baseline.get(index).filter(|old| !old.is_nan()))
-                .into_iter()
-                .for_each(|(new, old)| *new = *old);
-            let share = estimators.clone().find(|it| it.parameter as usize == index && it.kind >= estimate::SHARE);
-            match share.map(|it| it.next as usize) {
+    fn put_back(&mut self, first: usize) {
+        let mut index = first;
+        // A group is a circle. The count ends the walk in a malformed one, which never returns to `first`.
+        for _ in 0..self.baseline.len() {
+            if let Some(&old) = self.baseline.get(index)
+                && !old.is_nan()
+                && let Some(value) = self.point.get_mut(index)
+            {
+                *value = old;
+            }
+            match next_share(self.program, index) {
                 Some(next) if next != first => index = next,
                 _ => break,
             }
         }
     }
-}
 
-fn gain<T: Real>(now: Outcome<T>, then: Outcome<T>) -> T {
-    then.margin().zip(now.margin()).map_or((then.value() - now.value()).abs(), |(then, now)| then - now)
-}
-
-/// Inserts a parameter after those with as much.
-pub(crate) fn rank<T: Real>(ranking: &mut [Option<Blame<T>>], new: Blame<T>) {
-    let mut carried = Some(new);
-    for place in ranking.iter_mut().skip_while(|known| known.is_some_and(|known| known.amount >= new.amount)) {
-        if carried.is_none() {
-            break;
+    /// The result of `property`, or `None` if the point is still invalid after [`REPAIRS`] repairs.
+    fn outcome(&mut self, configuration: Configuration, property: PropertyId) -> Result<Option<Outcome<T>>, Error> {
+        for _ in 0..=REPAIRS {
+            match self.program.evaluate_in(configuration, self.point, self.workspace) {
+                Ok(evaluation) => return evaluation.outcome(property).map(Some),
+                Err(Error::InvalidPoint(fault)) => {
+                    for parameter in fault.parameters() {
+                        self.put_back(parameter.index());
+                    }
+                }
+                Err(error) => return Err(error),
+            }
         }
-        core::mem::swap(place, &mut carried);
+        Ok(None)
+    }
+}
+
+/// The parameter that follows this one in its group, if it is a share.
+fn next_share(program: &Program<'_>, parameter: usize) -> Option<usize> {
+    let mut estimators = Estimator::table(program.body.estimators).iter().map(Estimator::read);
+    let share = estimators.find(|it| it.parameter as usize == parameter && it.kind >= estimate::SHARE)?;
+    Some(share.next as usize)
+}
+
+/// The [`Blame::amount`] for a property that is `now`, and would be `restored`.
+fn gain<T: Real>(now: Outcome<T>, restored: Outcome<T>) -> T {
+    match (restored.margin(), now.margin()) {
+        (Some(restored), Some(now)) => restored - now,
+        _ => (restored.value() - now.value()).abs(),
+    }
+}
+
+/// Inserts `new` into `ranking`, after the entries whose amount is at least as large. If the ranking is
+/// full, its last entry drops out.
+pub(crate) fn rank<T: Real>(ranking: &mut [Option<Blame<T>>], new: Blame<T>) {
+    let stays_ahead = |entry: Option<Blame<T>>| entry.is_some_and(|known| known.amount >= new.amount);
+    let mut moving = new;
+    for entry in ranking.iter_mut().skip_while(|entry| stays_ahead(**entry)) {
+        let Some(displaced) = entry.replace(moving) else { break };
+        moving = displaced;
     }
 }

@@ -1,71 +1,126 @@
-//! The slopes in one parameter, from a run that carries each value's slope beside it.
+//! The slopes in one parameter, from a run that carries each value's slope beside it. This is the
+//! forward mode of automatic differentiation.
 
-use super::partials::{Operand, is_jump, is_still, meets_a_hazard, partials, stored};
-use super::{Task, entry};
+use super::partials::{Operand, higher_order, is_jump, is_still, jump, meets_a_hazard, partials, relaxed_constant};
+use super::{Task, provisional};
 use crate::format::{Arithmetic, Check, Constant, Op, Uniform};
+use crate::insight::interpret;
 use crate::machine::Scalar;
 use crate::number::Number;
 use crate::{Error, Real};
 
-/// A value and its slope, which has the meanings that [`super::partials`] gives.
-type Dual<N> = [N; 2];
+/// A value and its slope, which may be one of the special slopes of [`super::partials`].
+#[derive(Clone, Copy)]
+struct Dual<N> {
+    value: N,
+    slope: N,
+}
 
+/// A [`Dual`] as it lies in a slot.
+type Cells<N> = [N; 2];
+
+impl<N: Number> Dual<N> {
+    #[inline(always)]
+    fn read([value, slope]: Cells<N>) -> Self {
+        Self { value, slope }
+    }
+
+    #[inline(always)]
+    fn cells(self) -> Cells<N> {
+        [self.value, self.slope]
+    }
+
+    #[inline(always)]
+    fn operand(self) -> Operand<N> {
+        Operand { value: self.value, is_fixed: is_still(self.slope) }
+    }
+
+    #[inline(always)]
+    fn stays_zero(self) -> bool {
+        self.value.is_nought() && is_still(self.slope)
+    }
+}
+
+/// The arithmetic of dual numbers.
 struct Carrier<'c, N> {
     scalar: &'c mut Scalar<N>,
+    /// See [`meets_a_hazard`].
     has_met_a_hazard: bool,
-    /// Whether the parameter opens the way to one. The results then rest on the weight that stands in for it.
+    /// Whether moving the parameter would let the chain reach a hazard. The results would then rest on
+    /// the harmless weight that the program puts in its place, so they have no slope.
     opens_a_hazard: bool,
 }
 
 impl<N: Number> Uniform for Carrier<'_, N> {
-    type Value = Dual<N>;
+    type Value = Cells<N>;
 
-    /// The point has been found valid.
-    fn check_value(&mut self, check: Check, [_, slope]: Dual<N>) -> bool {
-        self.opens_a_hazard |= self.has_met_a_hazard && check == Check::One && is_jump(slope);
+    /// Every check passes, as the point has been found valid.
+    fn check_value(&mut self, check: Check, checked: Cells<N>) -> bool {
+        // The program checks that "no hazard is reached" is 1. A jump in that is a way to the hazard.
+        self.opens_a_hazard |= self.has_met_a_hazard && check == Check::One && is_jump(Dual::read(checked).slope);
         true
     }
 
-    fn constant_value(&mut self, constant: Constant) -> Dual<N> {
-        [stored(constant), N::small(0.0)]
+    fn constant_value(&mut self, constant: Constant) -> Cells<N> {
+        Dual { value: relaxed_constant(constant), slope: N::small(0.0) }.cells()
     }
 
     #[inline(never)]
-    fn primitive(&mut self, op: Op, [a, b, c]: [Dual<N>; 3]) -> Dual<N> {
-        let result = self.scalar.apply(op, [a[0], b[0], c[0]]);
-        if meets_a_hazard(op, a[0], b[0]) {
+    fn primitive(&mut self, op: Op, [a, b, c]: [Cells<N>; 3]) -> Cells<N> {
+        let a = Dual::read(a);
+        let b = Dual::read(b);
+        let c = Dual::read(c);
+        let value = self.scalar.apply(op, [a.value, b.value, c.value]);
+        let slope = if meets_a_hazard(op, a.value, b.value) {
             self.has_met_a_hazard = true;
-            return [result, N::small(0.0)];
-        }
-        let operand = |[value, slope]: Dual<N>| Operand { value, is_fixed: is_still(slope) };
-        let jump = [result, N::small(f32::INFINITY)];
-        // A jump may carry an operand anywhere, however little the result moves with it here.
-        let is_absorbed = |[value, slope]: Dual<N>| op == Op::Mul && value.is_nought() && is_still(slope);
-        let shows = is_jump(a[1]) || op != Op::Select && (is_jump(b[1]) || is_jump(c[1]));
-        if shows && !is_absorbed(a) && !is_absorbed(b) {
-            return jump;
-        }
-        let mut sum = N::small(0.0);
-        for (index, partial) in partials(self.scalar, op, [operand(a), operand(b), operand(c)], result) {
-            let [_, slope] = [a, b, c].get(index).copied().unwrap_or(a);
-            if is_still(slope) || is_still(partial) {
-                continue;
-            }
-            if is_jump(slope) || is_jump(partial) {
-                return jump;
-            }
-            let term = self.scalar.mul(partial, slope);
-            sum = self.scalar.add(sum, term);
-            if sum.is_nought() {
-                sum = N::small(-0.0);
-            }
-        }
-        [result, sum]
+            N::small(0.0)
+        } else if inherits_a_jump(op, [a, b, c]) {
+            jump()
+        } else {
+            self.chain_rule(op, [a, b, c], value)
+        };
+        Dual { value, slope }.cells()
     }
 }
 
+impl<N: Number> Carrier<'_, N> {
+    /// The slope of `result`, which is `op` of `operands`.
+    #[inline(always)]
+    fn chain_rule(&mut self, op: Op, operands: [Dual<N>; 3], result: N) -> N {
+        let [a, b, c] = operands;
+        let mut sum = N::small(0.0);
+        for partial in partials(self.scalar, op, [a.operand(), b.operand(), c.operand()], result) {
+            let inner = partial.operand.of(operands).slope;
+            if is_still(inner) || is_still(partial.slope) {
+                continue;
+            }
+            if is_jump(inner) || is_jump(partial.slope) {
+                return jump();
+            }
+            let term = self.scalar.mul(partial.slope, inner);
+            sum = self.scalar.add(sum, term);
+            if sum.is_nought() {
+                sum = higher_order();
+            }
+        }
+        sum
+    }
+}
+
+/// Whether the result may jump because an operand does. A jump may carry an operand anywhere, however
+/// little the result moves with it at the point. Only a factor that stays 0 absorbs it.
+#[inline(always)]
+fn inherits_a_jump<N: Number>(op: Op, [a, b, c]: [Dual<N>; 3]) -> bool {
+    let has_a_jump = match op {
+        // A branch counts only if it is taken, which the chain rule sees to.
+        Op::Select => is_jump(a.slope),
+        _ => is_jump(a.slope) || is_jump(b.slope) || is_jump(c.slope),
+    };
+    has_a_jump && !(op == Op::Mul && (a.stays_zero() || b.stays_zero()))
+}
+
 impl<T: Real> Task<'_, T> {
-    /// Writes every [`entry`].
+    /// Writes every [`provisional`] slope, in one run for each parameter.
     pub(super) fn carry_each<N: Number<Real = T>>(
         &mut self,
         scalar: &mut Scalar<N>,
@@ -84,16 +139,17 @@ impl<T: Real> Task<'_, T> {
         memory: &mut [N],
         parameter: usize,
     ) -> Result<(), Error> {
-        let slots = memory.as_chunks_mut().0.get_mut(..self.program.workspace_len()).ok_or(Error::Workspace)?;
+        let (slots, _) = memory.as_chunks_mut();
+        let slots = slots.get_mut(..self.program.workspace_len()).ok_or(Error::Workspace)?;
         for (index, slot) in slots.iter_mut().enumerate() {
-            let value = self.point.get(index).copied().unwrap_or_default();
-            *slot = [N::from_real(value), N::small(if index == parameter { 1.0 } else { 0.0 })];
+            let slope = N::small(if index == parameter { 1.0 } else { 0.0 });
+            *slot = Dual { value: self.initial_value(index), slope }.cells();
         }
         let mut carrier = Carrier { scalar, has_met_a_hazard: false, opens_a_hazard: false };
-        self.run(&mut carrier, slots)?;
-        for (slot, place) in self.column(parameter) {
-            let &[value, slope] = slots.get(slot).ok_or(Error::Workspace)?;
-            *place = if carrier.opens_a_hazard { T::nan() } else { entry(value, slope) };
+        interpret(self.program, self.configuration, &mut carrier, slots)?;
+        for (slot, entry) in self.column(parameter) {
+            let result = Dual::read(*slots.get(slot).ok_or(Error::Workspace)?);
+            *entry = if carrier.opens_a_hazard { T::nan() } else { provisional(result.value, result.slope) };
         }
         Ok(())
     }

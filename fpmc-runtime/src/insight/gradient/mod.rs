@@ -4,22 +4,30 @@
 //! each run carries the slope in one parameter. Either way, a parameter that would open a trap, or
 //! cross a kink or a step, is then followed by itself as a series. All this is done in plain floats,
 //! and again in extended numbers if those overflow or underflow.
+//!
+//! A trap is a state whose exits all have probability 0 at the point. A parameter opens it if moving the
+//! parameter gives it an exit, and the value may then jump.
 
 mod carry;
+mod follow;
 mod partials;
 mod series;
 mod tape;
 
-use crate::format::{Arithmetic, Output};
+use crate::format::Output;
 use crate::machine::{Scalar, Watch};
 use crate::number::{Extended, Number};
 use crate::range::with_room;
 use crate::{Configuration, Error, Program, Real};
 
+/// The values of the caller's memory that one extended number takes.
+const VALUES_PER_EXTENDED: usize = 2;
+
 impl Program<'_> {
     /// The number of values in the memory of [`Self::gradients`]. With this it runs the program once
     /// for each parameter.
     pub fn gradient_len(&self) -> usize {
+        // Each slot holds a value, and beside it a slope or a position on the tape.
         self.workspace_len().saturating_mul(2)
     }
 
@@ -38,6 +46,23 @@ impl Program<'_> {
     /// At a probability of 0 or 1 a derivative is one-sided. It is not a number where there is none:
     /// where the value is infinite, has a kink, or jumps as a trap opens or closes.
     ///
+    /// ```
+    /// use fpmc_runtime::Program;
+    ///
+    /// let bytes = std::fs::read("doc/link.fpmc")?;
+    /// let program = Program::load(&bytes)?;
+    /// let p = program.parameters().find(|it| it.name() == "p").ok_or("no such parameter")?.id();
+    /// let sent = program.properties().find(|it| it.name() == Some("sent")).ok_or("no such property")?.id();
+    ///
+    /// let mut memory = vec![0.0; program.fast_gradient_len()];
+    /// let mut gradients = vec![0.0; program.property_count() * program.parameter_count()];
+    /// program.gradients(program.start_configuration(), &[0.75], &mut memory, &mut gradients)?;
+    ///
+    /// // With no retries, a message is sent with probability p.
+    /// assert_eq!(gradients[sent.index() * program.parameter_count() + p.index()], 1.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
     /// As [`Self::evaluate_in`]. `gradients` has the number of properties times that of parameters.
     pub fn gradients<T: Real>(
@@ -47,38 +72,20 @@ impl Program<'_> {
         memory: &mut [T],
         gradients: &mut [T],
     ) -> Result<(), Error> {
-        let count = self.parameter_count();
         let outputs = self.outputs(self.variant(configuration)?);
-        if count.checked_mul(outputs.len()) != Some(gradients.len()) {
+        if self.parameter_count().checked_mul(outputs.len()) != Some(gradients.len()) {
             return Err(Error::Length);
         }
         if memory.len() < self.gradient_len() {
             return Err(Error::Workspace);
         }
+        // This refuses an invalid point, so the runs that follow need not.
         self.evaluate_in(configuration, point, memory)?;
-        let mut task = Task { program: self, configuration, point, outputs, gradients };
-        let watch = Watch::<T>::start();
-        let mut scalar = Scalar::<T>::new();
-        let plain = task.differentiate(&mut scalar, memory);
-        let has_escaped = watch.has_escaped() || scalar.has_escaped() || self.doubts::<T>();
-        match plain {
-            Ok(Coverage::Complete) if !has_escaped => return Ok(()),
-            Err(error) if !has_escaped => return Err(error),
-            _ => {}
-        }
-        with_room(2 * series::length(self), memory, &mut |memory| {
-            if memory.len() >= 2 * self.gradient_len() {
-                task.differentiate(&mut Scalar::new(), Extended::array(memory)).map(drop)
-            } else if has_escaped {
-                // Each slope's error is then within rounding of the value, if not of the slope itself.
-                self.require_harmless_underflow(configuration, point, memory)
-            } else {
-                Ok(())
-            }
-        })
+        Task { program: self, configuration, point, outputs, gradients }.run(memory)
     }
 }
 
+/// Whether a pass has settled every slope.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Coverage {
     Complete,
@@ -92,73 +99,99 @@ struct Task<'t, T> {
     configuration: Configuration,
     point: &'t [T],
     outputs: &'t [[u8; 12]],
+    /// A row for each property, and a column for each parameter.
     gradients: &'t mut [T],
 }
 
 impl<T: Real> Task<'_, T> {
+    /// Differentiates in plain floats. If they leave their range, or a series needs more memory, it starts
+    /// again in extended numbers, with as much memory as can be had.
+    fn run(&mut self, memory: &mut [T]) -> Result<(), Error> {
+        let watch = Watch::<T>::start();
+        let mut scalar = Scalar::<T>::new();
+        let plain = self.differentiate(&mut scalar, memory);
+        let has_escaped = watch.has_escaped() || scalar.has_escaped() || self.program.doubts::<T>();
+        if !has_escaped && plain? == Coverage::Complete {
+            return Ok(());
+        }
+        with_room(VALUES_PER_EXTENDED * follow::length(self.program), memory, &mut |memory| {
+            if memory.len() >= VALUES_PER_EXTENDED * self.program.gradient_len() {
+                self.differentiate(&mut Scalar::new(), Extended::array(memory))?;
+            } else if has_escaped {
+                // The plain slopes have to do. If the values are unharmed, each slope's error is within
+                // rounding of its value, if not of the slope itself.
+                self.program.require_harmless_underflow(self.configuration, self.point, memory)?;
+            }
+            Ok(())
+        })
+    }
+
     /// Writes every slope. `memory` has at least [`Program::gradient_len`] numbers.
     fn differentiate<N: Number<Real = T>>(
         &mut self,
         scalar: &mut Scalar<N>,
         memory: &mut [N],
     ) -> Result<Coverage, Error> {
-        if memory.len() >= tape::length(self.program) && tape::length(self.program) < u32::MAX as usize {
+        let length_with_tape = tape::length(self.program);
+        // A position on the tape is stored in 32 bits.
+        if memory.len() >= length_with_tape && length_with_tape < u32::MAX as usize {
             self.record_and_sweep(scalar, memory)?;
         } else {
             self.carry_each(scalar, memory)?;
         }
         let mut coverage = Coverage::Complete;
         for parameter in 0..self.point.len() {
-            if !self.is_open(parameter) {
+            if !self.needs_a_series(parameter) {
                 continue;
             }
-            if memory.len() >= series::length(self.program) {
+            if memory.len() >= follow::length(self.program) {
                 self.follow_both_ways(scalar, memory, parameter);
             } else {
                 coverage = Coverage::NeedsMemory;
             }
         }
         for slope in self.gradients.iter_mut() {
+            // Adding 0 turns -0, which has a meaning only in here, into 0.
             *slope = if slope.is_finite() { *slope + T::zero() } else { T::nan() };
         }
         Ok(coverage)
     }
 
     /// Whether some property's slope in `parameter` is left to a series.
-    fn is_open(&self, parameter: usize) -> bool {
-        self.gradients.iter().skip(parameter).step_by(self.point.len().max(1)).any(|slope| slope.is_infinite())
+    fn needs_a_series(&self, parameter: usize) -> bool {
+        let mut column = self.gradients.iter().skip(parameter).step_by(self.row_len());
+        column.any(|slope| slope.is_infinite())
     }
 
-    /// The slot of each property's value, with its slope in `parameter`.
+    /// For each property, the slot of its value and its entry in the column of `parameter`.
     fn column(&mut self, parameter: usize) -> impl Iterator<Item = (usize, &mut T)> {
+        let row_len = self.row_len();
         let slots = self.outputs.iter().map(|output| Output::read(output).value as usize);
-        slots.zip(self.gradients.iter_mut().skip(parameter).step_by(self.point.len().max(1)))
+        slots.zip(self.gradients.iter_mut().skip(parameter).step_by(row_len))
     }
 
-    /// Runs the program over `slots`, of which those of the point are filled.
+    /// The number of parameters, but never 0, at which `step_by` and `chunks_mut` would panic.
     #[inline(always)]
-    fn run<A: Arithmetic>(&self, arithmetic: &mut A, slots: &mut [A::Value]) -> Result<(), Error> {
-        let variant = self.program.variant(self.configuration)?;
-        for dial in self.program.dials() {
-            self.program.turn(arithmetic, dial, dial.choice(self.configuration.0), slots);
-        }
-        for block in self.program.code.blocks() {
-            if block.serves(variant) {
-                block.run(arithmetic, slots).map_err(|left| self.program.failed_check(left))?;
-            }
-        }
-        Ok(())
+    fn row_len(&self) -> usize {
+        self.point.len().max(1)
+    }
+
+    /// What the slot at `index` holds when a run starts: a parameter's value, or else 0.
+    #[inline(always)]
+    fn initial_value<N: Number<Real = T>>(&self, index: usize) -> N {
+        N::from_real(self.point.get(index).copied().unwrap_or_default())
     }
 }
 
-/// What to write for the `slope` of a `value`. Until a series has settled it, a slope that is left
-/// to one is infinite. One that is sure not to exist is not a number.
+/// What to write in the gradients for the `slope` of a `value`. Not a number means that there is surely
+/// no slope. Infinity marks a slope that a series has yet to settle.
 #[inline(always)]
-fn entry<N: Number>(value: N, slope: N) -> N::Real {
-    let entry = match (value.is_bounded(), slope.is_bounded()) {
-        (true, true) => return slope.rounded(),
-        (true, false) => f32::INFINITY,
-        (false, _) => f32::NAN,
-    };
-    N::small(entry).rounded()
+fn provisional<N: Number>(value: N, slope: N) -> N::Real {
+    if !value.is_bounded() {
+        N::small(f32::NAN).rounded()
+    } else if !slope.is_bounded() {
+        N::small(f32::INFINITY).rounded()
+    } else {
+        slope.rounded()
+    }
 }

@@ -1,15 +1,12 @@
 //! A primitive and its operands in, its slope in each operand out.
 //!
-//! Three values of a slope have a meaning of their own:
-//!
-//! - -0: the result is 0 and moves with the operand, but only to a higher order, as `p*p` does. That
-//!   adds to no slope, and yet opens a trap.
-//! - Not a number: the result has a kink.
-//! - Infinity: the result may jump.
+//! Besides 0, which says that the result does not move at all, three values of a slope have a meaning of
+//! their own: see [`higher_order`], [`kink`] and [`jump`].
 
 use crate::format::{Arithmetic, Constant, Op};
+use crate::insight::partial::{Partial, Partials, Which, in_first_two};
 use crate::machine::Scalar;
-use crate::number::{Base, Number};
+use crate::number::{Base, Number, Sealed};
 
 #[derive(Clone, Copy)]
 pub(super) struct Operand<N> {
@@ -18,13 +15,29 @@ pub(super) struct Operand<N> {
     pub is_fixed: bool,
 }
 
-/// The position of an operand, and the slope in it. No primitive has a slope in more than two.
-pub(super) type Partial<N> = (usize, N);
+/// The slope -0: the result is 0 and moves with the operand, but only to a higher order, as `p*p` does.
+/// That adds to no slope, and yet opens a trap.
+#[inline(always)]
+pub(super) fn higher_order<N: Number>() -> N {
+    N::small(-0.0)
+}
 
-/// Whether `slope` says that nothing moves, to any order.
+/// The slope that is not a number: the result has a kink.
+#[inline(always)]
+fn kink<N: Number>() -> N {
+    N::small(f32::NAN)
+}
+
+/// The infinite slope: the result may jump.
+#[inline(always)]
+pub(super) fn jump<N: Number>() -> N {
+    N::small(f32::INFINITY)
+}
+
+/// Whether `slope` says that nothing moves, to any order. It is then 0, and not -0.
 #[inline(always)]
 pub(super) fn is_still<N: Number>(slope: N) -> bool {
-    crate::number::Sealed::long_bits(slope.mantissa()) == 0
+    slope.mantissa().long_bits() == 0
 }
 
 #[inline(always)]
@@ -32,13 +45,16 @@ pub(super) fn is_jump<N: Number>(slope: N) -> bool {
     !slope.is_bounded() && !slope.is_undefined()
 }
 
-/// The value to differentiate with. A limit that only keeps a probability from rounding to 1 or to 0
-/// is moved out of its way, as it would otherwise take the probability's slopes away.
+/// The value that `constant` has while differentiating.
+///
+/// Two constants are limits that only keep a probability from rounding to 1 or to 0. Where such a limit
+/// applies, it would take the probability's slopes away. So the upper one is moved to just above 1, and
+/// the lower one to 0.
 #[inline(always)]
-pub(super) fn stored<N: Number>(constant: Constant) -> N {
+pub(super) fn relaxed_constant<N: Number>(constant: Constant) -> N {
     let bits = constant.wide().to_bits();
     if bits == Constant::BELOW_ONE.to_bits() {
-        N::from_real(crate::number::Sealed::with_ulps(N::small(1.0).rounded(), 1))
+        N::from_real(N::small(1.0).rounded().with_ulps(1))
     } else if bits == Constant::ABOVE_ZERO.to_bits() {
         N::small(0.0)
     } else {
@@ -46,8 +62,10 @@ pub(super) fn stored<N: Number>(constant: Constant) -> N {
     }
 }
 
-/// Whether `op` is a program's test that a weight is finite, and finds that it is not. The point is then
-/// valid only because it does not reach that weight.
+/// Whether this operation is a program's test `weight < infinity`, and the test fails.
+///
+/// A hazard is a weight that a division by zero can leave infinite or undefined. A point that meets one
+/// is valid only because it does not reach the state of that weight.
 #[inline(always)]
 pub(super) fn meets_a_hazard<N: Number>(op: Op, weight: N, limit: N) -> bool {
     op == Op::Less && !weight.is_bounded() && limit == N::small(f32::INFINITY)
@@ -55,91 +73,105 @@ pub(super) fn meets_a_hazard<N: Number>(op: Op, weight: N, limit: N) -> bool {
 
 /// The slopes of `result`, which is `op` of `operands`.
 #[inline(always)]
-pub(super) fn partials<N: Number>(
-    scalar: &mut Scalar<N>,
-    op: Op,
-    operands: [Operand<N>; 3],
-    result: N,
-) -> [Partial<N>; 2] {
+pub(super) fn partials<N: Number>(scalar: &mut Scalar<N>, op: Op, operands: [Operand<N>; 3], result: N) -> Partials<N> {
     let [a, b, _] = operands;
     let zero = N::small(0.0);
     let one = N::small(1.0);
-    let [in_a, in_b] = match op {
-        Op::Complement => [-one, zero],
-        Op::Add => [one, one],
-        Op::Sub | Op::Remainder => [one, -one],
-        Op::Cap => [one, zero],
-        Op::Mul => [factor(b), factor(a)],
-        Op::DivOrZero | Op::DivOrOne if b.value.is_nought() => [zero, N::small(f32::INFINITY)],
-        Op::Div | Op::DivOrZero | Op::DivOrOne => [scalar.div(one, b.value), zero - scalar.div(result, b.value)],
+    let (in_a, in_b) = match op {
+        Op::Complement => (-one, zero),
+        Op::Add => (one, one),
+        Op::Sub | Op::Remainder => (one, -one),
+        Op::Cap => (one, zero),
+        Op::Mul => (product_slope(b), product_slope(a)),
+        Op::DivOrZero | Op::DivOrOne if b.value.is_nought() => (zero, jump()),
+        // Subtracting from 0, unlike negating, does not turn 0 into -0.
+        Op::Div | Op::DivOrZero | Op::DivOrOne => (scalar.div(one, b.value), zero - scalar.div(result, b.value)),
         _ => return rare_partials(scalar, op, operands, result),
     };
-    [(0, in_a), (1, in_b)]
+    in_first_two(in_a, in_b)
 }
 
 /// The slope of a product in one factor, given the `other`.
 #[inline(always)]
-fn factor<N: Number>(other: Operand<N>) -> N {
-    match other.value.is_nought() {
-        false => other.value,
-        true if other.is_fixed => N::small(0.0),
-        true => N::small(-0.0),
+fn product_slope<N: Number>(other: Operand<N>) -> N {
+    if !other.value.is_nought() {
+        other.value
+    } else if other.is_fixed {
+        N::small(0.0)
+    } else {
+        higher_order()
     }
 }
 
+/// The rest of [`partials`]. It is out of line, as that is copied into the interpreter many times.
 #[inline(never)]
-fn rare_partials<N: Number>(scalar: &mut Scalar<N>, op: Op, [a, b, c]: [Operand<N>; 3], result: N) -> [Partial<N>; 2] {
+fn rare_partials<N: Number>(scalar: &mut Scalar<N>, op: Op, [a, b, c]: [Operand<N>; 3], result: N) -> Partials<N> {
     let zero = N::small(0.0);
     let one = N::small(1.0);
-    let jump = N::small(f32::INFINITY);
     let base = Base { value: a.value, complement: b.value };
-    let [in_a, in_b] = match op {
-        // Two factors that are 0 keep a support at 0 unless both move.
-        Op::Min if a.value.is_nought() && b.value.is_nought() => [factor(b), factor(a)],
-        Op::Min | Op::Max if a.value == b.value => [N::small(f32::NAN); 2],
-        Op::Min | Op::Max if result == a.value => [one, zero],
-        Op::Min | Op::Max => [zero, one],
-        Op::Less | Op::LessEqual if a.value == b.value => [jump, jump],
-        Op::Floor if result == a.value => [jump, zero],
-        Op::Log => [scalar.div(one, a.value), zero],
-        Op::Select => {
-            let taken = if a.value > zero { 1 } else { 2 };
-            return [(taken, one), (0, if a.value.is_nought() { jump } else { zero })];
-        }
-        Op::Pow => power_partials(scalar, a.value, a.value.ln(), b.value, result),
-        Op::LogNear => return [in_base(base, scalar.div(one, a.value)), (0, zero)],
-        Op::PowNear | Op::PowComplement => {
-            let power = scalar.pow_near(a.value, b.value, c.value);
-            let logarithm = scalar.log_near(a.value, b.value);
-            let slopes = power_partials(scalar, a.value, logarithm, c.value, power);
-            let [in_a, in_exponent] = if op == Op::PowNear { slopes } else { slopes.map(negated) };
-            return [in_base(base, in_a), (2, in_exponent)];
-        }
-        _ => [zero, zero],
+    let (in_a, in_b) = match op {
+        // To tell whether a product is 0, a program may take the minimum of its factors instead. Like the
+        // product, a minimum of two zeros stays 0 unless both move.
+        Op::Min if a.value.is_nought() && b.value.is_nought() => (product_slope(b), product_slope(a)),
+        Op::Min | Op::Max if a.value == b.value => (kink(), kink()),
+        Op::Min | Op::Max if result == a.value => (one, zero),
+        Op::Min | Op::Max => (zero, one),
+        Op::Less | Op::LessEqual if a.value == b.value => (jump(), jump()),
+        Op::Floor if result == a.value => (jump(), zero),
+        Op::Log => (scalar.div(one, a.value), zero),
+        Op::Pow => power_slopes(scalar, a.value, a.value.ln(), b.value, result),
+        Op::Select => return select_partials(a.value),
+        Op::LogNear => return [base_partial(base, scalar.div(one, a.value)), Partial::new(Which::First, zero)],
+        Op::PowNear | Op::PowComplement => return near_power_partials(scalar, op, base, c.value),
+        _ => (zero, zero),
     };
-    [(0, in_a), (1, in_b)]
+    in_first_two(in_a, in_b)
 }
 
-/// The slopes of `power` in its base and in its exponent.
-fn power_partials<N: Number>(scalar: &mut Scalar<N>, base: N, logarithm: N, exponent: N, power: N) -> [N; 2] {
+/// A selection moves with the branch that its `test` takes. If the test is 0, moving it may switch branches.
+fn select_partials<N: Number>(test: N) -> Partials<N> {
+    let zero = N::small(0.0);
+    let taken = if test > zero { Which::Second } else { Which::Third };
+    let in_test = if test.is_nought() { jump() } else { zero };
+    [Partial::new(taken, N::small(1.0)), Partial::new(Which::First, in_test)]
+}
+
+/// The slopes of [`Op::PowNear`] or [`Op::PowComplement`].
+fn near_power_partials<N: Number>(scalar: &mut Scalar<N>, op: Op, base: Base<N>, exponent: N) -> Partials<N> {
+    let power = scalar.pow_near(base.value, base.complement, exponent);
+    let logarithm = scalar.log_near(base.value, base.complement);
+    let (mut in_base, mut in_exponent) = power_slopes(scalar, base.value, logarithm, exponent, power);
+    if op == Op::PowComplement {
+        in_base = negated(in_base);
+        in_exponent = negated(in_exponent);
+    }
+    [base_partial(base, in_base), Partial::new(Which::Third, in_exponent)]
+}
+
+/// The slopes of `power` in its base and in its exponent. `logarithm` is that of the base.
+fn power_slopes<N: Number>(scalar: &mut Scalar<N>, base: N, logarithm: N, exponent: N, power: N) -> (N, N) {
     let zero = N::small(0.0);
     if !base.is_nought() {
         let ratio = scalar.div(power, base);
-        return [scalar.mul(exponent, ratio) + zero, scalar.mul(power, logarithm) + zero];
+        // Adding 0 turns -0 into 0.
+        let in_base = scalar.mul(exponent, ratio) + zero;
+        let in_exponent = scalar.mul(power, logarithm) + zero;
+        return (in_base, in_exponent);
     }
     if exponent.is_nought() {
-        return [zero, N::small(f32::INFINITY)];
+        return (zero, jump());
     }
     let in_base = exponent * zero.raised_to(exponent - N::small(1.0));
-    [if in_base.is_nought() { N::small(-0.0) } else { in_base }, zero]
+    if in_base.is_nought() { (higher_order(), zero) } else { (in_base, zero) }
 }
 
-/// A slope in a base, put on whichever of it and its complement is the more accurate.
-fn in_base<N: Number>(base: Base<N>, slope: N) -> Partial<N> {
-    if base.is_near_one() { (1, negated(slope)) } else { (0, slope) }
+/// A base comes as two operands: its value, and its complement. This puts the `slope` in the base on
+/// whichever is the more accurate.
+fn base_partial<N: Number>(base: Base<N>, slope: N) -> Partial<N> {
+    if base.is_near_one() { Partial::new(Which::Second, negated(slope)) } else { Partial::new(Which::First, slope) }
 }
 
-/// The sign of 0 has its own meaning, and stays.
+/// `-slope`, except that 0 and -0 stay as they are, since each has its own meaning.
 fn negated<N: Number>(slope: N) -> N {
     if slope.is_nought() { slope } else { -slope }
 }

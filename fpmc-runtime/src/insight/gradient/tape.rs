@@ -1,57 +1,147 @@
-//! All the slopes from one run: it records each operation's own slopes, and a sweep back along that
-//! tape gives those of a result in every parameter.
+//! All the slopes from one run. It records each operation's slopes in its operands on a tape, and a sweep
+//! back along the tape gives those of a result in every parameter. This is the reverse mode of automatic
+//! differentiation.
+//!
+//! Every value has a position: [`FIXED`] for all that do not move, then the parameters, and then the
+//! recorded operations in the order in which they ran.
 
-use super::partials::{Operand, is_jump, is_still, meets_a_hazard, partials, stored};
-use super::{Task, entry};
+use super::partials::{Operand, is_jump, is_still, meets_a_hazard, partials, relaxed_constant};
+use super::{Task, provisional};
 use crate::format::{Arithmetic, Check, Constant, Op, Output, Uniform};
+use crate::insight::interpret;
+use crate::insight::partial::Partial;
 use crate::machine::Scalar;
 use crate::number::Number;
 use crate::{Error, Program, Real};
 
-/// The position on the tape of all that does not move. The parameters follow, and then the operations.
-const FIXED: u32 = 0;
+const FIXED: usize = 0;
 const FIRST_PARAMETER: usize = 1;
 
-/// A value, and its position on the tape.
-type Placed<N> = [N; 2];
-/// For each of two operands, its position and the slope in it.
-type Entry<N> = [[N; 2]; 2];
+/// A position, in the form of a number so that it can lie among them.
+#[derive(Clone, Copy)]
+struct Position<N>(N);
 
-/// The numbers in the slots, the tape, and the slope of the result in each position.
-pub(super) fn length(program: &Program<'_>) -> usize {
-    let operations = usize::try_from(program.work()).unwrap_or(usize::MAX);
-    program.gradient_len().saturating_add(operations.saturating_mul(5)).saturating_add(program.parameter_count() + 2)
+impl<N: Number> Position<N> {
+    #[inline(always)]
+    fn new(index: usize) -> Self {
+        Self(N::holding(index as u32))
+    }
+
+    #[inline(always)]
+    fn index(self) -> usize {
+        self.0.held() as usize
+    }
+
+    #[inline(always)]
+    fn is_fixed(self) -> bool {
+        self.index() == FIXED
+    }
 }
 
+/// A value, and its position.
+#[derive(Clone, Copy)]
+struct Placed<N> {
+    value: N,
+    position: Position<N>,
+}
+
+/// A [`Placed`] value or a [`Link`] as it lies in memory.
+type Cells<N> = [N; 2];
+
+impl<N: Number> Placed<N> {
+    #[inline(always)]
+    fn fixed(value: N) -> Self {
+        Self { value, position: Position::new(FIXED) }
+    }
+
+    #[inline(always)]
+    fn read([value, position]: Cells<N>) -> Self {
+        Self { value, position: Position(position) }
+    }
+
+    #[inline(always)]
+    fn cells(self) -> Cells<N> {
+        let Position(position) = self.position;
+        [self.value, position]
+    }
+
+    #[inline(always)]
+    fn operand(self) -> Operand<N> {
+        Operand { value: self.value, is_fixed: self.position.is_fixed() }
+    }
+}
+
+/// An operation's slope in one of its operands, with the position of that operand.
+#[derive(Clone, Copy)]
+struct Link<N> {
+    position: Position<N>,
+    slope: N,
+}
+
+impl<N: Number> Link<N> {
+    #[inline(always)]
+    fn read([position, slope]: Cells<N>) -> Self {
+        Self { position: Position(position), slope }
+    }
+
+    #[inline(always)]
+    fn cells(self) -> Cells<N> {
+        let Position(position) = self.position;
+        [position, self.slope]
+    }
+}
+
+/// The two links of an operation as they lie on the tape.
+type Entry<N> = [Cells<N>; 2];
+/// The numbers in an [`Entry`].
+const ENTRY_LEN: usize = 4;
+
+/// The numbers in the slots, the tape and the notes of a [`Recorder`].
+pub(super) fn length(program: &Program<'_>) -> usize {
+    // Bounds take their length from this one, and have two positions before the parameters.
+    const LEADING_POSITIONS: usize = 2;
+    let operations = usize::try_from(program.work()).unwrap_or(usize::MAX);
+    let entries_and_their_notes = operations.saturating_mul(ENTRY_LEN + 1);
+    let other_notes = program.parameter_count() + LEADING_POSITIONS;
+    program.gradient_len().saturating_add(entries_and_their_notes).saturating_add(other_notes)
+}
+
+/// The arithmetic that writes the tape.
 struct Recorder<'r, N> {
     scalar: &'r mut Scalar<N>,
     tape: &'r mut [Entry<N>],
-    /// For each position. While recording: the lesser term of a sum, or not a number. In a sweep: the
-    /// slope of the result in it.
+    /// One for each position. While recording, it is the lesser term of a sum, for [`Self::share_links`],
+    /// and not a number for any other operation. In a sweep, it is the slope of the result in that
+    /// value, which is called its adjoint.
     notes: &'r mut [N],
     /// The position of the first operation.
-    first: usize,
+    first_operation: usize,
+    /// The number of entries on the tape.
     recorded: usize,
+    /// Whether some link's slope is a jump.
     has_jumps: bool,
+    /// See [`meets_a_hazard`].
     has_met_a_hazard: bool,
 }
 
 impl<N: Number> Uniform for Recorder<'_, N> {
-    type Value = Placed<N>;
+    type Value = Cells<N>;
 
-    /// The point has been found valid.
+    /// Every check passes, as the point has been found valid.
     #[inline(always)]
-    fn check_value(&mut self, _: Check, _: Placed<N>) -> bool {
+    fn check_value(&mut self, _: Check, _: Cells<N>) -> bool {
         true
     }
 
     #[inline(always)]
-    fn constant_value(&mut self, constant: Constant) -> Placed<N> {
-        [stored(constant), N::holding(FIXED)]
+    fn constant_value(&mut self, constant: Constant) -> Cells<N> {
+        Placed::fixed(relaxed_constant(constant)).cells()
     }
 
+    /// A copy of [`Self::record`] in each instruction is fast but large. So only the common operations get
+    /// one, only in plain floats, and never on a microcontroller.
     #[inline(always)]
-    fn primitive(&mut self, op: Op, operands: [Placed<N>; 3]) -> Placed<N> {
+    fn primitive(&mut self, op: Op, operands: [Cells<N>; 3]) -> Cells<N> {
         let is_common = matches!(op, Op::Add | Op::Mul | Op::Complement | Op::Div | Op::DivOrZero | Op::DivOrOne);
         let is_worth_a_copy = is_common && N::HAS_LIMITED_RANGE && !cfg!(target_os = "none");
         if is_worth_a_copy { self.record(op, operands) } else { self.record_out_of_line(op, operands) }
@@ -59,80 +149,112 @@ impl<N: Number> Uniform for Recorder<'_, N> {
 }
 
 impl<N: Number> Recorder<'_, N> {
+    /// The test for a hazard is a comparison, which is not common, so it always comes this way.
     #[inline(never)]
-    fn record_out_of_line(&mut self, op: Op, operands: [Placed<N>; 3]) -> Placed<N> {
-        self.has_met_a_hazard |= meets_a_hazard(op, operands[0][0], operands[1][0]);
+    fn record_out_of_line(&mut self, op: Op, operands: [Cells<N>; 3]) -> Cells<N> {
+        let [a, b, _] = operands;
+        self.has_met_a_hazard |= meets_a_hazard(op, Placed::read(a).value, Placed::read(b).value);
         self.record(op, operands)
     }
 
+    /// Computes an operation, and puts it on the tape if its result can move.
     #[inline(always)]
-    fn record(&mut self, op: Op, [a, b, c]: [Placed<N>; 3]) -> Placed<N> {
-        let operand = |[value, position]: Placed<N>| Operand { value, is_fixed: position.held() == FIXED };
-        let result = self.scalar.apply(op, [a[0], b[0], c[0]]);
-        let [first, second] = partials(self.scalar, op, [operand(a), operand(b), operand(c)], result);
-        let mut link = |(index, slope): (usize, N)| {
-            let [value, position] = [a, b, c].get(index).copied().unwrap_or(a);
-            // A factor that is not 0 cannot move a product that another factor holds at 0.
-            let is_idle = slope.is_nought() && (is_still(slope) || !value.is_nought());
-            if is_idle || position.held() == FIXED {
-                return [N::holding(FIXED), N::small(0.0)];
-            }
-            self.has_jumps |= is_jump(slope);
-            [position, slope]
-        };
-        let mut links = [link(first), link(second)];
-        if matches!(op, Op::Div | Op::DivOrZero | Op::DivOrOne) && result + result > N::small(1.0) {
-            links = self.share_links(a, b).unwrap_or(links);
+    fn record(&mut self, op: Op, [a, b, c]: [Cells<N>; 3]) -> Cells<N> {
+        let a = Placed::read(a);
+        let b = Placed::read(b);
+        let c = Placed::read(c);
+        let value = self.scalar.apply(op, [a.value, b.value, c.value]);
+        let [first, second] = self.links(op, [a, b, c], value);
+        if first.position.is_fixed() && second.position.is_fixed() {
+            return Placed::fixed(value).cells();
         }
-        let moves = links.iter().any(|[position, _]| position.held() != FIXED);
-        let Some(entry) = self.tape.get_mut(self.recorded).filter(|_| moves) else {
-            return [result, N::holding(FIXED)];
-        };
-        *entry = links;
-        if let Some(note) = self.notes.get_mut(self.first + self.recorded) {
-            let lesser = if a[0] < b[0] { a[0] } else { b[0] };
+        let Some(entry) = self.tape.get_mut(self.recorded) else { return Placed::fixed(value).cells() };
+        *entry = [first.cells(), second.cells()];
+        let position = self.first_operation + self.recorded;
+        if let Some(note) = self.notes.get_mut(position) {
+            let lesser = if a.value < b.value { a.value } else { b.value };
             *note = if op == Op::Add { lesser } else { N::small(f32::NAN) };
         }
         self.recorded += 1;
-        [result, N::holding((self.first + self.recorded - 1) as u32)]
+        Placed { value, position: Position::new(position) }.cells()
     }
 
-    /// The links of `a / sum`, where `sum` is `a` plus a lesser term. Going through the sum would give
-    /// the slope in `a` as a difference, which cancels as the quotient nears 1.
-    fn share_links(&mut self, [a, of_a]: Placed<N>, [sum, of_sum]: Placed<N>) -> Option<Entry<N>> {
-        let [[first, _], [second, _]] = *self.tape.get((of_sum.held() as usize).checked_sub(self.first)?)?;
-        let lesser = *self.notes.get(of_sum.held() as usize).filter(|&&lesser| lesser < a && lesser > N::small(0.0))?;
-        let of_lesser = match of_a.held() {
-            FIXED => return None,
-            position if position == first.held() => second,
-            position if position == second.held() => first,
-            _ => return None,
-        };
-        let mut over_the_square = |term| {
-            let share = self.scalar.div(term, sum);
-            self.scalar.div(share, sum)
-        };
-        Some([[of_a, over_the_square(lesser)], [of_lesser, -over_the_square(a)]])
+    /// The links of `result`, which is `op` of `operands`.
+    #[inline(always)]
+    fn links(&mut self, op: Op, operands: [Placed<N>; 3], result: N) -> [Link<N>; 2] {
+        let [a, b, c] = operands;
+        let [first, second] = partials(self.scalar, op, [a.operand(), b.operand(), c.operand()], result);
+        let links = [self.link(first, operands), self.link(second, operands)];
+        let is_quotient = matches!(op, Op::Div | Op::DivOrZero | Op::DivOrOne);
+        let is_over_half = is_quotient && result + result > N::small(1.0);
+        if is_over_half { self.share_links(a, b).unwrap_or(links) } else { links }
     }
 
-    /// Fills the notes with the slope of the result at `start` in each position.
-    fn sweep(&mut self, start: usize) {
-        let adjoints = &mut *self.notes;
-        // A jump counts where it seems to have no effect, since one parameter may both cross it and make it matter.
-        let end = if self.has_jumps { self.first + self.recorded } else { self.first.max(start + 1) };
-        for (position, adjoint) in adjoints.iter_mut().enumerate().take(end) {
-            *adjoint = N::small(if position == start { 1.0 } else { 0.0 });
+    /// The link for one partial derivative. It leads to [`FIXED`] if the operand cannot move the result.
+    #[inline(always)]
+    fn link(&mut self, partial: Partial<N>, operands: [Placed<N>; 3]) -> Link<N> {
+        let Placed { value, position } = partial.operand.of(operands);
+        let slope = partial.slope;
+        // A factor that is not 0 cannot move a product that another factor holds at 0.
+        let is_idle = slope.is_nought() && (is_still(slope) || !value.is_nought());
+        if is_idle || position.is_fixed() {
+            return Link { position: Position::new(FIXED), slope: N::small(0.0) };
         }
-        for (index, links) in self.tape.iter().enumerate().take(end - self.first).rev() {
-            let Some(&adjoint) = adjoints.get(self.first + index) else { continue };
+        self.has_jumps |= is_jump(slope);
+        Link { position, slope }
+    }
+
+    /// If `sum` is `a` plus a lesser term, the links of `a / sum` that lead straight to those two terms.
+    /// Going through the sum would give the slope in `a` as a difference, which cancels as the quotient
+    /// nears 1.
+    fn share_links(&mut self, a: Placed<N>, sum: Placed<N>) -> Option<[Link<N>; 2]> {
+        let operation = sum.position.index().checked_sub(self.first_operation)?;
+        let [first, second] = *self.tape.get(operation)?;
+        let lesser = *self.notes.get(sum.position.index())?;
+        let is_lesser_term = lesser < a.value && lesser > N::small(0.0);
+        if !is_lesser_term || a.position.is_fixed() {
+            return None;
+        }
+        let first = Link::read(first).position;
+        let second = Link::read(second).position;
+        let lesser_position = if a.position.index() == first.index() {
+            second
+        } else if a.position.index() == second.index() {
+            first
+        } else {
+            return None;
+        };
+        let mut over_sum_squared = |term| {
+            let share = self.scalar.div(term, sum.value);
+            self.scalar.div(share, sum.value)
+        };
+        Some([
+            Link { position: a.position, slope: over_sum_squared(lesser) },
+            Link { position: lesser_position, slope: -over_sum_squared(a.value) },
+        ])
+    }
+
+    /// Fills the notes with the adjoints: the slope, in each value, of that at the position `result`.
+    fn sweep(&mut self, result: usize) {
+        let adjoints = &mut *self.notes;
+        // A jump counts even where it seems to have no effect, since one parameter may both cross it and
+        // make it matter. So a tape with jumps is swept in full.
+        let end =
+            if self.has_jumps { self.first_operation + self.recorded } else { self.first_operation.max(result + 1) };
+        for (position, adjoint) in adjoints.iter_mut().enumerate().take(end) {
+            *adjoint = N::small(if position == result { 1.0 } else { 0.0 });
+        }
+        for (operation, entry) in self.tape.iter().enumerate().take(end - self.first_operation).rev() {
+            let Some(&adjoint) = adjoints.get(self.first_operation + operation) else { continue };
             if adjoint.is_nought() && !self.has_jumps {
                 continue;
             }
-            for &[position, slope] in links {
-                if let Some(sum) = adjoints.get_mut(position.held() as usize)
-                    && (!adjoint.is_nought() || is_jump(slope))
+            for &cells in entry {
+                let link = Link::read(cells);
+                if let Some(sum) = adjoints.get_mut(link.position.index())
+                    && (!adjoint.is_nought() || is_jump(link.slope))
                 {
-                    let term = self.scalar.mul(adjoint, slope);
+                    let term = self.scalar.mul(adjoint, link.slope);
                     *sum = self.scalar.add(*sum, term);
                 }
             }
@@ -141,35 +263,48 @@ impl<N: Number> Recorder<'_, N> {
 }
 
 impl<T: Real> Task<'_, T> {
-    /// Writes every [`entry`]. `memory` has the [`length`].
+    /// Writes every [`provisional`] slope. `memory` has at least [`length`] numbers.
     #[inline(never)]
     pub(super) fn record_and_sweep<N: Number<Real = T>>(
         &mut self,
         scalar: &mut Scalar<N>,
         memory: &mut [N],
     ) -> Result<(), Error> {
+        let tape_len = ENTRY_LEN * self.program.work() as usize;
         let (slots, rest) = memory.split_at_mut_checked(self.program.gradient_len()).ok_or(Error::Workspace)?;
-        let (tape, notes) = rest.split_at_mut_checked(4 * self.program.work() as usize).ok_or(Error::Workspace)?;
-        let slots: &mut [Placed<N>] = slots.as_chunks_mut().0;
-        slots.fill([N::small(0.0), N::holding(FIXED)]);
-        for (index, (slot, &value)) in slots.iter_mut().zip(self.point).enumerate() {
-            *slot = [N::from_real(value), N::holding((FIRST_PARAMETER + index) as u32)];
-        }
-        let tape = tape.as_chunks_mut().0.as_chunks_mut().0;
-        let first = FIRST_PARAMETER + self.point.len();
+        let (tape, notes) = rest.split_at_mut_checked(tape_len).ok_or(Error::Workspace)?;
+        let (slots, _) = slots.as_chunks_mut();
+        let (links, _) = tape.as_chunks_mut();
+        let (tape, _) = links.as_chunks_mut();
+
+        load_point(self.point, slots);
+        let first_operation = FIRST_PARAMETER + self.point.len();
         let mut recorder =
-            Recorder { scalar, tape, notes, first, recorded: 0, has_jumps: false, has_met_a_hazard: false };
-        self.run(&mut recorder, slots)?;
+            Recorder { scalar, tape, notes, first_operation, recorded: 0, has_jumps: false, has_met_a_hazard: false };
+        interpret(self.program, self.configuration, &mut recorder, slots)?;
         if recorder.has_met_a_hazard {
+            // Only a run for each parameter tells which of them open the way to it.
             return self.carry_each(scalar, memory);
         }
-        for (output, row) in self.outputs.iter().zip(self.gradients.chunks_mut(self.point.len().max(1))) {
-            let &[value, position] = slots.get(Output::read(output).value as usize).ok_or(Error::Workspace)?;
-            recorder.sweep(position.held() as usize);
-            for (slope, &adjoint) in row.iter_mut().zip(recorder.notes.iter().skip(FIRST_PARAMETER)) {
-                *slope = entry(value, adjoint);
+
+        let row_len = self.row_len();
+        for (output, row) in self.outputs.iter().zip(self.gradients.chunks_mut(row_len)) {
+            let slot = Output::read(output).value as usize;
+            let result = Placed::read(*slots.get(slot).ok_or(Error::Workspace)?);
+            recorder.sweep(result.position.index());
+            for (entry, &adjoint) in row.iter_mut().zip(recorder.notes.iter().skip(FIRST_PARAMETER)) {
+                *entry = provisional(result.value, adjoint);
             }
         }
         Ok(())
+    }
+}
+
+/// Puts the parameters into the first slots, and 0 into the rest.
+#[inline(always)]
+fn load_point<N: Number>(point: &[N::Real], slots: &mut [Cells<N>]) {
+    slots.fill(Placed::fixed(N::small(0.0)).cells());
+    for (index, (slot, &value)) in slots.iter_mut().zip(point).enumerate() {
+        *slot = Placed { value: N::from_real(value), position: Position::new(FIRST_PARAMETER + index) }.cells();
     }
 }
