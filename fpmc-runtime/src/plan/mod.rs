@@ -4,10 +4,17 @@
 //! A section of the code runs again only when a knob that it depends on has moved.
 
 mod batch;
+mod candidate;
+mod knobs;
 mod rank;
+mod rivals;
 
 use crate::{Configuration, Error, Program, Real};
-use rank::Candidate;
+use candidate::Candidate;
+
+/// A batch stays in one variant, so lanes are used only if a variant has this many configurations.
+#[cfg(not(target_os = "none"))]
+const LEAST_FOR_LANES: u32 = 8;
 
 /// The best configuration found.
 ///
@@ -15,6 +22,22 @@ use rank::Candidate;
 /// configuration, or else change the fewest knobs, or else take the earliest choices. When none is
 /// feasible it is the nearest miss: that with the least sum of shortfalls, each relative to its
 /// threshold. A configuration at which the model is invalid is never chosen.
+///
+/// ```
+/// use fpmc_runtime::Program;
+///
+/// let bytes = std::fs::read("doc/link.fpmc")?;
+/// let program = Program::load(&bytes)?;
+/// let retry = program.knobs().find(|it| it.name() == "retry").ok_or("no such knob")?;
+///
+/// let mut memory = vec![0.0; program.fast_search_len()];
+/// let plan = program.plan(program.start_configuration(), &[0.5], &mut memory)?;
+///
+/// assert!(plan.is_feasible);
+/// let choice = program.choice(plan.configuration, retry.id())?;
+/// assert_eq!(retry.choices().nth(choice), Some("0.5"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
@@ -29,23 +52,43 @@ pub struct Plan<T> {
     pub skipped: u32,
 }
 
-/// A search, less its program and its memory.
+/// The state of a search. Its owner keeps the program and the memory, and passes them to each call.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Progress<T> {
+    /// The configuration that the system is in, which wins a tie.
     current: u32,
-    /// The configurations tried, which is the number of the next.
+    /// The number of the next configuration to try, which is also the count of those tried.
     next: u32,
     /// The first configuration of the batch whose values the slots hold.
     loaded: Option<u32>,
     best: Option<Candidate<T>>,
+    /// The count of configurations that could not be evaluated at the point.
     skipped: u32,
     /// Whether one of those skipped is only out of range, and so might be the best.
     is_partial: bool,
+    /// Whether it runs in SIMD lanes.
     #[cfg_attr(target_os = "none", allow(dead_code))]
     is_wide: bool,
 }
 
 /// A search that can be stopped and resumed. It holds a copy of its point.
+///
+/// ```
+/// use fpmc_runtime::Program;
+///
+/// let bytes = std::fs::read("doc/link.fpmc")?;
+/// let program = Program::load(&bytes)?;
+///
+/// let mut memory = vec![0.0; program.search_len()];
+/// let mut search = program.search(program.start_configuration(), &[0.5], &mut memory)?;
+/// while !search.advance(2) {
+///     println!("tried {} of {}", search.tried(), program.configurations());
+/// }
+///
+/// let plan = search.best().ok_or("no configuration is valid")?;
+/// assert!(plan.is_feasible);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 pub struct Search<'s, T> {
     program: &'s Program<'s>,
@@ -63,7 +106,7 @@ impl<T: Real> Search<'_, T> {
     /// The best of the configurations tried so far, unless none of them was valid, or one was refused as
     /// out of range.
     pub fn best(&self) -> Option<Plan<T>> {
-        self.progress.sure_best(self.program).ok()?
+        self.progress.sure_best(self.program).unwrap_or(None)
     }
 
     /// The number of configurations tried so far.
@@ -82,7 +125,7 @@ impl Program<'_> {
     /// Bare-metal targets have no lanes, and there this is [`Self::search_len`].
     pub fn fast_search_len(&self) -> usize {
         #[cfg(not(target_os = "none"))]
-        if self.body.variant_size >= 8 {
+        if self.body.variant_size >= LEAST_FOR_LANES {
             // One slot more leaves room to align them.
             let slots = self.code.slots().saturating_add(1);
             return slots.saturating_mul(crate::machine::LANES).saturating_add(self.code.blocks().len());
@@ -101,7 +144,8 @@ impl Program<'_> {
         point: &[T],
         memory: &'s mut [T],
     ) -> Result<Search<'s, T>, Error> {
-        Ok(Search { progress: Progress::start(self, current, point, memory)?, program: self, memory })
+        let progress = Progress::start(self, current, point, memory)?;
+        Ok(Search { program: self, memory, progress })
     }
 
     /// Runs a whole search.
@@ -112,13 +156,17 @@ impl Program<'_> {
     pub fn plan<T: Real>(&self, current: Configuration, point: &[T], memory: &mut [T]) -> Result<Plan<T>, Error> {
         let mut progress = Progress::start(self, current, point, memory)?;
         progress.advance(self, memory, u32::MAX);
-        progress
-            .sure_best(self)?
-            .ok_or_else(|| self.evaluate_in(current, point, memory).err().unwrap_or(Error::Malformed))
+        if let Some(plan) = progress.sure_best(self)? {
+            return Ok(plan);
+        }
+        // No configuration is valid, so evaluating the current one fails, and tells why.
+        self.evaluate_in(current, point, memory)?;
+        Err(Error::Malformed)
     }
 }
 
 impl<T: Real> Progress<T> {
+    /// Checks the arguments of [`Program::search`], and copies the point into `memory`.
     pub(crate) fn start(
         program: &Program<'_>,
         current: Configuration,
@@ -138,16 +186,17 @@ impl<T: Real> Progress<T> {
         let mut progress =
             Self { current: current.0, next: 0, loaded: None, best: None, skipped: 0, is_partial: false, is_wide };
         if program.body.dials.is_empty() {
-            // Such a program overwrites the point in its slots, so it is evaluated while another copy is at hand.
+            // A program with no knobs overwrites the point in its slots. So its one configuration is
+            // evaluated here, while the caller's copy of the point is at hand.
             let result = program.evaluate_in(current, point, memory).map(drop);
             progress.rank_one(program, memory, current.0, result);
         } else {
-            batch::load_point(program, point, memory, is_wide);
+            batch::load_point(&progress, program, point, memory);
         }
         Ok(progress)
     }
 
-    /// `memory` is that which it started with.
+    /// As [`Search::advance`]. `memory` is the one that the search started with.
     pub(crate) fn advance(&mut self, program: &Program<'_>, memory: &mut [T], budget: u32) -> bool {
         let end = self.next.saturating_add(budget).min(program.configurations());
         if !program.body.dials.is_empty() {
@@ -157,6 +206,8 @@ impl<T: Real> Progress<T> {
         self.next == program.configurations()
     }
 
+    /// The count of those tried that were skipped. With no knobs, [`Self::start`] has already ranked the
+    /// one configuration, which must not show before it counts as tried.
     pub(crate) fn skipped(&self) -> u32 {
         self.skipped.min(self.next)
     }
@@ -170,7 +221,11 @@ impl<T: Real> Progress<T> {
         self.is_partial
     }
 
+    /// The best of the configurations tried so far.
     pub(crate) fn best(&self) -> Option<Plan<T>> {
-        self.best.filter(|_| self.next > 0).map(|best| best.plan(self.skipped()))
+        if self.next == 0 {
+            return None;
+        }
+        self.best.map(|best| best.plan(self.skipped()))
     }
 }
