@@ -1,10 +1,14 @@
-//! The monitor's counts in, a range for each parameter out. `docs/analysis.md` has the assumptions.
+//! The monitor's counts in, a range for each parameter out, and verdicts that hold throughout those
+//! ranges. `docs/analysis.md` has the assumptions.
 
-use super::Controller;
-use super::monitor::Evidence;
-use crate::{Bounds, Error, PropertyId, Real};
+use num_traits::{clamp, clamp_max, clamp_min};
 
-/// Halvings in the search for an end of a rate's range.
+use super::analysis::{clear_doubt, fails, is_doubted, set_doubt};
+use super::track::{Evidence, Sample};
+use super::{Controller, Events};
+use crate::{Bounds, Error, PropertyId, Real, Verdict};
+
+/// The steps of the bisection for an end of a rate's range.
 const HALVINGS: usize = 20;
 
 impl<T: Real> Controller<'_, T> {
@@ -20,31 +24,20 @@ impl<T: Real> Controller<'_, T> {
         if ranges.len() != self.program.parameter_count() {
             return Err(Error::Length);
         }
-        if !(confidence > T::zero() && confidence < T::one()) {
-            return Err(Error::Confidence);
-        }
-        let mut monitor = self.parts().0.monitor;
+        check_confidence(confidence)?;
+        let mut monitor = self.monitor();
         monitor.refresh();
-        let uncertain = (0..ranges.len()).filter(|&index| !matches!(monitor.weigh(index), Evidence::Exact(_))).count();
+        let is_uncertain = |&index: &usize| !matches!(monitor.evidence(index), Evidence::Exact(_));
+        let uncertain_count = (0..ranges.len()).filter(is_uncertain).count();
         // Each end of each range may be wrong with an equal part of the risk.
-        let surprise = (T::of_f32(2.0 * uncertain as f32) / (T::one() - confidence)).logarithm();
+        let ends = T::of_f32(2.0 * uncertain_count as f32);
+        let risk = T::one() - confidence;
+        let surprise = (ends / risk).logarithm();
         for (index, range) in ranges.iter_mut().enumerate() {
-            *range = match monitor.weigh(index) {
-                Evidence::Exact(value) => [value; 2],
-                Evidence::Rate { count, .. } if count <= T::zero() => [T::zero(), T::one()],
-                Evidence::Rate { value, count } => {
-                    [T::zero(), T::one()].map(|end| rate_end(value, end, surprise / count))
-                }
-                Evidence::Mean { value, mean, spread, count } => {
-                    let growth =
-                        T::of(core::f64::consts::E).power((surprise + surprise) / (count - T::one())) - T::one();
-                    let radius =
-                        if count > T::one() { (spread / count * growth).power(T::of_f32(0.5)) } else { T::nan() };
-                    let radius = if radius < T::max_value() { radius } else { T::max_value() };
-                    let [low, high] = [mean - radius, mean + radius]
-                        .map(|end| num_traits::clamp_max(num_traits::clamp_min(end, T::min_value()), T::max_value()));
-                    [num_traits::clamp_max(low, value), num_traits::clamp_min(high, value)]
-                }
+            *range = match monitor.evidence(index) {
+                Evidence::Exact(value) => [value, value],
+                Evidence::Rate { value, count } => rate_range(value, count, surprise),
+                Evidence::Mean { value, sample } => mean_range(value, sample, surprise),
             };
         }
         Ok(())
@@ -56,23 +49,117 @@ impl<T: Real> Controller<'_, T> {
     /// # Errors
     /// As [`Self::ranges`] and [`crate::Program::bounds`].
     pub fn bounds(&mut self, property: PropertyId, confidence: T, memory: &mut [T]) -> Result<Bounds<T>, Error> {
-        let index =
-            property.index_in(self.program.body.interface, self.program.property_count()).ok_or(Error::ForeignId)?;
-        self.ranges(
-            confidence,
-            memory.as_chunks_mut().0.get_mut(..self.program.parameter_count()).ok_or(Error::Workspace)?,
-        )?;
+        let index = self.property_index(property)?;
+        let (pairs, _) = memory.as_chunks_mut();
+        let ranges = pairs.get_mut(..self.program.parameter_count()).ok_or(Error::Workspace)?;
+        self.ranges(confidence, ranges)?;
         self.program.bounds_in_place(self.state.configuration, index, memory)
+    }
+
+    /// As [`Self::step`], but a requirement comes to count as violated only when [`Self::bounds`] shows
+    /// that it is, at `confidence`. It recovers, as in any step, when it holds at the estimates.
+    ///
+    /// This costs one evaluation more, and bounds for each requirement that fails at the estimates.
+    ///
+    /// # Errors
+    /// As [`Self::bounds`], for `confidence` and `memory`. No step is taken then.
+    pub fn step_with_confidence(&mut self, budget: u32, confidence: T, memory: &mut [T]) -> Result<Events, Error> {
+        check_confidence(confidence)?;
+        if memory.len() < self.program.bounds_len() {
+            return Err(Error::Workspace);
+        }
+        self.doubt_each_failure();
+        for index in 0..self.program.property_count() {
+            self.clear_doubt_if_certain(index, confidence, memory);
+        }
+        Ok(self.step(budget))
+    }
+
+    /// Marks each requirement that fails at the estimates, so that the next step does not count its failure.
+    fn doubt_each_failure(&mut self) {
+        let (mut parts, program, state) = self.parts();
+        parts.monitor.refresh();
+        let Ok(evaluation) = program.evaluate_in(state.configuration, parts.monitor.point, parts.workspace) else {
+            return;
+        };
+        for (cells, outcome) in parts.properties.iter_mut().zip(evaluation.outcomes()) {
+            if fails(&outcome) {
+                set_doubt(cells);
+            } else {
+                clear_doubt(cells);
+            }
+        }
+    }
+
+    /// Lets the failure of the property at `index` count after all, if it fails throughout the ranges.
+    fn clear_doubt_if_certain(&mut self, index: usize, confidence: T, memory: &mut [T]) {
+        let (parts, ..) = self.parts();
+        if !parts.properties.get(index).is_some_and(is_doubted) {
+            return;
+        }
+        let property = PropertyId::new(self.program.body.interface, index);
+        let bounds = self.bounds(property, confidence, memory);
+        let is_certain = bounds.is_ok_and(|bounds| bounds.verdict == Some(Verdict::Violated));
+        let (parts, ..) = self.parts();
+        if is_certain && let Some(cells) = parts.properties.get_mut(index) {
+            clear_doubt(cells);
+        }
     }
 }
 
-/// The rate between `seen` and `end` whose Kullback-Leibler divergence from `seen` is `limit`, or
-/// one a little nearer to `end`.
+fn check_confidence<T: Real>(confidence: T) -> Result<(), Error> {
+    if confidence > T::zero() && confidence < T::one() { Ok(()) } else { Err(Error::Confidence) }
+}
+
+/// Chernoff's range for a rate that was `seen` in `count` observations. Each end is wrong with a
+/// probability of at most `exp(-surprise)`.
+fn rate_range<T: Real>(seen: T, count: T, surprise: T) -> [T; 2] {
+    if count <= T::zero() {
+        return [T::zero(), T::one()];
+    }
+    let limit = surprise / count;
+    [rate_end(seen, T::zero(), limit), rate_end(seen, T::one(), limit)]
+}
+
+/// The rate between `seen` and `end` whose [`divergence`] is `limit`, or one a little nearer to `end`.
 fn rate_end<T: Real>(seen: T, end: T, limit: T) -> T {
+    let mut inside = seen;
+    let mut outside = end;
+    for _ in 0..HALVINGS {
+        let middle = (inside + outside) * T::of_f32(0.5);
+        if divergence(seen, middle) > limit {
+            outside = middle;
+        } else {
+            inside = middle;
+        }
+    }
+    outside
+}
+
+/// The Kullback-Leibler divergence between the rate `seen` and the true `rate`.
+fn divergence<T: Real>(seen: T, rate: T) -> T {
     let term = |seen: T, rate: T| if seen > T::zero() { seen * (seen / rate).logarithm() } else { T::zero() };
-    let halve = |(inside, outside): (T, T), _| {
-        let rate = (inside + outside) * T::of_f32(0.5);
-        if term(seen, rate) + term(T::one() - seen, T::one() - rate) > limit { (inside, rate) } else { (rate, outside) }
-    };
-    (0..HALVINGS).fold((seen, end), halve).1
+    term(seen, rate) + term(T::one() - seen, T::one() - rate)
+}
+
+/// A finite range for the true mean of `sample`, with `surprise` as in [`rate_range`]. It is widened to
+/// hold the estimate `value`, which the prior may have pulled outside.
+fn mean_range<T: Real>(value: T, sample: Sample<T>, surprise: T) -> [T; 2] {
+    let radius = mean_radius(&sample, surprise);
+    let low = clamp(sample.mean - radius, T::min_value(), T::max_value());
+    let high = clamp(sample.mean + radius, T::min_value(), T::max_value());
+    [clamp_max(low, value), clamp_min(high, value)]
+}
+
+/// How far the true mean may lie from that of `sample`, by a bound on the tails of Student's t. Where
+/// there is no finite bound, as for one observation, it is the greatest number.
+fn mean_radius<T: Real>(sample: &Sample<T>, surprise: T) -> T {
+    if sample.count <= T::one() {
+        return T::max_value();
+    }
+    let degrees_of_freedom = sample.count - T::one();
+    let growth = T::of(core::f64::consts::E).power((surprise + surprise) / degrees_of_freedom) - T::one();
+    let variance = sample.spread / sample.count;
+    let radius = (variance * growth).power(T::of_f32(0.5));
+    if radius < T::max_value() { radius } else { T::max_value() }
 }

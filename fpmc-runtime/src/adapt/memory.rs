@@ -1,12 +1,21 @@
-//! How a controller divides its memory: the point, the monitor's cells, its windows, the properties'
-//! cells and excesses, a workspace, and the rest for a search.
+//! How a controller divides the caller's memory. In order, it holds:
+//!
+//! 1. the point;
+//! 2. the monitor's cells for each parameter, and then its windows;
+//! 3. the cells of each property;
+//! 4. each property's excess, which is its value minus its threshold, from format 2;
+//! 5. a workspace for evaluations;
+//! 6. the memory of a search, which takes the rest.
 
 use super::analysis;
 use super::monitor::{self, Monitor};
 use crate::format::FORMAT_2;
 use crate::{Error, Program, Real};
 
-/// Where the parts start that the number of parameters alone does not place.
+/// Blame and a replacement each keep this many cells for each parameter in the workspace.
+pub(super) const SCRATCH_CELLS: usize = 2;
+
+/// Where the later parts start. The earlier ones are placed by the number of parameters alone.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Layout {
     pub properties: usize,
@@ -15,6 +24,7 @@ pub(super) struct Layout {
     search: usize,
 }
 
+/// The memory, divided up.
 pub(super) struct Parts<'m, T> {
     pub monitor: Monitor<'m, T>,
     pub properties: &'m mut [[T; analysis::CELLS]],
@@ -24,20 +34,18 @@ pub(super) struct Parts<'m, T> {
 }
 
 impl Layout {
+    /// The layout in the least memory that will do.
     #[inline(never)]
     fn new(program: &Program<'_>) -> Self {
-        let count = program.parameter_count();
-        let properties = count.saturating_mul(1 + monitor::CELLS).saturating_add(monitor::windows_len(program));
+        let parameters = program.parameter_count();
+        let windows = parameters.saturating_mul(1 + monitor::CELLS);
+        let properties = windows.saturating_add(monitor::windows_len(program));
         let excesses = properties.saturating_add(program.property_count() * analysis::CELLS);
         let excess_count = if program.format >= FORMAT_2 { program.property_count() } else { 0 };
         let workspace = excesses.saturating_add(excess_count);
-        // Blame and a replacement each keep two cells for each parameter in the workspace.
-        Self {
-            properties,
-            excesses,
-            workspace,
-            search: workspace.saturating_add(program.workspace_len().saturating_add(2 * count)),
-        }
+        let workspace_len = program.workspace_len().saturating_add(SCRATCH_CELLS * parameters);
+        let search = workspace.saturating_add(workspace_len);
+        Self { properties, excesses, workspace, search }
     }
 
     /// The layout, if `program` can run in `length` elements of `T`.
@@ -45,7 +53,7 @@ impl Layout {
         program.check_precision::<T>()?;
         let spare = length.checked_sub(program.controller_len()).ok_or(Error::Workspace)?;
         let mut layout = Self::new(program);
-        // The workspace and the search each keep exponents in what is spare.
+        // The workspace and the search share what is spare. Each keeps the exponents of extended numbers there.
         layout.search += program.workspace_len().min(spare / 2);
         Ok(layout)
     }
@@ -59,8 +67,10 @@ impl Layout {
         let (memory, properties) = cut(memory, self.properties);
         let (point, memory) = cut(memory, program.parameter_count());
         let (cells, windows) = cut(memory, point.len() * monitor::CELLS);
-        let monitor = Monitor { estimators: program.body.estimators, point, cells: cells.as_chunks_mut().0, windows };
-        Parts { monitor, properties: properties.as_chunks_mut().0, excesses, workspace, search }
+        let (cells, _) = cells.as_chunks_mut();
+        let (properties, _) = properties.as_chunks_mut();
+        let monitor = Monitor { estimators: program.body.estimators, point, cells, windows };
+        Parts { monitor, properties, excesses, workspace, search }
     }
 }
 
@@ -68,6 +78,8 @@ impl Program<'_> {
     /// The number of values in the memory of a [`crate::Controller`]. With
     /// [`Self::fast_search_len`] more, its searches run in SIMD lanes.
     pub fn controller_len(&self) -> usize {
-        Layout::new(self).search.saturating_add(if self.configurations() > 1 { self.search_len() } else { 0 })
+        let search_start = Layout::new(self).search;
+        let search_len = if self.configurations() > 1 { self.search_len() } else { 0 };
+        search_start.saturating_add(search_len)
     }
 }

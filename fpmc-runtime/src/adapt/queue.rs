@@ -10,10 +10,31 @@ use crate::{ParameterId, Real};
 
 /// A queue of up to `N` observations, for a `static`. Any number of interrupts may record in it.
 /// Each call holds a critical section only for one push or one pop.
+///
+/// ```
+/// use fpmc_runtime::{Controller, Observations, Program};
+///
+/// static OBSERVATIONS: Observations<f32, 16> = Observations::new();
+///
+/// let bytes = std::fs::read("doc/link.fpmc")?;
+/// let program = Program::load(&bytes)?;
+/// let p = program.parameters().find(|it| it.name() == "p").ok_or("no such parameter")?.id();
+/// let mut memory = vec![0.0; program.controller_len()];
+/// let mut controller = Controller::new(program, &mut memory)?;
+///
+/// // In an interrupt: a try has failed.
+/// OBSERVATIONS.record(p, 0.0);
+///
+/// // In the main loop, before each step:
+/// controller.drain(&OBSERVATIONS);
+/// assert_eq!(controller.value(p)?, 0.5625);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Observations<T, const N: usize>(Mutex<RefCell<Queue<T, N>>>);
 
 struct Queue<T, const N: usize> {
     waiting: Deque<(ParameterId, T), N>,
+    /// The observations dropped since the last drain.
     lost: u32,
 }
 
@@ -28,14 +49,19 @@ impl<T: Real, const N: usize> Observations<T, N> {
     pub fn record(&self, parameter: ParameterId, observation: T) -> bool {
         self.with(|queue| {
             let is_queued = queue.waiting.push_back((parameter, observation)).is_ok();
-            queue.lost = queue.lost.saturating_add((!is_queued).into());
+            if !is_queued {
+                queue.lost = queue.lost.saturating_add(1);
+            }
             is_queued
         })
     }
 
+    /// Calls `act` on the queue in a critical section. Nothing else can have borrowed the queue then, but
+    /// `borrow_mut` would still link a panic.
     fn with<R: Default>(&self, act: impl FnOnce(&mut Queue<T, N>) -> R) -> R {
-        critical_section::with(|section| {
-            self.0.borrow(section).try_borrow_mut().map(|mut it| act(&mut it)).unwrap_or_default()
+        critical_section::with(|section| match self.0.borrow(section).try_borrow_mut() {
+            Ok(mut queue) => act(&mut queue),
+            Err(_) => R::default(),
         })
     }
 }
@@ -49,9 +75,11 @@ impl<T: Real, const N: usize> Default for Observations<T, N> {
 impl<T: Real> Controller<'_, T> {
     /// Observes what is queued: at most `N`, however fast interrupts refill it.
     pub fn drain<const N: usize>(&mut self, observations: &Observations<T, N>) {
-        for (parameter, observation) in (0..N).map_while(|_| observations.with(|queue| queue.waiting.pop_front())) {
+        for _ in 0..N {
+            let Some((parameter, observation)) = observations.with(|queue| queue.waiting.pop_front()) else { break };
             self.observe_queued(parameter, observation);
         }
-        self.report_lost(observations.with(|queue| core::mem::take(&mut queue.lost)));
+        let lost = observations.with(|queue| core::mem::take(&mut queue.lost));
+        self.report_lost(lost);
     }
 }

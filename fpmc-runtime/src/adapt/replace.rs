@@ -1,8 +1,9 @@
 //! A new program takes over from the running one.
 
-use super::memory::Layout;
+use super::memory::{Layout, SCRATCH_CELLS};
+use super::monitor::Weight;
 use super::{Controller, State};
-use crate::{Configuration, Error, Program, Real};
+use crate::{Configuration, Error, Knob, Program, Real};
 
 impl<'c, T: Real> Controller<'c, T> {
     /// Runs the program in `bytes` from now on, in the same memory.
@@ -16,46 +17,83 @@ impl<'c, T: Real> Controller<'c, T> {
     pub fn replace(&mut self, bytes: &'c [u8]) -> Result<(), Error> {
         let program = Program::load(bytes)?;
         let layout = Layout::fitted::<T>(&program, self.memory.len())?;
-        // The estimates wait where neither the old monitor nor the new one has its cells.
-        let (waiting, count) = (self.layout.workspace.max(layout.workspace), program.parameter_count());
-        if self.memory.len().saturating_sub(waiting) < 2 * count {
+        // The estimates are stashed where neither the old monitor nor the new one has its cells.
+        let stash = self.layout.workspace.max(layout.workspace);
+        if self.memory.len().saturating_sub(stash) < SCRATCH_CELLS * program.parameter_count() {
             return Err(Error::Workspace);
         }
-        self.parts().0.monitor.refresh();
-        for (index, new) in program.parameters().enumerate() {
-            let old = self.program.parameters().position(|old| old.name() == new.name());
-            let value = old.and_then(|old| self.point().get(old).copied()).unwrap_or(T::nan());
-            let evidence = old.map_or(T::zero(), |old| self.parts().0.monitor.evidence(old));
-            if let Some(cells) = self.waiting(waiting, index) {
-                *cells = [value, evidence];
-            }
-        }
-        let configuration = self.carried_configuration(&program);
-        let State { is_violated, is_invalid, lost, refused, .. } = self.state;
-        let is_proven = self.state.is_proven && program.body.interface == self.program.body.interface;
-        self.state = State { configuration, is_proven, is_violated, is_invalid, lost, refused, ..State::default() };
-        (self.program, self.layout) = (program, layout);
+        self.stash_estimates(&program, stash);
+        self.state = self.carried_state(&program);
+        self.program = program;
+        self.layout = layout;
         self.reset();
-        for index in 0..count {
-            if let Some(&mut [value, evidence]) = self.waiting(waiting, index).filter(|[value, _]| !value.is_nan()) {
-                self.parts().0.monitor.set(index, value, Some(evidence));
-            }
-        }
+        self.restore_estimates(stash);
         Ok(())
     }
 
-    fn waiting(&mut self, start: usize, index: usize) -> Option<&mut [T; 2]> {
-        self.memory.get_mut(start + 2 * index..)?.first_chunk_mut()
+    /// For each parameter of the new `program`, writes the value of the running one's parameter of that
+    /// name, and the number of observations that it is worth. If there is none, the value is not a number.
+    fn stash_estimates(&mut self, program: &Program<'_>, stash: usize) {
+        self.monitor().refresh();
+        for (index, new) in program.parameters().enumerate() {
+            let mut value = T::nan();
+            let mut count = T::zero();
+            if let Some(old_index) = self.program.parameters().position(|old| old.name() == new.name()) {
+                value = self.point().get(old_index).copied().unwrap_or(T::nan());
+                count = self.monitor().count(old_index);
+            }
+            if let Some(cells) = self.stashed(stash, index) {
+                *cells = [value, count];
+            }
+        }
     }
 
+    /// Starts each parameter that has a stashed value from there.
+    fn restore_estimates(&mut self, stash: usize) {
+        for index in 0..self.program.parameter_count() {
+            if let Some(&mut [value, count]) = self.stashed(stash, index)
+                && !value.is_nan()
+            {
+                self.monitor().set(index, value, Weight::Observations(count));
+            }
+        }
+    }
+
+    /// The cells of the parameter at `index`, in the stash that starts at `stash` in the memory.
+    fn stashed(&mut self, stash: usize, index: usize) -> Option<&mut [T; SCRATCH_CELLS]> {
+        self.memory.get_mut(stash + SCRATCH_CELLS * index..)?.first_chunk_mut()
+    }
+
+    /// The state that the new `program` starts in. The alarm and the counts yet to be reported carry over.
+    fn carried_state(&self, program: &Program<'_>) -> State<T> {
+        let has_same_names = program.body.interface == self.program.body.interface;
+        State {
+            configuration: self.carried_configuration(program),
+            has_been_valid: self.state.has_been_valid && has_same_names,
+            is_violated: self.state.is_violated,
+            is_invalid: self.state.is_invalid,
+            lost: self.state.lost,
+            refused: self.state.refused,
+            ..State::default()
+        }
+    }
+
+    /// The starting configuration of the new `program`, with each current choice that it also has.
     fn carried_configuration(&self, program: &Program<'_>) -> Configuration {
-        program.knobs().fold(program.start_configuration(), |configuration, new| {
-            let carried = || {
-                let old = self.program.knobs().find(|old| old.name() == new.name())?;
-                let label = old.choices().nth(self.choice(old.id()).ok()?)?;
-                program.with_choice(configuration, new.id(), new.choices().position(|choice| choice == label)?).ok()
-            };
-            carried().unwrap_or(configuration)
-        })
+        let mut configuration = program.start_configuration();
+        for knob in program.knobs() {
+            if let Some(choice) = self.carried_choice(&knob) {
+                configuration = program.with_choice(configuration, knob.id(), choice).unwrap_or(configuration);
+            }
+        }
+        configuration
+    }
+
+    /// The position, among the choices of the `new` knob, of the one that its namesake is set to.
+    fn carried_choice(&self, new: &Knob<'_>) -> Option<usize> {
+        let old = self.program.knobs().find(|old| old.name() == new.name())?;
+        let old_choice = self.choice(old.id()).ok()?;
+        let label = old.choices().nth(old_choice)?;
+        new.choices().position(|choice| choice == label)
     }
 }

@@ -1,10 +1,10 @@
 //! One step of the loop: evaluate, debounce, search if there is a reason to, and decide.
 
-use super::analysis::{Findings, analyse, doubt, is_doubted};
+use super::analysis::{Findings, analyse};
 use super::{Controller, State};
 use crate::format::flag;
 use crate::plan::Progress;
-use crate::{Error, Evaluation, Plan, Program, PropertyId, Real, Verdict};
+use crate::{Error, Evaluation, Plan, Program, Real};
 
 /// What happened in one step.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -41,118 +41,140 @@ impl<T: Real> Controller<'_, T> {
     pub fn step(&mut self, budget: u32) -> Events {
         let (mut parts, program, state) = self.parts();
         parts.monitor.refresh();
-        let mut events = Events::default();
-        (events.lost, events.refused) = (core::mem::take(&mut state.lost), core::mem::take(&mut state.refused));
-        let mut step = Step { program, state, point: parts.monitor.point, workspace: parts.workspace, events };
+        let lost = core::mem::take(&mut state.lost);
+        let refused = core::mem::take(&mut state.refused);
+        let mut step = Step {
+            program,
+            state,
+            point: parts.monitor.point,
+            workspace: parts.workspace,
+            search_memory: parts.search,
+            budget,
+            events: Events { lost, refused, ..Events::default() },
+        };
         match program.evaluate_in(step.state.configuration, step.point, step.workspace) {
             Ok(evaluation) => {
                 step.state.evaluated = Some(step.state.configuration);
-                let findings =
-                    analyse(parts.properties, parts.excesses, evaluation.outcomes(), program.policy().debounce);
+                let debounce = program.policy().debounce;
+                let findings = analyse(parts.properties, parts.excesses, evaluation.outcomes(), debounce);
                 let cost = cost(&evaluation);
-                step.react(findings, cost, parts.search, budget);
+                step.note(findings);
+                step.decide(findings, cost);
             }
             // A configuration that has never been valid may be the fault, and not the input.
-            Err(error) if !step.state.is_proven => match step.search(parts.search, budget) {
-                Some(plan) => {
-                    step.events.infeasible = !plan.is_feasible;
-                    step.enter(plan);
-                    // The search may have begun at another point.
-                    step.state.is_proven = false;
-                }
-                None => step.events.invalid = Some(error).filter(|_| !step.events.searching),
-            },
-            Err(error) => (step.events.invalid, step.state.wishes) = (Some(error), 0),
+            Err(error) if !step.state.has_been_valid => step.look_for_a_valid_configuration(error),
+            Err(error) => {
+                step.events.invalid = Some(error);
+                step.state.better_streak = 0;
+            }
         }
         step.state.is_invalid = step.events.invalid.is_some();
         step.events
     }
-
-    /// As [`Self::step`], but a requirement comes to count as violated only when [`Self::bounds`] shows
-    /// that it is, at `confidence`. It recovers, as in any step, when it holds at the estimates.
-    ///
-    /// This costs one evaluation more, and bounds for each requirement that fails at the estimates.
-    ///
-    /// # Errors
-    /// As [`Self::bounds`], for `confidence` and `memory`. No step is taken then.
-    pub fn step_with_confidence(&mut self, budget: u32, confidence: T, memory: &mut [T]) -> Result<Events, Error> {
-        if !(confidence > T::zero() && confidence < T::one()) {
-            return Err(Error::Confidence);
-        }
-        if memory.len() < self.program.bounds_len() {
-            return Err(Error::Workspace);
-        }
-        let (mut parts, program, state) = self.parts();
-        parts.monitor.refresh();
-        if let Ok(evaluation) = program.evaluate_in(state.configuration, parts.monitor.point, parts.workspace) {
-            let fails = evaluation.outcomes().map(|outcome| outcome.flags & flag::REQUIRED != 0 && !outcome.holds());
-            parts.properties.iter_mut().zip(fails).for_each(|(cells, fails)| doubt(cells, fails));
-        }
-        for index in 0..self.program.property_count() {
-            let id = PropertyId::new(self.program.body.interface, index);
-            if self.parts().0.properties.get(index).is_some_and(is_doubted)
-                && self.bounds(id, confidence, memory).is_ok_and(|bounds| bounds.verdict == Some(Verdict::Violated))
-                && let Some(cells) = self.parts().0.properties.get_mut(index)
-            {
-                doubt(cells, false);
-            }
-        }
-        Ok(self.step(budget))
-    }
 }
 
+/// One call of [`Controller::step`].
 struct Step<'s, T> {
     program: &'s Program<'s>,
     state: &'s mut State<T>,
     point: &'s [T],
     workspace: &'s mut [T],
+    search_memory: &'s mut [T],
+    /// The most configurations that a search may try in this step.
+    budget: u32,
     events: Events,
 }
 
 impl<T: Real> Step<'_, T> {
-    fn react(&mut self, findings: Findings, cost: Option<T>, memory: &mut [T], budget: u32) {
-        let policy = self.program.policy();
+    /// Puts what was found at a valid point into the events and the state.
+    fn note(&mut self, findings: Findings) {
         self.events.violated = findings.is_newly_violated;
         self.events.recovered = self.state.is_violated && !findings.is_violated;
-        (self.state.is_violated, self.state.is_proven) = (findings.is_violated, true);
+        self.state.is_violated = findings.is_violated;
+        self.state.has_been_valid = true;
         if self.events.recovered {
-            // A search from the time of the violation would answer the next one at a point long gone.
-            (self.state.search, self.state.is_unchanged) = (None, false);
+            // A search from the time of this violation would answer the next one at a point long gone.
+            self.state.abandon_search();
         }
+    }
+
+    /// Searches if there is a reason to. `cost` is that of the current configuration.
+    fn decide(&mut self, findings: Findings, cost: Option<T>) {
         if findings.needs_a_plan {
-            match self.search(memory, budget).filter(|plan| plan.is_feasible) {
-                Some(plan) if self.confirmed_cost(plan).is_some() => self.enter(plan),
-                Some(_) => {}
-                None => self.events.infeasible = !self.events.searching && self.events.invalid.is_none(),
-            }
+            self.repair();
             return;
         }
-        let gain = T::of_f32(f32::from_bits(policy.gain));
-        let Some(cost) = cost.filter(|_| gain.is_finite() && !findings.fails && !findings.is_violated) else {
-            // A search that a violation began is of no use once that has passed by itself.
-            self.state.search.take_if(|_| !findings.fails && gain.is_infinite());
-            self.state.wishes = 0;
+        // The gain that is worth a move is infinite if the spec allows none for the objective's sake.
+        let gain = T::of_f32(f32::from_bits(self.program.policy().gain));
+        let is_all_well = !findings.fails && !findings.is_violated;
+        if let Some(cost) = cost
+            && gain.is_finite()
+            && is_all_well
+        {
+            self.improve(cost, gain);
             return;
-        };
-        let Some(plan) = self.search(memory, budget) else { return };
-        let worth = if cost.is_finite() { cost - gain * cost.abs() } else { cost };
-        let is_better =
-            plan.configuration != self.state.configuration && self.confirmed_cost(plan).is_some_and(|new| new < worth);
-        self.state.wishes = if is_better { self.state.wishes + 1 } else { 0 };
-        if is_better && self.state.wishes >= policy.debounce {
+        }
+        if !findings.fails && gain.is_infinite() {
+            // A search that a violation began is of no use once that has passed by itself.
+            self.state.search = None;
+        }
+        self.state.better_streak = 0;
+    }
+
+    /// Answers a violation: moves to a configuration that meets the requirements, if there is one.
+    fn repair(&mut self) {
+        match self.search() {
+            Some(plan) if plan.is_feasible => {
+                if self.confirmed_cost(plan).is_some() {
+                    self.enter(plan);
+                }
+            }
+            _ => self.events.infeasible = !self.events.searching && self.events.invalid.is_none(),
+        }
+    }
+
+    /// Moves to a configuration that beats `cost` by the relative `gain`, once enough searches in a row
+    /// have found one.
+    fn improve(&mut self, cost: T, gain: T) {
+        let Some(plan) = self.search() else { return };
+        let cost_to_beat = if cost.is_finite() { cost - gain * cost.abs() } else { cost };
+        let is_better = plan.configuration != self.state.configuration
+            && self.confirmed_cost(plan).is_some_and(|new_cost| new_cost < cost_to_beat);
+        if !is_better {
+            self.state.better_streak = 0;
+            return;
+        }
+        self.state.better_streak += 1;
+        if self.state.better_streak >= self.program.policy().debounce {
             self.enter(plan);
         }
     }
 
-    /// Starts or continues a search, and gives its plan if it ends and has one.
-    fn search(&mut self, memory: &mut [T], budget: u32) -> Option<Plan<T>> {
+    /// Moves to the best valid configuration, feasible or not. If there is none, it reports the `error` of
+    /// the current one.
+    fn look_for_a_valid_configuration(&mut self, error: Error) {
+        let Some(plan) = self.search() else {
+            self.events.invalid = if self.events.searching { None } else { Some(error) };
+            return;
+        };
+        self.events.infeasible = !plan.is_feasible;
+        self.enter(plan);
+        // The search may have begun at another point.
+        self.state.has_been_valid = false;
+    }
+
+    /// Starts or continues a search, and gives its plan if it ends and has one. If nothing has changed
+    /// since the last search began, that one's plan is given again.
+    fn search(&mut self) -> Option<Plan<T>> {
         let state = &mut *self.state;
         if state.search.is_none() && !state.is_unchanged && self.program.configurations() > 1 {
-            state.search = Some(Progress::start(self.program, state.configuration, self.point, memory).ok()?);
+            let search = Progress::start(self.program, state.configuration, self.point, self.search_memory).ok()?;
+            state.search = Some(search);
             state.is_unchanged = true;
         }
         if let Some(search) = &mut state.search {
-            if !search.advance(self.program, memory, budget) {
+            let is_finished = search.advance(self.program, self.search_memory, self.budget);
+            if !is_finished {
                 self.events.searching = true;
                 return None;
             }
@@ -161,22 +183,27 @@ impl<T: Real> Step<'_, T> {
             state.search = None;
         }
         if state.is_plan_partial && !state.plan.is_some_and(|plan| plan.is_feasible) {
+            // The configuration that was refused might have been feasible.
             self.events.invalid = Some(self.program.out_of_range());
             return None;
         }
         state.plan
     }
 
-    /// The plan's cost at the current point, or 0 with no objective, if it is feasible there.
+    /// Evaluates a plan again at the current point. If it is feasible there, this gives its cost, which is
+    /// 0 with no objective.
     fn confirmed_cost(&mut self, plan: Plan<T>) -> Option<T> {
         let evaluation = self.program.evaluate_in(plan.configuration, self.point, self.workspace).ok()?;
-        evaluation.is_satisfied().then(|| cost(&evaluation).unwrap_or_default())
+        if !evaluation.is_satisfied() {
+            return None;
+        }
+        Some(cost(&evaluation).unwrap_or_default())
     }
 
     fn enter(&mut self, plan: Plan<T>) {
         self.events.reconfigured = plan.configuration != self.state.configuration;
         self.state.enter(plan.configuration);
-        self.state.is_proven = true;
+        self.state.has_been_valid = true;
     }
 }
 
