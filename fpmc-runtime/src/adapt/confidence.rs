@@ -1,7 +1,7 @@
 //! The monitor's counts in, a range for each parameter out, and verdicts that hold throughout those
 //! ranges. `docs/analysis.md` has the assumptions.
 
-use num_traits::{clamp, clamp_max, clamp_min};
+use num_traits::clamp;
 
 use super::analysis::{clear_doubt, fails, is_doubted, set_doubt};
 use super::track::{Evidence, Sample};
@@ -148,7 +148,8 @@ fn mean_range<T: Real>(value: T, sample: Sample<T>, surprise: T) -> [T; 2] {
     let radius = mean_radius(&sample, surprise);
     let low = clamp(sample.mean - radius, T::min_value(), T::max_value());
     let high = clamp(sample.mean + radius, T::min_value(), T::max_value());
-    [clamp_max(low, value), clamp_min(high, value)]
+    // The estimate may have overflowed and be no number. It is then left out.
+    [if value < low { value } else { low }, if value > high { value } else { high }]
 }
 
 /// How far the true mean may lie from that of `sample`, by a bound on the tails of Student's t. Where

@@ -1,8 +1,9 @@
 //! The adaptation loop: observations in, events and configurations out.
 
-use fpmc_runtime::{Controller, Error, Observations, Verdict};
+use fpmc_runtime::{Controller, Error, Observations, Program, Verdict};
 
 use super::{BYTES, Link, link, memory};
+use crate::support::{bytes_of, spec_compiler};
 
 #[test]
 fn a_controller_starts_where_the_spec_says() -> Result<(), Error> {
@@ -207,5 +208,23 @@ fn lost_observations_are_reported_by_the_next_step() -> Result<(), Error> {
     let mut controller = Controller::new(program, &mut memory)?;
     controller.report_lost(2);
     assert_eq!(controller.step(100).lost, 2);
+    Ok(())
+}
+
+#[test]
+fn a_mean_that_overflows_still_has_a_range() -> Result<(), Error> {
+    let model = "dtmc const double t; module m s : bool; [] !s -> (s'=true); endmodule rewards !s : t*t; endrewards";
+    let spec = "[parameters]\nt = { start = -3.4028234e38, estimate = 'mean', prior = 0 }
+        [properties]\ntime = 'R=? [ F s ]'";
+    let bytes = bytes_of(spec_compiler(model, spec).unwrap());
+    let program = Program::load(&bytes)?;
+    let t = program.parameters().next().unwrap().id();
+    let mut memory = vec![0f32; program.controller_len()];
+    let mut controller = Controller::new(program, &mut memory)?;
+    controller.observe(t, 1e33)?;
+    controller.observe(t, 1e33)?;
+    let mut ranges = [[0.0; 2]];
+    controller.ranges(0.95, &mut ranges)?;
+    assert_eq!(ranges, [[1e33, 1e33]]);
     Ok(())
 }
