@@ -110,7 +110,7 @@ impl Exact {
             return None;
         }
         let (mantissa, shift, sign) = value.mantissa().integer_decode();
-        let numerator = if value.is_nought() { BigInt::ZERO } else { BigInt::from(mantissa) * sign };
+        let numerator = if value.equals_zero() { BigInt::ZERO } else { BigInt::from(mantissa) * sign };
         let exponent = i64::from(value.exponent()) + i64::from(shift);
         Some(Self { numerator, denominator: 1.into(), exponent, is_rounded: true })
     }

@@ -8,7 +8,7 @@ pub use outcome::Outcome;
 pub(crate) use outcome::{compare, sides_in};
 
 use crate::format::{Arithmetic, Dial, MAX_F32_STEPS, StoredOutput};
-use crate::machine::{Scalar, Watch, copy_point};
+use crate::machine::{FailedCheck, Scalar, Watch, copy_point};
 use crate::{Configuration, Error, Program, Real, Rule};
 
 impl<'a> Program<'a> {
@@ -61,8 +61,8 @@ impl<'a> Program<'a> {
         if watch.finish() || scalar.has_escaped() || self.doubts::<T>() {
             // After an overflow or an underflow, neither the results nor the checks can be trusted.
             self.run_extended(configuration, point, workspace)?;
-        } else if let Err(bytes_left) = checks {
-            return Err(self.failed_check(bytes_left));
+        } else if let Err(check) = checks {
+            return Err(self.failed_check(check));
         }
 
         let evaluation = Evaluation { slots: workspace, stride: 1, outputs, interface: self.body.interface };
@@ -72,8 +72,7 @@ impl<'a> Program<'a> {
         Ok(evaluation)
     }
 
-    /// Runs the sections of `variant` until a check fails. The error is as that of
-    /// [`Block::run`](crate::machine::Block::run).
+    /// Runs the sections of `variant` until a check fails.
     #[inline(always)]
     fn run_sections<T: Real>(
         &self,
@@ -81,7 +80,7 @@ impl<'a> Program<'a> {
         are_signs_checked: bool,
         scalar: &mut Scalar<T>,
         slots: &mut [T],
-    ) -> Result<(), usize> {
+    ) -> Result<(), FailedCheck> {
         for block in self.code.needed_blocks(are_signs_checked) {
             if block.serves(variant) {
                 block.run_scalar(scalar, slots)?;

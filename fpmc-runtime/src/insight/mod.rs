@@ -30,7 +30,7 @@ fn interpret<A: Arithmetic>(
     }
     for block in program.code.blocks() {
         if block.serves(variant) {
-            block.run(arithmetic, slots).map_err(|left| program.failed_check(left))?;
+            block.run(arithmetic, slots).map_err(|check| program.failed_check(check))?;
         }
     }
     Ok(())

@@ -37,6 +37,13 @@ struct Totals {
     has_far_constants: bool,
 }
 
+/// The check that stopped a section.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct FailedCheck {
+    /// The bytes of code that follow its operand. This is what an interpreter knows at no cost.
+    pub(super) bytes_left: usize,
+}
+
 /// One section of validated code.
 #[derive(Clone, Copy, Debug)]
 pub struct Block<'a> {
@@ -163,9 +170,8 @@ impl<'a> Code<'a> {
         })
     }
 
-    /// The position among all the checks of the one that failed, given that `bytes_left` bytes of code
-    /// follow its operand.
-    pub(crate) fn check_number(&self, bytes_left: usize) -> usize {
+    /// The position among all the checks of the one that failed.
+    pub(crate) fn check_number(&self, FailedCheck { bytes_left }: FailedCheck) -> usize {
         let mut checks_so_far = 0;
         let mut rest = self.bytes;
         loop {

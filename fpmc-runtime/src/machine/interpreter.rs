@@ -12,7 +12,7 @@ use core::ops::ControlFlow::{self, Break, Continue};
 
 use super::code::NARROW;
 use super::cpu::{opaque, renewed};
-use super::{Block, Scalar};
+use super::{Block, FailedCheck, Scalar};
 use crate::Real;
 use crate::format::{Arithmetic, Check, Constant, Instruction, OPERAND_SCALE, Op, dispatch};
 use crate::kernel::{self, Processor};
@@ -20,13 +20,10 @@ use crate::kernel::{self, Processor};
 const SCALE: usize = OPERAND_SCALE as usize;
 
 impl Block<'_> {
-    /// Runs the section over `slots`.
-    ///
-    /// # Errors
-    /// When a check says to stop, the error is the number of bytes of code that follow its operand.
-    /// With too few slots nothing runs, and the error is 0.
+    /// Runs the section over `slots`, unless a check says to stop. With too few slots nothing runs, and
+    /// that is an error too.
     #[inline(always)]
-    pub fn run<A: Arithmetic>(&self, arithmetic: &mut A, slots: &mut [A::Value]) -> Result<(), usize> {
+    pub(crate) fn run<A: Arithmetic>(&self, arithmetic: &mut A, slots: &mut [A::Value]) -> Result<(), FailedCheck> {
         // SAFETY: the block is valid, and has its slots.
         self.enter(
             slots,
@@ -37,7 +34,7 @@ impl Block<'_> {
 
     /// As [`Self::run`], which inlines the interpreter. Here all callers share one copy for each precision.
     #[inline(always)]
-    pub(crate) fn run_scalar<T: Real>(&self, scalar: &mut Scalar<T>, slots: &mut [T]) -> Result<(), usize> {
+    pub(crate) fn run_scalar<T: Real>(&self, scalar: &mut Scalar<T>, slots: &mut [T]) -> Result<(), FailedCheck> {
         #[inline(never)]
         unsafe fn shared<T: Real>(scalar: &mut Scalar<T>, code: *const u8, slots: *mut T, width: usize) -> Stop {
             // SAFETY: the caller's promise.
@@ -49,14 +46,14 @@ impl Block<'_> {
 
     /// Calls `run` with the start of the code and of the slots, if there are enough of those.
     #[inline(always)]
-    fn enter<V>(&self, slots: &mut [V], run: impl FnOnce(*const u8, *mut V) -> Stop) -> Result<(), usize> {
+    fn enter<V>(&self, slots: &mut [V], run: impl FnOnce(*const u8, *mut V) -> Stop) -> Result<(), FailedCheck> {
         if slots.len() < self.slots {
-            return Err(0);
+            return Err(FailedCheck { bytes_left: 0 });
         }
         let code = self.bytes.as_ptr_range();
         match run(code.start, slots.as_mut_ptr()) {
             None => Ok(()),
-            Some(address) => Err(code.end.addr().wrapping_sub(address.get())),
+            Some(address) => Err(FailedCheck { bytes_left: code.end.addr().wrapping_sub(address.get()) }),
         }
     }
 }

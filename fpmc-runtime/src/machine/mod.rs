@@ -12,8 +12,8 @@ mod scalar;
 mod stepwise;
 mod watch;
 
-pub(crate) use code::has_far_constants;
 pub use code::{Block, Code};
+pub(crate) use code::{FailedCheck, has_far_constants};
 pub(crate) use cpu::copy_point;
 #[cfg(not(target_os = "none"))]
 pub(crate) use lanes::{LANES, Lanes, Wide, aligned, lanes_where, widest};

@@ -128,7 +128,7 @@ impl<N: Number> Arithmetic for Scalar<N> {
 
     #[inline(always)]
     fn is_zero_throughout(&self, a: N) -> bool {
-        a.is_nought()
+        a.equals_zero()
     }
 
     #[inline(always)]
@@ -163,12 +163,12 @@ impl<N: Number> Arithmetic for Scalar<N> {
 
     #[inline(always)]
     fn div_or_zero(&mut self, a: N, b: N) -> N {
-        if b.is_nought() { seldom(N::small(0.0)) } else { self.div(a, b) }
+        if b.equals_zero() { seldom(N::small(0.0)) } else { self.div(a, b) }
     }
 
     #[inline(always)]
     fn div_or_one(&mut self, a: N, b: N) -> N {
-        if b.is_nought() { seldom(N::small(1.0)) } else { self.div(a, b) }
+        if b.equals_zero() { seldom(N::small(1.0)) } else { self.div(a, b) }
     }
 
     #[inline(always)]

@@ -1,8 +1,8 @@
 //! A second interpreter, which is small where the first is fast. It takes an instruction one
 //! primitive at a time, and leaves it to its caller how a slot is stored.
 
-use super::Block;
 use super::recipe::{FIRST_RESULT, REGISTERS, Recipe, Register, THIRD_OPERAND};
+use super::{Block, FailedCheck};
 use crate::format::{Constant, Op, Operands, Run, Uniform};
 use crate::kernel::{self, Processor};
 
@@ -14,7 +14,7 @@ pub(crate) trait Slots: Uniform {
 
 impl Block<'_> {
     /// As [`Self::run`].
-    pub(crate) fn run_stepwise<S: Slots>(&self, slots: &mut S) -> Result<(), usize> {
+    pub(crate) fn run_stepwise<S: Slots>(&self, slots: &mut S) -> Result<(), FailedCheck> {
         let mut runs = self.runs();
         while let Some(run) = runs.next() {
             if run.op == Op::Constant {
@@ -22,7 +22,7 @@ impl Block<'_> {
             } else if run.op.is_kernel() {
                 kernel::run(run.op, &mut KernelRun { slots, operands: run.operands, target: run.target });
             } else if let Err(bytes_left_in_run) = compute(slots, run) {
-                return Err(bytes_left_in_run + runs.rest().len());
+                return Err(FailedCheck { bytes_left: bytes_left_in_run + runs.rest().len() });
             }
         }
         Ok(())

@@ -280,12 +280,12 @@ impl<T: Real> Number for Extended<T> {
     }
 
     #[inline(always)]
-    fn holding(word: u32) -> Self {
+    fn storing_index(word: u32) -> Self {
         Self::of_parts(T::zero(), word as i32)
     }
 
     #[inline(always)]
-    fn held(self) -> u32 {
+    fn stored_index(self) -> u32 {
         self.exponent.word()
     }
 

@@ -61,9 +61,9 @@ pub trait Number:
     /// This number rounded down to a whole one.
     fn whole_part(self) -> Self;
     /// Stores an index in the place of a number. The result must not be computed with.
-    fn holding(word: u32) -> Self;
-    /// The index that [`Self::holding`] stored.
-    fn held(self) -> u32;
+    fn storing_index(word: u32) -> Self;
+    /// The index that [`Self::storing_index`] stored.
+    fn stored_index(self) -> u32;
 
     /// Converts a literal, such as 0 or 1, that every precision holds exactly.
     #[inline(always)]
@@ -73,7 +73,7 @@ pub trait Number:
 
     /// Whether it is 0, of either sign.
     #[inline(always)]
-    fn is_nought(self) -> bool {
+    fn equals_zero(self) -> bool {
         self.mantissa() == Self::Real::default()
     }
 
@@ -146,12 +146,12 @@ impl<T: Real> Number for T {
     }
 
     #[inline(always)]
-    fn holding(word: u32) -> T {
+    fn storing_index(word: u32) -> T {
         T::from_word(word)
     }
 
     #[inline(always)]
-    fn held(self) -> u32 {
+    fn stored_index(self) -> u32 {
         self.word()
     }
 }

@@ -36,7 +36,7 @@ impl<T: Real> Base<Extended<T>> {
     /// The base to the power `exponent`.
     #[inline(never)]
     pub fn power(&self, exponent: Extended<T>) -> Extended<T> {
-        if !self.is_near_one() || self.complement.is_nought() {
+        if !self.is_near_one() || self.complement.equals_zero() {
             return self.value.raised_to(exponent);
         }
         let e = Extended::from_real(T::of(core::f64::consts::E));

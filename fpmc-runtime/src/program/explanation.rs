@@ -5,6 +5,7 @@ use core::fmt;
 
 use super::Program;
 use crate::format::{Condition, Records};
+use crate::machine::FailedCheck;
 use crate::{Error, Fault, Rule};
 
 /// An [`Error`] that prints with the names of its parameters.
@@ -36,12 +37,11 @@ impl Program<'_> {
         Explanation { program: self, error }
     }
 
-    /// The error of the check that stopped the interpreter with `bytes_left` bytes of code to go.
+    /// The error of the check that stopped the interpreter.
     #[cold]
     #[inline(never)]
-    pub(crate) fn failed_check(&self, bytes_left: usize) -> Error {
-        let check = self.code.check_number(bytes_left);
-        let condition = Records::new(self.body.conditions).nth(check);
+    pub(crate) fn failed_check(&self, check: FailedCheck) -> Error {
+        let condition = Records::new(self.body.conditions).nth(self.code.check_number(check));
         self.invalid_point(condition.unwrap_or_default())
     }
 

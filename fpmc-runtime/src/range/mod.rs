@@ -83,10 +83,10 @@ impl Program<'_> {
     fn rerun_sections<T: Real>(&self, variant: u32, rerun: &mut Rerun<'_, T>) -> Result<(), Error> {
         for block in self.code.blocks() {
             if block.serves(variant)
-                && let Err(bytes_left) = block.run_stepwise(rerun)
+                && let Err(check) = block.run_stepwise(rerun)
             {
                 // A check that fails on a rounded value says nothing of the point.
-                return Err(if rerun.is_exact() { self.failed_check(bytes_left) } else { self.out_of_range() });
+                return Err(if rerun.is_exact() { self.failed_check(check) } else { self.out_of_range() });
             }
         }
         Ok(())

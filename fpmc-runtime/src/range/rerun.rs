@@ -196,7 +196,7 @@ impl<'m, T: Real> Rerun<'m, T> {
             Op::Select => {
                 // Only which operand it selects has to be the same.
                 let selects_first = a.mantissa() > T::zero();
-                self.pin(Extended::holding(u32::from(selects_first)));
+                self.pin(Extended::storing_index(u32::from(selects_first)));
                 return;
             }
             _ => {

@@ -225,7 +225,7 @@ fn over_bases<T: Real>(
 /// An interval that holds the exact value of `result`, which comes from a power with this `logarithm`.
 /// The absolute error of the logarithm is a relative error of the power, so a large one widens it.
 fn around_power<T: Real>(result: Extended<T>, logarithm: Extended<T>) -> Interval<T> {
-    if result.is_nought() {
+    if result.equals_zero() {
         return Interval::zero();
     }
     let size = lesser(logarithm.rounded().abs(), T::of_f32(LARGEST_LOGARITHM));

@@ -37,7 +37,7 @@ impl<N: Number> Dual<N> {
 
     #[inline(always)]
     fn stays_zero(self) -> bool {
-        self.value.is_nought() && is_still(self.slope)
+        self.value.equals_zero() && is_still(self.slope)
     }
 }
 
@@ -99,7 +99,7 @@ impl<N: Number> Carrier<'_, N> {
             }
             let term = self.scalar.mul(partial.slope, inner);
             sum = self.scalar.add(sum, term);
-            if sum.is_nought() {
+            if sum.equals_zero() {
                 sum = higher_order();
             }
         }

@@ -42,7 +42,7 @@ impl<N: Number> Followed<N> {
 
     #[inline(always)]
     fn read([at_the_point, lead, next, word]: Cells<N>) -> Self {
-        let word = word.held() as i32;
+        let word = word.stored_index() as i32;
         Self { at_the_point, nearby: Series { lead, next, order: word >> 1, is_linear: word & 1 == 1 } }
     }
 
@@ -52,7 +52,7 @@ impl<N: Number> Followed<N> {
         const FARTHEST_ORDER: i32 = 1 << 28;
         let Series { lead, next, order, is_linear } = self.nearby;
         let word = (order.clamp(-FARTHEST_ORDER, FARTHEST_ORDER) << 1) | i32::from(is_linear);
-        [self.at_the_point, lead, next, N::holding(word as u32)]
+        [self.at_the_point, lead, next, N::storing_index(word as u32)]
     }
 
     /// Whether it neither moves nor jumps.

@@ -83,7 +83,7 @@ pub(super) fn partials<N: Number>(scalar: &mut Scalar<N>, op: Op, operands: [Ope
         Op::Sub | Op::Remainder => (one, -one),
         Op::Cap => (one, zero),
         Op::Mul => (product_slope(b), product_slope(a)),
-        Op::DivOrZero | Op::DivOrOne if b.value.is_nought() => (zero, jump()),
+        Op::DivOrZero | Op::DivOrOne if b.value.equals_zero() => (zero, jump()),
         // Subtracting from 0, unlike negating, does not turn 0 into -0.
         Op::Div | Op::DivOrZero | Op::DivOrOne => (scalar.div(one, b.value), zero - scalar.div(result, b.value)),
         _ => return rare_partials(scalar, op, operands, result),
@@ -94,7 +94,7 @@ pub(super) fn partials<N: Number>(scalar: &mut Scalar<N>, op: Op, operands: [Ope
 /// The slope of a product in one factor, given the `other`.
 #[inline(always)]
 fn product_slope<N: Number>(other: Operand<N>) -> N {
-    if !other.value.is_nought() {
+    if !other.value.equals_zero() {
         other.value
     } else if other.is_fixed {
         N::small(0.0)
@@ -112,7 +112,7 @@ fn rare_partials<N: Number>(scalar: &mut Scalar<N>, op: Op, [a, b, c]: [Operand<
     let (in_a, in_b) = match op {
         // To tell whether a product is 0, a program may take the minimum of its factors instead. Like the
         // product, a minimum of two zeros stays 0 unless both move.
-        Op::Min if a.value.is_nought() && b.value.is_nought() => (product_slope(b), product_slope(a)),
+        Op::Min if a.value.equals_zero() && b.value.equals_zero() => (product_slope(b), product_slope(a)),
         Op::Min | Op::Max if a.value == b.value => (kink(), kink()),
         Op::Min | Op::Max if result == a.value => (one, zero),
         Op::Min | Op::Max => (zero, one),
@@ -132,7 +132,7 @@ fn rare_partials<N: Number>(scalar: &mut Scalar<N>, op: Op, [a, b, c]: [Operand<
 fn select_partials<N: Number>(test: N) -> Partials<N> {
     let zero = N::small(0.0);
     let taken = if test > zero { Which::Second } else { Which::Third };
-    let in_test = if test.is_nought() { jump() } else { zero };
+    let in_test = if test.equals_zero() { jump() } else { zero };
     [Partial::new(taken, N::small(1.0)), Partial::new(Which::First, in_test)]
 }
 
@@ -151,18 +151,18 @@ fn near_power_partials<N: Number>(scalar: &mut Scalar<N>, op: Op, base: Base<N>,
 /// The slopes of `power` in its base and in its exponent. `logarithm` is that of the base.
 fn power_slopes<N: Number>(scalar: &mut Scalar<N>, base: N, logarithm: N, exponent: N, power: N) -> (N, N) {
     let zero = N::small(0.0);
-    if !base.is_nought() {
+    if !base.equals_zero() {
         let ratio = scalar.div(power, base);
         // Adding 0 turns -0 into 0.
         let in_base = scalar.mul(exponent, ratio) + zero;
         let in_exponent = scalar.mul(power, logarithm) + zero;
         return (in_base, in_exponent);
     }
-    if exponent.is_nought() {
+    if exponent.equals_zero() {
         return (zero, jump());
     }
     let in_base = exponent * zero.raised_to(exponent - N::small(1.0));
-    if in_base.is_nought() { (higher_order(), zero) } else { (in_base, zero) }
+    if in_base.equals_zero() { (higher_order(), zero) } else { (in_base, zero) }
 }
 
 /// A base comes as two operands: its value, and its complement. This puts the `slope` in the base on
@@ -173,5 +173,5 @@ fn base_partial<N: Number>(base: Base<N>, slope: N) -> Partial<N> {
 
 /// `-slope`, except that 0 and -0 stay as they are, since each has its own meaning.
 fn negated<N: Number>(slope: N) -> N {
-    if slope.is_nought() { slope } else { -slope }
+    if slope.equals_zero() { slope } else { -slope }
 }

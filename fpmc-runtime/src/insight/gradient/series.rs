@@ -42,11 +42,11 @@ impl<N: Number> Series<N> {
 
     #[inline(always)]
     pub fn is_fixed(self) -> bool {
-        self.is_linear && self.order == 0 && self.next.is_nought()
+        self.is_linear && self.order == 0 && self.next.equals_zero()
     }
 
     fn is_zero(self) -> bool {
-        self.lead.is_nought()
+        self.lead.equals_zero()
     }
 
     fn negated(self) -> Self {
@@ -55,10 +55,10 @@ impl<N: Number> Series<N> {
 
     /// The same series, with no leading 0.
     fn normalised(self) -> Self {
-        if !self.lead.is_nought() {
+        if !self.lead.equals_zero() {
             return self;
         }
-        if !self.next.is_nought() {
+        if !self.next.equals_zero() {
             // The term after the two that were kept is known only if there is none.
             let third = N::small(if self.is_linear { 0.0 } else { f32::NAN });
             return Self { lead: self.next, next: third, order: self.order + 1, ..self };
@@ -145,7 +145,7 @@ impl<N: Number> Algebra<'_, N> {
     /// `op` is one of the divisions, which differ in what they give for a divisor of 0.
     fn quotient(&mut self, op: Op, a: Series<N>, b: Series<N>) -> Series<N> {
         let lead = self.scalar.apply(op, [a.lead, b.lead, b.lead]);
-        if lead.is_nought() || b.is_zero() {
+        if lead.equals_zero() || b.is_zero() {
             return Series::fixed(lead);
         }
         let correction = self.scalar.mul(lead, b.next);
@@ -156,7 +156,7 @@ impl<N: Number> Algebra<'_, N> {
 
     /// `a - b`, where constant terms that differ only by rounding cancel exactly.
     fn remainder(&mut self, a: Series<N>, mut b: Series<N>, scale: Series<N>) -> Series<N> {
-        if a.order == 0 && b.order == 0 && self.scalar.remainder(a.lead, b.lead, scale.limit().value).is_nought() {
+        if a.order == 0 && b.order == 0 && self.scalar.remainder(a.lead, b.lead, scale.limit().value).equals_zero() {
             b.lead = a.lead;
         }
         self.difference(a, b)
@@ -208,7 +208,7 @@ impl<N: Number> Algebra<'_, N> {
         let mut next = N::small(0.0);
         for partial in partials(self.scalar, op, limits, lead) {
             let operand = partial.operand.of(operands);
-            if !operand.is_fixed() && !partial.slope.is_nought() {
+            if !operand.is_fixed() && !partial.slope.equals_zero() {
                 let term = self.scalar.mul(partial.slope, operand.limit().slope);
                 next = self.scalar.add(next, term);
             }

@@ -24,12 +24,12 @@ struct Position<N>(N);
 impl<N: Number> Position<N> {
     #[inline(always)]
     fn new(index: usize) -> Self {
-        Self(N::holding(index as u32))
+        Self(N::storing_index(index as u32))
     }
 
     #[inline(always)]
     fn index(self) -> usize {
-        self.0.held() as usize
+        self.0.stored_index() as usize
     }
 
     #[inline(always)]
@@ -196,7 +196,7 @@ impl<N: Number> Recorder<'_, N> {
         let Placed { value, position } = partial.operand.of(operands);
         let slope = partial.slope;
         // A factor that is not 0 cannot move a product that another factor holds at 0.
-        let is_idle = slope.is_nought() && (is_still(slope) || !value.is_nought());
+        let is_idle = slope.equals_zero() && (is_still(slope) || !value.equals_zero());
         if is_idle || position.is_fixed() {
             return Link { position: Position::new(FIXED), slope: N::small(0.0) };
         }
@@ -246,13 +246,13 @@ impl<N: Number> Recorder<'_, N> {
         }
         for (operation, entry) in self.tape.iter().enumerate().take(end - self.first_operation).rev() {
             let Some(&adjoint) = adjoints.get(self.first_operation + operation) else { continue };
-            if adjoint.is_nought() && !self.has_jumps {
+            if adjoint.equals_zero() && !self.has_jumps {
                 continue;
             }
             for &cells in entry {
                 let link = Link::read(cells);
                 if let Some(sum) = adjoints.get_mut(link.position.index())
-                    && (!adjoint.is_nought() || is_jump(link.slope))
+                    && (!adjoint.equals_zero() || is_jump(link.slope))
                 {
                     let term = self.scalar.mul(adjoint, link.slope);
                     *sum = self.scalar.add(*sum, term);
