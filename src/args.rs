@@ -1,4 +1,4 @@
-//! The command line.
+//! The command line. The doc comments on verbs and options are the text of `--help`.
 
 use std::path::PathBuf;
 
@@ -232,11 +232,12 @@ pub enum Format {
     Text,
 }
 
-/// A decimal number or a fraction.
+/// Reads a decimal number or a fraction.
 pub fn number(text: &str) -> Result<f64, &'static str> {
     Fraction::parse(text).map(Fraction::value).ok_or("write a number, such as 0.95 or 19/20")
 }
 
+/// Reads `NAME=VALUE`.
 fn assignment(text: &str) -> Result<(String, String), &'static str> {
     let (name, value) = text.split_once('=').ok_or("write NAME=VALUE, with a point for decimals")?;
     Ok((name.trim().to_owned(), value.trim().to_owned()))

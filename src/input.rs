@@ -1,5 +1,6 @@
 //! `INPUT` and its options in, a program's bytes out: read from a file, or compiled on the spot.
 
+use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
@@ -12,19 +13,21 @@ use fpmc_runtime::format::MAGIC;
 use fpmc_runtime::{Configuration, Error, Program};
 
 use crate::args::Input;
-use crate::output::Number;
+use crate::number::Number;
 use crate::{output, progress};
 
+/// A program's bytes, and where they come from.
 pub struct Loaded {
-    /// The files that it comes from, `INPUT` first.
+    /// The files that were read, `INPUT` first.
     files: Vec<PathBuf>,
     origin: Origin,
-    most_work: u64,
 }
 
 enum Origin {
-    Compiled(Compiled, Box<Diagnosis>),
-    Read(Vec<u8>),
+    /// A model or a spec, which this process compiled.
+    Source { compiled: Compiled, diagnosis: Box<Diagnosis> },
+    /// A file that was compiled already. `max_work` limits the operations in one evaluation of it.
+    ProgramFile { bytes: Vec<u8>, max_work: u64 },
 }
 
 impl Loaded {
@@ -32,34 +35,46 @@ impl Loaded {
         Self::with(input, |compiler| compiler)
     }
 
-    /// `adjust` has the last word on the compiler, if the input is a source.
+    /// As [`Self::new`], but if the input is a source, `adjust` changes the compiler before it runs.
     pub fn with(input: &Input, adjust: fn(Compiler) -> Compiler) -> Result<Self> {
-        let (name, mut files): (_, Vec<_>) =
-            (input.path.display(), [&input.path].into_iter().chain(&input.property_file).cloned().collect());
-        let most_work = input.limits.get(Limit::Work);
-        if !is_program(input) {
-            let compiler = adjust(compiler(input)?);
-            files.extend_from_slice(compiler.files());
-            files.dedup();
-            let compiled = progress::compile(&compiler)?;
-            for warning in compiled.warnings() {
-                output::tell(format_args!("{warning}\n"));
-            }
-            let diagnosis = Box::new(Diagnosis::new(compiler, &compiled));
-            return Ok(Self { files, most_work, origin: Origin::Compiled(compiled, diagnosis) });
+        if is_program_file(&input.path) {
+            return Self::read(input);
         }
-        let Input { property_file, property, only, skip_unsupported, constants, parameters, alpha, beta, .. } = input;
-        let lists = [property.len(), only.len(), constants.len(), parameters.len()];
-        if property_file.is_some() || lists != [0; 4] || *skip_unsupported || alpha.or(*beta).is_some() {
+        Self::compile(input, adjust(compiler(input)?))
+    }
+
+    fn read(input: &Input) -> Result<Self> {
+        if has_options_for_compiling(input) {
+            let name = input.path.display();
             bail!("{name} is compiled already, so it takes no properties and no options for compiling");
         }
         let bytes = read_file(&input.path, input.limits.get(Limit::FileSize))?;
-        Ok(Self { files, most_work, origin: Origin::Read(bytes) })
+        let max_work = input.limits.get(Limit::Work);
+        Ok(Self { files: vec![input.path.clone()], origin: Origin::ProgramFile { bytes, max_work } })
+    }
+
+    fn compile(input: &Input, compiler: Compiler) -> Result<Self> {
+        let mut files = vec![input.path.clone()];
+        if let Some(path) = &input.property_file {
+            files.push(path.clone());
+        }
+        files.extend_from_slice(compiler.files());
+        files.dedup();
+
+        let compiled = progress::compile(&compiler)?;
+        for warning in compiled.warnings() {
+            output::tell(format_args!("{warning}\n"));
+        }
+        let diagnosis = Box::new(Diagnosis::new(compiler, &compiled));
+        Ok(Self { files, origin: Origin::Source { compiled, diagnosis } })
     }
 
     /// `None` for a program that was read from a file.
     pub fn compiled(&self) -> Option<&Compiled> {
-        if let Origin::Compiled(compiled, _) = &self.origin { Some(compiled) } else { None }
+        match &self.origin {
+            Origin::Source { compiled, .. } => Some(compiled),
+            Origin::ProgramFile { .. } => None,
+        }
     }
 
     pub fn files(&self) -> &[PathBuf] {
@@ -68,24 +83,23 @@ impl Loaded {
 
     pub fn bytes(&self) -> &[u8] {
         match &self.origin {
-            Origin::Compiled(compiled, _) => compiled.bytes(),
-            Origin::Read(bytes) => bytes,
+            Origin::Source { compiled, .. } => compiled.bytes(),
+            Origin::ProgramFile { bytes, .. } => bytes,
         }
     }
 
     pub fn program(&self) -> Result<Program<'_>> {
         let name = self.files[0].display();
         let program = Program::load(self.bytes()).with_context(|| format!("cannot load {name}"))?;
-        if self.compiled().is_none() && program.work() > self.most_work {
-            bail!(
-                "{name} exceeds the limit of {} operations in one evaluation: raise it with --max-work",
-                self.most_work
-            );
+        if let Origin::ProgramFile { max_work, .. } = self.origin
+            && program.work() > max_work
+        {
+            bail!("{name} exceeds the limit of {max_work} operations in one evaluation: raise it with --max-work");
         }
         Ok(program)
     }
 
-    /// Why `program` gave `error` at a point. With the source at hand, that includes the state.
+    /// Says why `program` gave `error` at a point. With the source at hand, that includes the state.
     pub fn explain<T: Number>(
         &self,
         program: &Program<'_>,
@@ -94,9 +108,8 @@ impl Loaded {
         point: &[T],
     ) -> String {
         let message = program.explain(error).to_string();
-        let Origin::Compiled(_, diagnosis) = &self.origin else { return message };
-        // Through its digits, an f32 of 0.3 stays 0.3.
-        let values = point.iter().map(|&value| value.to_string().parse().unwrap_or(value.into()));
+        let Origin::Source { diagnosis, .. } = &self.origin else { return message };
+        let values = point.iter().map(|&value| widen_as_printed(value));
         match diagnosis.details(program, error, configuration, values) {
             Some(details) => format!("{message} ({details})"),
             None => message,
@@ -105,36 +118,63 @@ impl Loaded {
 
     /// Writes a result, but never over one of the inputs.
     pub fn write(&self, path: &Path, contents: &[u8]) -> Result<()> {
-        let target = path.canonicalize().ok().filter(|target| target.is_file());
-        if target.is_some() && self.files.iter().any(|file| file.canonicalize().ok() == target) {
-            bail!("{} is an input: write to another file", path.display());
-        }
+        output::check_is_no_input(path, &self.files)?;
         output::write_file(path, contents)
     }
 }
 
-/// What the compiler said of `program`.
+/// The sizes and notes that the compiler stored in `program`.
 pub fn summary(program: &Program<'_>) -> Summary {
     Summary::of(program).unwrap_or_default()
 }
 
-/// By its name, or else by its first bytes. A pipe is not looked into, as that would use it up.
-fn is_program(input: &Input) -> bool {
-    let mut start = [0; MAGIC.len()];
-    input.path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("fpmc"))
-        || input.path.is_file()
-            && std::fs::File::open(&input.path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-            && start == MAGIC
+/// Converts by way of the printed digits, so that an `f32` of 0.3 stays 0.3.
+fn widen_as_printed<T: Number>(value: T) -> f64 {
+    value.to_string().parse().unwrap_or(value.into())
 }
 
+/// Tells a compiled program by its name, or else by its first bytes.
+fn is_program_file(path: &Path) -> bool {
+    if has_extension(path, "fpmc") {
+        return true;
+    }
+    // To read the start of a pipe would use it up.
+    if !path.is_file() {
+        return false;
+    }
+    let Ok(mut file) = File::open(path) else { return false };
+    let mut start = [0; MAGIC.len()];
+    file.read_exact(&mut start).is_ok() && start == MAGIC
+}
+
+fn has_extension(path: &Path, wanted: &str) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
+}
+
+fn has_options_for_compiling(input: &Input) -> bool {
+    input.property_file.is_some()
+        || !input.property.is_empty()
+        || !input.only.is_empty()
+        || input.skip_unsupported
+        || !input.constants.is_empty()
+        || !input.parameters.is_empty()
+        || input.alpha.is_some()
+        || input.beta.is_some()
+}
+
+/// Reads the source files, and sets up a compiler with the options of the command line.
 fn compiler(input: &Input) -> Result<Compiler> {
-    let is_spec = input.path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
-    let size = input.limits.get(Limit::FileSize);
-    let mut compiler =
-        if is_spec { read_spec(&input.path, size)? } else { Compiler::new(read_source(&input.path, size)?) };
-    compiler = Limit::ALL.iter().fold(compiler, |compiler, &limit| compiler.limit(limit, input.limits.get(limit)));
+    let max_size = input.limits.get(Limit::FileSize);
+    let mut compiler = if has_extension(&input.path, "toml") {
+        read_spec(&input.path, max_size)?
+    } else {
+        Compiler::new(read_source(&input.path, max_size)?)
+    };
+    for &limit in Limit::ALL.iter() {
+        compiler = compiler.limit(limit, input.limits.get(limit));
+    }
     if let Some(path) = &input.property_file {
-        compiler = compiler.properties(read_source(path, size)?);
+        compiler = compiler.properties(read_source(path, max_size)?);
     }
     for property in &input.property {
         compiler = compiler.properties(Source::new("--property", property));
@@ -151,6 +191,11 @@ fn compiler(input: &Input) -> Result<Compiler> {
     for name in &input.parameters {
         compiler = compiler.parameter(name.trim());
     }
-    compiler = input.alpha.into_iter().fold(compiler, Compiler::alpha);
-    Ok(input.beta.into_iter().fold(compiler, Compiler::beta))
+    if let Some(alpha) = input.alpha {
+        compiler = compiler.alpha(alpha);
+    }
+    if let Some(beta) = input.beta {
+        compiler = compiler.beta(beta);
+    }
+    Ok(compiler)
 }

@@ -1,72 +1,84 @@
-//! Aligned columns of text.
+//! Rows of cells in, aligned columns of text out.
 
 use std::io::{Result, Write};
 
 /// A longer cell is cut short, unless it is the last of its row.
-const WIDEST: usize = 64;
+const MAX_WIDTH: usize = 64;
 /// Rows are held back to measure the columns, but no more than this many, so that output streams.
-const HELD: usize = 200;
+const MAX_HELD_ROWS: usize = 200;
+const ELLIPSIS: &str = "...";
 
-#[derive(Default)]
 pub struct Table {
-    rows: Vec<Vec<String>>,
+    /// The rows that are not printed yet.
+    held: Vec<Vec<String>>,
+    /// The width of each column, in characters.
     widths: Vec<usize>,
 }
 
 impl Table {
     pub fn new<S: ToString>(header: impl IntoIterator<Item = S>) -> Self {
-        let mut table = Self::default();
+        let mut table = Self { held: Vec::new(), widths: Vec::new() };
         table.hold(header);
         table
     }
 
-    /// A row with fewer cells than the header ends in a remark, which runs over the columns left.
+    /// Adds a row. One with fewer cells than the header ends in a remark, which runs over the columns left.
     pub fn row<S: ToString>(&mut self, out: &mut dyn Write, cells: impl IntoIterator<Item = S>) -> Result<()> {
         self.hold(cells);
-        if self.rows.len() >= HELD { self.flush(out) } else { Ok(()) }
+        if self.held.len() >= MAX_HELD_ROWS {
+            self.flush(out)?;
+        }
+        Ok(())
     }
 
     fn hold<S: ToString>(&mut self, cells: impl IntoIterator<Item = S>) {
         // Text from a file must not reach the terminal as control codes.
-        let cells: Vec<String> =
-            cells.into_iter().map(|cell| cell.to_string().replace(char::is_control, " ")).collect();
-        self.widths.resize(self.widths.len().max(cells.len()), 0);
-        for (width, cell) in self.widths.iter_mut().zip(&cells[..cells.len().saturating_sub(1)]) {
-            *width = cell.chars().count().min(WIDEST).max(*width);
+        let printable = |cell: S| cell.to_string().replace(char::is_control, " ");
+        let cells: Vec<String> = cells.into_iter().map(printable).collect();
+        if self.widths.len() < cells.len() {
+            self.widths.resize(cells.len(), 0);
         }
-        self.rows.push(cells);
+        // The last cell is not padded, so it does not widen its column.
+        let padded = &cells[..cells.len().saturating_sub(1)];
+        for (width, cell) in self.widths.iter_mut().zip(padded) {
+            let needed = cell.chars().count().min(MAX_WIDTH);
+            *width = needed.max(*width);
+        }
+        self.held.push(cells);
     }
 
-    /// Passes on all output so far, if the next row may be long in coming.
-    pub fn keep_up(&mut self, out: &mut dyn Write, is_waiting: bool, is_unused: bool) -> Result<()> {
-        if is_waiting && !is_unused {
-            self.flush(out)?;
-        }
-        if is_waiting { out.flush() } else { Ok(()) }
-    }
-
+    /// Prints the rows that are held back.
     pub fn flush(&mut self, out: &mut dyn Write) -> Result<()> {
-        for mut cells in self.rows.drain(..) {
-            let (last, mut line) = (cells.pop().unwrap_or_default(), String::new());
-            for (mut cell, &width) in cells.into_iter().zip(&self.widths) {
-                if cell.chars().count() > WIDEST {
-                    cell = cell.chars().take(WIDEST - 3).chain("...".chars()).collect();
-                }
-                line += &format!("{cell:width$}  ");
+        for mut cells in self.held.drain(..) {
+            let last = cells.pop().unwrap_or_default();
+            let mut line = String::new();
+            for (cell, &width) in cells.into_iter().zip(&self.widths) {
+                line += &format!("{:width$}  ", cut_short(cell));
             }
-            writeln!(out, "{}", (line + &last).trim_end())?;
+            line += &last;
+            writeln!(out, "{}", line.trim_end())?;
         }
         Ok(())
     }
 }
 
-/// A table after a blank line, unless it has no row.
-pub fn section(header: &[&str], rows: impl Iterator<Item = Vec<String>>, out: &mut dyn Write) -> Result<()> {
-    let (mut table, mut rows) = (Table::new(header), rows.peekable());
-    if rows.peek().is_some() {
-        writeln!(out)?;
-        rows.try_for_each(|row| table.row(out, row))?;
-        table.flush(out)?;
+fn cut_short(cell: String) -> String {
+    if cell.chars().count() <= MAX_WIDTH {
+        return cell;
     }
-    Ok(())
+    let start: String = cell.chars().take(MAX_WIDTH - ELLIPSIS.len()).collect();
+    start + ELLIPSIS
+}
+
+/// Prints a blank line and a table, or nothing if there are no rows.
+pub fn section(header: &[&str], rows: Vec<Vec<String>>, out: &mut dyn Write) -> Result<()> {
+    if rows.is_empty() {
+        return Ok(());
+    }
+    writeln!(out)?;
+    let mut table = Table::new(header);
+    for row in rows {
+        table.row(out, row)?;
+    }
+    table.flush(out)
 }

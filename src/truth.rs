@@ -2,15 +2,17 @@
 
 use fpmc_runtime::{Outcome, Property};
 
-use crate::output::Number;
+use crate::number::Number;
 
-/// The value of a property that is true or false in itself, and no number beside a threshold.
+/// The value of a property that is true or false in itself. `None` for one whose value is a number,
+/// even if that is compared with a threshold.
 pub fn truth<T: Number>(property: &Property<'_>, outcome: Outcome<T>) -> Option<bool> {
     if property.is_boolean() && !outcome.value().is_nan() {
         return Some(outcome.value() > T::zero());
     }
-    // For the sake of the margin, a filter over verdicts keeps the number of the state that decides.
-    outcome.verdict().filter(|_| is_one_filter(property.text()))
+    // A filter over verdicts has a number too: that of the state that decides, which gives the margin.
+    let holds = outcome.verdict()?;
+    if is_one_filter(property.text()) { Some(holds) } else { None }
 }
 
 /// Whether `text` is `filter(...)` with nothing but parentheses around it.
@@ -23,9 +25,11 @@ fn is_one_filter(text: &str) -> bool {
             b'"' => is_quoted = !is_quoted,
             _ if is_quoted => {}
             b'(' => depth += 1,
+            // This closes the filter's arguments.
             b')' if depth == 1 => return rest[index..].trim_matches([')', ' ']).is_empty(),
             b')' => depth -= 1,
             b' ' => {}
+            // `filter` was only the start of a longer name.
             _ if depth == 0 => return false,
             _ => {}
         }

@@ -1,28 +1,31 @@
 //! `--at` and `--points` in, a value for each parameter and a choice for each knob out, row by row.
+//!
+//! A file passes through `lines` (bytes to text), `sheet` and `record` (text to cells), `header` (what
+//! each column is for) and `file` (cells to a point).
 
+mod file;
 mod header;
 mod lines;
 mod names;
 mod numbers;
+mod record;
 mod sheet;
 mod totals;
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Result, anyhow, bail};
 use fpmc_offline::internal::Fraction;
 use fpmc_runtime::{Configuration, Program};
 
 use crate::args;
-use names::{Names, Target};
-use numbers::Numbers;
-use sheet::Sheet;
-use totals::Totals;
+use file::PointFile;
+use names::Names;
 
-/// What one row gives.
+/// A value for each parameter and a choice for each knob.
 #[derive(Clone)]
 pub struct Point {
     pub values: Vec<f64>,
     pub configuration: Configuration,
-    /// The parameters that the row itself has a value for.
+    /// The indices of the parameters that this row, or `--at`, has a value for.
     pub given: Vec<usize>,
 }
 
@@ -35,6 +38,7 @@ pub struct Row<'r> {
     pub is_waiting: bool,
 }
 
+/// What the rows of a file are.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Reading {
     /// Each row is a whole point.
@@ -43,86 +47,87 @@ pub enum Reading {
     Trace,
 }
 
+/// The rows of `--points`, or without that option the one point of `--at`.
 pub struct Points<'p> {
-    names: Names<'p>,
-    /// From the starting values and `--at`. Not a number where only the file gives a value.
+    /// The starting values, with `--at` applied. A value is NaN where only the file gives one.
     pub start: Point,
-    /// With what each column is for.
-    sheet: Option<(Sheet, Vec<Option<Target>>)>,
-    reading: Reading,
+    names: Names<'p>,
+    file: Option<PointFile>,
+    /// Without a file, whether the one point has been handed out.
+    is_finished: bool,
 }
 
 impl<'p> Points<'p> {
     pub fn open(args: &args::Points, program: &'p Program<'p>, reading: Reading) -> Result<Self> {
         let names = Names::new(program);
-        let values = program.parameters().map(|parameter| parameter.start().unwrap_or(f64::NAN)).collect();
-        let mut start = Point { values, configuration: program.start_configuration(), given: Vec::new() };
-        for (position, (name, text)) in args.at.iter().enumerate() {
-            let target = names.find(name).with_context(|| {
-                format!(
-                    "`{name}` is not a parameter or a knob{}",
-                    names.hint(name).unwrap_or("; --param frees a constant that has a value".into())
-                )
-            })?;
-            if args.at[..position].iter().any(|(earlier, _)| earlier == name) {
-                bail!("--at gives `{name}` twice");
-            }
-            let number = Fraction::parse(text).map(Fraction::value).ok_or_else(|| match text.matches(':').count() {
-                1 => "which is not a number: only `fpmc eval` takes a range, as LOW:HIGH",
-                2 => "which is not a number: for a series of values, use `fpmc sweep` with --vary",
-                _ => "which is not a number",
-            });
-            names.assign(target, text, number, &mut start).map_err(|cause| anyhow!("in --at, {cause}"))?;
-        }
-        let mut is_known: Vec<bool> = program.parameters().map(|parameter| parameter.start().is_some()).collect();
-        start.given.iter().for_each(|&index| is_known[index] = true);
-        let sheet =
-            args.points.as_deref().map(|path| Sheet::open(path, |title| names.is_known(title), names.is_empty()));
-        let with_columns =
-            |sheet: Sheet| header::columns(&sheet, &names, reading, &start.given).map(|columns| (sheet, columns));
-        let sheet = sheet.transpose()?.map(with_columns).transpose()?;
-        for target in sheet.iter().flat_map(|(_, columns)| columns.iter().flatten()) {
-            if let Target::Parameter(index) = *target {
-                is_known[index] = true;
-            }
-        }
-        let missing: Vec<&str> =
-            program.parameters().filter(|it| !is_known[it.id().index()]).map(|it| it.name()).collect();
-        if !missing.is_empty() {
-            bail!(
-                "no value for {}: give each with {}--at",
-                missing.join(", "),
-                if sheet.is_some() { "a column or " } else { "" }
-            );
-        }
-        Ok(Self { names, start, sheet, reading })
+        let start = start_point(&args.at, program, &names)?;
+        let file = match &args.points {
+            Some(path) => Some(PointFile::open(path, &names, reading, &start)?),
+            None => None,
+        };
+        check_none_missing(program, &start, file.as_ref())?;
+        Ok(Self { start, names, file, is_finished: false })
     }
 
-    /// Calls `answer` with each point, as it is read.
-    pub fn for_each(self, mut answer: impl FnMut(Row<'_>) -> Result<()>) -> Result<()> {
-        let Self { names, start: mut point, sheet, reading } = self;
-        let Some((mut sheet, columns)) = sheet else {
-            return answer(Row { line: None, point: Ok(&point), is_waiting: false });
-        };
-        let (mut numbers, needed) =
-            (Numbers::new(sheet.delimiter), columns.iter().rposition(Option::is_some).map_or(0, |last| last + 1));
-        let mut totals = Totals::default();
-        let has_labels = columns.contains(&None);
-        while let Some(line) = sheet.advance()? {
-            point.given.clear();
-            let read = sheet.cells(needed).and_then(|cells| {
-                if has_labels {
-                    for (label, _) in cells.clone().zip(&columns).filter(|(_, target)| target.is_none()) {
-                        totals.check(label, &sheet.name, line);
-                    }
-                }
-                let cells = cells.zip(&columns).filter_map(|(cell, target)| Some((cell, (*target)?)));
-                numbers.learn(cells.clone().map(|(cell, _)| cell));
-                let mut filled = cells.filter(|(cell, _)| reading == Reading::Points || !cell.is_empty());
-                filled.try_for_each(|(cell, target)| names.assign(target, cell, numbers.read(cell), &mut point))
-            });
-            answer(Row { line: Some(line), point: read.map(|()| &point), is_waiting: sheet.is_waiting() })?;
+    /// Reads the next row. An error here ends the file, whereas one in [`Row::point`] is that row's alone.
+    pub fn next_row(&mut self) -> Result<Option<Row<'_>>> {
+        if let Some(file) = &mut self.file {
+            return file.next_row(&self.names);
         }
-        Ok(())
+        if self.is_finished {
+            return Ok(None);
+        }
+        self.is_finished = true;
+        Ok(Some(Row { line: None, point: Ok(&self.start), is_waiting: false }))
     }
+}
+
+/// The program's starting values and configuration, with the names and values of `at` applied.
+fn start_point(at: &[(String, String)], program: &Program<'_>, names: &Names<'_>) -> Result<Point> {
+    let values = program.parameters().map(|parameter| parameter.start().unwrap_or(f64::NAN)).collect();
+    let mut point = Point { values, configuration: program.start_configuration(), given: Vec::new() };
+    for (position, (name, text)) in at.iter().enumerate() {
+        let Some(target) = names.find(name) else {
+            match names.closest(name) {
+                Some(closest) => bail!("`{name}` is not a parameter or a knob; did you mean `{closest}`?"),
+                None => bail!("`{name}` is not a parameter or a knob; --param frees a constant that has a value"),
+            }
+        };
+        if at[..position].iter().any(|(earlier, _)| earlier == name) {
+            bail!("--at gives `{name}` twice");
+        }
+        names.assign(target, text, number_in_at(text), &mut point).map_err(|cause| anyhow!("in --at, {cause}"))?;
+    }
+    Ok(point)
+}
+
+fn number_in_at(text: &str) -> numbers::Parsed {
+    if let Some(number) = Fraction::parse(text) {
+        return Ok(number.value());
+    }
+    match text.matches(':').count() {
+        1 => Err("which is not a number: only `fpmc eval` takes a range, as LOW:HIGH"),
+        2 => Err("which is not a number: for a series of values, use `fpmc sweep` with --vary"),
+        _ => Err("which is not a number"),
+    }
+}
+
+/// Fails if a parameter has no starting value, no value in `--at` and no column.
+fn check_none_missing(program: &Program<'_>, start: &Point, file: Option<&PointFile>) -> Result<()> {
+    let mut has_value: Vec<bool> = program.parameters().map(|parameter| parameter.start().is_some()).collect();
+    for &index in &start.given {
+        has_value[index] = true;
+    }
+    if let Some(file) = file {
+        for index in file.parameters() {
+            has_value[index] = true;
+        }
+    }
+    let missing = program.parameters().filter(|parameter| !has_value[parameter.id().index()]);
+    let missing: Vec<&str> = missing.map(|parameter| parameter.name()).collect();
+    if !missing.is_empty() {
+        let ways = if file.is_some() { "a column or --at" } else { "--at" };
+        bail!("no value for {}: give each with {ways}", missing.join(", "));
+    }
+    Ok(())
 }

@@ -5,12 +5,16 @@
 
 use fpmc_offline::internal::Fraction;
 
-type Read = Result<f64, &'static str>;
+/// A number, or the end of a sentence that says why some text is none.
+pub(super) type Parsed = Result<f64, &'static str>;
 
 const NOT_A_NUMBER: &str = "which is not a number";
+const AMBIGUOUS: &str =
+    "which could hold thousands or decimals: write it with no thousands separator, or add a 0 to its decimals";
 
+/// What one file has shown of how it writes numbers.
 pub(super) struct Numbers {
-    /// Semicolons part cells where the comma is the decimal mark.
+    /// Whether its cells are separated by semicolons, as is usual where the comma is the decimal mark.
     has_semicolons: bool,
     has_decimal_points: bool,
     has_decimal_commas: bool,
@@ -21,147 +25,180 @@ impl Numbers {
         Self { has_semicolons: delimiter == b';', has_decimal_points: false, has_decimal_commas: false }
     }
 
-    /// Notes the decimal marks that `cells` leave no doubt about.
-    pub fn learn<'c>(&mut self, cells: impl Iterator<Item = &'c str>) {
-        for cell in cells {
-            // This is most cells, which teach nothing new.
-            if self.has_decimal_points && !cell.as_bytes().contains(&b',') {
-                continue;
-            }
-            let (digits, _) = tidy(cell);
-            match decimal_mark(&digits).filter(|&mark| with_mark(&digits, mark).is_ok()) {
-                Some('.') => self.has_decimal_points = true,
-                Some(_) => self.has_decimal_commas = true,
-                None => {}
-            }
+    /// Notes the decimal mark of `cell`, if it leaves no doubt about it.
+    pub fn learn(&mut self, cell: &str) {
+        // This is most cells, which teach nothing new.
+        if self.has_decimal_points && !cell.as_bytes().contains(&b',') {
+            return;
+        }
+        let digits = normalise(cell);
+        let Some(mark) = certain_decimal_mark(&digits) else { return };
+        if parse_with_mark(&digits, mark).is_err() {
+            return;
+        }
+        if mark == '.' {
+            self.has_decimal_points = true;
+        } else {
+            self.has_decimal_commas = true;
         }
     }
 
-    pub fn read(&self, cell: &str) -> Read {
+    pub fn read(&self, cell: &str) -> Parsed {
         if !self.has_decimal_commas
             && let Ok(number) = cell.parse()
         {
             return Ok(number);
         }
         match cell.split_once('/') {
-            Some((above, below)) => self.fraction(above.trim(), below.trim()),
+            Some((numerator, denominator)) => self.fraction(numerator.trim(), denominator.trim()),
             None => self.decimal(cell),
         }
     }
 
-    /// Dates, such as 1/2/2024 and 03/2024, are no fractions.
-    fn fraction(&self, above: &str, below: &str) -> Read {
-        let is_padded = |part: &str| matches!(part.as_bytes(), [b'0', b'0'..=b'9', ..]);
-        if below.contains('/')
-            || is_padded(above)
-            || is_padded(below)
-            || is_a_month(above, below)
-            || below.ends_with('%')
-        {
+    fn fraction(&self, numerator: &str, denominator: &str) -> Parsed {
+        if is_date(numerator, denominator) || denominator.ends_with('%') {
             return Err(NOT_A_NUMBER);
         }
-        let fraction = Fraction::new(self.decimal(above)?, self.decimal(below)?);
+        let fraction = Fraction::new(self.decimal(numerator)?, self.decimal(denominator)?);
         fraction.map(Fraction::value).ok_or("which has no finite value")
     }
 
-    fn decimal(&self, cell: &str) -> Read {
-        let (digits, is_percentage) = tidy(cell);
-        let mark = match (decimal_mark(&digits), self.has_decimal_points, self.has_decimal_commas) {
-            (Some(mark), ..) => mark,
-            _ if !digits.contains([',', '.']) || digits.matches(',').count() > 1 => '.',
-            _ if digits.matches('.').count() > 1 => ',',
-            (_, true, false) => '.',
-            (_, false, true) if digits.contains(',') => ',',
-            (_, false, false) if digits.contains('.') => '.',
-            (_, false, false) if self.has_semicolons => ',',
-            _ => {
-                return Err(
-                    "which could hold thousands or decimals: write it with no thousands separator, or add a 0 to its decimals",
-                );
-            }
-        };
-        // Moving the point keeps 95.1% exactly 0.951.
-        with_mark(&digits, mark)
-            .map(|number| if is_percentage { format!("{number}e-2").parse().unwrap_or(number) } else { number })
+    fn decimal(&self, cell: &str) -> Parsed {
+        let digits = normalise(cell);
+        let mark = self.decimal_mark(&digits).ok_or(AMBIGUOUS)?;
+        let number = parse_with_mark(&digits, mark)?;
+        if cell.ends_with('%') {
+            // Unlike a division, moving the point keeps 95.1% exactly 0.951.
+            return Ok(format!("{number}e-2").parse().unwrap_or(number));
+        }
+        Ok(number)
+    }
+
+    /// The decimal mark to read `digits` with, or `None` if neither they nor the file settle it.
+    fn decimal_mark(&self, digits: &str) -> Option<char> {
+        if let Some(mark) = certain_decimal_mark(digits) {
+            return Some(mark);
+        }
+        let commas = digits.matches(',').count();
+        let points = digits.matches('.').count();
+        // A mark that is repeated separates thousands. With no mark at all, either will do.
+        if commas > 1 || commas + points == 0 {
+            return Some('.');
+        }
+        if points > 1 {
+            return Some(',');
+        }
+        match (self.has_decimal_points, self.has_decimal_commas) {
+            (true, false) => Some('.'),
+            (false, true) if commas > 0 => Some(','),
+            (false, false) if points > 0 => Some('.'),
+            (false, false) if self.has_semicolons => Some(','),
+            _ => None,
+        }
     }
 }
 
-/// 1/2000 and 1/2048 are more likely numbers.
-fn is_a_month(month: &str, year: &str) -> bool {
+/// Whether the text before a cell's first `/` and that after it make a date, such as 1/2/2024 or 03/2024.
+fn is_date(before: &str, after: &str) -> bool {
+    let has_leading_zero = |part: &str| matches!(part.as_bytes(), [b'0', b'0'..=b'9', ..]);
+    after.contains('/') || has_leading_zero(before) || has_leading_zero(after) || is_month_and_year(before, after)
+}
+
+fn is_month_and_year(month: &str, year: &str) -> bool {
+    // 1/2000 and 1/2048 are more likely numbers.
     matches!(month.parse(), Ok(1..=12u8)) && matches!(year.parse(), Ok(1970..=1999 | 2001..=2047u16))
 }
 
-/// The cell with a plain minus sign and `'` for every space, and whether it ended in `%`.
-fn tidy(cell: &str) -> (String, bool) {
+/// The cell without a final `%`, with a plain minus sign, and with `'` for each space or curly apostrophe.
+fn normalise(cell: &str) -> String {
     let number = cell.strip_suffix('%').map_or(cell, str::trim_end);
-    (number.replace('−', "-").replace([' ', '\u{a0}', '\u{202f}', '’'], "'"), number.len() < cell.len())
+    number.replace('−', "-").replace([' ', '\u{a0}', '\u{202f}', '’'], "'")
 }
 
-/// The decimal mark, unless there is none or it could be a thousands separator.
-fn decimal_mark(digits: &str) -> Option<char> {
-    let position = digits.rfind([',', '.'])?;
-    let (whole, mark, rest) = (&digits[..position], digits.as_bytes()[position] as char, &digits[position + 1..]);
-    let whole = whole.trim_start_matches(['-', '+']);
-    let could_group = (1..=3).contains(&whole.len()) && !whole.starts_with('0') && is_group(rest);
-    (!whole.contains(mark) && !could_group).then_some(mark)
+/// The last comma or point in `digits`, unless it could be a thousands separator.
+fn certain_decimal_mark(digits: &str) -> Option<char> {
+    let mark = digits.chars().rfind(|c| matches!(c, ',' | '.'))?;
+    let (before, after) = digits.rsplit_once(mark)?;
+    let is_repeated = before.contains(mark);
+    let could_separate_thousands = is_leading_group(before) && is_group_of_three(after);
+    if is_repeated || could_separate_thousands { None } else { Some(mark) }
 }
 
-fn is_group(digits: &str) -> bool {
-    digits.len() == 3 && digits.bytes().all(|digit| digit.is_ascii_digit())
+/// Whether `text` could stand before a number's first thousands separator.
+fn is_leading_group(text: &str) -> bool {
+    let unsigned = text.trim_start_matches(['-', '+']);
+    (1..=3).contains(&unsigned.len()) && !unsigned.starts_with('0')
 }
 
-/// Any other mark must part thousands.
-fn with_mark(digits: &str, mark: char) -> Read {
-    let (whole, fraction) = digits.split_once(mark).map_or((digits, None), |(whole, fraction)| (whole, Some(fraction)));
+fn is_group_of_three(text: &str) -> bool {
+    text.len() == 3 && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// Reads `digits` with `mark` as the decimal mark. Any other mark must separate thousands.
+fn parse_with_mark(digits: &str, mark: char) -> Parsed {
+    let plain = match digits.split_once(mark) {
+        Some((whole, decimals)) => format!("{}.{decimals}", without_separators(whole)?),
+        None => without_separators(digits)?,
+    };
+    plain.parse().map_err(|_| NOT_A_NUMBER)
+}
+
+/// Takes the thousands separators out of the whole part of a number. Fails if they are misplaced.
+fn without_separators(whole: &str) -> Result<String, &'static str> {
     let groups: Vec<&str> = whole.split([',', '.', '\'']).collect();
-    let first = groups[0].trim_start_matches(['-', '+']);
-    let is_grouped =
-        (1..=3).contains(&first.len()) && !first.starts_with('0') && groups[1..].iter().all(|group| is_group(group));
-    if groups.len() > 1 && !is_grouped {
-        return Err(NOT_A_NUMBER);
+    if let [leading, rest @ ..] = &groups[..]
+        && !rest.is_empty()
+    {
+        let is_well_grouped = is_leading_group(leading) && rest.iter().all(|group| is_group_of_three(group));
+        if !is_well_grouped {
+            return Err(NOT_A_NUMBER);
+        }
     }
-    (groups.concat() + &fraction.map_or(String::new(), |fraction| format!(".{fraction}")))
-        .parse()
-        .map_err(|_| NOT_A_NUMBER)
+    Ok(groups.concat())
 }
 
 #[cfg(test)]
 mod tests {
     use super::Numbers;
 
+    /// Reads the first cell of `row`.
     fn read(delimiter: u8, row: &[&str]) -> Option<f64> {
         let mut numbers = Numbers::new(delimiter);
-        numbers.learn(row.iter().copied());
+        for cell in row {
+            numbers.learn(cell);
+        }
         numbers.read(row[0]).ok()
     }
 
     #[test]
     fn plain_spellings_have_one_meaning() {
-        let cells = [
-            "0,5",
-            "0,125",
-            "1234,567",
-            "1.234,5",
-            "1,234.5",
-            "1 234,5",
-            "1'234",
-            "1,234,567",
-            "1.234.567",
-            "95.1%",
-            "−2",
-            "1,5E-3",
+        let cases = [
+            ("0,5", 0.5),
+            ("0,125", 0.125),
+            ("1234,567", 1234.567),
+            ("1.234,5", 1234.5),
+            ("1,234.5", 1234.5),
+            ("1 234,5", 1234.5),
+            ("1'234", 1234.0),
+            ("1,234,567", 1234567.0),
+            ("1.234.567", 1234567.0),
+            ("95.1%", 0.951),
+            ("−2", -2.0),
+            ("1,5E-3", 0.0015),
         ];
-        let values = [0.5, 0.125, 1234.567, 1234.5, 1234.5, 1234.5, 1234.0, 1234567.0, 1234567.0, 0.951, -2.0, 0.0015];
-        assert_eq!(cells.map(|cell| read(b'\t', &[cell])), values.map(Some));
-        assert_eq!(
-            ["", "1,2,3", "0.5 0.7", "12 ms", "1.5,2", "0.500.000", "%"].map(|cell| read(b';', &[cell])),
-            [None; 7]
-        );
+        for (cell, value) in cases {
+            assert_eq!(read(b'\t', &[cell]), Some(value), "{cell}");
+        }
+        for cell in ["", "1,2,3", "0.5 0.7", "12 ms", "1.5,2", "0.500.000", "%"] {
+            assert_eq!(read(b';', &[cell]), None, "{cell}");
+        }
     }
 
     #[test]
     fn fractions_are_numbers_and_dates_are_not() {
-        assert_eq!(["1/4", "-1 / 2", "1,5/3"].map(|cell| read(b';', &[cell])), [0.25, -0.5, 0.5].map(Some));
+        for (cell, value) in [("1/4", 0.25), ("-1 / 2", -0.5), ("1,5/3", 0.5)] {
+            assert_eq!(read(b';', &[cell]), Some(value), "{cell}");
+        }
         for cell in ["1/2/2024", "03/2024", "10/2024", "1/02", "1/0", "n/a", "1/", "1 1/2", "1/2%"] {
             assert_eq!(read(b';', &[cell]), None, "{cell}");
         }

@@ -3,210 +3,219 @@
 //! The header is the line that names the most parameters, under the delimiter that makes it do so.
 //! What stands above it is a title.
 
-use std::collections::VecDeque;
+use std::fs::File;
 use std::io::Read;
-use std::ops::Range;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
-use csv_core::{ReadRecordResult, Reader, ReaderBuilder};
 
 use super::lines::Lines;
+use super::names::Names;
+use super::record::{BLANKS, Record, Split, is_blank};
 
 /// The header is looked for in this many lines that are not blank.
-const TITLE_LINES: usize = 100;
+const MAX_TITLE_LINES: usize = 100;
 /// The most bytes in a row that runs over several lines.
-const LONGEST_QUOTED: usize = 1 << 16;
-/// A space stands for any run of blanks.
-const DELIMITERS: [u8; 5] = *b",;\t| ";
-/// The delimiter of a file with one column, where a comma can only be a decimal one.
-const NONE: u8 = 0x1f;
+const MAX_QUOTED_BYTES: usize = 1 << 16;
+/// The most characters of a file's first line that a message shows.
+const MAX_EXCERPT: usize = 60;
+/// Of those that fit a header equally well, the first is taken.
+const DELIMITERS: [u8; 5] = [b',', b';', b'\t', b'|', BLANKS];
+/// The delimiter of a file with one column, where a comma can only be a decimal one. It is a control
+/// code that text does not hold.
+const NO_DELIMITER: u8 = 0x1f;
 
 pub(super) struct Sheet {
+    /// What messages call the file.
     pub name: String,
     pub header: Vec<String>,
     pub delimiter: u8,
     lines: Lines,
     is_pipe: bool,
-    /// Read in the search for the header, each after its number.
-    ahead: VecDeque<(u64, String)>,
+    /// The text that was read last.
     line: String,
+    /// The number of `line`, if it is to be read again. The search for the header reads one line too far.
+    put_back: Option<u64>,
+    /// The cells of the current row.
     record: Record,
 }
 
-/// The cells of one row, trimmed.
+/// One way to read a line as the header.
 #[derive(Default)]
-struct Record {
-    /// For rows with quotation marks, and their delimiter. It is slow to build.
-    parser: Option<(u8, Reader)>,
-    text: String,
-    cells: Vec<Range<usize>>,
+struct Candidate {
+    titles: Vec<String>,
+    delimiter: u8,
+    /// How well it fits, which is mostly the number of known names in it. With 0 it is no header.
+    score: usize,
 }
 
 impl Sheet {
-    /// `-` is standard input.
-    pub fn open(path: &Path, is_known: impl Fn(&str) -> bool, takes_any_header: bool) -> Result<Self> {
+    /// Opens a file, or standard input for `-`, and reads its header.
+    pub fn open(path: &Path, names: &Names<'_>) -> Result<Self> {
         let is_stdin = path == Path::new("-");
         let name = if is_stdin { "standard input".to_owned() } else { path.display().to_string() };
-        let input: Box<dyn Read> = match is_stdin {
-            true => Box::new(std::io::stdin()),
-            false => Box::new(std::fs::File::open(path).with_context(|| format!("cannot read {name}"))?),
+        let cannot_read = || format!("cannot read {name}");
+        let input: Box<dyn Read> =
+            if is_stdin { Box::new(std::io::stdin()) } else { Box::new(File::open(path).with_context(cannot_read)?) };
+        let lines = Lines::new(input).with_context(cannot_read)?;
+        let mut sheet = Self {
+            name,
+            header: Vec::new(),
+            delimiter: NO_DELIMITER,
+            lines,
+            is_pipe: is_stdin || !path.is_file(),
+            line: String::new(),
+            put_back: None,
+            record: Record::new(NO_DELIMITER),
         };
-        Ok(Self { is_pipe: is_stdin || !path.is_file(), ..Self::new(name, input, is_known, takes_any_header)? })
+        let header = sheet.find_header(names)?;
+        if header.titles.len() > 1 {
+            sheet.delimiter = header.delimiter;
+            sheet.record = Record::new(header.delimiter);
+        }
+        sheet.header = header.titles;
+        Ok(sheet)
     }
 
-    pub fn new(
-        name: String,
-        input: Box<dyn Read>,
-        is_known: impl Fn(&str) -> bool,
-        takes_any_header: bool,
-    ) -> Result<Self> {
-        let lines = Lines::new(input).with_context(|| format!("cannot read {name}"))?;
-        let (header, ahead, line, record) = Default::default();
-        let mut sheet = Self { name, header, delimiter: b',', lines, is_pipe: false, ahead, line, record };
-        let (mut best, mut first) = (0, None);
-        for _ in 0..TITLE_LINES {
-            let Some(number) = sheet.next_filled_line()? else { break };
-            first.get_or_insert_with(|| sheet.line.chars().take(60).collect::<String>());
-            let readings = DELIMITERS.into_iter().rev().map(|delimiter| {
-                let titles = titles(&sheet.line, delimiter);
-                // The words of a sentence are no header, even if one of them is a parameter's name.
-                let known = titles.iter().filter(|title| is_known(title)).count();
-                let is_prose = delimiter == b' ' && 2 * known <= titles.len() && !(known == 1 && titles.len() == 2);
-                (if is_prose { 0 } else { known + usize::from(takes_any_header) }, titles, delimiter)
-            });
-            let (known, titles, delimiter) = readings.max_by_key(|reading| reading.0).unwrap_or_default();
-            if known > best || (known == best && best > 0 && !takes_any_header) {
-                (best, sheet.delimiter) = (known, if titles.len() > 1 { delimiter } else { NONE });
-                sheet.header = titles;
-            } else if best > 0 {
-                sheet.ahead.push_back((number, std::mem::take(&mut sheet.line)));
-                break;
+    /// Reads on until a line fits worse than the best before it. That line is the first row, and is put back.
+    fn find_header(&mut self, names: &Names<'_>) -> Result<Candidate> {
+        let mut best = Candidate::default();
+        let mut first_line: Option<String> = None;
+        for _ in 0..MAX_TITLE_LINES {
+            let Some(number) = self.next_filled_line()? else { break };
+            if first_line.is_none() {
+                first_line = Some(self.line.chars().take(MAX_EXCERPT).collect());
             }
-        }
-        match first {
-            None => bail!("{} is empty", sheet.name),
-            Some(first) if best == 0 => {
-                bail!("{} has no header that names a parameter: it starts with `{first}`", sheet.name)
+            let candidate = Candidate::best_of(&self.line, names);
+            // If the program has no names then every line fits alike, and the first is the header.
+            let is_first_row = best.score > 0 && (candidate.score < best.score || names.is_empty());
+            if is_first_row {
+                self.put_back = Some(number);
+                return Ok(best);
             }
-            _ if sheet.ahead.is_empty() => bail!("{} has a header, but no rows", sheet.name),
-            _ => Ok(sheet),
+            best = candidate;
         }
+        let Some(first_line) = first_line else { bail!("{} is empty", self.name) };
+        if best.score == 0 {
+            bail!("{} has no header that names a parameter: it starts with `{first_line}`", self.name);
+        }
+        bail!("{} has a header, but no rows", self.name)
     }
 
+    /// Reads a line into `self.line`, and gives its number.
     fn next_line(&mut self) -> Result<Option<u64>> {
-        if let Some((number, line)) = self.ahead.pop_front() {
-            self.line = line;
+        if let Some(number) = self.put_back.take() {
             return Ok(Some(number));
         }
-        let found = self.lines.read(&mut self.line).with_context(|| format!("cannot read {}", self.name))?;
-        Ok(found.then_some(self.lines.number))
+        self.lines.read(&mut self.line).with_context(|| format!("cannot read {}", self.name))
     }
 
-    /// Skips the lines that hold only delimiters, quotation marks and blanks.
+    /// As [`Self::next_line`], but skips the lines that hold only delimiters, quotation marks and blanks.
     fn next_filled_line(&mut self) -> Result<Option<u64>> {
         while let Some(number) = self.next_line()? {
-            if !self.line.chars().all(|c| is_blank(c) || matches!(c, ',' | ';' | '|' | '"')) {
+            let is_empty = self.line.chars().all(|c| is_blank(c) || matches!(c, ',' | ';' | '|' | '"'));
+            if !is_empty {
                 return Ok(Some(number));
             }
         }
         Ok(None)
     }
 
-    /// Moves to the next row, and gives its line. Comments, and the header again, are no rows.
+    /// Moves to the next row, and gives the number of its line. Comments and repeats of the header are skipped.
     pub fn advance(&mut self) -> Result<Option<u64>> {
         while let Some(number) = self.next_filled_line()? {
-            if self.line.starts_with("# ") || self.line == "#" {
+            let is_comment = self.line.starts_with("# ") || self.line == "#";
+            if is_comment {
                 continue;
             }
-            while !self.record.split(&self.line, self.delimiter) {
-                // A quoted cell goes on in the next line. Only one with a quotation mark can end it.
-                let mut row = std::mem::take(&mut self.line);
-                while !self.line.contains('"') {
-                    if self.next_line()?.is_none() || row.len() > LONGEST_QUOTED {
-                        bail!("{}: a quotation mark on line {number} is never closed", self.name);
-                    }
-                    row = row + "\n" + &self.line;
-                }
-                self.line = row;
+            while self.record.split(&self.line) == Split::Unfinished {
+                self.continue_quoted_cell(number)?;
             }
-            if !self.record.iter().eq(&self.header) {
+            let is_header = self.record.iter().eq(&self.header);
+            if !is_header {
                 return Ok(Some(number));
             }
         }
         Ok(None)
+    }
+
+    /// Appends lines to `self.line`, up to one with a quotation mark: no other can end a quoted cell.
+    fn continue_quoted_cell(&mut self, first_line: u64) -> Result<()> {
+        let mut row = std::mem::take(&mut self.line);
+        loop {
+            if self.next_line()?.is_none() || row.len() > MAX_QUOTED_BYTES {
+                bail!("{}: a quotation mark on line {first_line} is never closed", self.name);
+            }
+            row.push('\n');
+            row.push_str(&self.line);
+            if self.line.contains('"') {
+                self.line = row;
+                return Ok(());
+            }
+        }
     }
 
     /// Whether the next row may be long in coming.
     pub fn is_waiting(&self) -> bool {
-        self.is_pipe && self.ahead.is_empty() && self.lines.is_drained()
+        self.is_pipe && self.put_back.is_none() && self.lines.is_drained()
     }
 
-    /// The row's cells, if they fit the header. Only the first `needed` must be there.
+    /// The current row's cells, if they fit the header. Only the first `needed` must be there.
     pub fn cells(&self, needed: usize) -> Result<impl Iterator<Item = &str> + Clone, String> {
-        let (count, expected) = (self.record.cells.len(), self.header.len());
-        // Decimal commas between commas would shift the cells, and leave just such an empty one.
-        let may_be_shifted = self.delimiter == b',' && !self.line.contains('.');
-        let is_padded = !may_be_shifted && self.record.iter().skip(expected).all(str::is_empty);
-        if count < needed || (count > expected && !is_padded) {
-            let hint = if count > expected && self.delimiter == b',' {
-                "; decimal commas need semicolons between cells"
-            } else {
-                ""
-            };
-            return Err(format!("the row has {count} cells, but the header has {expected}{hint}"));
+        let count = self.record.len();
+        let expected = self.header.len();
+        let has_too_many = count > expected && !self.is_only_padded();
+        if count < needed || has_too_many {
+            let mut message = format!("the row has {count} cells, but the header has {expected}");
+            if has_too_many && self.delimiter == b',' {
+                message += "; decimal commas need semicolons between cells";
+            }
+            return Err(message);
         }
         Ok(self.record.iter())
     }
-}
 
-fn is_blank(c: char) -> bool {
-    c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}')
-}
-
-/// The cells of a line that may be the header. NumPy writes one as a comment.
-fn titles(line: &str, delimiter: u8) -> Vec<String> {
-    let mut record = Record::default();
-    record.split(line.strip_prefix("# ").unwrap_or(line), delimiter);
-    record.iter().map(str::to_owned).collect()
-}
-
-impl Record {
-    fn iter(&self) -> impl Iterator<Item = &str> + Clone {
-        self.cells.iter().map(|cell| {
-            let cell = self.text[cell.clone()].trim_matches(is_blank);
-            // After a space, quotation marks are still there.
-            cell.strip_prefix('"')
-                .and_then(|cell| cell.strip_suffix('"'))
-                .map_or(cell, |cell| cell.trim_matches(is_blank))
-        })
+    /// Whether the current row's cells beyond the header's are empty, and can safely be ignored.
+    fn is_only_padded(&self) -> bool {
+        // A decimal comma in a file of commas shifts the cells, and can push an empty last cell beyond the header.
+        let may_be_shifted = self.delimiter == b',' && !self.line.contains('.');
+        !may_be_shifted && self.record.iter().skip(self.header.len()).all(str::is_empty)
     }
+}
 
-    /// Takes the cells of `line`, and says whether the row ends with it.
-    fn split(&mut self, line: &str, delimiter: u8) -> bool {
-        self.cells.clear();
-        if delimiter == b' ' || !line.contains('"') {
-            line.clone_into(&mut self.text);
-            let is_delimiter = |byte: u8| byte == delimiter || (delimiter == b' ' && byte == b'\t');
-            let ends = line
-                .bytes()
-                .enumerate()
-                .filter(|&(_, byte)| is_delimiter(byte))
-                .map(|(end, _)| end)
-                .chain([line.len()]);
-            let cells = ends.scan(0, |start, end| Some(std::mem::replace(start, end + 1)..end));
-            self.cells.extend(cells.filter(|cell| delimiter != b' ' || !cell.is_empty()));
-            return true;
+impl Candidate {
+    /// `line` under the delimiter that fits best.
+    fn best_of(line: &str, names: &Names<'_>) -> Self {
+        let mut best = Self::default();
+        for delimiter in DELIMITERS {
+            let candidate = Self::new(line, delimiter, names);
+            if candidate.score > best.score {
+                best = candidate;
+            }
         }
-        let (input, mut text, mut ends) = (format!("{line}\n"), vec![0; line.len() + 2], vec![0; line.len() + 2]);
-        self.parser.take_if(|(known, _)| *known != delimiter);
-        let (_, parser) =
-            self.parser.get_or_insert_with(|| (delimiter, ReaderBuilder::new().delimiter(delimiter).build()));
-        parser.reset();
-        let (result, _, length, count) = parser.read_record(input.as_bytes(), &mut text, &mut ends);
-        // Only ASCII has been taken out.
-        self.text = String::from_utf8_lossy(&text[..length]).into_owned();
-        self.cells.extend(ends[..count].iter().scan(0, |start, &end| Some(std::mem::replace(start, end)..end)));
-        result == ReadRecordResult::Record
+        best
     }
+
+    fn new(line: &str, delimiter: u8, names: &Names<'_>) -> Self {
+        let mut record = Record::new(delimiter);
+        // NumPy writes the header as a comment.
+        record.split(line.strip_prefix("# ").unwrap_or(line));
+        let titles: Vec<String> = record.iter().map(str::to_owned).collect();
+        let known = titles.iter().filter(|title| !names.resembling(title).is_empty()).count();
+        let score = if delimiter == BLANKS && is_prose(known, titles.len()) {
+            0
+        } else if names.is_empty() {
+            1
+        } else {
+            known
+        };
+        Self { titles, delimiter, score }
+    }
+}
+
+/// Whether a line of `words` words, of which `known` are names, is a sentence that only mentions them.
+fn is_prose(known: usize, words: usize) -> bool {
+    let is_mostly_names = 2 * known > words;
+    let is_label_and_name = known == 1 && words == 2;
+    !is_mostly_names && !is_label_and_name
 }

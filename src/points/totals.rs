@@ -6,7 +6,7 @@ use crate::output;
 
 /// A label with one of these words in it, such as "Grand total", marks a summary.
 const TOTALS: [&str; 4] = ["total", "totals", "subtotal", "gesamt"];
-/// These do so only as a whole label.
+/// These words mark a summary only if they are the whole label.
 const STATISTICS: [&str; 11] =
     ["sum", "summe", "somme", "average", "avg", "mean", "median", "min", "max", "minimum", "maximum"];
 
@@ -17,7 +17,7 @@ pub(super) struct Totals {
 }
 
 impl Totals {
-    /// `label` is a cell that gives no value, on `line` of `file`.
+    /// Prints a note if `label` marks a summary. It is a cell of an ignored column, on `line` of `file`.
     pub fn check(&mut self, label: &str, file: &str, line: u64) {
         let Some(word) = summary_word(label) else { return };
         if !self.noted.contains(&word) {
@@ -31,8 +31,15 @@ impl Totals {
     }
 }
 
+/// The word of [`STATISTICS`] or [`TOTALS`] that marks `label` as a summary.
 fn summary_word(label: &str) -> Option<&'static str> {
     let label = label.trim_matches(|c: char| !c.is_alphabetic());
-    let find = |list: &[&'static str], word: &str| list.iter().copied().find(|it| it.eq_ignore_ascii_case(word));
-    find(&STATISTICS, label).or_else(|| label.split(' ').find_map(|word| find(&TOTALS, word)))
+    if let Some(word) = find_ignoring_case(&STATISTICS, label) {
+        return Some(word);
+    }
+    label.split(' ').find_map(|word| find_ignoring_case(&TOTALS, word))
+}
+
+fn find_ignoring_case(words: &[&'static str], wanted: &str) -> Option<&'static str> {
+    words.iter().copied().find(|word| word.eq_ignore_ascii_case(wanted))
 }

@@ -1,4 +1,4 @@
-//! `fpmc compile`.
+//! `fpmc compile`: writes a program to a file, and prints its sizes.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use fpmc_runtime::Program;
 use fpmc_runtime::internal::ProgramParts;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::input::{self, Loaded};
 use crate::table::Table;
@@ -15,32 +15,44 @@ use crate::{Status, args};
 pub fn run(args: &args::Compile, out: &mut dyn Write) -> Result<Status> {
     let loaded = Loaded::new(&args.input)?;
     let program = loaded.program()?;
-    let named = || PathBuf::from(args.input.path.file_name().unwrap_or_default()).with_extension("fpmc");
-    let path = args.output.clone().unwrap_or_else(named);
+    let path = match &args.output {
+        Some(path) => path.clone(),
+        None => default_output(&args.input.path),
+    };
     loaded.write(&path, loaded.bytes())?;
     if args.json {
-        let summary = input::summary(&program);
-        let line = json!({
-            "states": summary.states,
-            "transitions": summary.transitions,
-            "parameters": program.parameters().map(|parameter| parameter.name()).collect::<Vec<_>>(),
-            "fragments": summary.fragments,
-            "operations": summary.operations,
-            "configurations": program.configurations(),
-            "bytes": loaded.bytes().len(),
-            "format": program.format(),
-        });
-        writeln!(out, "{line}")?;
+        writeln!(out, "{}", sizes_as_json(&program, loaded.bytes().len()))?;
     } else {
-        overview(&path, &program, loaded.bytes().len(), out)?;
+        print_sizes(&path, &program, loaded.bytes().len(), out)?;
     }
     Ok(Status::Fine)
 }
 
-/// The sizes of a program.
-pub fn overview(path: &Path, program: &Program<'_>, bytes: usize, out: &mut dyn Write) -> Result<()> {
-    let (summary, slots) = (input::summary(program), program.workspace_len());
-    let mut table = Table::new(["program", &format!("{}, {bytes} bytes", path.display())]);
+/// The input's name with `.fpmc`, in the current directory.
+fn default_output(input: &Path) -> PathBuf {
+    let name = input.file_name().unwrap_or_default();
+    Path::new(name).with_extension("fpmc")
+}
+
+fn sizes_as_json(program: &Program<'_>, byte_count: usize) -> Value {
+    let summary = input::summary(program);
+    let parameters: Vec<&str> = program.parameters().map(|parameter| parameter.name()).collect();
+    json!({
+        "states": summary.states,
+        "transitions": summary.transitions,
+        "parameters": parameters,
+        "fragments": summary.fragments,
+        "operations": summary.operations,
+        "configurations": program.configurations(),
+        "bytes": byte_count,
+        "format": program.format(),
+    })
+}
+
+pub fn print_sizes(path: &Path, program: &Program<'_>, byte_count: usize, out: &mut dyn Write) -> Result<()> {
+    let summary = input::summary(program);
+    let f32_bytes = size_of::<f32>() * program.workspace_len();
+    let f64_bytes = size_of::<f64>() * program.workspace_len();
     let rows = [
         ("format", program.format().to_string()),
         ("chain", format!("{} states, {} transitions", summary.states, summary.transitions)),
@@ -49,8 +61,12 @@ pub fn overview(path: &Path, program: &Program<'_>, bytes: usize, out: &mut dyn 
         ("configurations", program.configurations().to_string()),
         ("fragments", summary.fragments.to_string()),
         ("operations", summary.operations.to_string()),
-        ("workspace", format!("{} bytes in f32, {} in f64", 4 * slots, 8 * slots)),
+        ("workspace", format!("{f32_bytes} bytes in f32, {f64_bytes} in f64")),
     ];
-    rows.iter().try_for_each(|(what, size)| table.row(out, [what, size.as_str()]))?;
-    Ok(table.flush(out)?)
+    let mut table = Table::new(["program", &format!("{}, {byte_count} bytes", path.display())]);
+    for (what, size) in rows {
+        table.row(out, [what, &size])?;
+    }
+    table.flush(out)?;
+    Ok(())
 }

@@ -1,4 +1,4 @@
-//! `fpmc completions`.
+//! `fpmc completions`: a script that completes the command in a shell.
 
 use std::io::Write;
 

@@ -1,7 +1,7 @@
-//! `fpmc export`.
+//! `fpmc export`: a program as source code or as formulae.
 
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use fpmc_offline::Compiler;
@@ -15,23 +15,13 @@ pub fn run(args: &args::Export, out: &mut dyn Write) -> Result<Status> {
     if args.f32 && !matches!(args.to, Format::C | Format::Header) {
         bail!("--f32 is for C: this format is in double precision");
     }
-    let is_text = matches!(args.to, Format::Text);
-    let loaded = Loaded::with(&args.input, if is_text { Compiler::keep_expressions } else { std::convert::identity })?;
-    let program = loaded.program()?;
-    // MATLAB calls a function by the name of its file.
-    let file = args.output.as_ref().filter(|_| matches!(args.to, Format::Matlab)).unwrap_or(&args.input.path);
-    let name = args.name.clone().unwrap_or_else(|| file.file_stem().unwrap_or_default().to_string_lossy().into());
-    let precision = if args.f32 { Precision::Single } else { Precision::Double };
-    let text = match args.to {
-        Format::C => internal::c(&program, &name, precision)?,
-        Format::Header => internal::header(&program, loaded.bytes(), &name),
-        Format::Python => internal::python(&program),
-        Format::Matlab => internal::matlab(&program, &name).map_err(anyhow::Error::msg)?,
-        Format::Text => internal::text(&program, loaded.compiled()),
+    let loaded = match args.to {
+        Format::Text => Loaded::with(&args.input, Compiler::keep_expressions)?,
+        _ => Loaded::new(&args.input)?,
     };
-    if let Some((depfile, output)) = args.depfile.as_ref().zip(args.output.as_ref()) {
-        let sources = loaded.files().iter().map(|file| for_make(file)).collect::<Result<Vec<_>>>()?;
-        loaded.write(depfile, format!("{}: {}\n", for_make(output)?, sources.join(" ")).as_bytes())?;
+    let text = export(args, &loaded)?;
+    if let (Some(depfile), Some(output)) = (&args.depfile, &args.output) {
+        loaded.write(depfile, make_rule(output, loaded.files())?.as_bytes())?;
     }
     match &args.output {
         Some(path) => loaded.write(path, text.as_bytes())?,
@@ -40,9 +30,44 @@ pub fn run(args: &args::Export, out: &mut dyn Write) -> Result<Status> {
     Ok(Status::Fine)
 }
 
-/// `path` as a word of a rule.
-fn for_make(path: &Path) -> Result<String> {
-    let text = path.to_str().filter(|text| !text.contains(['\n', '\r']));
-    let text = text.ok_or_else(|| anyhow::anyhow!("{path:?} cannot be written in a depfile"))?;
-    Ok(text.replace(' ', "\\ ").replace('#', "\\#").replace('$', "$$"))
+fn export(args: &args::Export, loaded: &Loaded) -> Result<String> {
+    let program = loaded.program()?;
+    let name = name(args);
+    let precision = if args.f32 { Precision::Single } else { Precision::Double };
+    let text = match args.to {
+        Format::C => internal::c(&program, &name, precision)?,
+        Format::Header => internal::header(&program, loaded.bytes(), &name),
+        Format::Python => internal::python(&program),
+        Format::Matlab => internal::matlab(&program, &name).map_err(anyhow::Error::msg)?,
+        Format::Text => internal::text(&program, loaded.compiled()),
+    };
+    Ok(text)
+}
+
+/// The name for the exported code: `--name`, or else that of a file.
+fn name(args: &args::Export) -> String {
+    if let Some(name) = &args.name {
+        return name.clone();
+    }
+    let file = match (args.to, &args.output) {
+        // MATLAB calls a function by the name of its file.
+        (Format::Matlab, Some(output)) => output,
+        _ => &args.input.path,
+    };
+    file.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// The rule for Make or Ninja that says that `target` depends on `sources`.
+fn make_rule(target: &Path, sources: &[PathBuf]) -> Result<String> {
+    let sources = sources.iter().map(|source| escape_for_make(source)).collect::<Result<Vec<_>>>()?;
+    Ok(format!("{}: {}\n", escape_for_make(target)?, sources.join(" ")))
+}
+
+fn escape_for_make(path: &Path) -> Result<String> {
+    match path.to_str() {
+        Some(text) if !text.contains(['\n', '\r']) => {
+            Ok(text.replace(' ', "\\ ").replace('#', "\\#").replace('$', "$$"))
+        }
+        _ => bail!("{path:?} cannot be written in a depfile"),
+    }
 }

@@ -1,96 +1,129 @@
-//! `fpmc plan`.
+//! `fpmc plan`: the best configuration at each point.
 
 use std::io::Write;
 
-use anyhow::{Result, bail};
-use fpmc_runtime::{Outcome, Plan, Program};
+use anyhow::Result;
+use fpmc_runtime::{Outcome, Plan, Program, Property};
 use serde_json::{Value, json};
 
-use super::eval::one_point;
+use super::memory;
+use super::report::{Report, print_outcomes};
+use crate::describe::choices;
 use crate::input::Loaded;
-use crate::output::{Number, choices, json_knobs, json_number, json_outcome, short};
+use crate::number::{Number, in_precision, short};
 use crate::points::{Point, Points, Reading};
-use crate::table::Table;
-use crate::{Status, args};
+use crate::table::section;
+use crate::{Status, args, json};
+
+/// What the search found at one point.
+struct Answer<T> {
+    plan: Plan<T>,
+    /// The outcome of each property in the plan's configuration.
+    outcomes: Vec<Outcome<T>>,
+}
 
 pub fn run(args: &args::Plan, out: &mut dyn Write) -> Result<Status> {
     let loaded = Loaded::new(&args.input)?;
+    if args.f32 { run_in::<f32>(args, &loaded, out) } else { run_in::<f64>(args, &loaded, out) }
+}
+
+fn run_in<T: Number>(args: &args::Plan, loaded: &Loaded, out: &mut dyn Write) -> Result<Status> {
     let program = loaded.program()?;
-    if args.f32 { plan::<f32>(args, &loaded, &program, out) } else { plan::<f64>(args, &loaded, &program, out) }
-}
+    let mut titles = vec!["feasible"];
+    titles.extend(program.knobs().map(|knob| knob.name()));
+    titles.extend(["objective", "skipped"]);
+    let mut report = Report::new(&args.points, args.json, titles, out);
+    let mut memory = memory::allocate::<T>(program.search_len(), program.fast_search_len());
+    let mut points = Points::open(&args.points, &program, Reading::Points)?;
 
-fn plan<T: Number>(args: &args::Plan, loaded: &Loaded, program: &Program<'_>, out: &mut dyn Write) -> Result<Status> {
-    let knobs = program.knobs().map(|knob| knob.name());
-    let mut table = Table::new(["line", "feasible"].into_iter().chain(knobs).chain(["objective", "skipped"]));
-    let mut status = Status::Fine;
-    let mut memory = super::memory::<T>(program.search_len(), program.fast_search_len());
-    Points::open(&args.points, program, Reading::Points)?.for_each(|row| {
-        let is_waiting = row.is_waiting;
-        let found = row.point.and_then(|point| best(loaded, program, point, &mut memory));
-        status = status.max(found.as_ref().map_or(Status::BadInput, |(plan, _)| Status::of(plan.is_feasible)));
-        match (found, row.line) {
-            (Ok((plan, outcomes)), _) if args.json => {
-                let line = json!({
-                    "feasible": plan.is_feasible,
-                    "knobs": json_knobs(program, plan.configuration),
-                    "objective": plan.objective.map(json_number),
-                    "values": outcomes.into_iter().map(json_outcome).collect::<Value>(),
-                    "skipped": plan.skipped,
-                });
-                writeln!(out, "{line}")?;
+    let mut worst = Status::Fine;
+    while let Some(row) = points.next_row()? {
+        match row.point.and_then(|point| search(loaded, &program, point, &mut memory)) {
+            Ok(answer) => {
+                worst = worst.max(Status::of(answer.plan.is_feasible));
+                answer.print(&program, row.line, &mut report)?;
             }
-            (Err(error), _) if args.json => writeln!(out, "{}", json!({ "error": error }))?,
-            (Ok((plan, outcomes)), None) => describe(program, plan, outcomes, out)?,
-            (Err(error), None) => bail!(error),
-            (Ok((plan, _)), Some(line)) => {
-                let start = [line.to_string(), if plan.is_feasible { "yes" } else { "NO" }.into()];
-                let labels = choices(program, plan.configuration).map(|(_, label)| label.to_owned());
-                let end = [plan.objective.map(short).unwrap_or_default(), plan.skipped.to_string()];
-                table.row(out, start.into_iter().chain(labels).chain(end))?;
+            Err(error) => {
+                worst = Status::BadInput;
+                report.error(row.line, error)?;
             }
-            (Err(error), Some(line)) => table.row(out, [line.to_string(), format!("error: {error}")])?,
         }
-        Ok(table.keep_up(out, is_waiting, args.json)?)
-    })?;
-    if args.points.points.is_some() && !args.json {
-        table.flush(out)?;
+        if row.is_waiting {
+            report.flush_all()?;
+        }
     }
-    Ok(status)
+    report.flush_table()?;
+    Ok(worst)
 }
 
-/// The plan, and the results in its configuration.
-fn best<T: Number>(
+fn search<T: Number>(
     loaded: &Loaded,
     program: &Program<'_>,
     point: &Point,
     memory: &mut [T],
-) -> Result<(Plan<T>, Vec<Outcome<T>>), String> {
-    let values: Vec<T> = point.values.iter().map(|&value| T::of(value)).collect();
-    let found = program
-        .plan(point.configuration, &values, memory)
-        .and_then(|plan| Ok((plan, program.evaluate_in(plan.configuration, &values, memory)?.outcomes().collect())));
-    found.map_err(|error| loaded.explain(program, error, point.configuration, &values))
+) -> Result<Answer<T>, String> {
+    let values: Vec<T> = in_precision(&point.values);
+    let explain = |error| loaded.explain(program, error, point.configuration, &values);
+    let plan = program.plan(point.configuration, &values, memory).map_err(explain)?;
+    let evaluation = program.evaluate_in(plan.configuration, &values, memory).map_err(explain)?;
+    Ok(Answer { plan, outcomes: evaluation.outcomes().collect() })
 }
 
-fn describe<T: Number>(
-    program: &Program<'_>,
-    plan: Plan<T>,
-    outcomes: Vec<Outcome<T>>,
-    out: &mut dyn Write,
-) -> Result<()> {
-    match (plan.is_feasible, program.configurations()) {
-        (true, 1) => writeln!(out, "The only configuration is feasible.")?,
-        (true, count) => writeln!(out, "The best of {count} configurations:")?,
-        (false, _) => writeln!(out, "No configuration is feasible. The nearest miss:")?,
+impl<T: Number> Answer<T> {
+    fn print(&self, program: &Program<'_>, line: Option<u64>, report: &mut Report<'_>) -> Result<()> {
+        if report.is_json {
+            writeln!(report.out, "{}", self.to_json(program))?;
+            return Ok(());
+        }
+        match line {
+            Some(line) => report.table_row(line, self.cells(program)),
+            None => self.print_in_full(program, report.out),
+        }
     }
-    let knobs =
-        choices(program, plan.configuration).map(|(knob, label)| vec![knob.name().to_owned(), label.to_owned()]);
-    crate::table::section(&["knob", "choice"], knobs, out)?;
-    writeln!(out)?;
-    one_point(&program.properties().collect::<Vec<_>>(), outcomes.into_iter(), out)?;
-    if plan.skipped > 0 {
+
+    fn to_json(&self, program: &Program<'_>) -> Value {
+        json!({
+            "feasible": self.plan.is_feasible,
+            "knobs": json::knobs(program, self.plan.configuration),
+            "objective": self.plan.objective.map(json::number),
+            "values": json::outcomes(self.outcomes.iter().copied()),
+            "skipped": self.plan.skipped,
+        })
+    }
+
+    fn cells(&self, program: &Program<'_>) -> Vec<String> {
+        let feasible = if self.plan.is_feasible { "yes" } else { "NO" };
+        let mut cells = vec![feasible.to_owned()];
+        for (_, label) in choices(program, self.plan.configuration) {
+            cells.push(label.to_owned());
+        }
+        cells.push(self.plan.objective.map(short).unwrap_or_default());
+        cells.push(self.plan.skipped.to_string());
+        cells
+    }
+
+    fn print_in_full(&self, program: &Program<'_>, out: &mut dyn Write) -> Result<()> {
         let total = program.configurations();
-        writeln!(out, "\nSkipped as invalid at this point: {} of {total} configurations.", plan.skipped)?;
+        if !self.plan.is_feasible {
+            writeln!(out, "No configuration is feasible. The nearest miss:")?;
+        } else if total == 1 {
+            writeln!(out, "The only configuration is feasible.")?;
+        } else {
+            writeln!(out, "The best of {total} configurations:")?;
+        }
+
+        let mut rows = Vec::new();
+        for (knob, label) in choices(program, self.plan.configuration) {
+            rows.push(vec![knob.name().to_owned(), label.to_owned()]);
+        }
+        section(&["knob", "choice"], rows, out)?;
+
+        writeln!(out)?;
+        let properties: Vec<Property<'_>> = program.properties().collect();
+        print_outcomes(&properties, self.outcomes.iter().copied(), out)?;
+        if self.plan.skipped > 0 {
+            writeln!(out, "\nSkipped as invalid at this point: {} of {total} configurations.", self.plan.skipped)?;
+        }
+        Ok(())
     }
-    Ok(())
 }

@@ -1,52 +1,64 @@
-//! `--vary` and `--at` in; the values of each varied name, and the point that they vary, out.
+//! `--vary` and `--at` in, the numbered points of a sweep out.
 
 use anyhow::{Context, Result, bail, ensure};
-use fpmc_offline::internal::Fraction;
 use fpmc_runtime::{KnobId, Program};
 
+use super::steps::{Steps, check_point_count};
 use crate::args;
-use crate::picture::Across;
+use crate::picture::Variable;
 use crate::points::{Point, Points, Reading};
 
-const MAX_POINTS: f64 = 1e7;
+/// Every combination of the varied names' values.
+pub struct Grid<'g> {
+    pub sides: Vec<Side<'g>>,
+    /// A point with the values of everything that is not varied.
+    pub start: Point,
+}
 
 /// One varied name.
 pub struct Side<'s> {
     pub name: &'s str,
-    /// They rise. For a knob they count its choices.
+    /// Its values, in rising order. Those of a knob are 0, 1, 2 and so on, one for each choice.
     pub values: Vec<f64>,
-    /// Empty unless it is a knob.
+    /// The labels of a knob's choices. A parameter has none.
     pub choices: Vec<&'s str>,
-    knob: Option<KnobId>,
-    /// `None` for a knob, and for a parameter that nothing depends on.
-    parameter: Option<usize>,
+    varied: Varied,
 }
 
-pub struct Grid<'g> {
-    pub sides: Vec<Side<'g>>,
-    pub start: Point,
+enum Varied {
+    Knob(KnobId),
+    /// The parameter with this index.
+    Parameter(usize),
+    /// A parameter that nothing depends on.
+    Unused,
 }
 
 impl<'g> Grid<'g> {
     pub fn new(args: &'g args::Sweep, program: &Program<'g>) -> Result<Self> {
-        let (mut sides, mut at, mut points) = (Vec::new(), args.at.clone(), 1.0);
+        let mut sides = Vec::new();
+        let mut point_count = 1.0;
+        // The varied names join those of --at, so that they are checked in the same way and none counts as missing.
+        let mut at = args.at.clone();
         for text in &args.vary {
-            let side = Side::new(text, program).with_context(|| format!("in --vary {text}"))?;
+            let side = Side::parse(text, program).with_context(|| format!("in --vary {text}"))?;
             ensure!(at.iter().all(|(name, _)| name != side.name), "`{}` is given twice by --vary and --at", side.name);
-            at.push((side.name.to_owned(), side.choices.first().map_or("0", |first| first).to_owned()));
-            points *= side.values.len() as f64;
-            check_size(points)?;
+            let placeholder = side.choices.first().copied().unwrap_or("0");
+            at.push((side.name.to_owned(), placeholder.to_owned()));
+            point_count *= side.values.len() as f64;
+            check_point_count(point_count)?;
             sides.push(side);
         }
-        Ok(Self { sides, start: Points::open(&args::Points { at, points: None }, program, Reading::Points)?.start })
+        let points = Points::open(&args::Points { at, points: None }, program, Reading::Points)?;
+        Ok(Self { sides, start: points.start })
     }
 
     pub fn len(&self) -> usize {
         self.sides.iter().map(|side| side.values.len()).product()
     }
 
-    /// Each side, with which of its values point number `index` has. The last side turns fastest.
+    /// Each side, with the position among its values of point number `index`. The last side turns fastest.
     pub fn positions(&self, index: usize) -> impl Iterator<Item = (&Side<'g>, usize)> {
+        // The number of consecutive points that share a value of the side.
         let mut stride = self.len();
         self.sides.iter().map(move |side| {
             stride /= side.values.len();
@@ -54,12 +66,13 @@ impl<'g> Grid<'g> {
         })
     }
 
+    /// Sets the varied names in `point` to their values at point number `index`.
     pub fn move_to(&self, index: usize, program: &Program<'_>, point: &mut Point) -> Result<()> {
         for (side, position) in self.positions(index) {
-            if let Some(knob) = side.knob {
-                point.configuration = program.with_choice(point.configuration, knob, position)?;
-            } else if let Some(parameter) = side.parameter {
-                point.values[parameter] = side.values[position];
+            match side.varied {
+                Varied::Knob(knob) => point.configuration = program.with_choice(point.configuration, knob, position)?,
+                Varied::Parameter(parameter) => point.values[parameter] = side.values[position],
+                Varied::Unused => {}
             }
         }
         Ok(())
@@ -67,63 +80,31 @@ impl<'g> Grid<'g> {
 }
 
 impl<'s> Side<'s> {
-    fn new(text: &'s str, program: &Program<'s>) -> Result<Self> {
-        let (name, range) = text.split_once('=').map_or((text, None), |(name, range)| (name, Some(range)));
-        let name = name.trim();
-        let knob = program.knobs().find(|knob| knob.name() == name);
-        let choices: Vec<&str> = knob.iter().flat_map(|knob| knob.choices()).collect();
-        let values = match (knob, range) {
-            (Some(_), None) => (0..choices.len()).map(|it| it as f64).collect(),
-            (Some(_), Some(_)) => bail!("a knob is varied over its choices: write --vary {name}"),
-            (None, Some(range)) => steps(range)?,
-            (None, None) => bail!("`{name}` is not a knob, so it needs a range: write {name}=START:STEP:END"),
+    /// Reads `KNOB` or `PARAMETER=START:STEP:END`.
+    fn parse(text: &'s str, program: &Program<'s>) -> Result<Self> {
+        let (name, range) = match text.split_once('=') {
+            Some((name, range)) => (name.trim(), Some(range)),
+            None => (text.trim(), None),
         };
-        let parameter = program.parameters().position(|parameter| parameter.name() == name);
-        Ok(Self { name, values, choices, knob: knob.map(|knob| knob.id()), parameter })
-    }
-
-    pub fn across(&self) -> Across<'_> {
-        Across { name: self.name, choices: &self.choices, is_whole: false }
-    }
-}
-
-fn check_size(points: f64) -> Result<()> {
-    ensure!(points <= MAX_POINTS, "a sweep has at most {MAX_POINTS} points: take a larger step or a shorter range");
-    Ok(())
-}
-
-/// The values of `START:STEP:END`, each as if it had been typed: 0.3 and 1, not their neighbours.
-fn steps(range: &str) -> Result<Vec<f64>> {
-    let number = |text: &str| {
-        let number = Fraction::parse(text).filter(|it| it.value().is_finite());
-        number.with_context(|| format!("`{text}` is not a finite number; write START:STEP:END, as in 0:0.01:1"))
-    };
-    let [first, stride, end] = range.split(':').map(number).collect::<Result<Vec<_>>>()?[..] else {
-        bail!("write START:STEP:END, as in 0:0.01:1");
-    };
-    let [start, step, end] = [first, stride, end].map(Fraction::value);
-    ensure!(step > 0.0, "the step must be above 0");
-    ensure!(start <= end, "the end is below the start; the order is START:STEP:END");
-    ensure!(
-        start == end || start + step * 0.999_999 <= end,
-        "the step is longer than the range; the order is START:STEP:END"
-    );
-    let last = ((end - start) / step).round();
-    check_size(last + 1.0)?;
-    let places = |value: f64| value.to_string().split_once('.').map_or(0, |(_, fraction)| fraction.len());
-    let places = places(start).max(places(step));
-    let value = |index: f64| {
-        if first.below == 1.0 && stride.below == 1.0 {
-            let value = step.mul_add(index, start);
-            return format!("{value:.places$}").parse().unwrap_or(value);
+        if let Some(knob) = program.knobs().find(|knob| knob.name() == name) {
+            ensure!(range.is_none(), "a knob is varied over its choices: write --vary {name}");
+            let choices: Vec<&str> = knob.choices().collect();
+            let values = (0..choices.len()).map(|position| position as f64).collect();
+            return Ok(Self { name, values, choices, varied: Varied::Knob(knob.id()) });
         }
-        // Over a common denominator, whole numbers are rounded only once. Others may just miss the end.
-        let value = (first.above * stride.below + index * stride.above * first.below) / (first.below * stride.below);
-        if (value - end).abs() < 1e-9 * step { end } else { value }
-    };
-    // Adding 0 turns -0 into 0.
-    let values = (0..=last as u32).map(|index| value(index.into()) + 0.0);
-    let values: Vec<f64> = values.filter(|&value| value <= end).collect();
-    ensure!(values.is_sorted_by(|a, b| a < b), "the step is too small to tell the values apart");
-    Ok(values)
+        let Some(range) = range else {
+            bail!("`{name}` is not a knob, so it needs a range: write {name}=START:STEP:END");
+        };
+        let values = Steps::parse(range)?.values()?;
+        let varied = match program.parameters().position(|parameter| parameter.name() == name) {
+            Some(index) => Varied::Parameter(index),
+            None => Varied::Unused,
+        };
+        Ok(Self { name, values, choices: Vec::new(), varied })
+    }
+
+    /// This side as an axis of a picture.
+    pub fn variable(&self) -> Variable<'_> {
+        Variable { name: self.name, choices: &self.choices, is_whole: false }
+    }
 }

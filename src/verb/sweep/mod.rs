@@ -1,26 +1,38 @@
 //! `fpmc sweep`: a row of CSV for each point of a grid, and a picture of them.
 
+mod csv;
 mod grid;
+mod steps;
 
-use std::borrow::Cow;
 use std::io::Write;
 
 use anyhow::{Context, Result, bail};
-use fpmc_runtime::{Error, Evaluation, Program, Property};
+use fpmc_runtime::{Evaluation, Events, Program, Property};
 
+use super::batch::Batch;
+use super::memory;
 use crate::input::Loaded;
-use crate::output::title;
-use crate::picture::{Map, Outlasting, Series, curves};
-use crate::truth::truth;
+use crate::output::OutputBesidePicture;
+use crate::picture::{Map, Series, curves};
 use crate::{Status, args};
 use grid::Grid;
 
-/// The most points that are evaluated together.
-const BATCH: usize = 256;
+/// Takes the result of each point, in order.
+struct Results<'r> {
+    grid: &'r Grid<'r>,
+    properties: Vec<Property<'r>>,
+    out: OutputBesidePicture<'r>,
+    picture: Option<Picture<'r>>,
+    /// The worst status of the valid points. `None` until there is one.
+    worst: Option<Status>,
+    /// Why the first invalid point is invalid.
+    first_error: Option<String>,
+}
 
 enum Picture<'p> {
-    None,
+    /// Over one varied name.
     Curves(Series),
+    /// Over two varied names.
     Map(Map<'p>),
 }
 
@@ -28,121 +40,97 @@ pub fn run(args: &args::Sweep, out: &mut dyn Write) -> Result<Status> {
     let loaded = Loaded::new(&args.input)?;
     let program = loaded.program()?;
     let grid = Grid::new(args, &program)?;
-    let mut picture = match (&args.plot, grid.sides.len()) {
-        (None, _) => Picture::None,
-        (_, 1) => Picture::Curves(Series::default()),
-        (_, 2) => Picture::Map(Map::new(&program).context(
-            "a plot over two names shows where the requirements hold, and there is none: \
-             give a property a threshold, as in P>=0.99",
-        )?),
-        _ => bail!("--plot draws one varied name or two: fix the others with --at"),
+    let has_picture = args.plot.is_some();
+    let mut results = Results {
+        grid: &grid,
+        properties: program.properties().collect(),
+        out: OutputBesidePicture { out, has_picture },
+        picture: if has_picture { Some(Picture::new(&program, &grid)?) } else { None },
+        worst: None,
+        first_error: None,
     };
-    let (properties, out): (Vec<_>, _) =
-        (program.properties().collect(), &mut Outlasting { out, has_picture: args.plot.is_some() });
-    let header = grid.sides.iter().map(|side| side.name).chain(properties.iter().map(title)).chain(["status"]);
-    writeln!(out, "{}", header.map(cell).collect::<Vec<_>>().join(","))?;
-    let (mut worst, mut first_error) = (None, None);
-    let mut point = grid.start.clone();
-    evaluate(&program, &grid, |index, result| {
-        worst = worst.max(result.as_ref().ok().map(|it| Status::of(it.is_satisfied())));
-        if result.is_err() {
-            grid.move_to(index, &program, &mut point)?;
-        }
-        let result = result.map_err(|error| loaded.explain(&program, error, point.configuration, &point.values));
-        if first_error.is_none() {
-            first_error = result.as_ref().err().cloned();
-        }
-        match &mut picture {
-            Picture::None => {}
-            Picture::Curves(series) => {
-                series.push(grid.sides[0].values[index], result.as_ref().ok().map(Evaluation::outcomes), 0)
-            }
-            Picture::Map(map) => map.push(result.as_ref().ok()),
-        }
-        for (side, position) in grid.positions(index) {
-            match side.choices.get(position) {
-                Some(choice) => write!(out, "{},", cell(choice))?,
-                None => write!(out, "{},", number(side.values[position]))?,
-            }
-        }
-        row(&properties, result, out)
-    })?;
-    let Some(status) = worst else {
-        bail!("no point of the sweep is valid: {}", first_error.unwrap_or_default());
+
+    csv::write_header(&grid, &results.properties, &mut results.out)?;
+    evaluate(&loaded, &program, &grid, &mut results)?;
+    let Some(status) = results.worst else {
+        bail!("no point of the sweep is valid: {}", results.first_error.unwrap_or_default());
     };
-    let side = |index: usize| (grid.sides[index].across(), grid.sides[index].values.as_slice());
-    let picture = match picture {
-        Picture::None => None,
-        Picture::Curves(series) => Some(curves(&program, &series, &side(0).0, &[], &[])),
-        Picture::Map(map) => Some(map.draw([side(0), side(1)])),
-    };
-    out.flush()?;
-    args.plot.iter().zip(picture).try_for_each(|(path, picture)| loaded.write(path, picture.as_bytes()))?;
+    results.out.flush()?;
+    if let (Some(path), Some(picture)) = (&args.plot, &results.picture) {
+        loaded.write(path, picture.draw(&program, &grid).as_bytes())?;
+    }
     Ok(status)
 }
 
-/// Hands `each` the number of every point, in order, with what it came to.
-fn evaluate(
-    program: &Program<'_>,
-    grid: &Grid<'_>,
-    mut each: impl FnMut(usize, Result<Evaluation<'_, f64>, Error>) -> Result<()>,
-) -> Result<()> {
-    let mut workspace = super::memory::<f64>(program.workspace_len(), program.batch_len());
-    let (mut point, mut points, mut done) = (grid.start.clone(), Vec::new(), 0);
-    while done < grid.len() {
-        grid.move_to(done, program, &mut point)?;
-        let (configuration, mut count, mut answered) = (point.configuration, 0, Ok(()));
-        points.clear();
-        while count < BATCH.min(grid.len() - done) && point.configuration == configuration {
-            points.extend_from_slice(&point.values);
-            count += 1;
-            grid.move_to(done + count, program, &mut point)?;
+/// Evaluates every point of the grid, and adds it to `results`.
+fn evaluate(loaded: &Loaded, program: &Program<'_>, grid: &Grid<'_>, results: &mut Results<'_>) -> Result<()> {
+    let workspace = memory::allocate::<f64>(program.workspace_len(), program.batch_len());
+    let mut batch = Batch::new(loaded, program, workspace);
+    let mut point = grid.start.clone();
+    for index in 0..grid.len() {
+        grid.move_to(index, program, &mut point)?;
+        if !batch.can_take(&point) {
+            batch.evaluate(|index, result| results.add(index, result))?;
         }
-        program.evaluate_batch(configuration, &points, count, &mut workspace, |result| {
-            if answered.is_ok() {
-                answered = each(done, result);
-            }
-            done += 1;
-        })?;
-        answered?;
+        batch.push(index, &point);
     }
-    Ok(())
+    batch.evaluate(|index, result| results.add(index, result))
 }
 
-/// The cells of the properties, and the status.
-fn row(properties: &[Property<'_>], result: Result<Evaluation<'_, f64>, String>, out: &mut dyn Write) -> Result<()> {
-    match result {
-        Ok(evaluation) => {
-            for (property, outcome) in properties.iter().zip(evaluation.outcomes()) {
-                match truth(property, outcome) {
-                    Some(truth) => write!(out, "{truth},")?,
-                    None => write!(out, "{},", number(outcome.value()))?,
+impl Results<'_> {
+    fn add(&mut self, index: usize, result: Result<Evaluation<'_, f64>, String>) -> Result<()> {
+        if let Some(picture) = &mut self.picture {
+            picture.push(self.grid, index, result.as_ref().ok());
+        }
+        csv::write_point(self.grid, index, &mut self.out)?;
+        match result {
+            Ok(evaluation) => {
+                csv::write_outcomes(&self.properties, &evaluation, &mut self.out)?;
+                self.worst = self.worst.max(Some(Status::of(evaluation.is_satisfied())));
+            }
+            Err(error) => {
+                csv::write_invalid(&self.properties, &error, &mut self.out)?;
+                self.first_error.get_or_insert(error);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<'p> Picture<'p> {
+    fn new(program: &Program<'p>, grid: &Grid<'_>) -> Result<Self> {
+        match grid.sides.len() {
+            1 => Ok(Self::Curves(Series::new())),
+            2 => Map::new(program).map(Self::Map).context(
+                "a plot over two names shows where the requirements hold, and there is none: \
+                 give a property a threshold, as in P>=0.99",
+            ),
+            _ => bail!("--plot draws one varied name or two: fix the others with --at"),
+        }
+    }
+
+    /// Adds point number `index` of the grid. `evaluation` is `None` if the point is invalid.
+    fn push(&mut self, grid: &Grid<'_>, index: usize, evaluation: Option<&Evaluation<'_, f64>>) {
+        match self {
+            Self::Curves(series) => {
+                let x = grid.sides[0].values[index];
+                match evaluation {
+                    Some(evaluation) => series.push(x, evaluation.outcomes(), Events::default()),
+                    None => series.push_invalid(x),
                 }
             }
-            writeln!(out, "{}", if evaluation.is_satisfied() { "ok" } else { "violated" })?;
+            Self::Map(map) => map.push(evaluation),
         }
-        Err(error) => writeln!(out, "{}{}", ",".repeat(properties.len()), cell(&format!("invalid: {error}")))?,
     }
-    Ok(())
-}
 
-/// With every digit that it takes to read the same number back.
-fn number(value: f64) -> String {
-    match value.abs() {
-        0.0 | 1e-5..1e16 => format!("{value}"),
-        f64::INFINITY => cell(&value.to_string()).into_owned(),
-        _ => format!("{value:e}"),
+    fn draw(&self, program: &Program<'_>, grid: &Grid<'_>) -> String {
+        let across = &grid.sides[0];
+        match self {
+            Self::Curves(series) => curves::draw(program, series, &across.variable(), &[]),
+            Self::Map(map) => {
+                let upwards = &grid.sides[1];
+                map.draw(&across.variable(), &across.values, &upwards.variable(), &upwards.values)
+            }
+        }
     }
-}
-
-/// Quoted where CSV needs it, and behind an apostrophe where a spreadsheet would take it for a formula.
-fn cell(text: &str) -> Cow<'_, str> {
-    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) && !text.parse().is_ok_and(f64::is_finite);
-    // Some spreadsheets part cells at a semicolon.
-    let needs_quotes = text.contains([',', ';', '"']);
-    if !is_formula && !needs_quotes && !text.contains(char::is_control) {
-        return text.into();
-    }
-    let text = if is_formula { "'" } else { "" }.to_owned() + &text.replace(char::is_control, "\u{fffd}");
-    if needs_quotes { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }.into()
 }

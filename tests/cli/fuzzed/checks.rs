@@ -6,6 +6,7 @@
 mod points;
 
 use std::io::Write;
+use std::path::Path;
 use std::sync::LazyLock;
 
 use fpmc_offline::internal::parse_spec;
@@ -13,9 +14,9 @@ use fpmc_offline::{Compiled, Source};
 use fpmc_runtime::Program;
 use tempfile::NamedTempFile;
 
-use points::{Points, Reading};
+use points::{Point, Points, Reading};
 
-/// What the reader needs of the rest of the command.
+/// Stand-ins for what the reader needs of the rest of the command.
 pub mod command {
     pub mod args {
         pub struct Points {
@@ -37,7 +38,7 @@ pub mod command {
     }
 }
 
-/// It has names that differ only in case, one that is unused, and both kinds of knob.
+/// The program that the points are for. It has names that differ only in case, one that is unused, and both kinds of knob.
 static PROGRAM: LazyLock<Compiled> = LazyLock::new(|| {
     let model = "dtmc const double p; const double q; const double ab; const double AB; const double a;
         const double delay; const double send_time; const double retry;
@@ -51,41 +52,68 @@ static PROGRAM: LazyLock<Compiled> = LazyLock::new(|| {
     compiler.unwrap().compile().unwrap()
 });
 
+/// The parameter `p` has no starting value, so every point must give it.
+const INDEX_OF_P: usize = 0;
+
+/// A row's point as text, or an error.
+type Entry = Result<String, String>;
+
+/// Checks that `bytes` are read without a panic, and give the same rows however else their text is saved.
 /// Says whether any row gave a point.
+///
+/// The length of the input picks the way of reading and of saving, so that a fuzzer reaches them all.
 pub fn csv(bytes: &[u8]) -> bool {
-    let reading = [Reading::Points, Reading::Trace][bytes.len() % 2];
-    let rows = read(bytes, reading);
-    // However else the same text is saved, it gives the same rows. Control characters could pass for a signature.
-    let is_plain = |text: &&str| !text.contains(|c: char| c.is_control() && !matches!(c, '\n' | '\t'));
-    if let Some(text) = str::from_utf8(bytes).ok().filter(is_plain) {
-        let saved: Vec<u8> = match bytes.len() / 2 % 3 {
-            0 => format!("\u{feff}{}", text.replace('\n', "\r\n")).into(),
-            1 => text.replace('\n', "\r").into(),
-            _ => format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_be_bytes).collect(),
-        };
-        assert_eq!(rows, read(&saved, reading));
+    let reading = if bytes.len().is_multiple_of(2) { Reading::Points } else { Reading::Trace };
+    let entries = read(bytes, reading);
+    if let Ok(text) = str::from_utf8(bytes)
+        && is_plain(text)
+    {
+        assert_eq!(entries, read(&saved_otherwise(text), reading));
     }
-    rows.iter().any(Result::is_ok)
+    entries.iter().any(Result::is_ok)
 }
 
-/// Each row's point or error as text, and then the error that ended the file, if one did.
-fn read(bytes: &[u8], reading: Reading) -> Vec<Result<String, String>> {
+/// Whether `text` has no control characters, which could pass for the signature of another encoding.
+fn is_plain(text: &str) -> bool {
+    text.chars().all(|c| !c.is_control() || matches!(c, '\n' | '\t'))
+}
+
+fn saved_otherwise(text: &str) -> Vec<u8> {
+    match text.len() / 2 % 3 {
+        0 => format!("\u{feff}{}", text.replace('\n', "\r\n")).into(),
+        1 => text.replace('\n', "\r").into(),
+        _ => format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_be_bytes).collect(),
+    }
+}
+
+/// An entry for each row, and then one for the error that ended the file, if one did.
+fn read(bytes: &[u8], reading: Reading) -> Vec<Entry> {
     let mut file = NamedTempFile::new().unwrap();
     file.write_all(bytes).unwrap();
+    let mut entries = Vec::new();
+    if let Err(error) = read_rows(file.path(), reading, &mut entries) {
+        let message = format!("{error:#}").replace(file.path().to_str().unwrap(), "the file");
+        entries.push(Err(message));
+    }
+    entries
+}
+
+fn read_rows(path: &Path, reading: Reading, entries: &mut Vec<Entry>) -> anyhow::Result<()> {
     let program = Program::load(PROGRAM.bytes()).unwrap();
-    let args = command::args::Points { at: Vec::new(), points: Some(file.path().into()) };
-    let (mut rows, mut last_line) = (Vec::new(), None);
-    let end = Points::open(&args, &program, reading).and_then(|points| {
-        points.for_each(|row| {
-            assert!(std::mem::replace(&mut last_line, row.line) < row.line, "rows out of order");
-            rows.push(row.point.map(|point| {
-                assert!(point.configuration.index() < program.configurations());
-                assert!(reading == Reading::Trace || point.given.contains(&0), "a point with no `p`");
-                format!("{:?} {:?} {:?} {:?}", row.line, point.values, point.configuration, point.given)
-            }));
-            Ok(())
-        })
-    });
-    rows.extend(end.err().map(|error| Err(format!("{error:#}").replace(file.path().to_str().unwrap(), "the file"))));
-    rows
+    let args = command::args::Points { at: Vec::new(), points: Some(path.into()) };
+    let mut points = Points::open(&args, &program, reading)?;
+    let mut last_line = None;
+    while let Some(row) = points.next_row()? {
+        assert!(last_line < row.line, "rows out of order");
+        last_line = row.line;
+        match row.point {
+            Ok(Point { values, configuration, given }) => {
+                assert!(configuration.index() < program.configurations());
+                assert!(reading == Reading::Trace || given.contains(&INDEX_OF_P), "a point with no `p`");
+                entries.push(Ok(format!("{:?} {values:?} {configuration:?} {given:?}", row.line)));
+            }
+            Err(error) => entries.push(Err(error)),
+        }
+    }
+    Ok(())
 }

@@ -1,0 +1,82 @@
+//! How each property was solved in, its graphs with their captions out, as SVG or as DOT.
+//!
+//! A property has the graph of its chain, and then that of each abstract model that fragments leave.
+
+mod dot;
+mod graph;
+mod labels;
+mod page;
+
+use std::io::Write;
+
+use anyhow::Result;
+use fpmc_offline::internal::{Graph, SystemView};
+use fpmc_runtime::Program;
+
+const UNFRAGMENTED: &str = "No fragments were made, so this is also the abstract model.";
+const HOW_TO_FRAGMENT: &str = "To ask for fragments, give --alpha N with --beta 0.";
+const NO_SYSTEM: &str = "Nothing to draw: no states are eliminated for this, as for a step bound or X.";
+
+pub struct Structure<'s> {
+    sections: Vec<Section<'s>>,
+}
+
+/// The graphs of one system of equations, and the properties that share them.
+struct Section<'s> {
+    titles: Vec<String>,
+    graphs: &'s [Graph],
+}
+
+impl<'s> Structure<'s> {
+    pub fn new(program: &Program<'_>, systems: &'s [SystemView]) -> Self {
+        let mut structure = Self { sections: Vec::new() };
+        for (index, property) in program.properties().enumerate() {
+            let title = match property.name() {
+                Some(name) => format!("{name}: {}", property.text()),
+                None => property.text().to_owned(),
+            };
+            let own_systems: Vec<&SystemView> = systems.iter().filter(|system| system.property == index).collect();
+            if own_systems.is_empty() {
+                structure.add(&title, &[]);
+            }
+            for system in own_systems {
+                structure.add(&title, &system.graphs);
+            }
+        }
+        structure
+    }
+
+    /// Puts `title` in the section that has these graphs, and makes that section if there is none.
+    fn add(&mut self, title: &str, graphs: &'s [Graph]) {
+        let Some(section) = self.sections.iter_mut().find(|section| section.graphs == graphs) else {
+            self.sections.push(Section { titles: vec![title.to_owned()], graphs });
+            return;
+        };
+        // Several systems of one property may have the same graphs.
+        let is_repeat = section.titles.last().is_some_and(|last| last == title);
+        if !is_repeat {
+            section.titles.push(title.to_owned());
+        }
+    }
+
+    /// Fails if the graphs are too large for a page.
+    pub fn svg(&self) -> Result<String> {
+        page::check_size(&self.sections)?;
+        Ok(page::draw(&self.sections))
+    }
+
+    pub fn write_dot(&self, out: &mut dyn Write) -> std::io::Result<()> {
+        dot::write(&self.sections, out)
+    }
+}
+
+impl Section<'_> {
+    /// The lines below the titles, which explain a graph that is missing.
+    fn remarks(&self) -> &'static [&'static str] {
+        match self.graphs.len() {
+            0 => &[NO_SYSTEM],
+            1 => &[UNFRAGMENTED, HOW_TO_FRAGMENT],
+            _ => &[],
+        }
+    }
+}
