@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use crate::support::{RETRY, Run, Scratch};
+use crate::support::{RETRY, Run, Scratch, assert_has};
 
 /// Names that are keywords, differ only in case or punctuation, or would end a comment or a string.
 const SPEC: &str = r#"
@@ -29,71 +29,107 @@ mod = [
   s=3 ]"""
 "#;
 
+/// What [`SPEC`] needs in a model, besides what [`RETRY`] has.
+const DECLARATIONS: &str = r#"const double Q;
+const double self;
+const double type;
+const double x;
+const double y;
+const int N; const bool on;
+rewards "more" on : Q + self + type + x + y + N*N; endrewards"#;
+
+/// The start of a program that includes the generated module, and stands in for the runtime's id types.
+const RUST_PRELUDE: &str = r#"
+extern crate self as fpmc_runtime;
+pub struct ParameterId(pub u64);
+pub struct PropertyId(pub u64);
+pub struct KnobId(pub u64);
+impl ParameterId { const fn from_bits(bits: u64) -> Self { Self(bits) } }
+impl PropertyId { const fn from_bits(bits: u64) -> Self { Self(bits) } }
+impl KnobId { const fn from_bits(bits: u64) -> Self { Self(bits) } }
+mod names { include!("names.rs"); }
+use names::*;
+"#;
+
+/// It is set in a process that is to act as the build script.
+const IS_BUILD_SCRIPT: &str = "FPMC_TEST_BUILD_SCRIPT";
+
 fn scratch() -> Scratch {
-    let scratch = Scratch::new();
-    let constants = ["Q", "self", "type", "x", "y"].map(|name| format!("const double {name};\n")).concat();
-    let rewards = "const int N; const bool on;\nrewards \"more\" on : Q + self + type + x + y + N*N; endrewards";
-    scratch.write("names.pm", format!("{RETRY}{constants}{rewards}"));
-    scratch.write("names.toml", SPEC);
+    let scratch = Scratch::with("names.toml", SPEC);
+    scratch.write("names.pm", format!("{RETRY}{DECLARATIONS}"));
     scratch
 }
 
-/// Runs a build script for `names.toml`. That is the calling test again, as a failure ends the process.
-fn build_script() -> impl Fn(&Scratch) -> Run {
-    if std::env::var_os("FPMC_TEST_BUILD_SCRIPT").is_some() {
+/// Runs a build script for `names.toml`. A failed build ends its process, so this runs the calling test
+/// again in a new one. That test must start with [`act_as_build_script_if_asked`].
+fn run_build_script(scratch: &Scratch) -> Run {
+    let mut command = Command::new(std::env::current_exe().unwrap());
+    command.args(["--exact", "--nocapture", std::thread::current().name().unwrap()]);
+    command.env(IS_BUILD_SCRIPT, "1").env("OUT_DIR", scratch.path(""));
+    scratch.run(&mut command)
+}
+
+fn act_as_build_script_if_asked() {
+    if std::env::var_os(IS_BUILD_SCRIPT).is_some() {
         fpmc_offline::build("names.toml");
         std::process::exit(0);
     }
-    |scratch| {
-        let mut command = Command::new(std::env::current_exe().unwrap());
-        command.args(["--exact", "--nocapture", std::thread::current().name().unwrap()]);
-        scratch.run(command.env("FPMC_TEST_BUILD_SCRIPT", "1").env("OUT_DIR", scratch.path("")))
-    }
 }
 
+/// The files that a build script told Cargo to watch.
 fn watched(run: &Run) -> Vec<&str> {
-    run.stdout.lines().filter_map(|line| Some(line.split_once("cargo::rerun-if-changed=")?.1)).collect()
+    let directives = run.stdout.lines().filter_map(|line| line.split_once("cargo::rerun-if-changed="));
+    directives.map(|(_, file)| file).collect()
+}
+
+/// Compiles a program whose `main` is `body`.
+fn rustc(scratch: &Scratch, body: &str) -> Run {
+    scratch.write("main.rs", format!("{RUST_PRELUDE}fn main() {{ {body} }}"));
+    scratch.run(Command::new("rustc").args(["--edition=2024", "-Dwarnings", "main.rs"]))
 }
 
 #[test]
 fn the_module_compiles_whatever_the_names_and_a_misspelling_does_not() {
-    let (build, scratch) = (build_script(), scratch());
-    assert_eq!(watched(&build(&scratch).exits(0)), ["names.toml", "names.pm"]);
-    let rustc = |body: &str| {
-        let ids = ["Parameter", "Property", "Knob"].map(|kind| {
-            format!(
-                "pub struct {kind}Id(pub u64); impl {kind}Id {{ const fn from_bits(b: u64) -> Self {{ Self(b) }} }}"
-            )
-        });
-        let head = "extern crate self as fpmc_runtime; mod names { include!(\"names.rs\"); } use names::*;";
-        scratch.write("main.rs", format!("{head} {} fn main() {{ {body} }}", ids.concat()));
-        scratch.run(Command::new("rustc").args(["--edition=2024", "-Dwarnings", "main.rs"]))
-    };
-    rustc(
-        r#"assert!(parameter::Q_as_q.0 != parameter::Q_as_Q.0 && parameter::SELF.0 != parameter::TYPE.0);
+    act_as_build_script_if_asked();
+    let scratch = scratch();
+    let build = run_build_script(&scratch).exits(0);
+    assert_eq!(watched(&build), ["names.toml", "names.pm"]);
+
+    let body = r#"
+        assert_ne!(parameter::Q_as_q.0, parameter::Q_as_Q.0);
+        assert_ne!(parameter::SELF.0, parameter::TYPE.0);
         assert_eq!(property::A_B_as_a20_b.0 + 1, property::A_B_as_a2e_b.0);
-        assert_eq!((values::N, values::ON, values::X, values_f32::X), ([-1, 2], [true, false], [0., 1e-7], [0., 1e-7]));
+        assert_eq!(values::N, [-1, 2]);
+        assert_eq!(values::ON, [true, false]);
+        assert_eq!(values::X, [0., 1e-7]);
+        assert_eq!(values_f32::X, [0., 1e-7]);
         assert_eq!(values::MOD[choice::MOD_3], "3");
         assert_eq!(values::MOD[choice::MOD], "*/ \"??/\n\\ é");
-        std::fs::write("bytes", BYTES).unwrap();"#,
-    )
-    .exits(0);
+        std::fs::write("bytes", BYTES).unwrap();
+    "#;
+    rustc(&scratch, body).exits(0);
     scratch.run(&mut Command::new(scratch.path("main"))).exits(0);
     scratch.fpmc(&["compile", "names.toml", "-o", "names.fpmc"]).exits(0);
     assert_eq!(scratch.read("bytes"), scratch.read("names.fpmc"));
-    assert!(rustc("let _ = parameter::TPYE;").exits(1).stderr.contains("TPYE"));
+
+    let misspelt = rustc(&scratch, "let _ = parameter::TPYE;").exits(1);
+    assert_has(&misspelt.stderr, &["TPYE"]);
 }
 
 #[test]
 fn a_failed_build_shows_the_place_and_watches_its_sources() {
-    let (build, scratch) = (build_script(), scratch());
+    act_as_build_script_if_asked();
+    let scratch = scratch();
     scratch.write("names.pm", "dtmc\nmodul link");
-    let run = build(&scratch).exits(1);
-    assert!(run.stderr.contains("names.pm:2") && !run.stderr.contains("panicked"), "{run:#?}");
+    let run = run_build_script(&scratch).exits(1);
+    assert_has(&run.stderr, &["names.pm:2"]);
+    assert!(!run.stderr.contains("panicked"), "{run:#?}");
     assert_eq!(watched(&run), ["names.toml", "names.pm"]);
+
     scratch.write("names.toml", "modle = 1");
-    let run = build(&scratch).exits(1);
-    assert!(run.stderr.contains("names.toml:1") && watched(&run) == ["names.toml"], "{run:#?}");
+    let run = run_build_script(&scratch).exits(1);
+    assert_has(&run.stderr, &["names.toml:1"]);
+    assert_eq!(watched(&run), ["names.toml"]);
     assert!(!scratch.path("names.rs").exists());
 }
 

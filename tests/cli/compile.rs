@@ -8,7 +8,7 @@ use crate::support::{FX_MODEL, FX_PROPERTIES, RETRY, SENT, Scratch};
 fn json_describes_the_program() {
     let scratch = Scratch::new();
     let run = scratch.fpmc(&["compile", "retry.pm", "-p", SENT, "--json"]).exits(0);
-    let [line] = &run.json_lines()[..] else { panic!("{run:#?}") };
+    let line = run.json();
     assert_eq!(line["states"], 4);
     assert_eq!(line["transitions"], 6);
     assert_eq!(line["parameters"], json!(["p", "q"]));
@@ -48,8 +48,7 @@ fn a_failure_leaves_the_output_untouched() {
     scratch.write("out", "earlier");
     for verb in [&["compile"][..], &["export", "--to", "c"]] {
         for output in ["out", "new"] {
-            let args = [verb, &["retry.pm", "-p", r#"P=? [ F "lost" ]"#, "-o", output]].concat();
-            scratch.fpmc(&args).refuses(&["lost"]);
+            scratch.fpmc_with(verb, &["retry.pm", "-p", r#"P=? [ F "lost" ]"#, "-o", output]).refuses(&["lost"]);
         }
     }
     assert_eq!(scratch.read("out"), b"earlier");

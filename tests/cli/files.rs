@@ -5,22 +5,24 @@ use std::process::{Command, Stdio};
 
 use serde_json::json;
 
-use crate::support::{RETRY, Run, SENT, Scratch};
+use crate::support::{RETRY, Run, SENT, Scratch, fpmc};
 
 fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(to_bytes).collect()
 }
 
-/// `text` holds an `é`.
+/// `text` as editors save it. With an `é` in it, its Latin-1 is no valid UTF-8.
 fn saved_forms(text: &str) -> [Vec<u8>; 7] {
+    let with_mark = format!("\u{feff}{text}");
+    let latin_1 = text.chars().map(|c| c as u8).collect();
     [
-        format!("\u{feff}{text}").into(),
+        with_mark.clone().into(),
         text.replace('\n', "\r\n").into(),
         text.replace('\n', "\r").into(),
-        utf16(&format!("\u{feff}{}", text.replace('\n', "\r\n")), u16::to_le_bytes),
-        utf16(&format!("\u{feff}{text}"), u16::to_be_bytes),
+        utf16(&with_mark.replace('\n', "\r\n"), u16::to_le_bytes),
+        utf16(&with_mark, u16::to_be_bytes),
         utf16(text, u16::to_le_bytes),
-        text.chars().map(|c| c as u8).collect(),
+        latin_1,
     ]
 }
 
@@ -34,12 +36,15 @@ fn every_kind_of_file_is_read_in_every_encoding() {
     ];
     let scratch = Scratch::new();
     for (name, text) in &files {
+        scratch.write(name, text);
+    }
+    for (name, text) in &files {
         for form in saved_forms(text) {
-            files.iter().for_each(|(name, text)| scratch.write(name, text));
             scratch.write(name, form);
             let run = scratch.fpmc(&["eval", "m.toml", "m.pctl", "--points", "m.csv", "--json"]).exits(0);
-            assert_eq!(run.json_lines(), [json!({ "values": [0.75, 0.75] })]);
+            assert_eq!(run.json(), json!({ "values": [0.75, 0.75] }));
         }
+        scratch.write(name, text);
     }
 }
 
@@ -62,12 +67,9 @@ fn csv_dialects_give_the_same_points() {
         "# p,q\n0.75,0\n# a comment\np,q\n0.25,1,\n",
         "q,P,p\n0,9,0.75\n1,9,0.25\n",
     ];
+    let expected = [json!({ "values": [0.75] }), json!({ "values": [1.0] })];
     for sheet in sheets {
-        assert_eq!(
-            eval(RETRY, sheet).exits(0).json_lines(),
-            [json!({ "values": [0.75] }), json!({ "values": [1.0] })],
-            "{sheet}"
-        );
+        assert_eq!(eval(RETRY, sheet).exits(0).json_lines(), expected, "{sheet}");
     }
 }
 
@@ -93,10 +95,11 @@ fn what_is_ambiguous_is_refused_with_its_cause() {
 #[test]
 fn standard_input_is_answered_row_by_row() {
     let scratch = Scratch::new();
-    let mut command = Command::new(env!("CARGO_BIN_EXE_fpmc"));
-    command.arg("eval").arg(scratch.path("retry.pm")).args(["-p", SENT, "--points", "-", "--json"]);
-    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-    let (mut input, mut answers) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    let mut command = fpmc(&["eval", "retry.pm", "-p", SENT, "--points", "-", "--json"]);
+    command.current_dir(scratch.path("")).stdin(Stdio::piped()).stdout(Stdio::piped());
+    let mut child = command.spawn().unwrap();
+    let mut input = child.stdin.take().unwrap();
+    let mut answers = BufReader::new(child.stdout.take().unwrap()).lines();
     for (rows, value) in [("p,q\n0.75,0\n", "0.75"), ("0.5,0\r\n", "0.5")] {
         input.write_all(rows.as_bytes()).unwrap();
         assert_eq!(answers.next().unwrap().unwrap(), format!("{{\"values\":[{value}]}}"));

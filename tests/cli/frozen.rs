@@ -1,46 +1,76 @@
 //! Programs and specs of format 1 still open, and they and each verb give the results that they were frozen with.
 
 use std::path::Path;
-use std::process::Command;
 
-use serde_json::Value;
+use serde_json::{Map, Value};
 
-use crate::support::Scratch;
+use crate::support::{Scratch, fpmc, in_repository};
 
-/// The tolerance that takes any number for any other.
-const ANY: f64 = f64::INFINITY;
+/// How near a number must be to the frozen one.
+#[derive(Clone, Copy)]
+enum Tolerance {
+    Relative(f64),
+    AnyNumber,
+}
 
-/// Later versions may add keys and reword errors, and a spec may compile to formulae that round otherwise.
-fn matches(new: &Value, frozen: &Value, tolerance: f64) -> bool {
+const EXACTLY: Tolerance = Tolerance::Relative(0.0);
+/// A spec may compile to formulae that round otherwise.
+const CLOSELY: Tolerance = Tolerance::Relative(1e-12);
+const ROUGHLY: Tolerance = Tolerance::Relative(1e-5);
+
+fn matches(new: &Value, frozen: &Value, tolerance: Tolerance) -> bool {
     match (new, frozen) {
-        (Value::Object(new), Value::Object(frozen)) => frozen
-            .iter()
-            .all(|(key, frozen)| new.get(key).is_some_and(|new| key == "error" || matches(new, frozen, tolerance))),
+        (Value::Object(new), Value::Object(frozen)) => objects_match(new, frozen, tolerance),
         (Value::Array(new), Value::Array(frozen)) => {
             new.len() == frozen.len() && new.iter().zip(frozen).all(|(new, frozen)| matches(new, frozen, tolerance))
         }
-        _ => new.as_f64().zip(frozen.as_f64()).map_or(new == frozen, |(new, frozen)| {
-            tolerance == ANY || (new - frozen).abs() <= tolerance * frozen.abs()
-        }),
+        (Value::Number(new), Value::Number(frozen)) => {
+            let new = new.as_f64().unwrap();
+            let frozen = frozen.as_f64().unwrap();
+            match tolerance {
+                Tolerance::Relative(share) => (new - frozen).abs() <= share * frozen.abs(),
+                Tolerance::AnyNumber => true,
+            }
+        }
+        _ => new == frozen,
     }
+}
+
+/// Later versions may add keys and reword errors.
+fn objects_match(new: &Map<String, Value>, frozen: &Map<String, Value>, tolerance: Tolerance) -> bool {
+    frozen.iter().all(|(key, frozen)| match new.get(key) {
+        Some(new) => key == "error" || matches(new, frozen, tolerance),
+        None => false,
+    })
 }
 
 #[test]
 fn format_1_gives_its_frozen_results() {
-    let (folder, mut runs) = (Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/frozen/format-1"), 0);
-    let files = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    for results in files.filter(|path| path.extension().is_some_and(|extension| extension == "json")) {
-        let verbs: serde_json::Map<String, Value> = serde_json::from_slice(&std::fs::read(&results).unwrap()).unwrap();
-        let beside = |extension| results.with_extension(extension).to_str().unwrap().to_owned();
-        for (input, tolerance) in [(beside("fpmc"), 0.0), (beside("toml"), 1e-12)] {
-            for (verb, frozen) in verbs.iter().filter(|_| Path::new(&input).exists()) {
-                let run = Scratch::new().fpmc(&[verb, &input, "--points", &beside("csv"), "--json"]);
-                assert!(matches(&run.json_lines().into(), frozen, tolerance), "{verb} {input}: {run:#?}");
-                runs += 1;
-            }
+    let mut runs = 0;
+    for entry in std::fs::read_dir(in_repository("tests/frozen/format-1")).unwrap() {
+        let path = entry.unwrap().path();
+        if path.extension().is_some_and(|extension| extension == "json") {
+            runs += check_results(&path, "fpmc", EXACTLY);
+            runs += check_results(&path, "toml", CLOSELY);
         }
     }
     assert!(runs >= 35, "{runs}");
+}
+
+/// Runs each verb in the file `results` on the input beside it with `extension`, if there is one. Counts the runs.
+fn check_results(results: &Path, extension: &str, tolerance: Tolerance) -> usize {
+    let input = results.with_extension(extension);
+    if !input.exists() {
+        return 0;
+    }
+    let verbs: Map<String, Value> = serde_json::from_slice(&std::fs::read(results).unwrap()).unwrap();
+    for (verb, frozen) in &verbs {
+        let mut command = fpmc(&[verb]);
+        command.arg(&input).arg("--points").arg(results.with_extension("csv")).arg("--json");
+        let run = Scratch::new().run(&mut command);
+        assert!(matches(&run.json_lines().into(), frozen, tolerance), "{verb} {input:?}: {run:#?}");
+    }
+    verbs.len()
 }
 
 #[test]
@@ -59,22 +89,23 @@ fn replay(file: &str) -> usize {
     let scratch = Scratch::new();
     for frozen in &runs {
         let text = frozen["command"].as_str().unwrap();
-        let mut command = Command::new(env!("CARGO_BIN_EXE_fpmc"));
+        let mut command = fpmc(&[]);
         for word in text.split(' ') {
             if word.starts_with("format-1/") || word.starts_with("commands/") {
-                command.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/frozen").join(word));
+                command.arg(in_repository("tests/frozen").join(word));
             } else {
                 command.arg(word);
             }
         }
         let tolerance = match frozen["compare"].as_str().unwrap() {
-            "exactly" => 0.0,
-            "closely" => 1e-12,
-            "roughly" => 1e-5,
-            "keys" => ANY,
+            "exactly" => EXACTLY,
+            "closely" => CLOSELY,
+            "roughly" => ROUGHLY,
+            "keys" => Tolerance::AnyNumber,
             other => panic!("`{other}` is no way to compare"),
         };
-        let run = scratch.run(&mut command).exits(frozen["status"].as_i64().unwrap() as i32);
+        let status = frozen["status"].as_i64().unwrap() as i32;
+        let run = scratch.run(&mut command).exits(status);
         assert!(matches(&run.json_lines().into(), &frozen["lines"], tolerance), "{text}: {run:#?}");
     }
     runs.len()

@@ -1,6 +1,6 @@
 //! With the source at hand, an invalid point is explained by a state and the value there.
 
-use crate::support::Scratch;
+use crate::support::{Scratch, assert_has};
 
 const LEAKY: &str = "dtmc
 const double p; const double q;
@@ -31,8 +31,8 @@ fn every_verb_gives_the_state_and_the_sum() {
         &["sweep", "--vary", "p=0.25:0.25:0.5", "--vary", "q"],
     ];
     for verb in verbs {
-        let run = scratch.fpmc(&[verb, &["m.toml"]].concat()).exits(2);
-        let printed = run.stdout + &run.stderr;
+        let run = scratch.fpmc_with(verb, &["m.toml"]).exits(2);
+        let printed = run.printed();
         assert!(printed.contains(SUM) && printed.contains("line 5"), "{verb:?}: {printed}");
     }
 }
@@ -57,6 +57,7 @@ fn a_program_file_and_the_last_of_many_bad_rows_give_only_the_line() {
     scratch.write("m.csv", format!("p,q\n{}", "0.5,0.5\n".repeat(5000)));
     let rows = scratch.fpmc(&["eval", "m.toml", "--points", "m.csv", "--json"]).exits(2).json_lines();
     let error = |row: usize| rows[row]["error"].as_str().unwrap();
-    assert!(error(100).contains(SUM));
-    assert!(!error(4999).contains(SUM) && error(4999).contains("line 5"));
+    assert_has(error(100), &[SUM]);
+    assert!(!error(4999).contains(SUM));
+    assert_has(error(4999), &["line 5"]);
 }

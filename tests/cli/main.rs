@@ -14,10 +14,12 @@ mod inspect;
 mod invalid_points;
 mod messages;
 mod pictures;
+mod samples;
 mod selection;
 mod support;
 mod sweep;
 mod terminal;
 mod tutorial;
 
+// The command's reader of points is compiled into these tests, and looks for these modules at the root.
 use fuzzed::command::*;

@@ -11,9 +11,11 @@ fn a_filter_over_verdicts_shows_true_or_false() {
         ("filter(min, P=? [ F s=2 ], s=0) >= (0.2)", "0.75"),
     ] {
         let table = scratch.fpmc(&["eval", "retry.pm", "-p", property, "--at", "p=0.6,q=0.5"]).stdout;
+        // The table ends in the value and the verdict.
         assert_eq!(table.split_whitespace().nth_back(1), Some(value), "{table}");
         let csv = scratch.fpmc(&["sweep", "retry.pm", "-p", property, "--at", "q=0.5", "--vary", "p=0.6:1:0.6"]).stdout;
-        assert_eq!(csv.contains(",true,") || csv.contains(",false,"), value != "0.75", "{csv}");
+        let shows_truth = csv.contains(",true,") || csv.contains(",false,");
+        assert_eq!(shows_truth, matches!(value, "true" | "false"), "{csv}");
     }
 }
 
@@ -35,7 +37,8 @@ fn a_long_list_of_choices_says_that_there_are_more() {
 #[test]
 fn each_limit_has_help() {
     let help = Scratch::new().fpmc(&["compile", "--help"]).exits(0).stdout;
-    assert_eq!(help.matches("The most").count() + help.matches("The greatest").count(), help.matches("--max-").count());
+    let explanations = help.matches("The most").count() + help.matches("The greatest").count();
+    assert_eq!(explanations, help.matches("--max-").count());
 }
 
 #[test]

@@ -1,8 +1,8 @@
 //! The SVG of `sweep`, `run` and `inspect`, read back as XML, and the DOT of `inspect`.
 
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 
-use crate::support::{FX_MODEL, FX_PROPERTIES, SENT, Scratch};
+use crate::support::{FRAGMENTED_FX, FX_MODEL, FX_PROPERTIES, SENT, Scratch, fpmc};
 
 const SPEC: &str = r#"model = "retry.pm"
 parameters.p = 0.75
@@ -12,47 +12,68 @@ properties.tries = 'R{"tries"}=? [ F "sent" ]'
 "#;
 
 struct Picture {
-    /// The class and the outline of each shape.
-    shapes: Vec<(String, String)>,
+    paths: Vec<SvgPath>,
     texts: Vec<String>,
 }
 
+struct SvgPath {
+    class: String,
+    /// Its outlines, each of which starts with `M`.
+    data: String,
+}
+
 impl Picture {
-    /// What `arguments` and then a file's name draw.
+    /// Runs the command with `arguments` and then a file's name, and reads that file.
     fn of(scratch: &Scratch, arguments: &str, status: i32) -> Self {
-        scratch.fpmc(&arguments.split(' ').chain(["out.svg"]).collect::<Vec<_>>()).exits(status);
+        scratch.fpmc_line(&format!("{arguments} out.svg")).exits(status);
         Self::read(scratch)
     }
 
+    /// Reads `out.svg`, which must hold no NaN and no element of an unexpected kind.
     fn read(scratch: &Scratch) -> Self {
         let text = String::from_utf8(scratch.read("out.svg")).unwrap();
         let document = roxmltree::Document::parse(&text).unwrap();
-        let (mut shapes, mut texts) = (Vec::new(), Vec::new());
+        let mut picture = Self { paths: Vec::new(), texts: Vec::new() };
         for node in document.descendants().filter(|node| node.is_element()) {
-            assert!(node.attributes().all(|it| it.name() == "class" || !it.value().contains("NaN")), "{node:?}");
+            for attribute in node.attributes() {
+                assert!(attribute.name() == "class" || !attribute.value().contains("NaN"), "{node:?}");
+            }
             let attribute = |name| node.attribute(name).unwrap().to_owned();
             match node.tag_name().name() {
-                "path" => shapes.push((attribute("class"), attribute("d"))),
-                "text" => texts.extend(node.text().map(str::to_owned)),
+                "path" => picture.paths.push(SvgPath { class: attribute("class"), data: attribute("d") }),
+                "text" => picture.texts.push(node.text().unwrap_or_default().to_owned()),
                 other => assert!(["svg", "rect", "g"].contains(&other), "{other}"),
             }
         }
-        Self { shapes, texts }
+        picture
     }
 
-    /// The separate outlines of a class.
+    /// The separate outlines of a class, without their `M`.
     fn outlines(&self, class: &str) -> Vec<&str> {
-        self.shapes.iter().filter(|it| it.0 == class).flat_map(|it| it.1.split('M').skip(1)).collect()
+        let paths = self.paths.iter().filter(|path| path.class == class);
+        paths.flat_map(|path| path.data.split('M').skip(1)).collect()
     }
 
-    /// Where the first box of a class starts and ends, as shares of the frame's width.
+    fn count(&self, class: &str) -> usize {
+        self.outlines(class).len()
+    }
+
+    /// The left and right side of the first rectangle of a class.
+    fn sides(&self, class: &str) -> (f64, f64) {
+        let numbers: Vec<&str> = self.outlines(class)[0].split([' ', 'H', 'V']).collect();
+        let [left, _top, right, ..] = numbers[..] else { panic!("{numbers:?} is no rectangle") };
+        (left.parse().unwrap(), right.parse().unwrap())
+    }
+
+    /// Where the first rectangle of a class starts and ends, as shares of the frame's width, to two places.
     fn stretch(&self, class: &str) -> [f64; 2] {
-        let sides = |class| {
-            let parts: Vec<&str> = self.outlines(class)[0].split([' ', 'H', 'V']).collect();
-            [parts[0], parts[2]].map(|it| it.parse::<f64>().unwrap())
+        let (frame_left, frame_right) = self.sides("frame");
+        let share = |x: f64| {
+            let exact = (x - frame_left) / (frame_right - frame_left);
+            (exact * 100.0).round() / 100.0
         };
-        let [left, right] = sides("frame");
-        sides(class).map(|it| ((it - left) / (right - left) * 100.0).round() / 100.0)
+        let (left, right) = self.sides(class);
+        [share(left), share(right)]
     }
 
     fn says(&self, words: &str) -> bool {
@@ -61,24 +82,28 @@ impl Picture {
 }
 
 fn scratch() -> Scratch {
-    let scratch = Scratch::new();
-    scratch.write("s.toml", SPEC);
-    scratch
+    Scratch::with("s.toml", SPEC)
 }
 
 #[test]
 fn curves_show_where_a_requirement_fails_and_where_there_is_no_number() {
     let picture = Picture::of(&scratch(), "sweep s.toml --vary p=0:0.001:2 --plot", 1);
-    assert_eq!((picture.outlines("frame").len(), picture.outlines("threshold").len()), (2, 1));
-    assert_eq!((picture.stretch("fails"), picture.stretch("invalid")), ([0.0, 0.3], [0.5, 1.0]));
-    assert!(!picture.outlines("infinite").is_empty() && picture.says("infinite"));
+    assert_eq!(picture.count("frame"), 2);
+    assert_eq!(picture.count("threshold"), 1);
+    assert_eq!(picture.stretch("fails"), [0.0, 0.3]);
+    assert_eq!(picture.stretch("invalid"), [0.5, 1.0]);
+    assert!(picture.count("infinite") > 0);
+    assert!(picture.says("infinite"));
 }
 
 #[test]
 fn a_map_shows_where_the_requirements_hold() {
     let picture = Picture::of(&scratch(), "sweep s.toml --vary q --vary p=0:0.05:1.5 --plot", 1);
-    assert_eq!(["fails", "holds", "invalid"].map(|class| picture.outlines(class).len()), [3; 3]);
-    assert!(picture.says("violated: sent") && picture.says("0.5"));
+    for class in ["fails", "holds", "invalid"] {
+        assert_eq!(picture.count(class), 3, "{class}");
+    }
+    assert!(picture.says("violated: sent"));
+    assert!(picture.says("0.5"));
 }
 
 #[test]
@@ -86,9 +111,12 @@ fn a_timeline_marks_each_event() {
     let scratch = scratch();
     scratch.write("t.csv", "p\n0.75\n0.5\n0.5\n7\n0\n");
     let picture = Picture::of(&scratch, "run s.toml --points t.csv --plot", 2);
-    let counts = ["violated", "reconfigured", "recovered", "infeasible"].map(|class| picture.outlines(class).len());
-    assert_eq!(counts, [2, 1, 1, 2], "a cross has two strokes");
-    assert_eq!((picture.stretch("fails"), picture.stretch("invalid")), ([0.2, 0.4], [0.6, 0.8]));
+    assert_eq!(picture.count("violated"), 2);
+    assert_eq!(picture.count("reconfigured"), 1);
+    assert_eq!(picture.count("recovered"), 1);
+    assert_eq!(picture.count("infeasible"), 2, "a cross has two strokes");
+    assert_eq!(picture.stretch("fails"), [0.2, 0.4]);
+    assert_eq!(picture.stretch("invalid"), [0.6, 0.8]);
     assert!(picture.says("line 3: q 0"));
     scratch.fpmc(&["run", "s.toml", "--points", "t.csv", "--plot", "t.csv"]).refuses(&["is an input"]);
 }
@@ -96,12 +124,18 @@ fn a_timeline_marks_each_event() {
 #[test]
 fn a_long_trace_gives_a_small_picture_that_keeps_one_violation_though_the_pipe_closes() {
     let scratch = scratch();
-    let rows =
-        (0..100_000).map(|row| if row == 75_000 { "0\n".into() } else { format!("0.{}\n", 700 + row * 37 % 299) });
-    scratch.write("t.csv", "p\n".to_owned() + &rows.collect::<String>());
-    let mut command = Command::new(env!("CARGO_BIN_EXE_fpmc"));
-    command.args(["run", "s.toml", "--points", "t.csv", "--plot", "out.svg"]).current_dir(scratch.path(""));
-    let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
+    let mut trace = "p\n".to_owned();
+    for row in 0..100_000 {
+        if row == 75_000 {
+            trace += "0\n";
+        } else {
+            // These jump about between 0.7 and 1, where the requirement holds.
+            trace += &format!("0.{}\n", 700 + row * 37 % 299);
+        }
+    }
+    scratch.write("t.csv", trace);
+    let mut command = fpmc(&["run", "s.toml", "--points", "t.csv", "--plot", "out.svg"]);
+    let mut child = command.current_dir(scratch.path("")).stdout(Stdio::piped()).spawn().unwrap();
     drop(child.stdout.take());
     assert!(child.wait().unwrap().success());
     assert!(scratch.read("out.svg").len() < 100_000);
@@ -111,14 +145,18 @@ fn a_long_trace_gives_a_small_picture_that_keeps_one_violation_though_the_pipe_c
 #[test]
 fn the_fragments_drawn_are_those_compiled() {
     let scratch = Scratch::new();
-    let options = [FX_MODEL, "-p", r#"P=? [ F "done" ]"#, "--alpha", "5", "--beta", "0"];
-    let run = |verb, more: &[&str]| scratch.fpmc(&[&[verb], &options[..], more].concat()).exits(0);
-    let fragments = run("compile", &["--json"]).json_lines()[0]["fragments"].as_u64().unwrap() as usize;
-    run("inspect", &["--svg", "out.svg"]);
+    let summary = scratch.fpmc_with(&["compile", "--json"], FRAGMENTED_FX).exits(0).json();
+    let fragments = summary["fragments"].as_u64().unwrap() as usize;
+    assert!(fragments > 1);
+
+    scratch.fpmc_with(&["inspect", "--svg", "out.svg"], FRAGMENTED_FX).exits(0);
     let picture = Picture::read(&scratch);
-    assert!(fragments > 1 && picture.says("abstract model") && !picture.says("--alpha"));
-    assert_eq!(picture.shapes.iter().filter(|it| it.0 == "fragment").count(), fragments);
-    assert_eq!(run("inspect", &["--dot"]).stdout.matches("style=filled; color").count(), fragments);
+    assert!(picture.says("abstract model"));
+    assert!(!picture.says("--alpha"));
+    assert_eq!(picture.paths.iter().filter(|path| path.class == "fragment").count(), fragments);
+
+    let dot = scratch.fpmc_with(&["inspect", "--dot"], FRAGMENTED_FX).exits(0).stdout;
+    assert_eq!(dot.matches("style=filled; color").count(), fragments);
 }
 
 #[test]
@@ -126,8 +164,12 @@ fn inspect_says_what_it_cannot_draw() {
     let scratch = scratch();
     scratch.fpmc(&["inspect", "retry.pm", "-p", SENT, "-p", "P=? [ F<=2 s=2 ]", "--svg", "out.svg"]).exits(0);
     let picture = Picture::read(&scratch);
-    assert_eq!(["state", "end", "edge"].map(|class| picture.outlines(class).len()), [2, 2, 4]);
-    assert!(["--alpha", "--beta", "step bound", "s=1"].iter().all(|words| picture.says(words)));
+    assert_eq!(picture.count("state"), 2);
+    assert_eq!(picture.count("end"), 2);
+    assert_eq!(picture.count("edge"), 4);
+    for words in ["--alpha", "--beta", "step bound", "s=1"] {
+        assert!(picture.says(words), "{words}");
+    }
 
     let before = scratch.read("out.svg");
     scratch.fpmc(&["compile", FX_MODEL, FX_PROPERTIES]).exits(0);
@@ -138,6 +180,7 @@ fn inspect_says_what_it_cannot_draw() {
     scratch.fpmc(&["inspect", "walk.pm", "-p", "P=? [ F s=200 ]", "--svg", "out.svg"]).refuses(&["--dot"]);
     assert_eq!(scratch.read("out.svg"), before);
     let dot = scratch.fpmc(&["inspect", "walk.pm", "-p", "P=? [ F s=200 ]", "--dot"]).exits(0).stdout;
+    // Two edges leave each of the 199 inner states, and one arrow marks the initial state.
     assert_eq!(dot.matches(" -> ").count(), 2 * 199 + 1);
 }
 

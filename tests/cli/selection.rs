@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::{RETRY, Run, SENT, Scratch};
+use crate::support::{RETRY, Run, SENT, Scratch, assert_has};
 
 const MIXED: &str = r#""arrives": P=? [ F "sent" ]
 "often": P=? [ G F "sent" ]
@@ -16,9 +16,8 @@ R=? [ C<=1 ]
 "#;
 
 fn eval(options: &[&str]) -> Run {
-    let scratch = Scratch::new();
-    scratch.write("mixed.pctl", MIXED);
-    scratch.fpmc(&[&["eval", "retry.pm", "mixed.pctl", "--at", "p=0.75,q=0", "--json"], options].concat())
+    let scratch = Scratch::with("mixed.pctl", MIXED);
+    scratch.fpmc_with(&["eval", "retry.pm", "mixed.pctl", "--at", "p=0.75,q=0", "--json"], options)
 }
 
 #[test]
@@ -47,9 +46,8 @@ fn properties_are_picked_by_name_or_number_and_may_use_the_others() {
 
 #[test]
 fn time_bounds_are_skipped_in_a_spec() {
-    let scratch = Scratch::new();
-    scratch
-        .write("m.sm", "ctmc module m s : bool; [go] !s -> 2 : (s'=true); endmodule rewards [go] true : 3; endrewards");
+    let model = "ctmc module m s : bool; [go] !s -> 2 : (s'=true); endmodule rewards [go] true : 3; endrewards";
+    let scratch = Scratch::with("m.sm", model);
     scratch.write("m.toml", "model = 'm.sm'\n[properties]\na = 'R=? [ C<=1 ]'\nb = 'A [ F s ]'\nc = 'R=? [ F s ]'");
     let run = scratch.fpmc(&["eval", "m.toml", "--skip-unsupported", "--json"]).exits(0);
     assert_eq!(run.json_lines(), [json!({ "values": [3.0] })]);
@@ -62,7 +60,6 @@ fn unknown_names_that_no_property_uses_get_warnings() {
     scratch.write("m.pm", format!("{RETRY}{unused}"));
     let warnings = scratch.fpmc(&["compile", "m.pm", "-p", SENT]).exits(0).stderr;
     assert_eq!(warnings.matches("warning: ").count(), 5, "{warnings}");
-    for words in ["m.pm:14", "`ss` is not", "the label \"a\"", "mean `sent`", "action `send`", "`t` is", "`cost` is"] {
-        assert!(warnings.contains(words), "{words} in {warnings}");
-    }
+    let phrases = ["m.pm:14", "`ss` is not", "the label \"a\"", "mean `sent`", "action `send`", "`t` is", "`cost` is"];
+    assert_has(&warnings, &phrases);
 }

@@ -1,23 +1,27 @@
 //! `fpmc sweep`: its CSV, and what it refuses.
 
-use crate::support::{Run, SENT, Scratch};
-
-const TRIES: &str = r#"R{"tries"}=? [ F "sent" ]"#;
+use crate::support::{Run, SENT, Scratch, TRIES, fpmc};
 
 fn sweep(scratch: &Scratch, options: &str) -> Run {
-    scratch.fpmc(&["sweep", "retry.pm", "-p", SENT].into_iter().chain(options.split(' ')).collect::<Vec<_>>())
+    scratch.run(fpmc(&["sweep", "retry.pm", "-p", SENT]).args(options.split(' ')))
 }
 
 #[test]
 fn rows_are_the_formula_at_decimal_steps_with_the_last_name_fastest() {
     let run = sweep(&Scratch::new(), "--vary q=0:0.25:0.6 --vary p=0:0.01:1").exits(0);
-    let rows: Vec<&str> = run.stdout.lines().collect();
-    assert_eq!((rows[0], rows.len()), (r#"q,p,"P=? [ F ""sent"" ]",status"#, 1 + 3 * 101));
-    for (index, row) in (0..).zip(&rows[1..]) {
-        let (q, p) = (f64::from(index / 101) / 4.0, f64::from(index % 101) / 100.0);
-        let value = row.strip_prefix(&format!("{q},{p},")).and_then(|rest| rest.strip_suffix(",ok")).expect(row);
-        assert!((value.parse::<f64>().unwrap() - p / (p + (1.0 - p) * (1.0 - q))).abs() < 1e-14, "{row}");
+    let mut rows = run.stdout.lines();
+    assert_eq!(rows.next(), Some(r#"q,p,"P=? [ F ""sent"" ]",status"#));
+    for q in [0.0, 0.25, 0.5] {
+        for percent in 0..=100 {
+            let p = f64::from(percent) / 100.0;
+            let row = rows.next().unwrap();
+            let rest = row.strip_prefix(&format!("{q},{p},")).expect(row);
+            let value: f64 = rest.strip_suffix(",ok").expect(row).parse().unwrap();
+            let expected = p / (p + (1.0 - p) * (1.0 - q));
+            assert!((value - expected).abs() < 1e-14, "{row}");
+        }
     }
+    assert_eq!(rows.next(), None);
 }
 
 #[test]

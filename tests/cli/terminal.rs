@@ -1,23 +1,21 @@
 //! Manners at a shell: help, completions, colour and closed pipes.
 
-use std::process::Command;
-
-use crate::support::{SENT, Scratch};
+use crate::support::{SENT, Scratch, assert_has, fpmc};
 
 const SPEC: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/uplink/uplink.toml");
 
-fn fpmc(args: &[&str]) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_fpmc"));
-    command.args(args);
-    command
-}
-
-/// As `--help` lists them.
+/// The verbs that `--help` lists, but for `help` itself.
 fn verbs(scratch: &Scratch) -> Vec<String> {
     let help = scratch.run(fpmc(&["--help"]).env("NO_COLOR", "1")).exits(0).stdout;
-    let lines = help.lines().skip_while(|line| *line != "Commands:").skip(1);
-    let verbs = lines.map_while(|line| line.split_whitespace().next()).filter(|verb| *verb != "help");
-    let verbs: Vec<String> = verbs.map(str::to_owned).collect();
+    let (_, listing) = help.split_once("\nCommands:\n").expect(&help);
+    let mut verbs = Vec::new();
+    for line in listing.lines() {
+        // A blank line ends the list.
+        let Some(verb) = line.split_whitespace().next() else { break };
+        if verb != "help" {
+            verbs.push(verb.to_owned());
+        }
+    }
     assert!(verbs.len() >= 7, "{help}");
     verbs
 }
@@ -37,11 +35,12 @@ fn usage(verb: &str) -> Vec<&str> {
 
 #[test]
 fn every_verb_has_an_example_a_completion_and_a_place_in_the_manual() {
-    let (scratch, manual) = (Scratch::new(), include_str!("../../docs/cli.md"));
+    let scratch = Scratch::new();
+    let manual = include_str!("../../docs/cli.md");
     let scripts = ["bash", "zsh", "fish"].map(|shell| scratch.fpmc(&["completions", shell]).exits(0).stdout);
     for verb in verbs(&scratch) {
         let help = scratch.run(fpmc(&[&verb, "-h"]).env("NO_COLOR", "1")).exits(0).stdout;
-        assert!(help.contains("Example") && help.contains(&format!("\n  fpmc {verb} ")), "{help}");
+        assert_has(&help, &["Example", &format!("\n  fpmc {verb} ")]);
         assert!(scripts.iter().all(|script| script.contains(&verb)), "{verb}");
         assert!(manual.contains(&format!("fpmc {verb} ")), "docs/cli.md lacks {verb}");
     }
@@ -53,10 +52,11 @@ fn no_color_wins_over_forced_colour() {
     let scratch = Scratch::new();
     let has_colour = |args: &[&str], no_color: &str| {
         let run = scratch.run(fpmc(args).env("CLICOLOR_FORCE", "1").env("NO_COLOR", no_color));
-        (run.stdout + &run.stderr).contains('\x1b')
+        run.printed().contains('\x1b')
     };
     assert!(has_colour(&["--help"], ""));
-    assert!(!has_colour(&["--help"], "1") && !has_colour(&["eval", "retry.pm", "-p", "P=? ["], "1"));
+    assert!(!has_colour(&["--help"], "1"));
+    assert!(!has_colour(&["eval", "retry.pm", "-p", "P=? ["], "1"));
     for verb in verbs(&scratch) {
         for args in [usage(&verb), vec![&verb, "--help"], vec![&verb, "--no-such-option"]] {
             assert!(!has_colour(&args, "1"), "{args:?}");
@@ -68,8 +68,10 @@ fn no_color_wins_over_forced_colour() {
 fn a_closed_pipe_ends_a_command_quietly() {
     let scratch = Scratch::new();
     let into_closed_pipe = |args: &[&str], status| {
-        let (_, writer) = std::io::pipe().unwrap();
-        assert_eq!(scratch.run(fpmc(args).stdout(writer)).exits(status).stderr, "", "{args:?}");
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let run = scratch.run(fpmc(args).stdout(writer)).exits(status);
+        assert_eq!(run.stderr, "", "{args:?}");
     };
     into_closed_pipe(&["--help"], 0);
     into_closed_pipe(&["--version"], 0);

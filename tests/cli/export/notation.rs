@@ -2,62 +2,112 @@
 
 use std::collections::HashMap;
 
-/// A number is a vector of one.
+use fpmc_runtime::format::REMAINDER_EPSILONS;
+
+/// The value of each name. Every value is a vector, and a number is a vector of one.
 pub type Names = HashMap<String, Vec<f64>>;
 
-pub struct Reader<'r> {
-    pub rest: &'r str,
-    pub names: &'r mut Names,
+/// Computes `formula`, which must be read to its end.
+pub fn compute(formula: &str, names: &mut Names) -> Vec<f64> {
+    let mut reader = Reader { rest: formula, names };
+    let value = reader.value();
+    assert_eq!(reader.rest, "", "{formula}");
+    value
+}
+
+/// A recursive-descent parser whose methods give the value of what they read.
+struct Reader<'r> {
+    rest: &'r str,
+    names: &'r mut Names,
 }
 
 impl<'r> Reader<'r> {
-    pub fn eat(&mut self, token: &str) -> bool {
-        self.rest.trim_start().strip_prefix(token).map(|rest| self.rest = rest).is_some()
+    /// Reads `token` if it comes next, and says whether it did.
+    fn eat(&mut self, token: &str) -> bool {
+        let Some(rest) = self.rest.trim_start().strip_prefix(token) else { return false };
+        self.rest = rest;
+        true
     }
 
     fn expect(&mut self, token: &str) {
         assert!(self.eat(token), "no `{token}` at: {}", self.rest);
     }
 
+    /// A name or a number.
     fn word(&mut self) -> &'r str {
         let text = self.rest.trim_start();
         let is_number = text.starts_with(|c: char| c.is_ascii_digit());
-        let goes_on = |&(at, c): &(usize, char)| {
-            c.is_alphanumeric() || "_.".contains(c) || is_number && c == '-' && text[..at].ends_with('e')
-        };
-        let (word, rest) = text.split_at(text.char_indices().take_while(goes_on).count());
+        let mut length = 0;
+        for c in text.chars() {
+            let is_exponent_sign = is_number && c == '-' && text[..length].ends_with('e');
+            let is_part = c.is_alphanumeric() || matches!(c, '_' | '.') || is_exponent_sign;
+            if !is_part {
+                break;
+            }
+            length += c.len_utf8();
+        }
+        let (word, rest) = text.split_at(length);
         self.rest = rest;
         word
     }
 
-    /// A formula, or a chain of comparisons, which is 1 if they all hold.
-    pub fn value(&mut self) -> Vec<f64> {
-        let mut left = self.terms();
-        let mut holds = None;
-        while let Some(sign) = ["<=", ">=", "<", ">"].into_iter().find(|sign| self.eat(sign)) {
-            let (a, b) = (left[0], self.terms()[0]);
-            let is_true = sign.contains('=') && a == b || if sign.contains('<') { a < b } else { a > b };
-            (left, holds) = (vec![b], Some(holds.unwrap_or(true) && is_true));
+    fn comparison(&mut self) -> Option<fn(&f64, &f64) -> bool> {
+        if self.eat("<=") {
+            Some(f64::le)
+        } else if self.eat(">=") {
+            Some(f64::ge)
+        } else if self.eat("<") {
+            Some(f64::lt)
+        } else if self.eat(">") {
+            Some(f64::gt)
+        } else {
+            None
         }
-        holds.map_or(left, |holds| vec![holds.into()])
     }
 
-    fn terms(&mut self) -> Vec<f64> {
-        let mut sum = self.factors();
-        while let Some(sign) = ["+", "-"].into_iter().find(|sign| self.eat(sign)) {
-            sum[0] += self.factors()[0] * if sign == "+" { 1.0 } else { -1.0 };
+    /// A sum, or a chain of comparisons, which is 1 if they all hold and otherwise 0.
+    fn value(&mut self) -> Vec<f64> {
+        let first = self.sum();
+        let mut left = first[0];
+        let mut results = Vec::new();
+        while let Some(compare) = self.comparison() {
+            let right = self.sum()[0];
+            results.push(compare(&left, &right));
+            left = right;
         }
-        sum
+        if results.is_empty() {
+            return first;
+        }
+        vec![f64::from(results.iter().all(|&holds| holds))]
     }
 
-    fn factors(&mut self) -> Vec<f64> {
+    fn sum(&mut self) -> Vec<f64> {
+        let mut sum = self.product();
+        loop {
+            if self.eat("+") {
+                sum[0] += self.product()[0];
+            } else if self.eat("-") {
+                sum[0] -= self.product()[0];
+            } else {
+                return sum;
+            }
+        }
+    }
+
+    fn product(&mut self) -> Vec<f64> {
         let mut product = self.atom();
-        while let Some(sign) = ["*", "/"].into_iter().find(|sign| self.eat(sign)) {
-            product[0] = if sign == "*" { product[0] * self.atom()[0] } else { product[0] / self.atom()[0] };
+        loop {
+            if self.eat("*") {
+                product[0] *= self.atom()[0];
+            } else if self.eat("/") {
+                product[0] /= self.atom()[0];
+            } else {
+                return product;
+            }
         }
-        product
     }
 
+    /// Values with commas between them, up to the bracket `end`.
     fn list(&mut self, end: &str) -> Vec<f64> {
         let mut items = self.value();
         while self.eat(",") {
@@ -68,26 +118,45 @@ impl<'r> Reader<'r> {
     }
 
     fn atom(&mut self) -> Vec<f64> {
-        match ["(", "[", "-", "iterate("].into_iter().find(|token| self.eat(token)) {
-            Some("(") => return self.list(")"),
-            Some("[") => return self.list("]"),
-            Some("-") => return vec![-self.atom()[0]],
-            Some(_) => return self.iterate(),
-            None => {}
-        }
-        let word = self.word();
         if self.eat("(") {
-            vec![apply(word, &self.list(")"))]
+            self.list(")")
         } else if self.eat("[") {
-            let index = self.list("]")[0] as usize;
-            vec![self.names.get(word).map_or_else(|| self.names[&format!("{word}[{index}]")][0], |it| it[index - 1])]
+            self.list("]")
+        } else if self.eat("-") {
+            vec![-self.atom()[0]]
+        } else if self.eat("iterate(") {
+            self.iterate()
         } else {
-            let number =
-                || vec![word.trim_end_matches('_').parse().unwrap_or_else(|_| panic!("`{word}` is not defined"))];
-            self.names.get(word).cloned().unwrap_or_else(number)
+            self.named()
         }
     }
 
+    /// What starts with a word: a call, an element of a vector, a name or a number.
+    fn named(&mut self) -> Vec<f64> {
+        let word = self.word();
+        if self.eat("(") {
+            return vec![apply(word, &self.list(")"))];
+        }
+        if self.eat("[") {
+            let index = self.list("]")[0] as usize;
+            return vec![self.element(word, index)];
+        }
+        if let Some(value) = self.names.get(word) {
+            return value.clone();
+        }
+        let Ok(number) = word.trim_end_matches('_').parse() else { panic!("`{word}` is not defined") };
+        vec![number]
+    }
+
+    /// `name[index]`, counted from 1. It is part of a vector, or else was defined on its own.
+    fn element(&self, name: &str, index: usize) -> f64 {
+        match self.names.get(name) {
+            Some(vector) => vector[index - 1],
+            None => self.names[&format!("{name}[{index}]")][0],
+        }
+    }
+
+    /// The rest of `iterate(steps, start, next)`. `next` is read again for each step, with `last` defined.
     fn iterate(&mut self) -> Vec<f64> {
         let steps = self.value()[0] as usize;
         self.expect(",");
@@ -105,26 +174,30 @@ impl<'r> Reader<'r> {
 }
 
 fn apply(function: &str, arguments: &[f64]) -> f64 {
-    let choose = |test: bool, a: f64, b: f64| if test { a } else { b };
     match (function, arguments) {
-        ("div_or_zero", &[a, b]) => choose(b == 0.0, 0.0, a / b),
-        ("div_or_one", &[a, b]) => choose(b == 0.0, 1.0, a / b),
-        ("remainder", &[a, b, scale]) => {
-            choose((a - b).abs() < fpmc_runtime::format::REMAINDER_EPSILONS * f64::EPSILON * scale.abs(), 0.0, a - b)
-        }
-        ("cap", &[a]) => choose(a > 1.0, 1.0, a),
-        ("min", &[a, b]) => choose(a <= b || a.is_nan(), a, b),
-        ("max", &[a, b]) => choose(a >= b || a.is_nan(), a, b),
+        ("div_or_zero", &[_, 0.0]) => 0.0,
+        ("div_or_one", &[_, 0.0]) => 1.0,
+        ("div_or_zero" | "div_or_one", &[a, b]) => a / b,
+        ("remainder", &[a, b, scale]) if (a - b).abs() < REMAINDER_EPSILONS * f64::EPSILON * scale.abs() => 0.0,
+        ("remainder", &[a, b, _]) => a - b,
+        ("cap", &[a]) if a > 1.0 => 1.0,
+        ("cap", &[a]) => a,
+        ("min", &[a, b]) if a <= b || a.is_nan() => a,
+        ("max", &[a, b]) if a >= b || a.is_nan() => a,
+        ("min" | "max", &[_, b]) => b,
         ("pow", &[a, b]) => a.powf(b),
         ("log", &[a]) => a.ln(),
         ("log_near", &[_, complement]) => (-complement).ln_1p(),
-        ("pow_near", &[_, complement, n]) => choose(n == 0.0, 1.0, (n * (-complement).ln_1p()).exp()),
-        ("pow_complement", &[_, complement, n]) => choose(n == 0.0, 0.0, -(n * (-complement).ln_1p()).exp_m1()),
+        ("pow_near", &[_, _, 0.0]) => 1.0,
+        ("pow_near", &[_, complement, n]) => (n * (-complement).ln_1p()).exp(),
+        ("pow_complement", &[_, _, 0.0]) => 0.0,
+        ("pow_complement", &[_, complement, n]) => -(n * (-complement).ln_1p()).exp_m1(),
         ("floor", &[a]) => a.floor(),
         ("abs", &[a]) => a.abs(),
-        ("less", &[a, b]) => (a < b).into(),
-        ("less_equal", &[a, b]) => (a <= b).into(),
-        ("select", &[test, a, b]) => choose(test > 0.0, a, b),
+        ("less", &[a, b]) => f64::from(a < b),
+        ("less_equal", &[a, b]) => f64::from(a <= b),
+        ("select", &[test, a, _]) if test > 0.0 => a,
+        ("select", &[_, _, b]) => b,
         _ => panic!("there is no {function} of {} arguments", arguments.len()),
     }
 }

@@ -2,110 +2,150 @@
 
 use std::process::Command;
 
-use fpmc_runtime::Program;
+use fpmc_runtime::{Outcome, Program};
 use serde_json::{Value, json};
 
-use super::{Case, HOSTILE, SOURCES, cases, is_close};
-use crate::export_c::compile;
-use crate::support::{SENT, Scratch};
+use super::{Case, SAMPLES, cases, is_close};
+use crate::samples::{HOSTILE, compile};
+use crate::support::{SENT, Scratch, assert_has, in_repository};
 
 struct Language {
-    export: [&'static str; 4],
-    driver: (&'static str, &'static str),
-    command: &'static [&'static str],
-    cases: usize,
+    format: &'static str,
+    /// The file that the driver expects the export in.
+    exported_file: &'static str,
+    /// A script beside this file, which calls the export on each line of `cases.json`.
+    driver: &'static str,
+    interpreter: &'static str,
+    interpreter_options: &'static [&'static str],
+    case_count: usize,
 }
+
+const PYTHON: Language = Language {
+    format: "python",
+    exported_file: "model.py",
+    driver: "driver.py",
+    interpreter: "python3",
+    interpreter_options: &["-I", "-Werror"],
+    case_count: 400,
+};
+
+const MATLAB: Language = Language {
+    format: "matlab",
+    exported_file: "model.m",
+    driver: "driver.m",
+    interpreter: "octave-cli",
+    interpreter_options: &["--norc", "--no-history", "--quiet"],
+    case_count: 60,
+};
 
 #[test]
 #[ignore = "needs python3"]
 fn python_agrees_with_the_runtime() {
-    check(&Language {
-        export: ["--to", "python", "-o", "model.py"],
-        driver: ("driver.py", include_str!("driver.py")),
-        command: &["python3", "-I", "-Werror", "driver.py"],
-        cases: 400,
-    });
+    check_values(&PYTHON);
+    check_names(&PYTHON);
 }
 
 #[test]
 #[ignore = "needs octave"]
 fn matlab_agrees_with_the_runtime() {
-    check(&Language {
-        export: ["--to", "matlab", "-o", "model.m"],
-        driver: ("driver.m", include_str!("driver.m")),
-        command: &["octave-cli", "--norc", "--no-history", "--quiet", "driver.m"],
-        cases: 60,
-    });
+    check_values(&MATLAB);
+    check_names(&MATLAB);
 }
 
 #[test]
 fn what_cannot_be_exported_is_refused() {
     let scratch = Scratch::new();
-    let export = |options: &[&str]| scratch.fpmc(&[&["export", "retry.pm", "-p", SENT], options].concat());
+    let export = |options: &[&str]| scratch.fpmc_with(&["export", "retry.pm", "-p", SENT], options);
     export(&["--to", "python", "--f32"]).refuses(&["--f32"]);
     export(&["--to", "matlab", "-o", "end.m"]).refuses(&["`end`", "--name"]);
     assert_eq!(scratch.files(), ["retry.pm"]);
 }
 
-fn check(language: &Language) {
+fn check_values(language: &Language) {
     let scratch = Scratch::new();
-    for (source, is_rounded) in SOURCES {
-        let bytes = compile(&scratch, source);
+    for sample in SAMPLES {
+        let bytes = compile(&scratch, sample.source);
         let program = Program::load(&bytes).unwrap();
-        let cases = cases(&program, language.cases);
-        let lines = call(language, &scratch, cases.iter().map(|case| arguments(&program, case)).collect());
-        for (case, line) in cases.iter().zip(lines) {
-            let place = format!("{source:?} at {}: `{line}` is not {:?}", arguments(&program, case), case.expected);
-            let Ok(outcomes) = &case.expected else {
-                assert_eq!(line.strip_prefix("invalid: "), case.expected.as_ref().err().map(|it| &**it), "{place}");
-                continue;
-            };
-            assert_eq!(line.split_whitespace().count(), outcomes.len(), "{place}");
-            for (outcome, word) in outcomes.iter().zip(line.split_whitespace()) {
-                let tolerance = if is_rounded { 1e-13 } else { 0.0 };
-                let is_near = word.parse().is_ok_and(|value| is_close(value, outcome.value(), tolerance));
-                assert!(outcome.verdict().map_or(is_near, |verdict| word == verdict.to_string()), "{place}");
+        let cases = cases(&program, language.case_count);
+        let calls: Vec<Value> = cases.iter().map(|case| arguments(&program, case)).collect();
+        let lines = call(language, &scratch, &calls);
+        for (index, case) in cases.iter().enumerate() {
+            let line = &lines[index];
+            let place = format!("{:?} at {}: `{line}` is not {:?}", sample.source, calls[index], case.expected);
+            match &case.expected {
+                Ok(outcomes) => check_line(line, outcomes, sample.tolerance, &place),
+                Err(error) => assert_eq!(*line, format!("invalid: {error}"), "{place}"),
             }
         }
     }
-    names(language, &scratch);
+}
+
+/// The line has a word for each property: its verdict, or else its value.
+fn check_line(line: &str, outcomes: &[Outcome<f64>], tolerance: f64, place: &str) {
+    assert_eq!(line.split_whitespace().count(), outcomes.len(), "{place}");
+    for (outcome, word) in outcomes.iter().zip(line.split_whitespace()) {
+        match outcome.verdict() {
+            Some(verdict) => assert_eq!(word, verdict.to_string(), "{place}"),
+            None => assert!(is_close(word.parse().expect(place), outcome.value(), tolerance), "{place}"),
+        }
+    }
 }
 
 /// Starting values, and names that are unused, unknown or missing.
-fn names(language: &Language, scratch: &Scratch) {
-    compile(scratch, HOSTILE);
-    let point = [json!(["lambda", ["0.5"]]), json!(["end", ["1"]]), json!(["x1", ["4"]])];
-    let with = |more: Value| point.iter().cloned().chain([more]).collect::<Value>();
-    let calls =
-        [with(json!(["idle", ["7"]])), with(json!(["lamda", ["1"]])), with(json!(["N", ["2"]])), point[1..].into()];
-    let lines = call(language, scratch, calls.into());
-    assert_eq!(lines[0].split(' ').nth(1), Some("5.5"), "{lines:?}");
-    assert_eq!(lines[1], "argument: there is no parameter or knob `lamda`");
-    assert!(lines[2].contains("`N`") && lines[2].contains("not one of its choices"), "{lines:?}");
-    assert!(lines[3].starts_with("argument: `lambda`"), "{lines:?}");
+fn check_names(language: &Language) {
+    let scratch = Scratch::new();
+    compile(&scratch, HOSTILE);
+    let lambda = number_argument("lambda", "0.5");
+    let end = number_argument("end", "1");
+    let x1 = number_argument("x1", "4");
+    let calls = [
+        json!([lambda, end, x1, number_argument("idle", "7")]),
+        json!([lambda, end, x1, number_argument("lamda", "1")]),
+        json!([lambda, end, x1, number_argument("N", "2")]),
+        json!([end, x1]),
+    ];
+    let lines = call(language, &scratch, &calls);
+    let [unused, unknown, no_such_choice, missing] = &lines[..] else { panic!("{lines:?}") };
+    assert_eq!(unused.split(' ').nth(1), Some("5.5"), "{unused}");
+    assert_eq!(unknown, "argument: there is no parameter or knob `lamda`");
+    assert_has(no_such_choice, &["`N`", "not one of its choices"]);
+    assert!(missing.starts_with("argument: `lambda`"), "{missing}");
 }
 
-/// Pairs of a name and a value. JSON lacks some numbers, so a number is its text in a list.
+/// What the driver passes for `case`: a list of pairs of a name and a value.
 fn arguments(program: &Program<'_>, case: &Case) -> Value {
-    let parameters =
-        program.parameters().zip(&case.point).map(|(it, value)| json!([it.name(), [format!("{value:e}")]]));
-    let knobs = program.knobs().map(|knob| {
-        let label = knob.choices().nth(program.choice(case.configuration, knob.id()).unwrap()).unwrap();
-        match label.parse::<bool>() {
-            _ if knob.is_named() => json!([knob.name(), label]),
-            Ok(truth) => json!([knob.name(), truth]),
-            Err(_) => json!([knob.name(), [label]]),
+    let mut pairs = Vec::new();
+    for (parameter, value) in program.parameters().zip(&case.point) {
+        pairs.push(number_argument(parameter.name(), &format!("{value:e}")));
+    }
+    for knob in program.knobs() {
+        let label = case.label(program, knob);
+        if knob.is_named() {
+            pairs.push(json!([knob.name(), label]));
+        } else if let Ok(truth) = label.parse::<bool>() {
+            pairs.push(json!([knob.name(), truth]));
+        } else {
+            pairs.push(number_argument(knob.name(), label));
         }
-    });
-    parameters.chain(knobs).collect()
+    }
+    pairs.into()
 }
 
-/// Exports model.fpmc, and gives a line for each call.
-fn call(language: &Language, scratch: &Scratch, calls: Vec<Value>) -> Vec<String> {
-    scratch.fpmc(&[&["export", "model.fpmc"], &language.export[..]].concat()).exits(0);
-    scratch.write(language.driver.0, language.driver.1);
+/// JSON lacks some numbers, so a number is its text in a list.
+fn number_argument(name: &str, text: &str) -> Value {
+    json!([name, [text]])
+}
+
+/// Exports `model.fpmc`, and gives the line that the driver prints for each call.
+fn call(language: &Language, scratch: &Scratch, calls: &[Value]) -> Vec<String> {
+    scratch.fpmc(&["export", "model.fpmc", "--to", language.format, "-o", language.exported_file]).exits(0);
+    let driver = std::fs::read(in_repository("tests/cli/export").join(language.driver)).unwrap();
+    scratch.write(language.driver, driver);
     scratch.write("cases.json", calls.iter().map(|call| format!("{call}\n")).collect::<String>());
-    let run = scratch.run(Command::new(language.command[0]).args(&language.command[1..])).exits(0);
+
+    let mut command = Command::new(language.interpreter);
+    command.args(language.interpreter_options).arg(language.driver);
+    let run = scratch.run(&mut command).exits(0);
     assert_eq!(run.stdout.lines().count(), calls.len(), "{run:#?}");
     run.stdout.lines().map(str::to_owned).collect()
 }

@@ -1,46 +1,28 @@
 //! The text export, evaluated as it is written.
 
-use fpmc_runtime::Program;
+use fpmc_runtime::{Knob, Outcome, Program};
 
-use super::notation::{Names, Reader};
-use super::{Case, SOURCES, cases, is_close};
-use crate::export_c::{FX, compile};
+use super::notation::{Names, compute};
+use super::{Case, SAMPLES, cases, is_close};
+use crate::samples::{FX, compile};
 use crate::support::Scratch;
 
 const FRAGMENTED: &[&str] = &["--alpha", "5", "--beta", "0"];
+/// The text of a source is made before its circuit is polished, which changes roundings.
+const UNPOLISHED_TOLERANCE: f64 = 1e-9;
 
 #[test]
 fn the_text_evaluates_to_the_values_of_the_runtime() {
     let scratch = Scratch::new();
-    for (source, is_rounded) in SOURCES {
-        let source = [source, FRAGMENTED].concat();
+    for sample in SAMPLES {
+        let source = [sample.source, FRAGMENTED].concat();
         let bytes = compile(&scratch, &source);
         let program = Program::load(&bytes).unwrap();
-        let cases = cases(&program, 40);
-        // The circuit is polished after the text is made of it, which changes roundings.
-        for (source, tolerance) in [(&source[..], 1e-9), (&["model.fpmc"], if is_rounded { 1e-13 } else { 0.0 })] {
-            let text = export(&scratch, source);
-            // The text is read here in plain floats, which must not overflow or underflow.
-            let is_moderate = |value: &f64| *value == 0.0 || (1e-10..1e10).contains(&value.abs());
-            for case in cases.iter().filter(|case| case.point.iter().all(is_moderate)) {
-                let place = format!("{source:?} at {:?}, {:?}", case.point, case.configuration);
-                let names = evaluate(&text, &program, case);
-                assert_eq!(names.is_some(), case.expected.is_ok(), "{place}");
-                for (outcome, number) in case.expected.iter().flatten().zip(1..) {
-                    let result = |name: &str| names.as_ref()?.get(&format!("{name}[{number}]")).map(|it| it[0]);
-                    let value = result("value").unwrap();
-                    let has_overflowed = value.is_infinite() && outcome.value().is_nan();
-                    let has_underflowed = value == 0.0 && outcome.value().is_subnormal();
-                    assert!(
-                        has_overflowed || has_underflowed || is_close(value, outcome.value(), tolerance),
-                        "{place}: {value} is not {outcome:?}"
-                    );
-                    if value == outcome.value() && !outcome.margin().is_some_and(f64::is_subnormal) {
-                        assert_eq!(result("holds"), outcome.verdict().map(f64::from), "{place}");
-                    }
-                }
-            }
-        }
+        let mut cases = cases(&program, 40);
+        // The text is read here in plain floats, which must not overflow or underflow.
+        cases.retain(|case| case.point.iter().all(|&value| is_moderate(value)));
+        check_export(&scratch, &source, &program, &cases, UNPOLISHED_TOLERANCE);
+        check_export(&scratch, &["model.fpmc"], &program, &cases, sample.tolerance);
     }
 }
 
@@ -53,45 +35,93 @@ fn fragments_come_before_the_abstract_model_and_the_results() {
     assert!(places.is_sorted(), "{text}");
 }
 
+fn is_moderate(value: f64) -> bool {
+    value == 0.0 || (1e-10..1e10).contains(&value.abs())
+}
+
 fn export(scratch: &Scratch, source: &[&str]) -> String {
-    scratch.fpmc(&[&["export", "--to", "text"], source].concat()).exits(0).stdout
+    scratch.fpmc_with(&["export", "--to", "text"], source).exits(0).stdout
+}
+
+fn check_export(scratch: &Scratch, source: &[&str], program: &Program<'_>, cases: &[Case], tolerance: f64) {
+    let text = export(scratch, source);
+    for case in cases {
+        let place = format!("{source:?} at {:?}, {:?}", case.point, case.configuration);
+        let names = evaluate(&text, program, case);
+        assert_eq!(names.is_some(), case.expected.is_ok(), "{place}");
+        if let (Some(names), Ok(outcomes)) = (&names, &case.expected) {
+            check_results(names, outcomes, tolerance, &place);
+        }
+    }
+}
+
+/// Compares the text's `value[N]` and `holds[N]` with the outcome of property N.
+fn check_results(names: &Names, outcomes: &[Outcome<f64>], tolerance: f64, place: &str) {
+    for (index, outcome) in outcomes.iter().enumerate() {
+        let number = index + 1;
+        let value = names[&format!("value[{number}]")][0];
+        let has_overflowed = value.is_infinite() && outcome.value().is_nan();
+        let has_underflowed = value == 0.0 && outcome.value().is_subnormal();
+        assert!(
+            has_overflowed || has_underflowed || is_close(value, outcome.value(), tolerance),
+            "{place}: {value} is not {outcome:?}"
+        );
+        if value == outcome.value() && !outcome.margin().is_some_and(f64::is_subnormal) {
+            let holds = names.get(&format!("holds[{number}]")).map(|vector| vector[0]);
+            assert_eq!(holds, outcome.verdict().map(f64::from), "{place}");
+        }
+    }
 }
 
 /// What the text defines, or `None` at a point that it calls invalid.
 fn evaluate(text: &str, program: &Program<'_>, case: &Case) -> Option<Names> {
-    let mut names: Names =
-        program.parameters().zip(&case.point).map(|(it, &at)| (it.name().into(), vec![at])).collect();
+    let mut names = Names::new();
+    for (parameter, &value) in program.parameters().zip(&case.point) {
+        names.insert(parameter.name().into(), vec![value]);
+    }
     let mut chosen = Vec::new();
     for knob in program.knobs() {
-        let choice = program.choice(case.configuration, knob.id()).unwrap();
-        chosen.push(format!("{}={}", knob.name(), knob.choices().nth(choice).unwrap()));
-        let line = text.lines().skip_while(|line| *line != format!("// Knob {}", knob.name())).nth(1 + choice).unwrap();
-        for setting in line.rsplit_once(": ").into_iter().flat_map(|(_, settings)| settings.split(", ")) {
-            let (name, value) = setting.split_once(" = ").unwrap();
-            names.insert(name.into(), vec![value.parse().unwrap()]);
-        }
+        define_settings(text, knob, case.choice(program, knob), &mut names);
+        chosen.push(format!("{}={}", knob.name(), case.label(program, knob)));
     }
-    let mut applies = true;
+
+    let mut is_own_variant = true;
+    // An indented line continues the one before it.
     for line in text.replace("\n    ", " ").lines() {
-        if let Some((choices, _)) = line.strip_prefix("// With ").and_then(|heading| heading.split_once(". ")) {
-            applies = choices.split(", ").all(|choice| chosen.iter().any(|it| it == choice));
+        if let Some(choices) = variant_heading(line) {
+            is_own_variant = choices.split(", ").all(|choice| chosen.contains(&choice.to_owned()));
         }
-        let line = line.split("//").next().unwrap().trim();
-        let (name, formula) = line.strip_prefix("require ").map_or(line.split_once(" = "), |it| Some(("", it))).unzip();
-        let (Some(name), Some(rest)) = (name, formula) else {
-            assert_eq!(line, "");
-            continue;
-        };
-        // Variants share formulae, but each has its own results and conditions.
-        if applies || name.starts_with('x') {
-            let mut reader = Reader { rest, names: &mut names };
-            let value = reader.value();
-            assert_eq!(reader.rest, "", "{line}");
-            if name.is_empty() && value != [1.0] {
+        let statement = line.split("//").next().unwrap().trim();
+        if let Some(condition) = statement.strip_prefix("require ") {
+            if is_own_variant && compute(condition, &mut names) != [1.0] {
                 return None;
             }
-            names.insert(name.into(), value);
+        } else if let Some((name, formula)) = statement.split_once(" = ") {
+            // Variants share the formulae, whose names start with x. Each has its own results and conditions.
+            if is_own_variant || name.starts_with('x') {
+                let value = compute(formula, &mut names);
+                names.insert(name.into(), value);
+            }
+        } else {
+            assert_eq!(statement, "");
         }
     }
     Some(names)
+}
+
+/// Defines the constants that a choice sets. The text has a line for each choice below the knob's heading.
+fn define_settings(text: &str, knob: Knob<'_>, choice: usize, names: &mut Names) {
+    let heading = format!("// Knob {}", knob.name());
+    let line = text.lines().skip_while(|line| *line != heading).nth(1 + choice).unwrap();
+    let Some((_, settings)) = line.rsplit_once(": ") else { return };
+    for setting in settings.split(", ") {
+        let (name, value) = setting.split_once(" = ").unwrap();
+        names.insert(name.into(), vec![value.parse().unwrap()]);
+    }
+}
+
+/// The choices in a heading such as `// With N=2, on=true. ...`, which starts the part of one variant.
+fn variant_heading(line: &str) -> Option<&str> {
+    let (choices, _) = line.strip_prefix("// With ")?.split_once(". ")?;
+    Some(choices)
 }

@@ -4,11 +4,10 @@ mod checks;
 #[path = "../../suite/fuzzed/mutate.rs"]
 mod mutate;
 
-use std::path::Path;
-
+use crate::support::in_repository;
 pub use checks::command;
 
 #[test]
 fn a_mutated_csv_gives_the_same_rows_however_it_is_saved() {
-    mutate::survives(&Path::new(env!("CARGO_MANIFEST_DIR")).join("fuzz/seeds/csv"), 0..4000, checks::csv);
+    mutate::survives(&in_repository("fuzz/seeds/csv"), 0..4000, checks::csv);
 }
