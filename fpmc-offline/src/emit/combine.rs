@@ -18,7 +18,8 @@ const ABSORBED: Op = Op::End;
 struct Nesting {
     inner: Op,
     outer: Op,
-    /// The operands of `outer` that the result may be.
+    /// The operands of `outer` that the result may be. There are several only if their order does not
+    /// matter, as `both` cannot tell which it was.
     positions: Range<usize>,
     /// It reads the operands of `inner`, and then the other operands of `outer`.
     both: Op,

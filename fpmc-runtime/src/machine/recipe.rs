@@ -124,3 +124,71 @@ impl Instruction<Recorder> for Recorder {
         self.recipe
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// An arithmetic whose values are hashes of the expressions that give them.
+    struct Hashes;
+
+    impl Uniform for Hashes {
+        type Value = u64;
+
+        fn check_value(&mut self, _: Check, _: u64) -> bool {
+            true
+        }
+
+        fn constant_value(&mut self, constant: Constant) -> u64 {
+            constant.wide().to_bits()
+        }
+
+        fn primitive(&mut self, op: Op, operands: [u64; 3]) -> u64 {
+            let mut hash = op as u64;
+            for operand in &operands[..op.shape().inputs.into()] {
+                hash = (hash.rotate_left(23) ^ operand).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+            }
+            hash
+        }
+    }
+
+    /// Compares the definition of an opcode with its recipe.
+    struct Comparison(Op);
+
+    impl Instruction<Hashes> for Comparison {
+        type Result = ();
+
+        fn compute<const I: usize, const O: usize>(
+            self,
+            _: Option<Check>,
+            body: impl Fn(&mut Hashes, [u64; I]) -> [u64; O],
+        ) {
+            let Self(op) = self;
+            let inputs: [u64; I] = core::array::from_fn(|index| 101 + index as u64);
+            let mut registers = [0; REGISTERS];
+            registers[..I].copy_from_slice(&inputs);
+            let mut recipe = Recipe::of(op);
+            let mut next = usize::from(FIRST_RESULT);
+            for _ in 0..op.shape().operations {
+                let step = recipe.take_step();
+                let operands = [step.a, step.b, THIRD_OPERAND].map(|register| registers[usize::from(register)]);
+                registers[next] = Hashes.primitive(step.op, operands);
+                next += 1;
+            }
+            assert_eq!(registers[next - O..next], body(&mut Hashes, inputs), "{op:?} has no recipe");
+        }
+
+        fn constants(self) {}
+
+        fn kernel(self, _: Op) {}
+
+        fn end(self) {}
+    }
+
+    #[test]
+    fn each_recipe_computes_what_its_instruction_does() {
+        for &op in Op::ALL {
+            dispatch(op, Comparison(op));
+        }
+    }
+}

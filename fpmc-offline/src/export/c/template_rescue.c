@@ -198,6 +198,7 @@ static int @name@_rescue(uint32_t configuration, const @name@_real *point, @name
             case @name@_OP_POWCOMPLEMENT: result = @name@_power_complement(a, b, c); break;
             case @name@_OP_LOGNEAR: result = @name@_logarithm_near(a, b); break;
 #endif
+            default: return @out_of_range@;
             }
             slots[entry[1]] = result;
         }

@@ -123,7 +123,9 @@ fn rare_partials<N: Number>(scalar: &mut Scalar<N>, op: Op, [a, b, c]: [Operand<
         Op::Select => return select_partials(a.value),
         Op::LogNear => return [base_partial(base, scalar.div(one, a.value)), Partial::new(Which::First, zero)],
         Op::PowNear | Op::PowComplement => return near_power_partials(scalar, op, base, c.value),
-        _ => (zero, zero),
+        Op::Less | Op::LessEqual | Op::Floor => (zero, zero),
+        // A primitive with no rule here has no slope, which is safer than a wrong one.
+        _ => (jump(), jump()),
     };
     in_first_two(in_a, in_b)
 }
