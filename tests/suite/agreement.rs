@@ -11,6 +11,7 @@ use crate::generator::{Case, Point, Query, Region, Shape};
 use crate::oracle::{Exact, Rational};
 use crate::support::{Precision, bytes_of, compiler, evaluate, is_close, seeds};
 
+/// Where the samples of a case lie. Tests rely on the first being in the interior, and the last at a corner.
 const REGIONS: [Region; 7] =
     [Region::Interior, Region::Extreme, Region::Extreme, Region::Face, Region::Face, Region::Corner, Region::Corner];
 
@@ -30,7 +31,7 @@ impl Sample {
         })
     }
 
-    /// No outcomes where `f32` may honestly say that the point is beyond it.
+    /// The program's outcomes. There are none if `f32` says that an extreme point underflows, which it may.
     fn outcomes<T: Precision>(&self, program: &Program) -> Result<Vec<Outcome<T>>, String> {
         let may_refuse = self.region == Region::Extreme && T::NAME == "f32";
         match evaluate::<T>(program, |name| self.point[name]) {
@@ -41,7 +42,8 @@ impl Sample {
 
     fn check_values<T: Precision>(&self, program: &Program) -> Result<(), String> {
         for (index, (outcome, exact)) in self.outcomes::<T>(program)?.iter().zip(&self.exact).enumerate() {
-            let (value, expected): (f64, f64) = (outcome.value().into(), exact.to_f64());
+            let value: f64 = outcome.value().into();
+            let expected = exact.to_f64();
             if !is_close::<T>(value, expected) || (exact.is_zero() && value != 0.0) {
                 return Err(format!("query {index} is {value:e} in {}, and exactly {expected:e}", T::NAME));
             }
@@ -52,8 +54,8 @@ impl Sample {
     fn check_verdicts<T: Precision>(&self, program: &Program, thresholds: &[Threshold]) -> Result<(), String> {
         for (outcome, threshold) in self.outcomes::<T>(program)?.iter().zip(thresholds) {
             let exact = &self.exact[threshold.query];
-            let decidable = threshold.is_qualitative || !is_close::<T>(threshold.bound, exact.to_f64());
-            if decidable && outcome.verdict() != Some(threshold.holds(exact)) {
+            let is_decidable = threshold.is_qualitative || !is_close::<T>(threshold.bound, exact.to_f64());
+            if is_decidable && outcome.verdict() != Some(threshold.holds(exact)) {
                 return Err(format!("{threshold:?} is {outcome:?} in {}, and the value {:e}", T::NAME, exact.to_f64()));
             }
         }
@@ -61,6 +63,7 @@ impl Sample {
     }
 }
 
+/// A query, asked as a comparison with a bound.
 #[derive(Debug)]
 struct Threshold {
     query: usize,
@@ -71,22 +74,28 @@ struct Threshold {
 }
 
 impl Threshold {
+    /// Each comparison of each query with 0, with 1, and with a bound on either side of its `typical` value.
     fn all(case: &Case, typical: &Sample) -> Vec<Self> {
+        // Multiples of 1/512 up to 1000 are exact in both precisions.
+        const GRID: f64 = 512.0;
+        const GREATEST_BOUND: f64 = 1000.0;
         let mut thresholds = Vec::new();
         for (query, exact) in typical.exact.iter().enumerate() {
             let is_probability = !matches!(case.queries[query], Query::Reward { .. });
-            let near = exact.to_f64().min(1000.0);
-            for bound in [0.0, 1.0, (near * 512.0).floor() / 512.0, (near * 512.0).ceil() / 512.0] {
+            let near = exact.to_f64().min(GREATEST_BOUND);
+            for bound in [0.0, 1.0, (near * GRID).floor() / GRID, (near * GRID).ceil() / GRID] {
                 let is_qualitative = is_probability && (bound == 0.0 || bound == 1.0);
-                thresholds.extend(["<", "<=", ">=", ">"].map(|comparison| Self {
-                    query,
-                    comparison,
-                    bound,
-                    is_qualitative,
-                }));
+                for comparison in ["<", "<=", ">=", ">"] {
+                    thresholds.push(Self { query, comparison, bound, is_qualitative });
+                }
             }
         }
         thresholds
+    }
+
+    /// Its line in a property file.
+    fn property(&self, case: &Case) -> String {
+        case.queries[self.query].property(&format!("{}{}", self.comparison, self.bound))
     }
 
     fn holds(&self, value: &Exact) -> bool {
@@ -100,31 +109,63 @@ impl Threshold {
     }
 }
 
-fn fragmenting(compiler: Compiler, alpha: Option<usize>, beta: usize) -> Compiler {
-    match alpha {
-        Some(alpha) => compiler.alpha(alpha).beta(beta),
-        None => compiler.beta(beta),
+/// The compiler's two options for fragmentation.
+#[derive(Clone, Copy, Debug)]
+struct Fragmentation {
+    /// `None` leaves the choice to the compiler.
+    alpha: Option<usize>,
+    beta: usize,
+}
+
+/// The `beta` with which every parametric chain is fragmented.
+const ALWAYS: usize = 0;
+/// A `beta` above the number of parameters of any case, so that no chain is fragmented.
+const NEVER: usize = 1000;
+
+impl Fragmentation {
+    /// Every `alpha` that could matter to a chain with so many `states`, with both values of `beta`.
+    fn all(states: usize) -> Vec<Self> {
+        let alphas = (1..=states + 2).map(Some).chain([None]);
+        alphas.flat_map(|alpha| [Self { alpha, beta: ALWAYS }, Self { alpha, beta: NEVER }]).collect()
+    }
+
+    fn compiler(self, model: &str, properties: &str) -> Compiler {
+        let compiler = compiler(model, properties).beta(self.beta);
+        match self.alpha {
+            Some(alpha) => compiler.alpha(alpha),
+            None => compiler,
+        }
     }
 }
 
 fn every_alpha_gives_the_exact_values(shape: Shape) {
-    for case in seeds(30).map(|seed| Case::new(shape, seed)) {
-        let (samples, states) = (Sample::all(&case), case.reachable().len());
-        let (model, properties) = (case.model(), case.properties());
-        let mut checked = HashSet::new();
-        for (alpha, beta) in (1..=states + 2).map(Some).chain([None]).flat_map(|alpha| [(alpha, 0), (alpha, 1000)]) {
-            let compiled = fragmenting(compiler(&model, &properties), alpha, beta).compile();
-            let compiled = compiled.unwrap_or_else(|error| panic!("{error}\nalpha {alpha:?}, beta {beta}, {case}"));
-            assert_eq!(compiled.summary().states, states as u64, "{case}");
-            let program = Program::load(compiled.bytes()).unwrap();
-            assert_eq!(program.property_count(), case.queries.len());
-            if !checked.insert(compiled.bytes().to_vec()) {
-                continue;
-            }
-            for sample in &samples {
-                if let Err(fault) = sample.check_values::<f64>(&program).and(sample.check_values::<f32>(&program)) {
-                    panic!("{fault}\nalpha {alpha:?}, beta {beta}, {case}at {:?}", sample.point);
-                }
+    for seed in seeds(30) {
+        check_every_fragmentation(&Case::new(shape, seed));
+    }
+}
+
+fn check_every_fragmentation(case: &Case) {
+    let samples = Sample::all(case);
+    let states = case.reachable().len();
+    let model = case.model();
+    let properties = case.properties();
+    let mut checked_programs = HashSet::new();
+    for fragmentation in Fragmentation::all(states) {
+        let compiled = fragmentation.compiler(&model, &properties).compile();
+        let compiled = compiled.unwrap_or_else(|error| panic!("{error}\n{fragmentation:?}, {case}"));
+        assert_eq!(compiled.summary().states, states as u64, "{case}");
+        let program = Program::load(compiled.bytes()).unwrap();
+        assert_eq!(program.property_count(), case.queries.len());
+
+        let is_new = checked_programs.insert(compiled.bytes().to_vec());
+        if !is_new {
+            continue;
+        }
+        for sample in &samples {
+            let double = sample.check_values::<f64>(&program);
+            let single = sample.check_values::<f32>(&program);
+            if let Err(fault) = double.and(single) {
+                panic!("{fault}\n{fragmentation:?}, {case}at {:?}", sample.point);
             }
         }
     }
@@ -151,19 +192,25 @@ shapes! {
 
 #[test]
 fn thresholds_give_the_exact_verdicts() {
+    let fragmentations = [
+        Fragmentation { alpha: None, beta: ALWAYS },
+        Fragmentation { alpha: Some(4), beta: ALWAYS },
+        Fragmentation { alpha: None, beta: NEVER },
+    ];
     for case in Case::of_every_shape(seeds(10)) {
         let samples = Sample::all(&case);
-        let thresholds = Threshold::all(&case, &samples[0]);
-        let line = |t: &Threshold| case.queries[t.query].property(&format!("{}{}", t.comparison, t.bound));
-        let properties: String = thresholds.iter().map(line).collect();
-        for (alpha, beta) in [(None, 0), (Some(4), 0), (None, 1000)] {
-            let bytes = bytes_of(fragmenting(compiler(&case.model(), &properties), alpha, beta));
+        let [interior, ..] = &samples;
+        let thresholds = Threshold::all(&case, interior);
+        let properties: String = thresholds.iter().map(|threshold| threshold.property(&case)).collect();
+        for fragmentation in fragmentations {
+            let bytes = bytes_of(fragmentation.compiler(&case.model(), &properties));
             let program = Program::load(&bytes).unwrap();
             assert_eq!(program.property_count(), thresholds.len());
             for sample in &samples {
-                let wide = sample.check_verdicts::<f64>(&program, &thresholds);
-                if let Err(fault) = wide.and(sample.check_verdicts::<f32>(&program, &thresholds)) {
-                    panic!("{fault}\nalpha {alpha:?}, beta {beta}, {case}at {:?}", sample.point);
+                let double = sample.check_verdicts::<f64>(&program, &thresholds);
+                let single = sample.check_verdicts::<f32>(&program, &thresholds);
+                if let Err(fault) = double.and(single) {
+                    panic!("{fault}\n{fragmentation:?}, {case}at {:?}", sample.point);
                 }
             }
         }
@@ -174,7 +221,8 @@ fn thresholds_give_the_exact_verdicts() {
 fn compiling_twice_gives_the_same_bytes() {
     for case in Case::of_every_shape(seeds(10)) {
         for alpha in [None, Some(5)] {
-            let compile = || bytes_of(fragmenting(compiler(&case.model(), &case.properties()), alpha, 0));
+            let fragmentation = Fragmentation { alpha, beta: ALWAYS };
+            let compile = || bytes_of(fragmentation.compiler(&case.model(), &case.properties()));
             assert!(compile() == compile(), "alpha {alpha:?}, {case}");
         }
     }
@@ -183,18 +231,25 @@ fn compiling_twice_gives_the_same_bytes() {
 /// Agreement would say little if nearly every answer were 0, 1 or infinite.
 #[test]
 fn the_cases_have_every_kind_of_answer() {
-    let (mut ordinary, mut changed_by_corner, mut infinite, mut all) = (0, 0, 0, 0);
-    for case in Case::of_every_shape(0..10) {
+    // Each answer in the interior, with the answer to the same query at a corner.
+    let mut answers = Vec::new();
+    let seeds = seeds(10);
+    for case in Case::of_every_shape(seeds.clone()) {
         let [interior, .., corner] = Sample::all(&case);
-        for (inside, outside) in interior.exact.iter().zip(&corner.exact) {
-            all += 1;
-            ordinary += usize::from(matches!(inside, Exact::Finite(value) if !value.is_integer()));
-            infinite += usize::from(*inside == Exact::Infinite);
-            changed_by_corner += usize::from((*inside == Exact::Infinite) != (*outside == Exact::Infinite));
-        }
+        answers.extend(interior.exact.into_iter().zip(corner.exact));
     }
-    let counts = [ordinary, infinite, changed_by_corner];
-    assert!(ordinary * 3 > all && infinite > 10 && changed_by_corner > 10, "{counts:?} of {all}");
+    let is_fraction = |answer: &Exact| matches!(answer, Exact::Finite(value) if !value.is_integer());
+    let is_infinite = |answer: &Exact| *answer == Exact::Infinite;
+    let fractions = answers.iter().filter(|(inside, _)| is_fraction(inside)).count();
+    let infinite = answers.iter().filter(|(inside, _)| is_infinite(inside)).count();
+    let changed_by_corner =
+        answers.iter().filter(|(inside, corner)| is_infinite(inside) != is_infinite(corner)).count();
+
+    let all = answers.len();
+    let seed_count = seeds.count();
+    assert!(fractions * 3 > all, "{fractions} of {all}");
+    assert!(infinite > seed_count, "{infinite} of {all}");
+    assert!(changed_by_corner > seed_count, "{changed_by_corner} of {all}");
 }
 
 /// Random chains are too short for this: the chance of failure is 2^-1200, below every `f64`.

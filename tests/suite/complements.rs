@@ -8,6 +8,7 @@ use crate::support::{Precision, bytes_of, compiler, evaluate, spec_compiler};
 const NEAR: f64 = 1.0 - GAP;
 const GAP: f64 = 1.0 / (1 << 23) as f64;
 
+/// A model that goes to `s=1` with probability `weight`, and otherwise to `s=2`.
 fn coin(weight: &str) -> String {
     format!(
         "dtmc const double p; const double q; const double r = 0.999999999;
@@ -15,9 +16,12 @@ fn coin(weight: &str) -> String {
     )
 }
 
+/// The outcome of the first property.
 #[track_caller]
 fn outcome<T: Precision>(bytes: &[u8], [p, q]: [f64; 2]) -> Outcome<T> {
-    evaluate::<T>(&Program::load(bytes).unwrap(), |name| if name == "p" { p } else { q }).unwrap()[0]
+    let program = Program::load(bytes).unwrap();
+    let outcomes = evaluate::<T>(&program, |name| if name == "p" { p } else { q }).unwrap();
+    outcomes[0]
 }
 
 #[track_caller]
@@ -32,6 +36,7 @@ fn assert_value(model: &str, property: &str, point: [f64; 2], expected: f64) {
 #[test]
 fn a_weight_near_one_has_an_accurate_complement() {
     let tiny = GAP * GAP;
+    // Each case is a weight, the values of `p` and `q`, and 1 minus the weight there.
     let cases = [
         ("p*q*p", [NEAR, NEAR], GAP * (3.0 - 3.0 * GAP + tiny)),
         ("r*p", [1.0, 0.0], 1e-9),

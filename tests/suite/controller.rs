@@ -1,13 +1,15 @@
 //! The loop on a small spec: estimates against plain formulae, events, and replacement.
 
+use fastrand::Rng;
 use fpmc_runtime::{Controller, Error, Events, ParameterId, Program};
 
-use crate::support::{bytes_of, spec_compiler};
+use crate::support::{bytes_of, spec_compiler, spec_refusal};
 
 const MODEL: &str = "dtmc const double p; const double a;
 module m s : [0..2]; [] s=0 -> p*a : (s'=1) + 1-p*a : (s'=2); [] s>0 -> true; endmodule";
 
-fn bytes(estimate: &str, rest: &str) -> Vec<u8> {
+/// `estimate` holds the keys that say how `p` is estimated, and `rest` any further tables of the spec.
+fn compile(estimate: &str, rest: &str) -> Vec<u8> {
     let spec = format!(
         "[parameters]\np = {{ start = 0.9, estimate = 'rate', {estimate} }}\n[knobs]\na = [0.5, 0.75, 1.0]\n\
          [requirements]\nr = 'P>=0.4 [ F s=1 ]'\n{rest}"
@@ -15,12 +17,14 @@ fn bytes(estimate: &str, rest: &str) -> Vec<u8> {
     bytes_of(spec_compiler(MODEL, &spec).unwrap())
 }
 
+/// A new controller, and the id of the parameter `p`.
 fn start<'c>(bytes: &'c [u8], memory: &'c mut [f64]) -> (Controller<'c, f64>, ParameterId) {
     let program = Program::load(bytes).unwrap();
     let p = program.parameters().next().unwrap().id();
     (Controller::new(program, memory).unwrap(), p)
 }
 
+/// The names of the events that happened, with spaces between.
 fn names(events: Events) -> String {
     let all = [
         (events.violated, "violated"),
@@ -30,12 +34,15 @@ fn names(events: Events) -> String {
         (events.invalid.is_some(), "invalid"),
         (events.searching, "searching"),
     ];
-    all.iter().filter(|it| it.0).map(|it| it.1).collect::<Vec<_>>().join(" ")
+    let happened: Vec<&str> = all.into_iter().filter(|&(has_happened, _)| has_happened).map(|(_, name)| name).collect();
+    happened.join(" ")
 }
 
+/// Takes a step for each of `steps`, which are a value of `p` and the names of the events that it must cause.
 #[track_caller]
 fn replay(rest: &str, budget: u32, steps: &[(f64, &str)]) {
-    let (bytes, mut memory) = (bytes("prior = 4", rest), [f64::NAN; 256]);
+    let bytes = compile("prior = 4", rest);
+    let mut memory = [f64::NAN; 256];
     let (mut controller, p) = start(&bytes, &mut memory);
     for (step, &(value, expected)) in steps.iter().enumerate() {
         controller.set(p, value).unwrap();
@@ -43,30 +50,46 @@ fn replay(rest: &str, budget: u32, steps: &[(f64, &str)]) {
     }
 }
 
+/// Checks after each of many observations that the estimate of `p` is what `formula` makes of all of them so far.
+#[track_caller]
+fn assert_estimate_follows(estimate: &str, formula: fn(&[f64]) -> f64) {
+    let bytes = compile(estimate, "");
+    let mut memory = [f64::NAN; 256];
+    let (mut controller, p) = start(&bytes, &mut memory);
+    let mut rng = Rng::with_seed(1);
+    let mut observations = Vec::new();
+    for _ in 0..500 {
+        let observation = f64::from(rng.bool());
+        observations.push(observation);
+        controller.observe(p, observation).unwrap();
+        for refused in [-0.1, 1.5, f64::NAN] {
+            assert_eq!(controller.observe(p, refused), Err(Error::Observation));
+        }
+        controller.step(9);
+        assert!((controller.value(p).unwrap() - formula(&observations)).abs() < 1e-12, "{estimate}");
+    }
+}
+
 #[test]
 fn estimates_follow_their_formulae() {
-    for estimate in ["prior = 4, forget = 0.875", "prior = 4, window = 7"] {
-        let (bytes, mut memory) = (bytes(estimate, ""), [f64::NAN; 256]);
-        let (mut controller, p) = start(&bytes, &mut memory);
-        let (mut rng, mut seen) = (fastrand::Rng::with_seed(1), Vec::new());
-        let (mut sum, mut weight) = (3.6, 4.0);
-        for _ in 0..500 {
-            let observation = f64::from(rng.bool());
-            seen.push(observation);
-            (sum, weight) = (sum * 0.875 + observation, weight * 0.875 + 1.0);
-            if estimate.contains("window") {
-                let last = &seen[seen.len().saturating_sub(7)..];
-                let prior = 4.0 * (1.0 - last.len() as f64 / 7.0);
-                (sum, weight) = (0.9 * prior + last.iter().sum::<f64>(), prior + last.len() as f64);
-            }
-            controller.observe(p, observation).unwrap();
-            for refused in [-0.1, 1.5, f64::NAN] {
-                assert_eq!(controller.observe(p, refused), Err(Error::Observation));
-            }
-            controller.step(9);
-            assert!((controller.value(p).unwrap() - sum / weight).abs() < 1e-12, "{estimate}");
+    const START: f64 = 0.9;
+    const PRIOR: f64 = 4.0;
+    assert_estimate_follows("prior = 4, forget = 0.875", |observations| {
+        let mut sum = START * PRIOR;
+        let mut weight = PRIOR;
+        for observation in observations {
+            sum = sum * 0.875 + observation;
+            weight = weight * 0.875 + 1.0;
         }
-    }
+        sum / weight
+    });
+    assert_estimate_follows("prior = 4, window = 7", |observations| {
+        let window = &observations[observations.len().saturating_sub(7)..];
+        let filled = window.len() as f64;
+        // The prior fades as the window fills.
+        let prior = PRIOR * (1.0 - filled / 7.0);
+        (START * prior + window.iter().sum::<f64>()) / (prior + filled)
+    });
 }
 
 #[test]
@@ -106,13 +129,16 @@ fn improving_follows_the_policy() {
 
 #[test]
 fn a_replacement_carries_on_and_a_bad_one_changes_nothing() {
-    let [old, new, large] = ["prior = 4", "window = 5", "window = 5000"].map(|estimate| bytes(estimate, ""));
+    let old = compile("prior = 4", "");
+    let new = compile("window = 5", "");
+    let truncated = &new[..new.len() - 1];
+    let too_large = compile("window = 5000", "");
     let mut memory = [f64::NAN; 256];
     let (mut controller, p) = start(&old, &mut memory);
     controller.set(p, 0.6).unwrap();
     assert!(controller.step(9).reconfigured);
     let configuration = controller.configuration();
-    for (bytes, is_taken) in [(&new[..new.len() - 1], false), (&large[..], false), (&new[..], true)] {
+    for (bytes, is_taken) in [(truncated, false), (&too_large[..], false), (&new[..], true)] {
         assert_eq!(controller.replace(bytes).is_ok(), is_taken);
         assert!(!controller.step(9).violated);
         assert_eq!((controller.configuration(), controller.value(p)), (configuration, Ok(0.6)));
@@ -128,7 +154,7 @@ fn a_misspelling_gives_its_line_and_a_suggestion() {
         ("[monitor]\nwindw = 2", 3, "window"),
         ("[objective]\nminimise = 'P=? [ F s=1 ]'", 3, "minimize"),
     ] {
-        let error = spec_compiler(MODEL, spec).and_then(|it| it.compile()).err().unwrap().to_string();
+        let error = spec_refusal(MODEL, spec);
         assert!(error.contains(&format!("s.toml:{line}:")) && error.contains(meant), "{error}");
     }
 }

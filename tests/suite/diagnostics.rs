@@ -9,25 +9,34 @@ fn refusal(compiler: Compiler) -> String {
     compiler.compile().expect_err("a refusal").to_string()
 }
 
-/// What is wrong with the refusal of `compiler`, if it does not show `text` at `place` and `cause`.
+/// What is wrong with the refusal of `compiler`, unless it shows `place`, the faulty `text` and the `cause`.
 fn shortcoming(compiler: Compiler, place: &str, text: &str, cause: &str) -> Option<String> {
-    let Some(message) = compiler.compile().err().map(|error| error.to_string()) else {
+    let Err(error) = compiler.compile() else {
         return Some(format!("accepted: {text}"));
     };
+    let message = error.to_string();
     // The cause has to be in the message's own words, and not only in the line that it quotes.
-    let complete = message.contains(place) && message.contains(text) && message.replace(text, "").contains(cause);
-    (!complete).then(|| format!("expected {place}, `{text}` and `{cause}` in:\n{message}"))
+    let own_words = message.replace(text, "");
+    if message.contains(place) && message.contains(text) && own_words.contains(cause) {
+        return None;
+    }
+    Some(format!("expected {place}, `{text}` and `{cause}` in:\n{message}"))
 }
 
-/// Puts each line of `cases` in place of the `#` in the model or in the properties.
+/// Each of `cases` is a faulty line and a word of its cause. The line takes the place of the `#` in the model or in
+/// the properties, and must be refused there.
 #[track_caller]
 fn assert_refused(model: &str, properties: &str, cases: &[(&str, &str)]) {
     let (file, source) = if model.contains('#') { ("m.pm", model) } else { ("m.pctl", properties) };
-    let place = format!("{file}:{}", source.lines().position(|line| line == "#").unwrap() + 1);
-    let check = |&(text, cause): &(&str, &str)| {
-        shortcoming(compiler(&model.replace('#', text), &properties.replace('#', text)), &place, text, cause)
-    };
-    let shortcomings: Vec<String> = cases.iter().filter_map(check).collect();
+    let line_number = source.lines().position(|line| line == "#").unwrap() + 1;
+    let place = format!("{file}:{line_number}");
+    let mut shortcomings = Vec::new();
+    for &(text, cause) in cases {
+        let compiler = compiler(&model.replace('#', text), &properties.replace('#', text));
+        if let Some(shortcoming) = shortcoming(compiler, &place, text, cause) {
+            shortcomings.push(shortcoming);
+        }
+    }
     assert!(shortcomings.is_empty(), "{}", shortcomings.join("\n\n"));
 }
 

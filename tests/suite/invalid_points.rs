@@ -4,31 +4,80 @@ use fastrand::Rng;
 use fpmc_runtime::{Error, Fault, Program, Rule};
 
 use crate::generator::{Case, Point, Region};
-use crate::support::{bytes_of, compiler, evaluate, is_close, seeds};
+use crate::support::{bytes_of, compiler, evaluate, is_close, pick, seeds};
 
 /// The fault at `point`, on which both precisions must agree.
 fn fault(program: &Program, point: &Point) -> Option<Fault> {
     let error = evaluate::<f64>(program, |name| point[name]).err();
     assert_eq!(error, evaluate::<f32>(program, |name| point[name]).err(), "at {point:?}");
-    error.map(|error| match error {
-        Error::InvalidPoint(fault) => fault,
+    match error? {
+        Error::InvalidPoint(fault) => Some(fault),
         other => panic!("{other}"),
-    })
+    }
 }
 
 #[test]
 fn a_parameter_that_is_not_finite_is_named() {
     for case in Case::of_every_shape(seeds(3)) {
-        let bytes = bytes_of(compiler(&case.model(), &case.properties()));
+        let bytes = case.compile();
         let program = Program::load(&bytes).unwrap();
         for parameter in program.parameters() {
             for value in [f64::NAN, -f64::NAN, f64::INFINITY, f64::NEG_INFINITY] {
                 let mut point = case.parameters.point(&mut Rng::with_seed(case.seed), Region::Face);
                 point.insert(parameter.name().into(), value);
                 let fault = fault(&program, &point).expect("a refusal");
-                assert_eq!((fault.rule(), fault.parameters().collect()), (Rule::Finite, vec![parameter.id()]));
+                assert_eq!(fault.rule(), Rule::Finite);
+                assert_eq!(fault.parameters().collect::<Vec<_>>(), [parameter.id()]);
                 assert!(program.explain(Error::InvalidPoint(fault)).to_string().ends_with(parameter.name()));
             }
+        }
+    }
+}
+
+/// A point that was valid before one parameter was moved.
+struct MovedPoint<'a> {
+    case: &'a Case,
+    /// The parameter that was moved.
+    name: &'a str,
+    point: Point,
+}
+
+impl<'a> MovedPoint<'a> {
+    fn random(rng: &mut Rng, case: &'a Case, name: &'a str) -> Self {
+        let region = if rng.bool() { Region::Interior } else { Region::Face };
+        let mut point = case.parameters.point(rng, region);
+        // The odd 256th keeps a sum of weights from being 0.
+        let step = pick(rng, &[-1.0, -0.125, 0.0, 0.125, 1.0]) + pick(rng, &[-1.0, 1.0]) / 256.0;
+        *point.get_mut(name).unwrap() += step;
+        Self { case, name, point }
+    }
+
+    fn context(&self) -> String {
+        format!("{} moved, {}at {:?}", self.name, self.case, self.point)
+    }
+
+    /// The fault must be at a broken line, and name the parameter unless it has no room for more names.
+    fn assert_rightly_refused(&self, program: &Program, fault: Fault) {
+        const MOST_NAMED: usize = 3;
+        let message = program.explain(Error::InvalidPoint(fault)).to_string();
+        let broken = self.case.broken_lines(&self.point);
+        let line_number = fault.line().unwrap_or_else(|| panic!("no line in: {message}\n{}", self.context()));
+        let model = self.case.model();
+        let line = model.lines().nth(line_number as usize - 1).unwrap_or_default();
+        assert!(broken.contains(&line.to_owned()), "{message}\n{broken:?}\n{}", self.context());
+        let is_named = message.contains(self.name);
+        assert!(is_named || fault.parameters().count() == MOST_NAMED, "{message}\n{}", self.context());
+    }
+
+    /// No command may be broken, and the values must be right.
+    fn assert_rightly_accepted(&self, program: &Program) {
+        let broken = self.case.broken_lines(&self.point);
+        let has_broken_command = broken.iter().any(|line| line.contains("->"));
+        assert!(!has_broken_command, "accepted {broken:?}\n{}", self.context());
+        // A negative reward may pass only if it changes no value: the oracle leaves it out.
+        let outcomes = evaluate::<f64>(program, |name| self.point[name]).unwrap();
+        for (outcome, exact) in outcomes.iter().zip(self.case.solve(&self.point)) {
+            assert!(is_close::<f64>(outcome.value(), exact.to_f64()), "{outcome:?}, {exact:?}\n{}", self.context());
         }
     }
 }
@@ -38,29 +87,16 @@ fn a_parameter_that_is_not_finite_is_named() {
 fn a_point_is_refused_exactly_when_a_line_is_broken() {
     let mut refused = 0;
     for case in Case::of_every_shape(seeds(6)) {
-        let (model, rng) = (case.model(), &mut Rng::with_seed(case.seed));
-        let bytes = bytes_of(compiler(&model, &case.properties()));
+        let bytes = case.compile();
         let program = Program::load(&bytes).unwrap();
+        let mut rng = Rng::with_seed(case.seed);
         for name in case.parameters.names() {
-            let region = if rng.bool() { Region::Interior } else { Region::Face };
-            let mut point = case.parameters.point(rng, region);
-            // The odd 256th keeps a sum of weights from being 0.
-            let step = [-1.0, -0.125, 0.0, 0.125, 1.0][rng.usize(..5)] + [-1.0, 1.0][rng.usize(..2)] / 256.0;
-            *point.get_mut(name).unwrap() += step;
-            let (broken, context) = (case.broken_lines(&point), format!("{name} moved, {case}at {point:?}"));
-            if let Some(fault) = fault(&program, &point) {
-                let message = program.explain(Error::InvalidPoint(fault)).to_string();
-                let line = fault.line().and_then(|line| model.lines().nth(line as usize - 1));
-                assert!(line.is_some_and(|line| broken.iter().any(|b| b == line)), "{message}\n{broken:?}\n{context}");
-                assert!(message.contains(name) || fault.parameters().count() == 3, "{message}\n{context}");
+            let moved = MovedPoint::random(&mut rng, &case, name);
+            if let Some(fault) = fault(&program, &moved.point) {
+                moved.assert_rightly_refused(&program, fault);
                 refused += 1;
             } else {
-                // A negative reward may pass only if it changes no value: the oracle leaves it out.
-                assert!(!broken.iter().any(|line| line.contains("->")), "accepted {broken:?}\n{context}");
-                let outcomes = evaluate::<f64>(&program, |name| point[name]).unwrap();
-                for (outcome, exact) in outcomes.iter().zip(case.solve(&point)) {
-                    assert!(is_close::<f64>(outcome.value(), exact.to_f64()), "{outcome:?}, {exact:?}\n{context}");
-                }
+                moved.assert_rightly_accepted(&program);
             }
         }
     }
@@ -84,7 +120,8 @@ fn broken_by(changes: &[(&str, f64)]) -> Option<(Rule, u32)> {
     let valid = [("p", 0.25), ("q", 0.25), ("a", 0.5), ("b", 0.5), ("c", 1.0), ("m", 0.5)];
     let point = valid.iter().chain(changes).map(|&(name, value)| (name.to_owned(), value)).collect();
     let bytes = bytes_of(compiler(MODEL, "P=? [ F s=2 ]; R=? [ F s=4 ]"));
-    fault(&Program::load(&bytes).unwrap(), &point).map(|fault| (fault.rule(), fault.line().unwrap()))
+    let fault = fault(&Program::load(&bytes).unwrap(), &point)?;
+    Some((fault.rule(), fault.line().unwrap()))
 }
 
 #[test]
@@ -108,7 +145,8 @@ fn rounding_and_the_sign_of_zero_are_forgiven() {
     assert_eq!(broken_by(&[("a", 0.500_005)]), None);
     assert_eq!(broken_by(&[("p", -0.0), ("c", -0.0)]), None);
     for hundredths in 0..=100 {
-        let (p, q) = (f64::from(hundredths) / 100.0, f64::from(100 - hundredths) / 100.0);
+        let p = f64::from(hundredths) / 100.0;
+        let q = f64::from(100 - hundredths) / 100.0;
         assert_eq!(broken_by(&[("p", p), ("q", q)]), None, "{p} and {q}");
     }
 }

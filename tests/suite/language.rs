@@ -17,6 +17,7 @@ fn outcomes(compiler: Compiler) -> Vec<Outcome<f64>> {
     evaluate(&Program::load(&bytes_of(compiler)).unwrap(), value_of).unwrap()
 }
 
+/// Each of `cases` is a property, and its value in `model` at the point of [`outcomes`].
 #[track_caller]
 pub fn assert_values(model: &str, cases: &[(&str, f64)]) {
     let properties: String = cases.iter().map(|(property, _)| format!("{property};\n")).collect();
@@ -27,17 +28,19 @@ pub fn assert_values(model: &str, cases: &[(&str, f64)]) {
     }
 }
 
-/// Each expression is tried on a constant, which is folded, and on a variable, which is not.
-const BINDINGS: [(&str, &str); 2] = [("const x = 2;", ""), ("", "x : [0..9] init 2;")];
-
+/// Each of `cases` is an expression, and its value where `x` is 2. It is tried with `x` as a constant, which is
+/// folded, and as a variable, which is not.
 #[track_caller]
 fn assert_numbers(cases: &[(&str, f64)]) {
-    for ((expression, expected), (constant, variable)) in cases.iter().flat_map(|case| BINDINGS.map(|b| (case, b))) {
-        let model = format!(
-            "dtmc {constant} module m s : bool; {variable} [] !s -> (s'=true); endmodule
+    for (expression, expected) in cases {
+        for (constant, variable) in [("const x = 2;", ""), ("", "x : [0..9] init 2;")] {
+            // The value is read as a reward, which the added 100 keeps from being negative.
+            let model = format!(
+                "dtmc {constant} module m s : bool; {variable} [] !s -> (s'=true); endmodule
              rewards true : 100 + ({expression}); endrewards"
-        );
-        assert_values(&model, &[("R=? [ F s ]", 100.0 + expected)]);
+            );
+            assert_values(&model, &[("R=? [ F s ]", 100.0 + expected)]);
+        }
     }
 }
 
@@ -230,8 +233,9 @@ fn deadlock_and_init_are_labels() {
         module m s : [0..3]; [] s=0 -> p:(s'=1) + 1-p:(s'=2); [] s=2 -> true; endmodule";
     let cases = [("P=? [ F \"deadlock\" ]", 0.25), ("P=? [ \"init\" U s=2 ]", 0.75), ("P=? [ !\"init\" U s=2 ]", 0.0)];
     assert_values(model, &cases);
-    let summary = compiler(model, "P=? [ F s=0 ]").compile().map(|c| (c.summary().states, c.summary().transitions));
-    assert_eq!(summary.unwrap(), (3, 4));
+    let compiled = compiler(model, "P=? [ F s=0 ]").compile().unwrap();
+    assert_eq!(compiled.summary().states, 3);
+    assert_eq!(compiled.summary().transitions, 4);
 }
 
 #[test]
@@ -268,7 +272,8 @@ fn until_ends_where_its_left_side_fails() {
 fn a_property_file_has_declarations_names_and_two_kinds_of_ending() {
     let properties = "// a comment\nconst int K = 3;\nconst double least = 0.2;\nlabel \"end\" = s=K;\n\
         formula first = s=1;\n\"ends\": P=? [ F \"end\" ]\nP=? [ F first ]; \"often\": P>=least+0.1 [ F first ]\n";
-    let results: Vec<_> = outcomes(compiler(COIN, properties)).iter().map(|o| (o.value(), o.verdict())).collect();
+    let outcomes = outcomes(compiler(COIN, properties));
+    let results: Vec<_> = outcomes.iter().map(|outcome| (outcome.value(), outcome.verdict())).collect();
     assert_eq!(results, [(0.21875, None), (0.25, None), (0.25, Some(false))]);
     let bytes = bytes_of(compiler(COIN, properties));
     let names: Vec<_> = Program::load(&bytes).unwrap().properties().map(|property| property.name()).collect();
@@ -291,6 +296,7 @@ fn constants_can_be_fixed_and_freed() {
     assert_eq!(outcomes(three().constant("p", "0.75"))[0].value(), 27.0 / 64.0);
     assert_eq!(outcomes(three().parameter("p"))[0].value(), 1.0 / 64.0);
     let bytes = bytes_of(three().parameter("p"));
-    let parameters: Vec<_> = Program::load(&bytes).unwrap().parameters().map(|p| (p.name(), p.start())).collect();
+    let program = Program::load(&bytes).unwrap();
+    let parameters: Vec<_> = program.parameters().map(|parameter| (parameter.name(), parameter.start())).collect();
     assert_eq!(parameters, [("p", Some(0.5))]);
 }

@@ -4,13 +4,13 @@ use fpmc_offline::Limit;
 use fpmc_offline::internal::LimitOption;
 use fpmc_runtime::Program;
 
-use crate::support::{Precision, bytes_of, compiler, evaluate, is_close, spec_compiler};
+use crate::support::{Precision, are_close, bytes_of, compiler, is_close, outcomes_at, spec_compiler, spec_refusal};
 
 const COUNTER: &str = "dtmc const double p; const int N = 50;
 module m s : [0..N+1]; [] s<N -> p : (s'=s+1) + 1-p : (s'=N+1); endmodule rewards s<N : 1; endrewards";
 
 fn values<T: Precision>(bytes: &[u8], p: f64) -> Vec<f64> {
-    evaluate::<T>(&Program::load(bytes).unwrap(), |_| p).unwrap().iter().map(|it| it.value().into()).collect()
+    outcomes_at::<T>(bytes, p).iter().map(|outcome| outcome.value().into()).collect()
 }
 
 #[test]
@@ -26,6 +26,7 @@ fn each_limit_refuses_by_name_and_can_be_raised() {
 
 #[test]
 fn deep_expressions_are_compiled_or_refused_and_never_overflow_the_stack() {
+    // Each is a way to write `s=1` that nests to a given depth.
     let shapes: [fn(usize) -> String; 5] = [
         |depth| format!("{}s=1{}", "(".repeat(depth), ")".repeat(depth)),
         |depth| format!("{}(s=1)", "!!".repeat(depth / 2)),
@@ -38,6 +39,7 @@ fn deep_expressions_are_compiled_or_refused_and_never_overflow_the_stack() {
         assert_eq!(values::<f64>(&bytes_of(compiler(9_900)), 0.25), [0.25]);
         assert!(compiler(200_000).compile().unwrap_err().to_string().contains("--max-nesting"));
     }
+    // Each formula doubles the size of the next one.
     let formulas: String = (0..60).map(|n| format!("formula f{n} = f{0} + f{0};\n", n + 1)).collect();
     let error = compiler(&format!("{COUNTER} {formulas} formula f60 = s/2;"), "P=? [ F f0>1 ]").compile().unwrap_err();
     assert!(error.to_string().contains("with its formulas expanded"), "{error}");
@@ -45,15 +47,15 @@ fn deep_expressions_are_compiled_or_refused_and_never_overflow_the_stack() {
 
 #[test]
 fn knobs_that_would_fill_the_memory_are_refused_before_they_are_expanded() {
-    let range = |name: String| format!("{name} = {{ min = 0, max = 65535 }}\n");
+    let wide_knob = |name: String| format!("{name} = {{ min = 0, max = 65535 }}\n");
+    let many_knobs: String = (0..3000).map(|n| wide_knob(format!("k{n}"))).collect();
+    let long_name = wide_knob("k".repeat(1 << 20));
     let choices: String = (0..3000).map(|n| format!("{{ name = 'n{n}', set = {{ c{n} = 1 }} }},")).collect();
-    for (knobs, cause) in [
-        ((0..3000).map(|n| range(format!("k{n}"))).collect(), "over 32 knobs"),
-        (range("k".repeat(1 << 20)), "255 bytes"),
-        (format!("k = [{choices}]"), "choices times its constants"),
-    ] {
-        let spec = format!("properties.a = 'P=? [ F s=N ]'\n[knobs]\n{knobs}");
-        let error = spec_compiler(COUNTER, &spec).and_then(|compiler| compiler.compile()).unwrap_err().to_string();
+    let many_choices = format!("k = [{choices}]");
+    for (knobs, cause) in
+        [(many_knobs, "over 32 knobs"), (long_name, "255 bytes"), (many_choices, "choices times its constants")]
+    {
+        let error = spec_refusal(COUNTER, &format!("properties.a = 'P=? [ F s=N ]'\n[knobs]\n{knobs}"));
         assert!(error.contains(cause), "{error}");
     }
 }
@@ -63,8 +65,10 @@ fn a_long_chain_needs_no_recursion() {
     let bytes = bytes_of(compiler(COUNTER, "P=? [ F s=N ]; R=? [ F s=N ]; P>0 [ F s=N ]").constant("N", 100_000));
     assert!(is_close::<f64>(values::<f64>(&bytes, 0.99999)[0], 0.99999f64.powi(100_000)));
     assert_eq!(values::<f64>(&bytes, 1.0)[..2], [1.0, 100_000.0]);
-    let underflowing = evaluate::<f32>(&Program::load(&bytes).unwrap(), |_| 0.5).unwrap();
-    assert_eq!((underflowing[1].value(), underflowing[2].verdict()), (f32::INFINITY, Some(true)));
+    let underflowing = outcomes_at::<f32>(&bytes, 0.5);
+    let [_, reward, is_possible] = &underflowing[..] else { panic!("{underflowing:?}") };
+    assert_eq!(reward.value(), f32::INFINITY);
+    assert_eq!(is_possible.verdict(), Some(true));
 }
 
 #[test]
@@ -76,8 +80,8 @@ fn a_million_steps_on_a_small_model_are_accurate_in_f32() {
     for p in [1e-7f64, 3e-6] {
         let fails = |steps: f64| -(steps * (-p).ln_1p()).exp_m1();
         let expected = [fails(1e6), fails(1e6) / p, 1.0 - fails(999_999.0)];
-        assert!(values::<f32>(&bytes, p).into_iter().zip(expected).all(|(value, it)| is_close::<f32>(value, it)));
-        assert!(values::<f64>(&bytes, p).into_iter().zip(expected).all(|(value, it)| is_close::<f64>(value, it)));
+        assert!(are_close::<f32>(&values::<f32>(&bytes, p), &expected));
+        assert!(are_close::<f64>(&values::<f64>(&bytes, p), &expected));
     }
 }
 

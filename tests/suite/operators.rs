@@ -3,7 +3,7 @@
 use fpmc_runtime::{Outcome, Program};
 
 use crate::language::assert_values;
-use crate::support::{bytes_of, compiler, evaluate, is_close};
+use crate::support::{bytes_of, compiler, evaluate, is_close, outcomes_at};
 
 const LINE: &str = "dtmc const double p; module m s : [0..3]; [] s<3 -> p:(s'=s+1) + 1-p:true; endmodule";
 
@@ -42,12 +42,12 @@ fn a_bounded_probability_that_underflows_is_not_zero() {
     let properties = "P>0 [ G<=5000 s<2 ]; P<1 [ F<=5000 s=2 ]; P>0 [ F>=2000 s=1 ]; P>0 [ F=2001 s=1 ];
         P>0 [ F[2000,3000] s=1 ]; P>p-p*p/max(p,0.1) [ G<=5000 s<2 ]; P>0 [ F=2000 s=1 ]";
     let bytes = bytes_of(compiler(model, properties));
-    let program = Program::load(&bytes).unwrap();
-    for p in [0.25, 0.0] {
-        let expected: Vec<_> = (0..7).map(|index| Some(p > 0.0 && index < 6)).collect();
-        let wide: Vec<_> = evaluate::<f64>(&program, |_| p).unwrap().iter().map(Outcome::verdict).collect();
-        let narrow: Vec<_> = evaluate::<f32>(&program, |_| p).unwrap().iter().map(Outcome::verdict).collect();
-        assert_eq!((&wide, &narrow), (&expected, &expected), "at {p}");
+    // The last property never holds, since the chain is in `s=1` only after an odd number of steps.
+    for (p, expected) in [(0.25, [true, true, true, true, true, true, false]), (0.0, [false; 7])] {
+        let double: Vec<_> = outcomes_at::<f64>(&bytes, p).iter().map(Outcome::verdict).collect();
+        let single: Vec<_> = outcomes_at::<f32>(&bytes, p).iter().map(Outcome::verdict).collect();
+        assert_eq!(double, expected.map(Some), "at {p}");
+        assert_eq!(single, expected.map(Some), "at {p}");
     }
 }
 
@@ -70,7 +70,8 @@ fn a_long_bound_is_not_unrolled() {
     let bytes = bytes_of(compiler(model, "R=? [ C<=1000 ]"));
     assert!(bytes.len() < 16 * 1024, "{} bytes", bytes.len());
     // Twenty laps, each of which earns 0 + 1 + ... + 49.
-    let outcomes = evaluate::<f64>(&Program::load(&bytes).unwrap(), |name| f64::from(name == "p")).unwrap();
+    let always_forwards = |name: &str| if name == "p" { 1.0 } else { 0.0 };
+    let outcomes = evaluate::<f64>(&Program::load(&bytes).unwrap(), always_forwards).unwrap();
     assert!(is_close::<f64>(outcomes[0].value(), 20.0 * 1225.0), "{outcomes:?}");
 }
 

@@ -32,87 +32,120 @@ pub fn ratio(numerator: i64, denominator: i64) -> Rational {
     Rational::new(numerator.into(), denominator.into())
 }
 
-/// A chain that starts in state 0. A row holds only the transitions of positive probability.
+/// The probability of each transition from one state, by its target. All are positive.
+pub type Row = BTreeMap<usize, Rational>;
+
+/// A chain that starts in state 0.
 pub struct Chain {
-    rows: Vec<BTreeMap<usize, Rational>>,
+    rows: Vec<Row>,
 }
 
 impl Chain {
     /// Adds up the branches of each state, as pairs of a target and a probability.
     pub fn new(states: impl IntoIterator<Item = Vec<(usize, Rational)>>) -> Self {
-        let merge = |branches: Vec<(usize, Rational)>| {
-            let mut row = BTreeMap::<usize, Rational>::new();
-            for (target, probability) in branches.into_iter().filter(|(_, probability)| !probability.is_zero()) {
-                *row.entry(target).or_default() += probability;
+        let mut rows = Vec::new();
+        for branches in states {
+            let mut row = Row::new();
+            for (target, probability) in branches {
+                if !probability.is_zero() {
+                    *row.entry(target).or_default() += probability;
+                }
             }
-            row
-        };
-        Self { rows: states.into_iter().map(merge).collect() }
+            rows.push(row);
+        }
+        Self { rows }
     }
 
     /// The probability of `safe U goal`.
     pub fn until(&self, safe: &[bool], goal: &[bool]) -> Rational {
-        let hopeful = self.can_reach(goal, safe);
-        if goal[0] || !hopeful[0] {
-            return Rational::from_integer(u8::from(goal[0]).into());
+        if goal[0] {
+            return Rational::one();
         }
-        let open: Vec<bool> = hopeful.iter().zip(goal).map(|(&hopeful, &goal)| hopeful && !goal).collect();
-        self.solve(&open, |state| self.rows[state].iter().filter(|(to, _)| goal[**to]).map(|(_, p)| p).sum())
+        let hopeful = can_reach(&self.rows, goal, safe);
+        if !hopeful[0] {
+            return Rational::zero();
+        }
+        let open = both(&hopeful, &not(goal));
+        self.solve(&open, |state| self.step_into(state, goal))
+    }
+
+    /// The probability that the next step from `state` enters `set`.
+    fn step_into(&self, state: usize, set: &[bool]) -> Rational {
+        self.rows[state].iter().filter(|&(&to, _)| set[to]).map(|(_, probability)| probability).sum()
     }
 
     /// The reward expected before `goal`, where leaving state `s` earns `earned[s]`.
     pub fn reward(&self, earned: &[Rational], goal: &[bool]) -> Exact {
         let open = not(goal);
-        let hopeless = not(&self.can_reach(goal, &open));
+        let hopeless = not(&can_reach(&self.rows, goal, &open));
         if goal[0] {
             Exact::Finite(Rational::zero())
-        } else if self.can_reach(&hopeless, &open)[0] {
+        } else if can_reach(&self.rows, &hopeless, &open)[0] {
             Exact::Infinite
         } else {
             Exact::Finite(self.solve(&open, |state| earned[state].clone()))
         }
     }
 
-    /// The states with a path to `targets` that stays in `through` until then.
-    fn can_reach(&self, targets: &[bool], through: &[bool]) -> Vec<bool> {
-        let mut found = targets.to_vec();
-        while let Some(state) =
-            (0..found.len()).find(|&s| !found[s] && through[s] && self.rows[s].keys().any(|&to| found[to]))
-        {
-            found[state] = true;
-        }
-        found
-    }
-
     /// `x[0]`, where `x = P x + constant` on the `open` states and `x = 0` elsewhere.
     fn solve(&self, open: &[bool], constant: impl Fn(usize) -> Rational) -> Rational {
         let unknowns = reachable(|state| self.rows[state].keys().copied().filter(|&to| open[to]).collect());
-        let size = unknowns.len();
-        let equation = |&state: &usize| {
-            let mut row: Vec<Rational> =
-                unknowns.iter().map(|to| -self.rows[state].get(to).cloned().unwrap_or_default()).collect();
-            row[unknowns.iter().position(|&other| other == state).unwrap()] += Rational::one();
-            row.push(constant(state));
-            row
-        };
-        let mut matrix: Vec<Vec<Rational>> = unknowns.iter().map(equation).collect();
-        // Every unknown can leave the open states, so I - P is an M-matrix and no pivot is 0.
-        for column in (1..size).rev() {
-            let pivot = matrix.pop().unwrap();
-            for row in matrix.iter_mut().filter(|row| !row[column].is_zero()) {
-                let factor = &row[column] / &pivot[column];
-                for (entry, above) in row.iter_mut().zip(&pivot).filter(|(_, above)| !above.is_zero()) {
-                    *entry -= &factor * above;
+        // Each equation is a row of I - P, and then its constant.
+        let mut equations = Vec::new();
+        for (index, &state) in unknowns.iter().enumerate() {
+            let probability_of = |to| self.rows[state].get(to).cloned().unwrap_or_default();
+            let mut equation: Vec<Rational> = unknowns.iter().map(|to| -probability_of(to)).collect();
+            equation[index] += Rational::one();
+            equation.push(constant(state));
+            equations.push(equation);
+        }
+        first_unknown(equations)
+    }
+}
+
+/// Solves for the first unknown by eliminating the others, from the last one down.
+///
+/// Every unknown can leave the open states, so I - P is an M-matrix and no pivot is 0.
+fn first_unknown(mut equations: Vec<Vec<Rational>>) -> Rational {
+    let size = equations.len();
+    for column in (1..size).rev() {
+        let pivot = equations.pop().unwrap();
+        for equation in &mut equations {
+            if equation[column].is_zero() {
+                continue;
+            }
+            let factor = &equation[column] / &pivot[column];
+            for (entry, pivot_entry) in equation.iter_mut().zip(&pivot) {
+                if !pivot_entry.is_zero() {
+                    *entry -= &factor * pivot_entry;
                 }
             }
         }
-        &matrix[0][size] / &matrix[0][0]
     }
+    let remaining = &equations[0];
+    &remaining[size] / &remaining[0]
+}
+
+/// `targets`, and the states with a path to them that stays in `through` until then.
+pub fn can_reach(rows: &[Row], targets: &[bool], through: &[bool]) -> Vec<bool> {
+    let mut found = targets.to_vec();
+    let mut has_grown = true;
+    while has_grown {
+        has_grown = false;
+        for (state, row) in rows.iter().enumerate() {
+            if !found[state] && through[state] && row.keys().any(|&to| found[to]) {
+                found[state] = true;
+                has_grown = true;
+            }
+        }
+    }
+    found
 }
 
 /// State 0, then the states that it leads to.
 pub fn reachable(successors: impl Fn(usize) -> Vec<usize>) -> Vec<usize> {
-    let (mut found, mut visited) = (vec![0], 0);
+    let mut found = vec![0];
+    let mut visited = 0;
     while let Some(&state) = found.get(visited) {
         for to in successors(state) {
             if !found.contains(&to) {
@@ -124,8 +157,14 @@ pub fn reachable(successors: impl Fn(usize) -> Vec<usize>) -> Vec<usize> {
     found
 }
 
+/// The complement of a set of states.
 pub fn not(set: &[bool]) -> Vec<bool> {
     set.iter().map(|member| !member).collect()
+}
+
+/// The intersection of two sets of states.
+pub fn both(one: &[bool], other: &[bool]) -> Vec<bool> {
+    one.iter().zip(other).map(|(&in_one, &in_other)| in_one && in_other).collect()
 }
 
 /// A gambler with 1 coin of 3, who wins a round with probability `win`. State 2 is ruin, 3 the goal.
@@ -137,7 +176,8 @@ fn gambler(win: Rational) -> Chain {
 
 #[test]
 fn gives_the_closed_forms_of_the_gamblers_ruin() {
-    let (chain, goal) = (gambler(ratio(1, 3)), [false, false, false, true]);
+    let chain = gambler(ratio(1, 3));
+    let goal = [false, false, false, true];
     // w^2 / (1 - w(1-w)), and (1 + w) / (1 - w(1-w)) rounds.
     assert_eq!(chain.until(&[true; 4], &goal), ratio(1, 7));
     assert_eq!(chain.reward(&vec![ratio(1, 1); 4], &[false, false, true, true]), Exact::Finite(ratio(12, 7)));
@@ -146,7 +186,8 @@ fn gives_the_closed_forms_of_the_gamblers_ruin() {
 
 #[test]
 fn a_reward_is_infinite_only_where_the_goal_can_be_missed() {
-    let (earned, goal) = (vec![ratio(1, 1); 4], [false, false, false, true]);
+    let earned = vec![ratio(1, 1); 4];
+    let goal = [false, false, false, true];
     assert_eq!(gambler(ratio(99, 100)).reward(&earned, &goal), Exact::Infinite);
     assert_eq!(gambler(ratio(1, 1)).reward(&earned, &goal), Exact::Finite(ratio(2, 1)));
 }

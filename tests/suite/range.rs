@@ -2,8 +2,11 @@
 
 use fpmc_runtime::{Controller, Error, Program, Rule};
 
-use crate::support::{Precision, bytes_of, compiler, evaluate, is_close, spec_compiler};
+use crate::support::{
+    Precision, are_close, bytes_of, compiler, evaluate, is_close, outcomes_at, spec_compiler, verdict_or_value,
+};
 
+/// A queue of 1,023 places. `constants` declares its arrival rate `lam` and its service rate `mu`.
 fn queue(constants: &str) -> String {
     format!(
         "ctmc {constants} module q n:[0..1023]; [] n<1023 -> lam:(n'=n+1); [] n>0 -> mu:(n'=n-1); endmodule
@@ -11,17 +14,17 @@ fn queue(constants: &str) -> String {
     )
 }
 
+/// The verdict or else the value of each property, where every parameter is `p`.
 fn values<T: Precision>(bytes: &[u8], p: f64) -> Vec<f64> {
-    let outcomes = evaluate::<T>(&Program::load(bytes).unwrap(), |_| p).unwrap();
-    outcomes.iter().map(|outcome| outcome.verdict().map_or(outcome.value().into(), f64::from)).collect()
+    outcomes_at::<T>(bytes, p).iter().map(verdict_or_value).collect()
 }
 
 #[track_caller]
 fn assert_values(bytes: &[u8], p: f64, expected: &[f64]) {
     let single = values::<f32>(bytes, p);
     let double = values::<f64>(bytes, p);
-    assert!(single.iter().zip(expected).all(|(&a, &b)| is_close::<f32>(a, b)), "{single:?}");
-    assert!(double.iter().zip(expected).all(|(&a, &b)| is_close::<f64>(a, b)), "{double:?}");
+    assert!(are_close::<f32>(&single, expected), "{single:?}");
+    assert!(are_close::<f64>(&double, expected), "{double:?}");
 }
 
 #[test]
@@ -38,11 +41,8 @@ fn a_constant_out_of_range_keeps_its_size() {
             "dtmc const double p; const double t = {tiny};
              module m s:[0..2]; [] s=0 -> t*p:(s'=1) + 3*t:(s'=2) + 1-t*p-3*t:true; endmodule"
         );
-        assert_values(
-            &bytes_of(compiler(&model, "P=? [ F s=1 ]; P>0 [ X s=1 ]; P>=1 [ F s>0 ]")),
-            0.5,
-            &[1.0 / 7.0, 1.0, 1.0],
-        );
+        let bytes = bytes_of(compiler(&model, "P=? [ F s=1 ]; P>0 [ X s=1 ]; P>=1 [ F s>0 ]"));
+        assert_values(&bytes, 0.5, &[1.0 / 7.0, 1.0, 1.0]);
     }
 }
 
@@ -101,9 +101,12 @@ fn every_way_to_evaluate_gives_the_same_bits() {
     let program = Program::load(&bytes).unwrap();
     let start = program.start_configuration();
     let mut memory = vec![0f32; program.batch_len().max(program.controller_len() + program.fast_search_len())];
+
     let points: Vec<f32> = (0..70).map(|index| 0.9 + index as f32 * 0.15).collect();
     let mut batched = Vec::new();
-    program.evaluate_batch(start, &points, 70, &mut memory, |it| batched.extend(it.unwrap().outcomes())).unwrap();
+    program
+        .evaluate_batch(start, &points, points.len(), &mut memory, |result| batched.extend(result.unwrap().outcomes()))
+        .unwrap();
     let single = points.iter().flat_map(|&lam| evaluate::<f32>(&program, |_| lam.into()).unwrap());
     assert_eq!(batched, single.collect::<Vec<_>>());
 
@@ -111,7 +114,9 @@ fn every_way_to_evaluate_gives_the_same_bits() {
     let plan = program.plan(start, &[11.0], &mut memory[..program.search_len()]).unwrap();
     assert_eq!(program.plan(start, &[11.0], &mut memory), Ok(plan));
     let mu = program.knobs().next().unwrap().id();
-    assert_eq!((plan.is_feasible, program.choice(plan.configuration, mu), plan.skipped), (true, Ok(5), 0));
+    assert!(plan.is_feasible);
+    assert_eq!(program.choice(plan.configuration, mu), Ok(5));
+    assert_eq!(plan.skipped, 0);
     assert!(is_close::<f32>(plan.objective.unwrap().into(), 1023.0 - 1.2));
 
     let mut controller = Controller::new(program, &mut memory).unwrap();
@@ -123,8 +128,11 @@ fn every_way_to_evaluate_gives_the_same_bits() {
 #[test]
 fn a_flag_that_the_caller_has_raised_changes_nothing() {
     let bytes = bytes_of(compiler(&queue("const double lam; const double mu = 1;"), "S=? [ n=1023 ]"));
-    let before = [values::<f32>(&bytes, 1.0), values::<f32>(&bytes, 10.0)];
+    let in_range = values::<f32>(&bytes, 1.0);
+    let out_of_range = values::<f32>(&bytes, 10.0);
+    // This product raises the processor's underflow flag.
     assert_eq!(std::hint::black_box(f32::MIN_POSITIVE) * f32::MIN_POSITIVE, 0.0);
-    assert_eq!([values::<f32>(&bytes, 1.0), values::<f32>(&bytes, 10.0)], before);
-    assert!(is_close::<f32>(before[1][0], 0.9));
+    assert_eq!(values::<f32>(&bytes, 1.0), in_range);
+    assert_eq!(values::<f32>(&bytes, 10.0), out_of_range);
+    assert!(is_close::<f32>(out_of_range[0], 0.9));
 }

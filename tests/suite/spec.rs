@@ -1,8 +1,8 @@
 //! The forms of a knob, variants, and the errors of a spec.
 
-use fpmc_runtime::{Program, Rule};
+use fpmc_runtime::{Error, Program, Rule};
 
-use crate::support::{bytes_of, spec_compiler};
+use crate::support::{bytes_of, spec_compiler, spec_refusal};
 
 const MODEL: &str = "dtmc
 const double p = 0.5; const double energy = 2; const int N = 1;
@@ -12,50 +12,54 @@ module m
   [] N=7 & s=0 -> 0.5 : true;
 endmodule
 rewards s<N : energy; endrewards";
+/// The requirement and the objective that most specs here start with.
 const ASK: &str = "[requirements]\nr = 'P>=0.2 [ F s=N ]'\n[objective]\nminimize = 'R=? [ F s>=N ]'\n";
 
-/// The label of each knob's choice in the plan, and its objective.
-fn plan(spec: &str) -> (Vec<String>, f64) {
+/// Checks the plan at the starting point: the label of each knob's choice, and the objective.
+#[track_caller]
+fn assert_plan(spec: &str, labels: &[&str], objective: f64) {
     let bytes = bytes_of(spec_compiler(MODEL, spec).unwrap());
     let program = Program::load(&bytes).unwrap();
-    let point: Vec<f64> = program.parameters().map(|it| it.start().unwrap()).collect();
-    let plan = program.plan(program.start_configuration(), &point, &mut vec![0.0; program.fast_search_len()]).unwrap();
-    let label = |knob: fpmc_runtime::Knob| {
-        knob.choices().nth(program.choice(plan.configuration, knob.id()).unwrap()).unwrap().to_owned()
-    };
-    (program.knobs().map(label).collect(), plan.objective.unwrap())
+    let point: Vec<f64> = program.parameters().map(|parameter| parameter.start().unwrap()).collect();
+    let mut memory = vec![0.0; program.fast_search_len()];
+    let plan = program.plan(program.start_configuration(), &point, &mut memory).unwrap();
+    let mut chosen = Vec::new();
+    for knob in program.knobs() {
+        let choice = program.choice(plan.configuration, knob.id()).unwrap();
+        chosen.push(knob.choices().nth(choice).unwrap());
+    }
+    assert_eq!(chosen, labels);
+    assert_eq!(plan.objective, Some(objective));
 }
 
 #[test]
 fn ranges_and_named_choices() {
-    let (labels, objective) =
-        plan(&format!("{ASK}[knobs]\np = {{ min = 0.1, max = 1.0, steps = 10 }}\nN = {{ min = 2, max = 4 }}"));
-    assert_eq!((labels, objective), (vec!["0.5".into(), "2".into()], 3.0));
-    let radios =
-        "[{ name = 'weak', set = { p = 0.1, energy = 1 } }, { name = 'strong', set = { p = 0.9, energy = 5 } }";
-    assert_eq!(plan(&format!("{ASK}[knobs]\nradio = {radios}]")), (vec!["strong".into()], 5.0));
+    let ranges = "p = { min = 0.1, max = 1.0, steps = 10 }\nN = { min = 2, max = 4 }";
+    assert_plan(&format!("{ASK}[knobs]\n{ranges}"), &["0.5", "2"], 3.0);
+
+    let weak = "{ name = 'weak', set = { p = 0.1, energy = 1 } }";
+    let strong = "{ name = 'strong', set = { p = 0.9, energy = 5 } }";
+    assert_plan(&format!("{ASK}[knobs]\nradio = [{weak}, {strong}]"), &["strong"], 5.0);
+
     // A choice that leaves a constant out keeps the model's value of it.
-    assert_eq!(
-        plan(&format!("{ASK}[knobs]\nradio = {radios}, {{ name = 'plain', set = {{ p = 0.3 }} }}]")),
-        (vec!["plain".into()], 2.0)
-    );
+    let plain = "{ name = 'plain', set = { p = 0.3 } }";
+    assert_plan(&format!("{ASK}[knobs]\nradio = [{weak}, {strong}, {plain}]"), &["plain"], 2.0);
 }
 
 #[test]
 fn an_infinite_objective_loses_to_a_finite_one() {
     let spec = "[objective]\nminimize = 'R=? [ F s=N ]'\n[knobs]\np = [0.5, 1.0, 0.9]";
-    assert_eq!(plan(spec), (vec!["1.0".into()], 2.0));
-    assert_eq!(plan(&spec.replace("minimize", "maximize")), (vec!["0.5".into()], f64::INFINITY));
+    assert_plan(spec, &["1.0"], 2.0);
+    assert_plan(&spec.replace("minimize", "maximize"), &["0.5"], f64::INFINITY);
 }
 
 #[test]
 fn a_variant_that_is_no_chain_is_skipped_and_says_why() {
     let spec = format!("{ASK}[knobs]\nN = [7, 2]");
-    assert_eq!(plan(&spec), (vec!["2".into()], 3.0));
+    assert_plan(&spec, &["2"], 3.0);
     let bytes = bytes_of(spec_compiler(MODEL, &spec).unwrap());
-    let Err(fpmc_runtime::Error::InvalidPoint(fault)) =
-        Program::load(&bytes).unwrap().evaluate::<f64>(&[], &mut [0.0; 64])
-    else {
+    let program = Program::load(&bytes).unwrap();
+    let Err(Error::InvalidPoint(fault)) = program.evaluate::<f64>(&[], &mut [0.0; 64]) else {
         panic!("N=7 is no Markov chain");
     };
     assert_eq!((fault.rule(), fault.line()), (Rule::Sum, Some(6)));
@@ -93,7 +97,7 @@ fn errors_name_the_line_and_the_mend() {
         ("[knobs\n", "s.toml:6", "]"),
     ];
     for (spec, place, cause) in cases {
-        let error = spec_compiler(MODEL, &format!("{ASK}{spec}")).and_then(|it| it.compile()).unwrap_err().to_string();
+        let error = spec_refusal(MODEL, &format!("{ASK}{spec}"));
         assert!(error.contains(place) && error.contains(cause), "{spec}\n{error}");
     }
     for (spec, cause) in [

@@ -3,7 +3,7 @@
 use fpmc_runtime::internal::ProgramParts;
 use fpmc_runtime::{Controller, Error, Program, Rule};
 
-use crate::support::{bytes_of, compiler, evaluate, spec_compiler};
+use crate::support::{bytes_of, compiler, evaluate, outcomes_at, spec_compiler};
 
 /// The first value, or the rule and the line that the point breaks.
 fn at(bytes: &[u8], [a, b, c]: [f64; 3]) -> Result<f64, (Rule, Option<u32>)> {
@@ -19,7 +19,7 @@ fn at(bytes: &[u8], [a, b, c]: [f64; 3]) -> Result<f64, (Rule, Option<u32>)> {
     }
 }
 
-/// State 1 is entered with probability `a`, and has the `command` on line 3.
+/// A model that enters state 1 with probability `a`. That state has `command`, on line 3, and `reward`, on line 4.
 fn detour(kind: &str, command: &str, reward: &str) -> String {
     format!(
         "{kind} const double a; const double b; const double c; module m s:[0..3];
@@ -68,11 +68,11 @@ fn a_parameter_that_would_reach_a_division_by_zero_has_no_slope() {
     let bytes = bytes_of(compiler(&model, "R=? [ F s=2 ]"));
     let program = Program::load(&bytes).unwrap();
     for length in [program.gradient_len(), program.fast_gradient_len()] {
+        let mut memory = vec![0.0; length];
         let mut slopes = [0f64; 3];
-        program
-            .gradients(program.start_configuration(), &[0.0, 1.0, 0.0], &mut vec![0.0; length], &mut slopes)
-            .unwrap();
-        assert!(slopes[0].is_nan() && slopes[1..] == [3.0, 0.0], "{slopes:?}");
+        program.gradients(program.start_configuration(), &[0.0, 1.0, 0.0], &mut memory, &mut slopes).unwrap();
+        let [in_a, in_b, in_c] = slopes;
+        assert!(in_a.is_nan() && in_b == 3.0 && in_c == 0.0, "{slopes:?}");
     }
 }
 
@@ -119,7 +119,7 @@ fn only_a_requirement_or_the_objective_must_have_a_value() {
     let mut memory = vec![0f32; program.controller_len()];
     let mut controller = Controller::new(program, &mut memory).unwrap();
     assert_eq!(controller.step(100).invalid, None);
-    let severe = program.properties().find(|it| it.name() == Some("severe")).unwrap().id();
+    let severe = program.properties().find(|property| property.name() == Some("severe")).unwrap().id();
     let outcome = controller.status(severe).unwrap().unwrap().outcome;
     assert!(outcome.value().is_nan() && outcome.verdict().is_none());
 }
@@ -127,9 +127,7 @@ fn only_a_requirement_or_the_objective_must_have_a_value() {
 #[test]
 fn a_reported_value_that_overflows_has_none() {
     let model = "dtmc const double p; module m s:[0..1]; [] s=0 -> p*p:(s'=1) + 1-p*p:true; endmodule rewards true:1; endrewards";
-    let outcome = |property| {
-        evaluate::<f32>(&Program::load(&bytes_of(compiler(model, property))).unwrap(), |_| 1e-30).unwrap()[0]
-    };
+    let outcome = |property| outcomes_at::<f32>(&bytes_of(compiler(model, property)), 1e-30)[0];
     assert!(outcome("R=? [ F s=1 ]").value().is_nan());
     assert_eq!(outcome("R<=100 [ F s=1 ]").verdict(), Some(false));
 }

@@ -5,166 +5,252 @@ use std::collections::BTreeMap;
 use num_traits::{One, ToPrimitive, Zero};
 
 use super::expr::{Expr, truth};
-use super::model::{INT_CONSTANTS, Model};
-use crate::oracle::{Rational, ratio};
+use super::model::{Command, Model, Module, RewardItem, Time};
+use super::vocabulary::INT_CONSTANTS;
+use crate::oracle::{Rational, Row, ratio};
 
 pub type Point = BTreeMap<&'static str, f64>;
+/// The value of each variable, in the order of their declaration.
 type State = Vec<i64>;
 
+struct Transition {
+    weight: Rational,
+    target: State,
+}
+
 /// One command, or one combination of synchronising commands.
-#[derive(Clone)]
-struct Choice<'m> {
-    action: &'m str,
-    branches: Vec<(Rational, State)>,
+struct Choice {
+    action: &'static str,
+    transitions: Vec<Transition>,
 }
 
 /// The states that can be reached at interior points. They are what filters range over at any point.
 pub struct Space<'m> {
     pub model: &'m Model,
     pub states: Vec<State>,
-    /// The initial states come first.
+    /// The number of initial states, which come first.
     pub initial: usize,
     deadlocks: Vec<bool>,
+}
+
+/// What each state earns in a unit of time, under one reward structure.
+#[derive(Clone, Default)]
+pub struct Rewards {
+    /// From the state rewards alone.
+    pub of_states: Vec<Rational>,
+    /// From the state rewards and the transition rewards together.
+    pub total: Vec<Rational>,
 }
 
 /// The chain at one point.
 pub struct Chain {
     /// Positive probabilities that sum to 1. For a CTMC, those of the embedded chain.
-    pub rows: Vec<BTreeMap<usize, Rational>>,
+    pub rows: Vec<Row>,
     /// The mean time of a visit.
     pub stay: Vec<Rational>,
-    /// For each structure, what each state earns by itself in a unit of time...
-    pub state_rewards: Vec<Vec<Rational>>,
-    /// ...and with its transitions.
-    pub rewards: Vec<Vec<Rational>>,
+    /// For each reward structure.
+    pub rewards: Vec<Rewards>,
 }
 
-impl Model {
+/// A model in one state, at one point.
+struct Situation<'a> {
+    model: &'a Model,
+    state: &'a State,
+    point: &'a Point,
+}
+
+impl Situation<'_> {
+    /// The place of a variable in a state.
     fn position(&self, name: &str) -> Option<usize> {
-        self.words.variables.iter().position(|variable| variable.name == name)
+        self.model.words.variables.iter().position(|variable| variable.name == name)
     }
 
-    fn lookup(&self, name: &str, state: &State, point: &Point) -> Rational {
-        let constant = || INT_CONSTANTS.iter().find(|it| it.0 == name).map(|it| it.1);
-        match self.position(name).map(|index| state[index]).or_else(constant) {
-            Some(value) => ratio(value, 1),
-            None => Rational::from_float(point[name]).unwrap(),
+    /// The value of a variable, a constant or a parameter.
+    fn lookup(&self, name: &str) -> Rational {
+        if let Some(position) = self.position(name) {
+            return ratio(self.state[position], 1);
         }
-    }
-
-    fn initial_states(&self) -> Vec<State> {
-        let variables = &self.words.variables;
-        let Some(init) = &self.init else { return vec![variables.iter().map(|it| it.init).collect()] };
-        let all = variables.iter().fold(vec![Vec::new()], |states: Vec<State>, it| {
-            states
-                .iter()
-                .flat_map(|state| (it.low..=it.high).map(move |value| [&state[..], &[value]].concat()))
-                .collect()
-        });
-        all.into_iter().filter(|state| init.holds(&|name| self.lookup(name, state, &Point::new()))).collect()
-    }
-
-    /// Extends each of `choices` by each enabled command that module number `index` has for its action.
-    fn join<'m>(&self, choices: Vec<Choice<'m>>, index: usize, state: &State, point: &Point) -> Vec<Choice<'m>> {
-        let (module, mut joined) = (&self.modules[index], Vec::new());
-        let names = &|name: &str| self.lookup(module.renamed(name), state, point);
-        for Choice { action, branches } in choices {
-            for command in
-                module.commands.iter().filter(|it| module.renamed(it.action) == action && it.guard.holds(names))
-            {
-                let mut product = Vec::new();
-                for (branch, (weight, target)) in
-                    command.branches.iter().flat_map(|a| branches.iter().map(move |b| (a, b)))
-                {
-                    let mut target = target.clone();
-                    for (name, value) in &branch.updates {
-                        target[self.position(module.renamed(name)).unwrap()] = value.value(names).to_i64().unwrap();
-                    }
-                    product.push((weight * branch.weight.value(names), target));
-                }
-                product.retain(|(weight, _)| !weight.is_zero());
-                joined.push(Choice { action, branches: product });
-            }
+        if let Some(&(_, value)) = INT_CONSTANTS.iter().find(|&&(constant, _)| constant == name) {
+            return ratio(value, 1);
         }
-        joined
+        Rational::from_float(self.point[name]).unwrap()
     }
 
-    fn choices(&self, state: &State, point: &Point) -> Vec<Choice<'static>> {
-        let idle = |action| vec![Choice { action, branches: vec![(Rational::one(), state.clone())] }];
-        let modules = 0..self.modules.len();
-        let mut choices: Vec<_> = modules.clone().flat_map(|index| self.join(idle(""), index, state, point)).collect();
+    /// Each enabled command with no label, and each combination of enabled commands that synchronise.
+    fn choices(&self) -> Vec<Choice> {
+        let mut choices = Vec::new();
+        for module in &self.model.modules {
+            choices.extend(self.synchronised("", &[module]));
+        }
         for action in ["a", "b"] {
-            let parties: Vec<_> =
-                modules.clone().filter(|&m| self.modules[m].actions().any(|it| it == action)).collect();
+            let has_action = |module: &&Module| module.actions().any(|own| own == action);
+            let parties: Vec<&Module> = self.model.modules.iter().filter(has_action).collect();
             if !parties.is_empty() {
-                choices.extend(parties.iter().fold(idle(action), |so_far, &m| self.join(so_far, m, state, point)));
+                choices.extend(self.synchronised(action, &parties));
             }
         }
         choices
     }
+
+    /// Each way to take one enabled command with this `action` from every one of the `parties`.
+    fn synchronised(&self, action: &'static str, parties: &[&Module]) -> Vec<Choice> {
+        let idle = Transition { weight: Rational::one(), target: self.state.clone() };
+        let mut choices = vec![Choice { action, transitions: vec![idle] }];
+        for module in parties {
+            let mut joined = Vec::new();
+            for choice in &choices {
+                for command in &module.commands {
+                    if self.is_enabled(module, command, action) {
+                        joined.push(self.join(choice, module, command));
+                    }
+                }
+            }
+            choices = joined;
+        }
+        choices
+    }
+
+    fn is_enabled(&self, module: &Module, command: &Command, action: &str) -> bool {
+        module.renamed(command.action) == action && command.guard.holds(&|name| self.lookup(module.renamed(name)))
+    }
+
+    /// `choice`, taken together with a `command` of another `module`. Transitions of weight 0 are dropped.
+    fn join(&self, choice: &Choice, module: &Module, command: &Command) -> Choice {
+        let names = &|name: &str| self.lookup(module.renamed(name));
+        let mut transitions = Vec::new();
+        for branch in &command.branches {
+            for so_far in &choice.transitions {
+                let mut target = so_far.target.clone();
+                for (name, value) in &branch.updates {
+                    let position = self.position(module.renamed(name)).unwrap();
+                    target[position] = value.value(names).to_i64().unwrap();
+                }
+                let weight = &so_far.weight * branch.weight.value(names);
+                if !weight.is_zero() {
+                    transitions.push(Transition { weight, target });
+                }
+            }
+        }
+        Choice { action: choice.action, transitions }
+    }
+
+    /// The sum of the `items` that apply to an `action`, or with none to the state itself.
+    fn earned(&self, items: &[RewardItem], action: Option<&str>) -> Rational {
+        let names = &|name: &str| self.lookup(name);
+        let applying = items.iter().filter(|item| item.action.as_deref() == action && item.guard.holds(names));
+        applying.map(|item| item.value.value(names)).sum()
+    }
+
+    /// The sum over the `choices` of what each earns, times its weight.
+    fn earned_by_choices(&self, items: &[RewardItem], choices: &[Choice]) -> Rational {
+        let mut sum = Rational::zero();
+        for choice in choices {
+            let weight: Rational = choice.transitions.iter().map(|transition| &transition.weight).sum();
+            sum += weight * self.earned(items, Some(choice.action));
+        }
+        sum
+    }
+}
+
+/// Every combination of values of the model's variables.
+fn all_states(model: &Model) -> Vec<State> {
+    let mut states = vec![State::new()];
+    for variable in &model.words.variables {
+        let mut longer = Vec::new();
+        for state in &states {
+            for value in variable.low..=variable.high {
+                longer.push([&state[..], &[value]].concat());
+            }
+        }
+        states = longer;
+    }
+    states
+}
+
+fn initial_states(model: &Model) -> Vec<State> {
+    let Some(init) = &model.init else {
+        return vec![model.words.variables.iter().map(|variable| variable.init).collect()];
+    };
+    let is_initial = |state: &State| {
+        let situation = Situation { model, state, point: &Point::new() };
+        init.holds(&|name| situation.lookup(name))
+    };
+    all_states(model).into_iter().filter(is_initial).collect()
 }
 
 impl<'m> Space<'m> {
     /// `None` if there are more than `most` states.
     pub fn explore(model: &'m Model, interior: &Point, most: usize) -> Option<Self> {
-        let states = model.initial_states();
-        let mut space = Self { model, initial: states.len(), states, deadlocks: Vec::new() };
-        while let Some(state) = space.states.get(space.deadlocks.len()) {
-            if space.states.len() > most {
+        let mut states = initial_states(model);
+        let initial = states.len();
+        let mut deadlocks = Vec::new();
+        let mut visited = 0;
+        while let Some(state) = states.get(visited) {
+            if states.len() > most {
                 return None;
             }
-            let branches: Vec<_> = model.choices(state, interior).into_iter().flat_map(|it| it.branches).collect();
-            space.deadlocks.push(branches.is_empty());
-            for (_, target) in branches {
-                if !space.states.contains(&target) {
-                    space.states.push(target);
+            let choices = Situation { model, state, point: interior }.choices();
+            let transitions: Vec<_> = choices.into_iter().flat_map(|choice| choice.transitions).collect();
+            deadlocks.push(transitions.is_empty());
+            for Transition { target, .. } in transitions {
+                if !states.contains(&target) {
+                    states.push(target);
                 }
             }
+            visited += 1;
         }
-        Some(space)
+        Some(Self { model, states, initial, deadlocks })
     }
 
+    /// For each state, whether `formula` holds in it.
     pub fn satisfying(&self, formula: &Expr) -> Vec<bool> {
         let holds = |index: usize| {
+            let situation = Situation { model: self.model, state: &self.states[index], point: &Point::new() };
             formula.holds(&|name| match name {
                 "\"init\"" => truth(index < self.initial),
                 "\"deadlock\"" => truth(self.deadlocks[index]),
-                _ => self.model.lookup(name, &self.states[index], &Point::new()),
+                _ => situation.lookup(name),
             })
         };
         (0..self.states.len()).map(holds).collect()
     }
 
     pub fn chain(&self, point: &Point) -> Chain {
-        let (model, empty) = (self.model, vec![Vec::new(); self.model.rewards.len()]);
-        let mut chain = Chain { rows: Vec::new(), stay: Vec::new(), state_rewards: empty.clone(), rewards: empty };
+        let model = self.model;
+        let rewards = vec![Rewards::default(); model.rewards.len()];
+        let mut chain = Chain { rows: Vec::new(), stay: Vec::new(), rewards };
         for (index, state) in self.states.iter().enumerate() {
-            let (choices, mut row) = (model.choices(state, point), BTreeMap::<usize, Rational>::new());
-            for (weight, target) in choices.iter().flat_map(|choice| &choice.branches) {
-                *row.entry(self.states.iter().position(|it| it == target).unwrap()).or_default() += weight;
+            let situation = Situation { model, state, point };
+            let choices = situation.choices();
+            let weights = self.weights(index, &choices);
+            // This is the number of choices in a DTMC, and the exit rate in a CTMC.
+            let total: Rational = weights.values().sum();
+            let stay = match model.time {
+                Time::Discrete => Rational::one(),
+                Time::Continuous => total.recip(),
+            };
+            for (items, rewards) in model.rewards.iter().zip(&mut chain.rewards) {
+                let of_state = situation.earned(items, None);
+                let for_each_visit = situation.earned_by_choices(items, &choices) / &total;
+                rewards.total.push(&of_state + for_each_visit / &stay);
+                rewards.of_states.push(of_state);
             }
-            if row.is_empty() {
-                row.insert(index, Rational::one());
-            }
-            // The number of choices in a DTMC, and the exit rate in a CTMC.
-            let total: Rational = row.values().sum();
-            let stay = if model.continuous { total.recip() } else { Rational::one() };
-            let names = &|name: &str| model.lookup(name, state, point);
-            for (structure, items) in model.rewards.iter().enumerate() {
-                let earned = |action: Option<&str>| -> Rational {
-                    let matching =
-                        items.iter().filter(|item| item.action.as_deref() == action && item.guard.holds(names));
-                    matching.map(|item| item.value.value(names)).sum()
-                };
-                let weighted =
-                    |it: &Choice| it.branches.iter().map(|it| &it.0).sum::<Rational>() * earned(Some(it.action));
-                let for_each_visit = choices.iter().map(weighted).sum::<Rational>() / &total;
-                chain.state_rewards[structure].push(earned(None));
-                chain.rewards[structure].push(earned(None) + for_each_visit / &stay);
-            }
-            chain.rows.push(row.into_iter().map(|(to, weight)| (to, weight / &total)).collect());
+            chain.rows.push(weights.into_iter().map(|(to, weight)| (to, weight / &total)).collect());
             chain.stay.push(stay);
         }
         chain
+    }
+
+    /// The weight with which the `choices` of the state numbered `from` lead to each state. A deadlock has a self-loop.
+    fn weights(&self, from: usize, choices: &[Choice]) -> Row {
+        let mut row = Row::new();
+        for transition in choices.iter().flat_map(|choice| &choice.transitions) {
+            let to = self.states.iter().position(|state| *state == transition.target).unwrap();
+            *row.entry(to).or_default() += &transition.weight;
+        }
+        if row.is_empty() {
+            row.insert(from, Rational::one());
+        }
+        row
     }
 }

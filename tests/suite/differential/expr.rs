@@ -1,10 +1,9 @@
-//! Random expressions, each as PRISM text and as the function that the text stands for.
+//! Expressions, each as PRISM text and as the function that the text stands for.
 
 use std::fmt;
 use std::rc::Rc;
 
-use fastrand::Rng;
-use num_traits::{One, ToPrimitive, Zero};
+use num_traits::{ToPrimitive, Zero};
 
 use crate::oracle::{Rational, ratio};
 
@@ -14,24 +13,45 @@ pub type Names<'a> = &'a dyn Fn(&str) -> Rational;
 #[derive(Clone)]
 pub struct Expr {
     text: String,
-    /// How tightly its outermost operator binds: a position in [`LEVELS`].
-    level: usize,
+    /// That of its outermost operator.
+    precedence: Precedence,
     value: Rc<dyn Fn(Names) -> Rational>,
 }
 
-/// Loosest first. Text has only the parentheses that this order calls for.
-const LEVELS: [&str; 11] = ["?", "=>", "<=>", "|", "&", "!", "= !=", "< <= > >=", "+ -", "* /", "atom"];
-
-fn level(operator: &str) -> usize {
-    LEVELS.iter().position(|level| level.split(' ').any(|it| it == operator)).unwrap()
+/// How tightly an operator binds, loosest first. Text has only the parentheses that this order calls for.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Precedence {
+    Implication,
+    Equivalence,
+    Or,
+    And,
+    Not,
+    Equality,
+    Order,
+    Sum,
+    Product,
+    Atom,
 }
 
+impl Precedence {
+    fn of_binary(operator: &str) -> Self {
+        match operator {
+            "=>" => Self::Implication,
+            "<=>" => Self::Equivalence,
+            "|" => Self::Or,
+            "&" => Self::And,
+            "=" | "!=" => Self::Equality,
+            "<" | "<=" | ">" | ">=" => Self::Order,
+            "+" | "-" => Self::Sum,
+            "*" | "/" => Self::Product,
+            other => panic!("{other} is no binary operator"),
+        }
+    }
+}
+
+/// 1 or 0.
 pub fn truth(holds: bool) -> Rational {
     ratio(holds.into(), 1)
-}
-
-pub fn pick<T: Clone>(rng: &mut Rng, items: &[T]) -> T {
-    items[rng.usize(..items.len())].clone()
 }
 
 impl fmt::Display for Expr {
@@ -41,30 +61,34 @@ impl fmt::Display for Expr {
 }
 
 impl Expr {
-    fn new(text: String, operator: &str, value: impl Fn(Names) -> Rational + 'static) -> Self {
-        Self { text, level: level(operator), value: Rc::new(value) }
+    fn new(text: String, precedence: Precedence, value: impl Fn(Names) -> Rational + 'static) -> Self {
+        Self { text, precedence, value: Rc::new(value) }
+    }
+
+    fn atom(text: String, value: impl Fn(Names) -> Rational + 'static) -> Self {
+        Self::new(text, Precedence::Atom, value)
     }
 
     pub fn int(value: i64) -> Self {
-        Self::new(value.to_string(), "atom", move |_| ratio(value, 1))
+        Self::atom(value.to_string(), move |_| ratio(value, 1))
     }
 
     pub fn tenths(tenths: i64) -> Self {
-        Self::new(format!("{}.{}", tenths / 10, tenths % 10), "atom", move |_| ratio(tenths, 10))
+        Self::atom(format!("{}.{}", tenths / 10, tenths % 10), move |_| ratio(tenths, 10))
     }
 
     pub fn bool(value: bool) -> Self {
-        Self::new(value.to_string(), "atom", move |_| truth(value))
+        Self::atom(value.to_string(), move |_| truth(value))
     }
 
     pub fn name(name: &str) -> Self {
         let owned = name.to_owned();
-        Self::new(name.to_owned(), "atom", move |names| names(&owned))
+        Self::atom(name.to_owned(), move |names| names(&owned))
     }
 
-    /// A use of the formula or label that has this definition.
+    /// A use of the formula or label that has this definition, and is written as `text`.
     pub fn called(&self, text: String) -> Self {
-        Self { text, level: level("atom"), value: self.value.clone() }
+        Self { text, precedence: Precedence::Atom, value: self.value.clone() }
     }
 
     pub fn value(&self, names: Names) -> Rational {
@@ -75,27 +99,40 @@ impl Expr {
         !self.value(names).is_zero()
     }
 
-    fn within(&self, level: usize) -> String {
-        if self.level < level { format!("({self})") } else { self.text.clone() }
+    /// The text, in parentheses unless it binds at least as tightly as `outer`.
+    fn as_tight_as(&self, outer: Precedence) -> String {
+        if self.precedence >= outer { self.text.clone() } else { format!("({self})") }
+    }
+
+    /// The text, in parentheses unless it binds more tightly than `outer`.
+    fn tighter_than(&self, outer: Precedence) -> String {
+        if self.precedence > outer { self.text.clone() } else { format!("({self})") }
     }
 
     pub fn not(self) -> Self {
-        Self::new(format!("!{}", self.within(level("!"))), "!", move |names| truth(!self.holds(names)))
+        let text = format!("!{}", self.as_tight_as(Precedence::Not));
+        Self::new(text, Precedence::Not, move |names| truth(!self.holds(names)))
     }
 
     pub fn op(self, operator: &'static str, right: Self) -> Self {
-        let (level, to_the_right) = (level(operator), usize::from(operator == "=>"));
-        let text = format!("{}{operator}{}", self.within(level + to_the_right), right.within(level + 1 - to_the_right));
-        Self::new(text, operator, move |names| apply(operator, self.value(names), right.value(names)))
+        let precedence = Precedence::of_binary(operator);
+        // Only an implication groups to the right.
+        let text = if precedence == Precedence::Implication {
+            format!("{}{operator}{}", self.tighter_than(precedence), right.as_tight_as(precedence))
+        } else {
+            format!("{}{operator}{}", self.as_tight_as(precedence), right.tighter_than(precedence))
+        };
+        Self::new(text, precedence, move |names| apply(operator, self.value(names), right.value(names)))
     }
 
     pub fn call(function: &'static str, a: Self, b: Self) -> Self {
-        Self::new(format!("{function}({a},{b})"), "atom", move |names| apply(function, a.value(names), b.value(names)))
+        Self::atom(format!("{function}({a},{b})"), move |names| apply(function, a.value(names), b.value(names)))
     }
 
+    /// A conditional with this as its condition. It binds most loosely of all, and always has its own parentheses.
     pub fn choose(self, then: Self, otherwise: Self) -> Self {
-        let text = format!("({} ? {} : {otherwise})", self.within(1), then.within(1));
-        Self::new(text, "atom", move |names| if self.holds(names) { &then } else { &otherwise }.value(names))
+        let text = format!("({self} ? {then} : {otherwise})");
+        Self::atom(text, move |names| if self.holds(names) { then.value(names) } else { otherwise.value(names) })
     }
 
     pub fn complement(self) -> Self {
@@ -111,12 +148,13 @@ fn apply(operator: &str, a: Rational, b: Rational) -> Rational {
         "/" => a / b,
         "&" | "min" => a.min(b),
         "|" | "max" => a.max(b),
-        "pow" => (0..b.to_u32().unwrap()).fold(Rational::one(), |power, _| power * &a),
+        "pow" => num_traits::pow(a, b.to_usize().unwrap()),
         "mod" => &a - (&a / &b).floor() * &b,
         _ => truth(compare(operator, &a, &b)),
     }
 }
 
+/// On truth values, an equivalence is `=` and an implication is `<=`.
 pub fn compare<T: PartialOrd>(operator: &str, a: &T, b: &T) -> bool {
     match operator {
         "=" | "<=>" => a == b,
@@ -126,115 +164,5 @@ pub fn compare<T: PartialOrd>(operator: &str, a: &T, b: &T) -> bool {
         ">" => a > b,
         ">=" => a >= b,
         other => panic!("{other} is no comparison"),
-    }
-}
-
-#[derive(Clone)]
-pub struct Variable {
-    pub name: String,
-    pub is_bool: bool,
-    pub low: i64,
-    pub high: i64,
-    pub init: i64,
-}
-
-impl Variable {
-    pub fn random(rng: &mut Rng, name: String, is_bool: bool) -> Self {
-        let low = if is_bool { 0 } else { pick(rng, &[0, 0, 1, -2]) };
-        let high = low + if is_bool { 1 } else { rng.i64(1..=4) };
-        Self { name, is_bool, low, high, init: if rng.bool() { low } else { rng.i64(low..=high) } }
-    }
-
-    pub fn literal(&self, value: i64) -> Expr {
-        if self.is_bool { Expr::bool(value != 0) } else { Expr::int(value) }
-    }
-
-    pub fn test(&self, rng: &mut Rng) -> Expr {
-        match (Expr::name(&self.name), self.is_bool) {
-            (name, true) if rng.bool() => name,
-            (name, true) => name.not(),
-            (name, false) => {
-                name.op(pick(rng, &["=", "=", "!=", "<", "<=", ">", ">="]), Expr::int(rng.i64(self.low..=self.high)))
-            }
-        }
-    }
-}
-
-/// What an expression may mention, besides the parameters and the constants.
-#[derive(Clone, Default)]
-pub struct Vocabulary {
-    pub variables: Vec<Variable>,
-    /// Formulas and labels that are true or false.
-    pub conditions: Vec<Expr>,
-    /// Formulas and constants that are probabilities.
-    pub chances: Vec<Expr>,
-}
-
-impl Vocabulary {
-    pub fn condition(&self, rng: &mut Rng) -> Expr {
-        match rng.u8(..12) {
-            0..3 => self.condition(rng).op(pick(rng, &["&", "&", "|", "|", "=>", "<=>", "!="]), self.condition(rng)),
-            3 => self.condition(rng).not(),
-            4 => self.whole(rng).op(pick(rng, &["=", "<", ">="]), self.whole(rng)),
-            5..8 if !self.conditions.is_empty() => pick(rng, &self.conditions),
-            _ => pick(rng, &self.variables).test(rng),
-        }
-    }
-
-    /// An int of either sign.
-    fn whole(&self, rng: &mut Rng) -> Expr {
-        match (pick(rng, &self.variables), rng.u8(..6)) {
-            (_, 0) => Expr::name(pick(rng, &["K", "L"])),
-            (_, 1) => self.whole(rng).op(pick(rng, &["+", "-", "*"]), self.whole(rng)),
-            (variable, _) if variable.is_bool => Expr::name(&variable.name).choose(Expr::int(1), Expr::int(0)),
-            (variable, _) => Expr::name(&variable.name),
-        }
-    }
-
-    /// An int from 0 to `count - 1`.
-    fn below(&self, rng: &mut Rng, count: i64) -> Expr {
-        Expr::call("mod", self.whole(rng), Expr::int(count))
-    }
-
-    /// A value in the range of `variable`.
-    pub fn update(&self, rng: &mut Rng, variable: &Variable) -> Expr {
-        let (old, low, high) = (Expr::name(&variable.name), variable.low, variable.high);
-        match (variable.is_bool, rng.u8(..8)) {
-            (true, 0..2) => old.not(),
-            (true, 2) => self.condition(rng),
-            (false, 0..3) => Expr::call("min", old.op("+", Expr::int(1)), Expr::int(high)),
-            (false, 3) => Expr::call("max", Expr::int(low), old.op("-", Expr::name("K"))),
-            (false, 4) => Expr::int(low).op("+", self.below(rng, high - low + 1)),
-            _ => variable.literal(rng.i64(low..=high)),
-        }
-    }
-
-    /// A value in [0,1]. If it is 0 or 1 at one interior point of the parameters, it is so at all.
-    pub fn chance(&self, rng: &mut Rng) -> Expr {
-        let parameter = |rng: &mut Rng| Expr::name(pick(rng, &["p", "q", "r"]));
-        match rng.u8(..20) {
-            0 => Expr::tenths(rng.i64(0..=10)),
-            1 => self.chance(rng).op("*", parameter(rng)),
-            2 => self.chance(rng).complement(),
-            3 => Expr::call(pick(rng, &["min", "max"]), parameter(rng), parameter(rng).complement()),
-            4 => Expr::call("pow", parameter(rng), self.below(rng, 3)),
-            5 => self.condition(rng).choose(self.chance(rng), self.chance(rng)),
-            6 => parameter(rng).op(pick(rng, &["<", ">="]), parameter(rng)).choose(parameter(rng), Expr::tenths(5)),
-            7 => self.below(rng, 3).op("/", Expr::int(2)),
-            8 => parameter(rng).op("/", Expr::int(1).op("+", parameter(rng))),
-            9..12 if !self.chances.is_empty() => pick(rng, &self.chances),
-            _ => parameter(rng),
-        }
-    }
-
-    /// A rate or a reward.
-    pub fn amount(&self, rng: &mut Rng) -> Expr {
-        match rng.u8(..6) {
-            0 => Expr::tenths(rng.i64(0..40)),
-            1 => Expr::name("c"),
-            2 => Expr::name("c").op(pick(rng, &["+", "*"]), self.chance(rng)),
-            3 => self.below(rng, 4),
-            _ => self.chance(rng),
-        }
     }
 }

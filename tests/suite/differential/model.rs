@@ -1,16 +1,25 @@
 //! A seed in, a random model of several modules out: its text, and its parts for `chain`.
 
-use std::fmt::Write;
+use std::fmt;
 
 use fastrand::Rng;
 
-use super::expr::{Expr, Variable, Vocabulary, pick};
+use super::expr::Expr;
+use super::vocabulary::{INT_CONSTANTS, Variable, Vocabulary};
+use crate::support::{one_in, pick};
 
-pub const INT_CONSTANTS: [(&str, i64); 2] = [("K", 1), ("L", 2)];
+const MOST_MODULES: usize = 4;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Time {
+    Discrete,
+    Continuous,
+}
 
 #[derive(Clone)]
 pub struct Branch {
     pub weight: Expr,
+    /// The name of each variable that changes, and its new value.
     pub updates: Vec<(String, Expr)>,
 }
 
@@ -22,22 +31,15 @@ pub struct Command {
     pub branches: Vec<Branch>,
 }
 
+/// Pairs of an old name and a new one, which are applied all at once.
+type Renaming = Vec<(String, String)>;
+
 #[derive(Clone)]
 pub struct Module {
     variables: Vec<Variable>,
     pub commands: Vec<Command>,
     /// What turns the names of `commands` into this module's, in the order of application.
-    renamings: Vec<Vec<(String, String)>>,
-}
-
-impl Module {
-    pub fn renamed<'a>(&'a self, name: &'a str) -> &'a str {
-        self.renamings.iter().fold(name, |name, pairs| pairs.iter().find(|it| it.0 == name).map_or(name, |it| &it.1))
-    }
-
-    pub fn actions(&self) -> impl Iterator<Item = &str> {
-        self.commands.iter().map(|command| self.renamed(command.action))
-    }
+    renamings: Vec<Renaming>,
 }
 
 pub struct RewardItem {
@@ -47,166 +49,306 @@ pub struct RewardItem {
     pub value: Expr,
 }
 
-#[derive(Default)]
 pub struct Model {
     pub text: String,
-    pub continuous: bool,
-    /// With the variables in the order of their declaration, and the labels.
+    pub time: Time,
+    /// What a property may mention. The variables are in the order of their declaration.
     pub words: Vocabulary,
     pub modules: Vec<Module>,
+    /// The condition of the init block, if there is one.
     pub init: Option<Expr>,
+    /// The items of each reward structure.
     pub rewards: Vec<Vec<RewardItem>>,
     has_init_block: bool,
     /// Declarations that may stand anywhere in the file.
     floating: Vec<String>,
 }
 
-impl Model {
-    pub fn random(rng: &mut Rng, continuous: bool) -> Self {
-        let mut model = Self { continuous, has_init_block: rng.u8(..4) == 0, ..Self::default() };
-        model.floating.extend(["p", "q", "r", "c"].map(|name| format!("const double {name};\n")));
-        model.floating.extend(INT_CONSTANTS.map(|(name, value)| format!("const int {name} = {value};\n")));
-        let globals: Vec<_> = (0..rng.u8(..5) / 3).map(|_| variable(rng, "g".into(), 2)).collect();
-        let locals: Vec<Vec<_>> = (0..pick(rng, &[1, 2, 2, 2, 3]))
-            .map(|m| (0..rng.usize(3..7) / 3).map(|v| variable(rng, format!("v{m}_{v}"), 3 * v as u8)).collect())
-            .collect();
-        model.words.variables = globals.iter().chain(locals.iter().flatten()).cloned().collect();
-        for index in 0..2 {
-            let (condition, chance) = (model.words.condition(rng), model.words.chance(rng));
-            model.floating.push(format!("formula f{index} = {condition};\nformula w{index} = {chance};\n"));
-            model.words.conditions.push(condition.called(format!("f{index}")));
-            model.words.chances.push(chance.called(format!("w{index}")));
+impl Module {
+    /// What a name in `commands` stands for in this module.
+    pub fn renamed<'a>(&'a self, mut name: &'a str) -> &'a str {
+        for renaming in &self.renamings {
+            if let Some((_, new)) = renaming.iter().find(|(old, _)| old == name) {
+                name = new;
+            }
         }
+        name
+    }
+
+    pub fn actions(&self) -> impl Iterator<Item = &str> {
+        self.commands.iter().map(|command| self.renamed(command.action))
+    }
+}
+
+impl Model {
+    pub fn random(rng: &mut Rng, time: Time) -> Self {
+        let mut model = Self {
+            text: String::new(),
+            time,
+            words: Vocabulary::default(),
+            modules: Vec::new(),
+            init: None,
+            rewards: Vec::new(),
+            has_init_block: one_in(rng, 4),
+            floating: Vec::new(),
+        };
+        let globals = random_globals(rng);
+        let locals = random_locals(rng);
+        model.words.variables = globals.iter().chain(locals.iter().flatten()).cloned().collect();
+
+        model.add_constants();
+        model.add_formulas(rng);
         for global in &globals {
             model.text += &format!("global {}", model.declaration(global));
         }
-        locals.into_iter().for_each(|variables| model.add_module(rng, variables, &globals));
-        while model.modules.len() < 4 && rng.u8(..5) < 2 {
+        for variables in locals {
+            model.add_module(rng, variables, &globals);
+        }
+        while model.modules.len() < MOST_MODULES && rng.u8(..5) < 2 {
             model.add_copy(rng);
         }
-        model.add_rewards(rng);
-        model.finish(rng);
+        model.add_rewards(rng, 1);
+        model.add_rewards(rng, 3);
+        if model.has_init_block {
+            model.add_init_block(rng);
+        }
+        model.add_labels(rng);
+        model.place_declarations(rng);
         model
+    }
+
+    fn add_constants(&mut self) {
+        for name in ["p", "q", "r", "c"] {
+            self.floating.push(format!("const double {name};\n"));
+        }
+        for (name, value) in INT_CONSTANTS {
+            self.floating.push(format!("const int {name} = {value};\n"));
+        }
+    }
+
+    /// Adds two conditions and two probabilities. The later ones may use the earlier.
+    fn add_formulas(&mut self, rng: &mut Rng) {
+        for index in 0..2 {
+            let condition = self.words.condition(rng);
+            let chance = self.words.chance(rng);
+            self.floating.push(format!("formula f{index} = {condition};\nformula w{index} = {chance};\n"));
+            self.words.conditions.push(condition.called(format!("f{index}")));
+            self.words.chances.push(chance.called(format!("w{index}")));
+        }
     }
 
     fn declaration(&self, variable: &Variable) -> String {
         let Variable { name, low, high, init, .. } = variable;
         let domain = if variable.is_bool { "bool".to_owned() } else { format!("[{low}..{high}]") };
-        match self.has_init_block || init == low {
-            true => format!("{name} : {domain};\n"),
-            false => format!("{name} : {domain} init {};\n", variable.literal(*init)),
+        if self.has_init_block || init == low {
+            format!("{name} : {domain};\n")
+        } else {
+            format!("{name} : {domain} init {};\n", variable.literal(*init))
         }
     }
 
     fn add_module(&mut self, rng: &mut Rng, variables: Vec<Variable>, globals: &[Variable]) {
-        let commands: Vec<_> = (0..rng.usize(2..6)).map(|_| self.command(rng, &variables, globals)).collect();
-        let mut text = format!("module m{}\n", self.modules.len());
-        text.extend(variables.iter().map(|variable| self.declaration(variable)));
-        for Command { action, guard, branches } in &commands {
-            let branch = |Branch { weight, updates }: &Branch| {
-                let updates: Vec<_> = updates.iter().map(|(name, value)| format!("({name}'={value})")).collect();
-                let updates = if updates.is_empty() { "true".to_owned() } else { updates.join("&") };
-                if branches.len() == 1 && weight.to_string() == "1" { updates } else { format!("{weight}:{updates}") }
-            };
-            let branches: Vec<_> = branches.iter().map(branch).collect();
-            writeln!(text, "[{action}] {guard} -> {};", branches.join(" + ")).unwrap();
+        self.text += &format!("module m{}\n", self.modules.len());
+        for variable in &variables {
+            self.text += &self.declaration(variable);
         }
-        self.text += &(text + "endmodule\n");
+        let mut commands = Vec::new();
+        for _ in 0..rng.usize(2..6) {
+            let command = self.command(rng, &variables, globals);
+            self.text += &format!("{command}\n");
+            commands.push(command);
+        }
+        self.text += "endmodule\n";
         self.modules.push(Module { variables, commands, renamings: Vec::new() });
     }
 
     fn command(&self, rng: &mut Rng, own: &[Variable], globals: &[Variable]) -> Command {
-        let (words, action) = (&self.words, pick(rng, &["", "", "", "a", "a", "b"]));
-        let guard = match (pick(rng, own).test(rng), rng.u8(..4)) {
-            (_, 0) => words.condition(rng),
-            (test, 1) => test.op("&", words.condition(rng)),
-            (test, _) => test,
-        };
-        let (first, second) = (words.chance(rng), words.chance(rng));
-        let weights = match rng.u8(..6) {
-            _ if self.continuous => (0..rng.usize(1..3)).map(|_| words.amount(rng)).collect(),
+        let action = pick(rng, &["", "", "", "a", "a", "b"]);
+        let guard = self.guard(rng, own);
+        // A command that synchronises may not write a global variable.
+        let writable = if action.is_empty() { [own, globals].concat() } else { own.to_vec() };
+        let mut branches = Vec::new();
+        for weight in self.weights(rng) {
+            branches.push(Branch { weight, updates: self.updates(rng, &writable) });
+        }
+        Command { action, guard, branches }
+    }
+
+    /// Mostly a test of one of the module's `own` variables.
+    fn guard(&self, rng: &mut Rng, own: &[Variable]) -> Expr {
+        let test = pick(rng, own).test(rng);
+        match rng.u8(..4) {
+            0 => self.words.condition(rng),
+            1 => test.op("&", self.words.condition(rng)),
+            _ => test,
+        }
+    }
+
+    /// The rates of a command's branches, or their probabilities, which sum to 1.
+    fn weights(&self, rng: &mut Rng) -> Vec<Expr> {
+        let first = self.words.chance(rng);
+        let second = self.words.chance(rng);
+        let form = rng.u8(..6);
+        if self.time == Time::Continuous {
+            let count = rng.usize(1..3);
+            return (0..count).map(|_| self.words.amount(rng)).collect();
+        }
+        match form {
             0 => vec![Expr::int(1)],
-            1 => [second.clone(), second.complement()]
-                .map(|share| first.clone().op("*", share))
-                .into_iter()
-                .chain([first.complement()])
-                .collect(),
+            1 => vec![
+                first.clone().op("*", second.clone()),
+                first.clone().op("*", second.complement()),
+                first.complement(),
+            ],
             _ => vec![first.clone(), first.complement()],
-        };
-        let writable: Vec<_> = own.iter().chain(globals.iter().filter(|_| action.is_empty())).collect();
-        let branch = |weight| {
-            let update = |it: &&Variable| (rng.u8(..4) > 0).then(|| (it.name.clone(), words.update(rng, it)));
-            Branch { weight, updates: writable.iter().filter_map(update).collect() }
-        };
-        Command { action, guard, branches: weights.into_iter().map(branch).collect() }
+        }
+    }
+
+    /// New values for most of the `writable` variables.
+    fn updates(&self, rng: &mut Rng, writable: &[Variable]) -> Vec<(String, Expr)> {
+        let mut updates = Vec::new();
+        for variable in writable {
+            if !one_in(rng, 4) {
+                updates.push((variable.name.clone(), self.words.update(rng, variable)));
+            }
+        }
+        updates
     }
 
     /// Copies a module, which may itself be a copy.
     fn add_copy(&mut self, rng: &mut Rng) {
-        let (index, base) = (self.modules.len(), rng.usize(..self.modules.len()));
-        let (mut copy, mut pairs) = (self.modules[base].clone(), Vec::new());
+        let index = self.modules.len();
+        let base = rng.usize(..index);
+        let mut copy = self.modules[base].clone();
+        let mut renaming = Renaming::new();
         for (position, variable) in copy.variables.iter_mut().enumerate() {
-            let name = format!("v{index}_{position}");
-            pairs.push((std::mem::replace(&mut variable.name, name.clone()), name));
+            let name = local_name(index, position);
+            renaming.push((variable.name.clone(), name.clone()));
+            variable.name = name;
         }
         // As in a ring, the copy looks at the original where that looks at its neighbour.
         if base > 0 && rng.bool() {
-            pairs.push(("v0_0".into(), format!("v{base}_0")));
+            renaming.push((local_name(0, 0), local_name(base, 0)));
         }
-        let choices: [&[(&str, &str)]; 5] =
-            [&[("p", "q"), ("q", "p")], &[("r", "p")], &[("K", "L")], &[("a", "b")], &[("b", "a")]];
-        let chosen = choices.into_iter().filter(|_| rng.bool()).flatten();
-        pairs.extend(chosen.map(|&(old, new)| (old.to_owned(), new.to_owned())));
-        let list: Vec<_> = pairs.iter().map(|(old, new)| format!("{old}={new}")).collect();
-        writeln!(self.text, "module m{index} = m{base} [{}] endmodule", list.join(", ")).unwrap();
-        copy.renamings.push(pairs);
+        renaming.extend(random_renaming_of_constants_and_actions(rng));
+
+        let list: Vec<_> = renaming.iter().map(|(old, new)| format!("{old}={new}")).collect();
+        self.text += &format!("module m{index} = m{base} [{}] endmodule\n", list.join(", "));
+        copy.renamings.push(renaming);
         self.words.variables.extend(copy.variables.clone());
         self.modules.push(copy);
     }
 
-    fn add_rewards(&mut self, rng: &mut Rng) {
+    /// Adds a reward structure of `size` items.
+    fn add_rewards(&mut self, rng: &mut Rng, size: usize) {
         let actions: Vec<String> = self.modules.iter().flat_map(Module::actions).map(String::from).collect();
-        for index in 0..2 {
-            writeln!(self.text, "rewards \"r{index}\"").unwrap();
-            let item = |_| {
-                let action = rng.bool().then(|| pick(rng, &actions));
-                let guard = if rng.u8(..4) == 0 { Expr::bool(true) } else { self.words.condition(rng) };
-                let value = self.words.amount(rng);
-                let label = action.as_ref().map(|action| format!("[{action}] ")).unwrap_or_default();
-                writeln!(self.text, "{label}{guard} : {value};").unwrap();
-                RewardItem { action, guard, value }
-            };
-            let items = (0..1 + 2 * index).map(item).collect();
-            self.rewards.push(items);
-            self.text += "endrewards\n";
+        self.text += &format!("rewards \"r{}\"\n", self.rewards.len());
+        let mut items = Vec::new();
+        for _ in 0..size {
+            let action = if rng.bool() { Some(pick(rng, &actions)) } else { None };
+            let guard = if one_in(rng, 4) { Expr::bool(true) } else { self.words.condition(rng) };
+            let value = self.words.amount(rng);
+            if let Some(action) = &action {
+                self.text += &format!("[{action}] ");
+            }
+            self.text += &format!("{guard} : {value};\n");
+            items.push(RewardItem { action, guard, value });
         }
+        self.text += "endrewards\n";
+        self.rewards.push(items);
     }
 
-    /// Adds the init block and the labels, and puts the declarations around the modules.
-    fn finish(&mut self, rng: &mut Rng) {
-        if self.has_init_block {
-            let fixed = self.words.variables.iter().filter(|_| rng.u8(..4) > 0);
-            let tests: Vec<_> = fixed.map(|it| Expr::name(&it.name).op("=", it.literal(it.init))).collect();
-            let init = tests.into_iter().fold(self.words.condition(rng), |all, test| all.op("&", test));
-            self.floating.push(format!("init {init} endinit\n"));
-            self.init = Some(init);
+    /// The block has a random condition, and fixes most variables so that there are few initial states.
+    fn add_init_block(&mut self, rng: &mut Rng) {
+        let mut tests = Vec::new();
+        for variable in &self.words.variables {
+            if !one_in(rng, 4) {
+                tests.push(Expr::name(&variable.name).op("=", variable.literal(variable.init)));
+            }
         }
-        let label = self.words.condition(rng);
-        self.floating.push(format!("label \"goal\" = {label};\n"));
-        self.words.conditions.extend([
-            label.called("\"goal\"".into()),
-            Expr::name("\"init\""),
-            Expr::name("\"deadlock\""),
-        ]);
-        self.floating.push(if self.continuous { "ctmc\n" } else { "dtmc\n" }.into());
+        let mut init = self.words.condition(rng);
+        for test in tests {
+            init = init.op("&", test);
+        }
+        self.floating.push(format!("init {init} endinit\n"));
+        self.init = Some(init);
+    }
+
+    /// Adds a label, and lets properties use it and the two that are built in.
+    fn add_labels(&mut self, rng: &mut Rng) {
+        let goal = self.words.condition(rng);
+        self.floating.push(format!("label \"goal\" = {goal};\n"));
+        self.words.conditions.push(goal.called("\"goal\"".into()));
+        self.words.conditions.push(Expr::name("\"init\""));
+        self.words.conditions.push(Expr::name("\"deadlock\""));
+    }
+
+    /// Puts the model's type and each floating declaration at the start of the text, or now and then at its end.
+    fn place_declarations(&mut self, rng: &mut Rng) {
+        let model_type = match self.time {
+            Time::Discrete => "dtmc\n",
+            Time::Continuous => "ctmc\n",
+        };
+        self.floating.push(model_type.to_owned());
         for declaration in &self.floating {
-            self.text.insert_str(if rng.u8(..4) == 0 { self.text.len() } else { 0 }, declaration);
+            let place = if one_in(rng, 4) { self.text.len() } else { 0 };
+            self.text.insert_str(place, declaration);
         }
     }
 }
 
-/// A bool with a chance of `quarters` in 4.
-fn variable(rng: &mut Rng, name: String, quarters: u8) -> Variable {
-    let is_bool = rng.u8(..4) < quarters;
-    Variable::random(rng, name, is_bool)
+/// Two models in five have a global variable.
+fn random_globals(rng: &mut Rng) -> Vec<Variable> {
+    if rng.u8(..5) < 3 { Vec::new() } else { vec![Variable::random(rng, "g".into(), 2)] }
+}
+
+/// The variables of each module that is not a copy: an int, and now and then another variable, which is mostly a bool.
+fn random_locals(rng: &mut Rng) -> Vec<Vec<Variable>> {
+    let mut modules = Vec::new();
+    for module in 0..pick(rng, &[1, 2, 2, 2, 3]) {
+        let has_two = pick(rng, &[false, false, false, true]);
+        let mut variables = vec![Variable::random(rng, local_name(module, 0), 0)];
+        if has_two {
+            variables.push(Variable::random(rng, local_name(module, 1), 3));
+        }
+        modules.push(variables);
+    }
+    modules
+}
+
+fn local_name(module: usize, position: usize) -> String {
+    format!("v{module}_{position}")
+}
+
+fn random_renaming_of_constants_and_actions(rng: &mut Rng) -> Renaming {
+    let options: [&[(&str, &str)]; 5] =
+        [&[("p", "q"), ("q", "p")], &[("r", "p")], &[("K", "L")], &[("a", "b")], &[("b", "a")]];
+    let mut renaming = Renaming::new();
+    for pairs in options {
+        if rng.bool() {
+            renaming.extend(pairs.iter().map(|&(old, new)| (old.to_owned(), new.to_owned())));
+        }
+    }
+    renaming
+}
+
+impl Branch {
+    fn updates_text(&self) -> String {
+        let updates: Vec<_> = self.updates.iter().map(|(name, value)| format!("({name}'={value})")).collect();
+        if updates.is_empty() { "true".to_owned() } else { updates.join("&") }
+    }
+}
+
+impl fmt::Display for Command {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "[{}] {} -> ", self.action, self.guard)?;
+        if let [only] = &self.branches[..]
+            && only.weight.to_string() == "1"
+        {
+            return write!(f, "{};", only.updates_text());
+        }
+        let branches: Vec<_> =
+            self.branches.iter().map(|branch| format!("{}:{}", branch.weight, branch.updates_text())).collect();
+        write!(f, "{};", branches.join(" + "))
+    }
 }

@@ -1,5 +1,6 @@
 //! A model of one variable `s` and its properties, as data that the oracle reads and as text that the compiler does.
 
+use std::cmp::Ordering;
 use std::fmt::{self, Display, Formatter};
 use std::ops::Range;
 
@@ -21,7 +22,13 @@ impl Name {
     }
 
     pub fn text(self) -> &'static str {
-        ["p", "q", "target", "lam", "mu"][self as usize]
+        match self {
+            Self::P => "p",
+            Self::Q => "q",
+            Self::Target => "target",
+            Self::Lam => "lam",
+            Self::Mu => "mu",
+        }
     }
 
     pub fn is_probability(self) -> bool {
@@ -40,8 +47,13 @@ impl Point {
     pub fn value(&self, name: Name) -> f64 {
         self.values[name as usize]
     }
+
+    pub fn set(&mut self, name: Name, value: f64) {
+        self.values[name as usize] = value;
+    }
 }
 
+/// An expression for a probability, a rate, a reward or a threshold.
 #[derive(Clone, Debug)]
 pub enum Weight {
     Parameter(Name),
@@ -74,6 +86,7 @@ impl Weight {
     }
 }
 
+/// The update of a branch.
 #[derive(Clone, Copy, Debug)]
 pub enum Move {
     To(usize),
@@ -96,7 +109,7 @@ impl Move {
 /// The states from `start` up to `end`, which is left out.
 pub type States = Range<usize>;
 
-/// No two commands of a DTMC share a state.
+/// A command that is enabled in `states`. No two commands of a DTMC share a state.
 pub struct Command {
     pub states: States,
     pub branches: Vec<(Weight, Move)>,
@@ -108,12 +121,12 @@ pub enum Time {
     Continuous,
 }
 
-/// It starts in state 0.
+/// A model with one module, which starts in state 0.
 pub struct Model {
     pub time: Time,
     pub states: usize,
     pub commands: Vec<Command>,
-    /// No two of these share a state.
+    /// The items of the reward structure. No two share a state.
     pub rewards: Vec<(States, Weight)>,
 }
 
@@ -149,13 +162,34 @@ pub enum Comparison {
     Above,
 }
 
+impl Comparison {
+    fn symbol(self) -> &'static str {
+        match self {
+            Self::Below => "<",
+            Self::AtMost => "<=",
+            Self::AtLeast => ">=",
+            Self::Above => ">",
+        }
+    }
+
+    /// Whether it holds of a value that has this `order` to the bound.
+    pub fn holds(self, order: Ordering) -> bool {
+        match self {
+            Self::Below => order.is_lt(),
+            Self::AtMost => order.is_le(),
+            Self::AtLeast => order.is_ge(),
+            Self::Above => order.is_gt(),
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Threshold {
     pub comparison: Comparison,
     pub bound: Weight,
 }
 
-/// In the order in which a spec lists them.
+/// What a spec uses a property for. A spec lists its properties in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Role {
     Reported,
@@ -269,9 +303,7 @@ impl Display for Path {
 impl Display for Property {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let test = match &self.threshold {
-            Some(Threshold { comparison, bound }) => {
-                format!("{}{bound}", ["<", "<=", ">=", ">"][*comparison as usize])
-            }
+            Some(Threshold { comparison, bound }) => format!("{}{bound}", comparison.symbol()),
             None => "=?".into(),
         };
         match &self.query {

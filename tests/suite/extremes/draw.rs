@@ -7,6 +7,7 @@ use super::case::{
     Weight,
 };
 use super::judge::Limits;
+use crate::support::{one_in, pick};
 
 /// Where weights and points lie.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,6 +30,7 @@ pub struct Corners {
     pub high: Point,
 }
 
+/// The source of the random choices of one seed.
 pub struct Draw {
     rng: Rng,
     region: Region,
@@ -42,49 +44,68 @@ impl Draw {
     }
 
     fn pick<T: Clone>(&mut self, options: &[T]) -> T {
-        options[self.rng.usize(..options.len())].clone()
+        pick(&mut self.rng, options)
+    }
+
+    fn one_in(&mut self, times: u8) -> bool {
+        one_in(&mut self.rng, times)
     }
 
     /// One of `ordinary`, or in the extreme region mostly one of `extreme`.
     fn pick_by_region<T: Clone>(&mut self, ordinary: &[T], extreme: &[T]) -> T {
-        if self.region == Region::Extreme && self.rng.u8(..4) > 0 { self.pick(extreme) } else { self.pick(ordinary) }
+        if self.region == Region::Extreme && !self.one_in(4) { self.pick(extreme) } else { self.pick(ordinary) }
     }
 
     pub fn case(&mut self) -> Case {
+        let model = self.model();
+        let properties = self.properties(&model);
+        let choices = self.choices();
+        Case { model, properties, choices }
+    }
+
+    fn model(&mut self) -> Model {
         let shape = self.pick(&[Shape::Small, Shape::Small, Shape::Small, Shape::BirthDeath, Shape::Counter]);
         let time = self.pick(&[Time::Discrete, Time::Discrete, Time::Continuous]);
-        let model = match shape {
+        match shape {
             Shape::Small => self.small(time),
             Shape::BirthDeath => self.birth_death(time),
             Shape::Counter => self.counter(),
-        };
+        }
+    }
+
+    /// One to three properties, and perhaps an objective, in the order of their roles.
+    fn properties(&mut self, model: &Model) -> Vec<Property> {
         let mut properties = Vec::new();
         for _ in 0..self.rng.usize(1..=3) {
-            properties.push(self.property(&model));
+            properties.push(self.property(model));
         }
         if self.rng.bool() {
             let role = self.pick(&[Role::Minimised, Role::Maximised]);
-            properties.push(Property { query: self.operator(&model), threshold: None, role });
+            properties.push(Property { query: self.operator(model), threshold: None, role });
         }
         properties.sort_by_key(|property| property.role);
+        properties
+    }
 
+    /// Three different choices for the knob, or only one if no weight reads it.
+    fn choices(&mut self) -> Vec<&'static str> {
         let wanted = if self.has_knob { 3 } else { 1 };
         let mut choices = Vec::new();
         while choices.len() < wanted {
-            let choice =
-                if self.rng.u8(..6) == 0 { self.pick_by_region(&["0.75"], &["0.0", "1.0"]) } else { self.decimal() };
+            let choice = if self.one_in(6) { self.pick_by_region(&["0.75"], &["0.0", "1.0"]) } else { self.decimal() };
             if !choices.contains(&choice) {
                 choices.push(choice);
             }
         }
-        Case { model, properties, choices }
+        choices
     }
 
     fn small(&mut self, time: Time) -> Model {
         let states = self.rng.usize(2..=6);
         let mut commands = Vec::new();
         for state in 0..states {
-            if state > 1 && self.rng.u8(..4) == 0 {
+            let is_deadlock = state > 1 && self.one_in(4);
+            if is_deadlock {
                 continue;
             }
             let mut moves = vec![Move::To((state + 1) % states)];
@@ -115,11 +136,13 @@ impl Draw {
         self.with_rewards(time, states, commands)
     }
 
-    /// Each step counts on with `1-f`, or else fails for good, starts again or waits. The last state is the failure.
+    /// A counter that goes up in each step unless there is a fault. On a fault it fails for good, starts again or waits.
+    /// The last state is the failure, and the one before is the end of the count.
     fn counter(&mut self) -> Model {
         let states = self.pick_by_region(&[4, 5, 6], &[10, 26, 26, 70, 200, 400]);
         let end = states - 2;
-        let otherwise = self.pick(&[Move::To(end + 1), Move::To(end + 1), Move::To(0), Move::Stay]);
+        let failure = states - 1;
+        let otherwise = self.pick(&[Move::To(failure), Move::To(failure), Move::To(0), Move::Stay]);
         let fault = self.probability();
         let branches = vec![(fault.clone().not(), Move::Up), (fault, otherwise)];
         let mut commands = vec![Command { states: 0..end, branches }];
@@ -153,7 +176,7 @@ impl Draw {
         let options = [Weight::Decimal("1"), Weight::Decimal("2.5"), Weight::Parameter(Name::Mu)];
         let middle = self.rng.usize(1..states);
         let mut rewards = vec![(middle..states, self.pick(&options))];
-        if self.rng.u8(..3) > 0 {
+        if !self.one_in(3) {
             rewards.push((0..middle, self.pick(&options)));
         }
         Model { time, states, commands, rewards }
@@ -174,12 +197,16 @@ impl Draw {
         }
     }
 
-    /// The complement of each is drawn too, as the other branch.
+    /// A probability in one of the ways that models write one. Its complement gets tried too, as the other branch.
     fn probability(&mut self) -> Weight {
         match self.rng.u8(..16) {
             0 | 1 => self.plain_probability().times(self.plain_probability()),
             2 | 3 => self.plain_probability().not().times(self.plain_probability().not()).not(),
-            4 | 5 => self.plain_probability().not().power(self.pick_by_region(&[2, 3], &[8, 60, 1000, 12000])).not(),
+            4 | 5 => {
+                let one_succeeds = self.plain_probability().not();
+                let tries = self.pick_by_region(&[2, 3], &[8, 60, 1000, 12000]);
+                one_succeeds.power(tries).not()
+            }
             6 => self.plain_probability().power(self.pick_by_region(&[2, 3], &[8, 60])),
             7 => Weight::Share(Name::P, Name::Q),
             8 => Weight::Share(Name::Lam, Name::Mu),
@@ -188,7 +215,7 @@ impl Draw {
         }
     }
 
-    /// None is above the greatest parameter, so every rate is finite in the precision.
+    /// A rate. It is never above the greatest value of a parameter, so it is finite in the precision.
     fn rate(&mut self) -> Weight {
         let parameter = Weight::Parameter(self.pick(&[Name::Lam, Name::Mu]));
         match self.rng.u8(..8) {
@@ -205,10 +232,11 @@ impl Draw {
         self.pick(&[count - 1..count, count - 2..count - 1, middle..middle + 1, middle..count, 0..middle])
     }
 
-    /// Long chains get shorter bounds, which keeps a case within a second.
+    /// A number of steps. Long chains get fewer, which keeps a case within a second.
     fn steps(&mut self, model: &Model) -> u32 {
         let steps = self.pick_by_region(&[1, 3, 12], &[40, 300, 1000, 1001, 8000, 16000]);
-        steps.min(if model.states <= 12 { 16000 } else { 60000 / model.states as u32 })
+        let most = if model.states <= 12 { 16000 } else { 60000 / model.states as u32 };
+        steps.min(most)
     }
 
     fn bound(&mut self, model: &Model) -> Steps {
@@ -264,11 +292,13 @@ impl Draw {
     }
 
     pub fn point(&mut self, case: &Case, limits: Limits) -> Point {
-        let mut values = Name::ALL.map(|name| (limits.round)(self.value(name, limits)));
-        if self.region == Region::Extreme && self.rng.u8(..12) == 0 {
-            values[Name::Q as usize] = values[Name::P as usize];
+        let values = Name::ALL.map(|name| (limits.round)(self.value(name, limits)));
+        let is_at_a_tie = self.region == Region::Extreme && self.one_in(12);
+        let mut point = Point { values, choice: self.rng.usize(..case.choices.len()) };
+        if is_at_a_tie {
+            point.set(Name::Q, point.value(Name::P));
         }
-        Point { values, choice: self.rng.usize(..case.choices.len()) }
+        point
     }
 
     fn value(&mut self, name: Name, limits: Limits) -> f64 {
@@ -277,14 +307,15 @@ impl Draw {
             return ordinary;
         }
         let least = limits.smallest_normal * limits.epsilon;
+        let gap_below_1 = limits.epsilon / 2.0;
         match self.rng.u8(..16) {
             0 => 0.0,
             1 => 1.0,
             2 => self.pick(&[least, limits.smallest_normal]),
             3..6 => self.between(least, 1.0),
             6..9 => self.between(1e-10, 1.0),
-            9 if name.is_probability() => 1.0 - limits.epsilon / 2.0,
-            10..13 if name.is_probability() => 1.0 - self.between(limits.epsilon / 2.0, 0.1),
+            9 if name.is_probability() => 1.0 - gap_below_1,
+            10..13 if name.is_probability() => 1.0 - self.between(gap_below_1, 0.1),
             9 => self.pick(&[limits.largest, 10.0, 100.0]),
             10 | 11 => self.between(1.0, limits.largest),
             12 => self.between(1.0, 1e6),
@@ -292,13 +323,13 @@ impl Draw {
         }
     }
 
-    /// Every exponent is as likely.
+    /// A number from `low` to `high`, with every exponent as likely.
     fn between(&mut self, low: f64, high: f64) -> f64 {
         let exponent = low.log2() + (high.log2() - low.log2()) * self.rng.f64();
         exponent.exp2().clamp(low, high)
     }
 
-    /// Each side is one value, one or two ulps wide, or as wide as chance makes it.
+    /// A box, of which each side is one value, one or two ulps wide, or as wide as chance makes it.
     pub fn corners(&mut self, case: &Case, limits: Limits) -> Corners {
         let mut low = self.point(case, limits);
         let mut high = low;
@@ -310,8 +341,8 @@ impl Draw {
                 1 => (limits.round)(one * (1.0 - limits.epsilon)),
                 _ => far.value(name),
             };
-            low.values[name as usize] = one.min(other);
-            high.values[name as usize] = one.max(other);
+            low.set(name, one.min(other));
+            high.set(name, one.max(other));
         }
         Corners { low, high }
     }

@@ -1,7 +1,7 @@
 //! Programs and points in, the results of the exported C out. One run of `cc` builds all the programs of a batch.
 
 use std::fs::{self, File};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -11,8 +11,10 @@ use fpmc_runtime::Program;
 use super::case::{Name, Point};
 use super::trial::{Found, Results};
 
+/// Programs and points that wait to be built and run together.
 #[derive(Default)]
 pub struct Batch {
+    /// The C of all the programs.
     code: String,
     /// The body of the macro `PROGRAMS` of `driver.c`.
     list: String,
@@ -36,45 +38,60 @@ impl Batch {
 
     /// The results at each point, in the order in which they were added.
     pub fn run(self) -> Vec<Results> {
-        static BATCHES: AtomicUsize = AtomicUsize::new(0);
-        let name = format!("extremes-{}-{}", std::process::id(), BATCHES.fetch_add(1, Ordering::Relaxed));
-        let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
-        fs::create_dir_all(&folder).unwrap();
+        let folder = new_folder();
         fs::write(folder.join("programs.h"), format!("{}\n#define PROGRAMS(APPLY){}\n", self.code, self.list)).unwrap();
         fs::write(folder.join("driver.c"), include_str!("driver.c")).unwrap();
         fs::write(folder.join("requests"), &self.requests).unwrap();
 
         let mut cc = Command::new(std::env::var_os("CC").unwrap_or("cc".into()));
         output(cc.current_dir(&folder).args(["-std=c99", "-O1", "driver.c", "-lm", "-o", "driver"]));
-        let lines = output(Command::new(folder.join("driver")).stdin(File::open(folder.join("requests")).unwrap()));
+        let requests = File::open(folder.join("requests")).unwrap();
+        let lines = output(Command::new(folder.join("driver")).stdin(requests));
         fs::remove_dir_all(&folder).unwrap();
         assert_eq!(lines.lines().count(), self.requests.lines().count());
         lines.lines().map(parse).collect()
     }
 }
 
+/// An empty folder that no other batch uses.
+fn new_folder() -> PathBuf {
+    static BATCHES: AtomicUsize = AtomicUsize::new(0);
+    let name = format!("extremes-{}-{}", std::process::id(), BATCHES.fetch_add(1, Ordering::Relaxed));
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+    fs::create_dir_all(&folder).unwrap();
+    folder
+}
+
+/// What a command prints, which must succeed.
 fn output(command: &mut Command) -> String {
     let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
     assert!(output.status.success(), "{command:?}: {}\n{}", output.status, String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).unwrap()
 }
 
+/// Reads a line of the driver: `!` and an error, or for each property the bits of its value and then its verdict.
 fn parse(line: &str) -> Results {
     if let Some(cause) = line.strip_prefix('!') {
         return Err(cause.into());
     }
-    let words: Vec<&str> = line.split_whitespace().collect();
-    let found = |&[bits, verdict]: &[&str; 2]| Found {
-        value: f64::from_bits(u64::from_str_radix(bits, 16).unwrap()),
-        verdict: if verdict == "-1" { None } else { Some(verdict == "1") },
-    };
-    Ok(words.as_chunks().0.iter().map(found).collect())
+    let mut results = Vec::new();
+    let mut words = line.split_whitespace();
+    while let Some(bits) = words.next() {
+        let value = f64::from_bits(u64::from_str_radix(bits, 16).unwrap());
+        let verdict = match words.next().unwrap() {
+            "-1" => None,
+            word => Some(word == "1"),
+        };
+        results.push(Found { value, verdict });
+    }
+    Ok(results)
 }
 
 /// Whether both are errors, or both have the same verdicts and bits. One NaN is as good as another.
 pub fn are_identical(one: &Results, other: &Results) -> bool {
     let is_same = |(a, b): (&Found, &Found)| {
-        a.verdict == b.verdict && (a.value.to_bits() == b.value.to_bits() || a.value.is_nan() && b.value.is_nan())
+        let are_both_nan = a.value.is_nan() && b.value.is_nan();
+        a.verdict == b.verdict && (a.value.to_bits() == b.value.to_bits() || are_both_nan)
     };
     match (one, other) {
         (Ok(one), Ok(other)) => one.len() == other.len() && one.iter().zip(other).all(is_same),

@@ -3,12 +3,13 @@
 //! The oracle only adds, multiplies and divides, so 128 bits leave it far more accurate than `f64`. A library's
 //! float of any precision allocates, which a loop of 16,000 steps cannot afford.
 
-use std::cmp::Ordering;
 use std::fmt;
 use std::iter::Sum;
 use std::ops::{Add, Div, Mul};
 
 use num_bigint::BigUint;
+
+const TOP_BIT: u128 = 1 << 127;
 
 /// `mantissa * 2^exponent`. The top bit of the mantissa is set, unless the number is 0. Results are truncated.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -20,7 +21,7 @@ pub struct Float {
 
 impl Float {
     pub const ZERO: Self = Self { exponent: i64::MIN, mantissa: 0 };
-    pub const ONE: Self = Self { exponent: -127, mantissa: 1 << 127 };
+    pub const ONE: Self = Self { exponent: -127, mantissa: TOP_BIT };
 
     fn new(mantissa: u128, exponent: i64) -> Self {
         if mantissa == 0 {
@@ -83,13 +84,14 @@ impl Add for Float {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        let (large, small) = match self.exponent.cmp(&other.exponent) {
-            Ordering::Less => (other, self),
-            _ => (self, other),
-        };
-        match large.mantissa.overflowing_add(small.aligned_with(large)) {
-            (mantissa, false) => Self { exponent: large.exponent, mantissa },
-            (mantissa, true) => Self { exponent: large.exponent + 1, mantissa: mantissa >> 1 | 1 << 127 },
+        if self.exponent < other.exponent {
+            return other + self;
+        }
+        let (mantissa, has_carry) = self.mantissa.overflowing_add(other.aligned_with(self));
+        if has_carry {
+            Self { exponent: self.exponent + 1, mantissa: TOP_BIT | (mantissa >> 1) }
+        } else {
+            Self { exponent: self.exponent, mantissa }
         }
     }
 }
@@ -101,8 +103,9 @@ impl Mul for Float {
         if self.is_zero() || other.is_zero() {
             return Self::ZERO;
         }
-        let high = |it: u128| it >> 64;
-        let low = |it: u128| it & u128::from(u64::MAX);
+        // The upper half of the 256-bit product, from the 64-bit halves of the factors.
+        let high = |bits: u128| bits >> 64;
+        let low = |bits: u128| bits & u128::from(u64::MAX);
         let top = high(self.mantissa) * high(other.mantissa);
         let cross = high(high(self.mantissa) * low(other.mantissa)) + high(low(self.mantissa) * high(other.mantissa));
         Self::new(top + cross, self.exponent + other.exponent + 128)

@@ -1,4 +1,4 @@
-//! The guarantee: a result and the truth in, whether the result is right out.
+//! A result and the truth in, whether the result is right out. This is where the guarantee of accuracy is stated.
 
 use std::cmp::Ordering;
 
@@ -12,7 +12,7 @@ use super::series::Slope;
 /// A relative error may be this many units. A unit is epsilon times the sum of the program's work,
 /// [`SPARE_OPERATIONS`] and the size of the value's natural logarithm.
 pub const ALLOWED_UNITS: f64 = 4.0;
-/// For the constants, which are rounded once and may then be used in every step.
+/// An allowance for the constants, which are rounded once and may then be used in every step.
 const SPARE_OPERATIONS: f64 = 300.0;
 
 /// What a precision can hold.
@@ -41,8 +41,12 @@ pub struct Units(pub f64);
 
 impl Units {
     /// For a result that is right or wrong with nothing between.
-    fn unless(is_right: bool) -> Self {
-        Self(if is_right { 0.0 } else { f64::INFINITY })
+    const RIGHT: Self = Self(0.0);
+    const WRONG: Self = Self(f64::INFINITY);
+
+    /// The error of a result that is either right or wrong, with nothing between.
+    fn right_if(is_right: bool) -> Self {
+        if is_right { Self::RIGHT } else { Self::WRONG }
     }
 
     pub fn is_allowed(self) -> bool {
@@ -61,6 +65,7 @@ pub enum Expected {
     Anything,
 }
 
+/// Judges the results of one program in one precision.
 #[derive(Clone, Copy)]
 pub struct Judge {
     pub limits: Limits,
@@ -85,26 +90,38 @@ impl Judge {
 
     /// Whether a value is finite, but may round to more than the largest number.
     pub fn overflows(&self, value: Value) -> bool {
-        matches!(value, Value::Finite(Amount { value, .. }) if value + self.slack(value) > Float::of(self.limits.largest))
+        let Value::Finite(Amount { value, .. }) = value else { return false };
+        value + self.slack(value) > Float::of(self.limits.largest)
     }
 
+    fn smallest_normal(&self) -> Float {
+        Float::of(self.limits.smallest_normal)
+    }
+
+    /// An absolute `error` in units, relative to a number of this `size`.
+    fn in_units(&self, error: Float, size: Float) -> Units {
+        let unit = size.max(self.smallest_normal()) * self.unit(size);
+        Units((error / unit).to_f64())
+    }
+
+    /// The error of the value that was `found`.
     pub fn value(&self, found: f64, truth: Value) -> Units {
         let value = match truth {
             Value::Finite(amount) => amount.value,
-            Value::Infinite => return Units::unless(found == f64::INFINITY),
-            Value::Undefined => return Units::unless(found.is_nan()),
+            Value::Infinite => return Units::right_if(found == f64::INFINITY),
+            Value::Undefined => return Units::right_if(found.is_nan()),
         };
         if found.is_nan() || found == f64::INFINITY {
-            return Units::unless(self.overflows(truth));
+            return Units::right_if(self.overflows(truth));
         }
         if found < 0.0 {
-            return Units::unless(false);
+            return Units::WRONG;
         }
-        let smallest = Float::of(self.limits.smallest_normal);
-        if value <= smallest && Float::of(found) <= smallest {
-            return Units::unless(true);
+        let found = Float::of(found);
+        if value <= self.smallest_normal() && found <= self.smallest_normal() {
+            return Units::RIGHT;
         }
-        Units((Float::of(found).distance(value) / (value.max(smallest) * self.unit(value))).to_f64())
+        self.in_units(found.distance(value), value)
     }
 
     /// The verdict, unless the value is so near the threshold that either is right.
@@ -116,28 +133,24 @@ impl Judge {
     pub fn is_clearly_below(&self, a: Value, b: Value) -> bool {
         match (a, b) {
             (Value::Finite(Amount { value: a, .. }), Value::Finite(Amount { value: b, .. })) => {
-                a + self.slack(a) + self.slack(b) + Float::of(self.limits.smallest_normal) < b
+                a + self.slack(a) + self.slack(b) + self.smallest_normal() < b
             }
             (Value::Finite(_), Value::Infinite) => true,
             _ => false,
         }
     }
 
-    /// `sides` are those of one property in one parameter.
+    /// What the slope of one property in one parameter must be, given the `sides` on which the parameter can move.
     pub fn expected_slope(&self, truth: Value, sides: &[Side], is_at_a_tie: bool) -> Expected {
         let Value::Finite(Amount { value, .. }) = truth else { return Expected::Nan };
         if self.overflows(truth) {
             return Expected::Anything;
         }
-        let smallest = Float::of(self.limits.smallest_normal);
         for side in sides {
             let Value::Finite(Amount { value: limit, .. }) = side.limit else { return Expected::Nan };
             let jump = limit.distance(value);
-            if jump > self.slack(value) + smallest {
-                return Expected::Nan;
-            }
-            if jump > Float::of(oracle::ERROR) * value {
-                return Expected::Anything;
+            if let Some(expected) = self.expected_across(jump, value) {
+                return expected;
             }
         }
         match *sides {
@@ -146,35 +159,42 @@ impl Judge {
             [up, down] => {
                 let side = Side { scale: up.scale + down.scale, ..up };
                 let kink = up.slope.distance(down.slope);
-                if kink > self.slack(side.scale) + smallest {
-                    Expected::Nan
-                } else if kink > Float::of(oracle::ERROR) * side.scale {
-                    Expected::Anything
-                } else {
-                    Expected::SlopeOrNan(side)
-                }
+                self.expected_across(kink, side.scale).unwrap_or(Expected::SlopeOrNan(side))
             }
             _ => Expected::Anything,
         }
     }
 
+    /// What a slope must be where a number of this `size` has a `gap`: NaN if the precision shows the gap, and anything
+    /// if only the oracle does. `None` if there is no gap as far as the oracle can tell.
+    fn expected_across(&self, gap: Float, size: Float) -> Option<Expected> {
+        if gap > self.slack(size) + self.smallest_normal() {
+            Some(Expected::Nan)
+        } else if gap > Float::of(oracle::ERROR) * size {
+            Some(Expected::Anything)
+        } else {
+            None
+        }
+    }
+
+    /// The error of the slope that was `found`.
     pub fn slope(&self, found: f64, expected: &Expected) -> Units {
         let side = match expected {
-            Expected::Anything => return Units::unless(true),
-            Expected::Nan => return Units::unless(found.is_nan()),
-            Expected::SlopeOrNan(_) if found.is_nan() => return Units::unless(true),
+            Expected::Anything => return Units::RIGHT,
+            Expected::Nan => return Units::right_if(found.is_nan()),
+            Expected::SlopeOrNan(_) if found.is_nan() => return Units::RIGHT,
             Expected::Slope(side) | Expected::SlopeOrNan(side) => side,
         };
         if !found.is_finite() {
             let size = side.slope.distance(Slope::FLAT);
-            return Units::unless(size + self.slack(side.scale) > Float::of(self.limits.largest));
+            let may_overflow = size + self.slack(side.scale) > Float::of(self.limits.largest);
+            return Units::right_if(may_overflow);
         }
         let error = Slope::of(found).distance(side.slope);
-        let smallest = Float::of(self.limits.smallest_normal);
-        if error <= smallest {
-            return Units::unless(true);
+        if error <= self.smallest_normal() {
+            return Units::RIGHT;
         }
-        Units((error / (side.scale.max(smallest) * self.unit(side.scale))).to_f64())
+        self.in_units(error, side.scale)
     }
 }
 
@@ -185,26 +205,21 @@ pub fn exact_verdict(truth: &Truth, comparison: Comparison) -> Option<bool> {
 
 /// Compares the value with its threshold, or the complements of the two if the value's is the smaller.
 fn verdict(truth: &Truth, comparison: Comparison, slack: impl Fn(Float) -> Float) -> Option<bool> {
-    let order = |value: Float, bound: Float| {
+    let clear_order = |value: Float, bound: Float| {
         // A value of exactly 0 or 1 has no error to hide behind.
         let is_clear = value.is_zero() || value.distance(bound) > slack(value);
-        is_clear.then_some(value.cmp(&bound))
+        if is_clear { Some(value.cmp(&bound)) } else { None }
     };
     let bound = truth.bound?;
     let order = match truth.value {
         Value::Finite(Amount { value, complement: Some(complement) }) if complement < value => {
-            order(complement, bound.complement?)?.reverse()
+            clear_order(complement, bound.complement?)?.reverse()
         }
-        Value::Finite(Amount { value, .. }) => order(value, bound.value)?,
+        Value::Finite(Amount { value, .. }) => clear_order(value, bound.value)?,
         Value::Infinite => Ordering::Greater,
         Value::Undefined => return None,
     };
-    Some(match comparison {
-        Comparison::Below => order.is_lt(),
-        Comparison::AtMost => order.is_le(),
-        Comparison::AtLeast => order.is_ge(),
-        Comparison::Above => order.is_gt(),
-    })
+    Some(comparison.holds(order))
 }
 
 /// Whether the value, if there is one, lies from `low` to `high`. Bounds are allowed no error.
@@ -215,8 +230,8 @@ pub fn encloses(low: f64, high: f64, truth: Value) -> bool {
         Value::Undefined => return true,
     };
     let doubt = Float::of(oracle::ERROR) * value;
-    let low_holds = low <= 0.0 || low.is_finite() && Float::of(low) <= value + doubt;
-    let high_holds = high == f64::INFINITY || high >= 0.0 && value <= Float::of(high) + doubt;
+    let low_holds = low <= 0.0 || (low.is_finite() && Float::of(low) <= value + doubt);
+    let high_holds = high == f64::INFINITY || (high >= 0.0 && value <= Float::of(high) + doubt);
     // Only its complement shows that a value is a little below 1.
     let is_below_1 = complement.is_some_and(|complement| !complement.is_zero());
     low_holds && high_holds && !(is_below_1 && low >= 1.0)

@@ -1,9 +1,15 @@
 //! No wrong number at the extremes: random chains whose weights span the whole range of a precision and come within an
 //! ulp of 0 and 1, against an oracle that shares no code with the compiler or the runtime.
 //!
-//! `draw` makes a `case`. `weigh`, `chain` and `oracle` solve it, in the numbers of `float` and `series`, and
-//! `soundness` tests them. `trial` calls the library and `exported` the C. `judge` states the guarantee, and `report`
-//! counts. With `--nocapture` each test prints its counts, and how much of the allowed error it used.
+//! | Modules | Job |
+//! |---|---|
+//! | `draw`, `case` | Draw a model, its properties and points |
+//! | `weigh`, `chain`, `oracle` | Solve them, in the numbers of `float` and `series` |
+//! | `soundness` | Test that oracle |
+//! | `trial`, `exported` | Call the library, and the exported C |
+//! | `judge`, `report` | Decide whether a result is right, and count the results |
+//!
+//! With `--nocapture` each test prints its counts, and how much of the allowed error it used.
 
 mod case;
 mod chain;
@@ -54,6 +60,7 @@ fn ordinary_points_are_right() {
     run::<f32>(Region::Ordinary, ORDINARY_CASES);
 }
 
+/// A precision, with what it can hold and its name in an export.
 trait Format: Precision {
     const LIMITS: Limits;
     const EXPORTED: internal::Precision;
@@ -75,7 +82,7 @@ struct Subject {
     origin: Origin,
     bytes: Vec<u8>,
     points: Vec<Point>,
-    /// For each point, unless it is invalid.
+    /// The truth of each property at each point, or `None` at a point that is invalid.
     truths: Vec<Option<Vec<Truth>>>,
 }
 
@@ -102,6 +109,7 @@ fn run<T: Format>(region: Region, cases: u64) {
         try_exports::<T>(&mut report, &subjects);
     }
     report.conclude(&format!("{region:?} points in {}", T::NAME));
+    // A single case need not have every kind of comparison.
     if seeds.len() > 1 {
         for kind in Kind::ALL_BUT_VALIDITY {
             assert!(report.compared(kind) >= seeds.len(), "only {} of {kind:?}", report.compared(kind));
@@ -109,6 +117,7 @@ fn run<T: Format>(region: Region, cases: u64) {
     }
 }
 
+/// Draws a case, and checks the library at points and over boxes.
 fn try_library<T: Format>(report: &mut Report, seed: u64, region: Region) -> Subject {
     let mut draw = Draw::new(seed, region);
     let mut subject = Subject::compile(seed, draw.case());
@@ -127,13 +136,17 @@ fn try_library<T: Format>(report: &mut Report, seed: u64, region: Region) -> Sub
     subject
 }
 
-/// Fewer for a case that is slow. The compiler has no say, so that a seed keeps its points when the compiler changes.
+/// The number of points to try, which is lower for a case that is slow to solve. It does not depend on the compiled
+/// program, so that a seed keeps its points when the compiler changes.
 fn point_count(case: &Case) -> usize {
+    const BUDGET: usize = 60_000;
+    // A property costs about one pass over the states for each step of its bound, and ten more.
     let passes = |property: &case::Property| oracle::step_bound(&property.query).unwrap_or(0) as usize + 10;
     let cost = case.model.states * case.properties.iter().map(passes).sum::<usize>();
-    (60_000 / cost).clamp(3, 24)
+    (BUDGET / cost).clamp(3, 24)
 }
 
+/// Checks the exported C of each subject against the oracle and against the library.
 fn try_exports<T: Format>(report: &mut Report, subjects: &[Subject]) {
     let mut batch = Batch::default();
     for subject in subjects {

@@ -1,7 +1,7 @@
 //! A case and a point in; the true value, threshold and slopes of each property out.
 
 use super::case::{Case, Name, Path, Point, Query, States, Steps, Weight};
-use super::chain::Chain;
+use super::chain::{Chain, Edge};
 use super::float::Float;
 use super::series::{Series, Slope};
 use super::weigh::{Direction, Nudge, Pair, Setting};
@@ -32,17 +32,18 @@ pub struct Truth {
     pub bound: Option<Amount>,
 }
 
-/// One property as a parameter moves away from a point.
+/// How one property behaves on one side of a point, as a parameter moves away from it.
 #[derive(Clone, Copy, Debug)]
 pub struct Side {
     /// What the value tends to at the point, which is not the value there if it jumps.
     pub limit: Value,
-    /// In the parameter, whichever way that moved.
+    /// The derivative in the parameter, whichever way that moved.
     pub slope: Slope,
     /// What an error in the slope is measured against: see [`scale`].
     pub scale: Float,
 }
 
+/// The value of a query, as a series in the step of a nudge.
 enum Answer {
     Probability(Pair),
     Number(Series),
@@ -123,23 +124,28 @@ pub fn sides(case: &Case, point: &Point, nudge: Nudge) -> Option<Vec<Side>> {
     Some(sides)
 }
 
-/// A stand-in for the sum of the magnitudes of a slope's terms, which depends on the formula that is differentiated.
+/// The size that an error in a slope is measured against.
 ///
-/// It is that sum for the oracle's own formula, plus the terms of one more normalisation, which another order of work
-/// may have where the oracle has none. With no step bound that is a division by a sum of weights, whose terms are at
-/// most the value times the greatest `w'/w`: for the weights `p` and `1-p`, `value/p` or `value/(1-p)`. With a step
-/// bound it is a division of each step by a sum that is 1, which adds the value times the steps times the greatest `w'`.
+/// A slope is a sum of terms that may cancel, so its error grows with the sum of their magnitudes. That sum depends on
+/// the formula that is differentiated. This is the sum for the oracle's own formula, plus the terms of one more
+/// normalisation, which another order of work may have where the oracle has none:
+///
+/// - With no step bound, that is a division by a sum of weights `w`. Its terms are at most the value times the greatest
+///   `w'/w`: for the weights `p` and `1-p`, `value/p` or `value/(1-p)`.
+/// - With a step bound, it is a division of each step by a sum that is 1. That adds the value times the steps times
+///   the greatest `w'`.
 fn scale(chain: &Chain, query: &Query, answer: &Answer) -> Float {
     let Value::Finite(Amount { value, .. }) = answer.limit() else { return Float::ZERO };
     let mut steepest = Float::ZERO;
-    for &(_, weight) in chain.rows.iter().flatten() {
+    for Edge { weight, .. } in chain.rows.iter().flatten() {
         let terms = weight.slope().terms();
         let size = weight.limit().unwrap();
-        match step_bound(query) {
-            Some(steps) => steepest = steepest.max(terms * Float::of(steps.into())),
-            None if size.is_zero() => steepest = steepest.max(terms),
-            None => steepest = steepest.max(terms / size),
-        }
+        let steepness = match step_bound(query) {
+            Some(steps) => terms * Float::of(steps.into()),
+            None if size.is_zero() => terms,
+            None => terms / size,
+        };
+        steepest = steepest.max(steepness);
     }
     answer.slope().terms() + value * steepest
 }
@@ -170,7 +176,7 @@ fn answer(chain: &Chain, query: &Query) -> Answer {
         Query::RewardWithin(steps) => Answer::Number(chain.after(*steps).reward),
         Query::RewardAt(steps) => {
             let distribution = chain.after(*steps).row;
-            Answer::Number(distribution.into_iter().map(|(state, mass)| mass * chain.rewards[state]).sum())
+            Answer::Number(distribution.iter().map(|edge| edge.weight * chain.rewards[edge.target]).sum())
         }
         Query::LongRunReward => Answer::Number(gain(chain)),
     }
@@ -190,11 +196,11 @@ fn until(chain: &Chain, is_safe: impl Fn(usize) -> bool, is_goal: impl Fn(usize)
     let chain = chain.stopped(|state| is_goal(state) || !is_safe(state));
     let distribution = match steps {
         Some(steps) => chain.after(steps).row,
-        None => chain.fate().ends.iter().map(|end| (end.state, end.probability)).collect(),
+        None => chain.fate().ends.iter().map(|end| Edge { target: end.state, weight: end.probability }).collect(),
     };
     Pair {
-        value: distribution.iter().filter(|entry| is_goal(entry.0)).map(|entry| entry.1).sum(),
-        complement: distribution.iter().filter(|entry| !is_goal(entry.0)).map(|entry| entry.1).sum(),
+        value: distribution.iter().filter(|edge| is_goal(edge.target)).map(|edge| edge.weight).sum(),
+        complement: distribution.iter().filter(|edge| !is_goal(edge.target)).map(|edge| edge.weight).sum(),
     }
 }
 
@@ -203,11 +209,13 @@ fn reward_until(chain: &Chain, goal: &States) -> Answer {
     if fate.ends.iter().all(|end| goal.contains(&end.state)) { Answer::Number(fate.reward) } else { Answer::Infinite }
 }
 
+/// The share of time that is spent, in the long run, in the states that `counts` selects.
 fn share(chain: &Chain, counts: impl Fn(usize) -> bool) -> Series {
     let rewards = (0..chain.rows.len()).map(|state| if counts(state) { Series::ONE } else { Series::ZERO }).collect();
     gain(&Chain { rows: chain.rows.clone(), rewards })
 }
 
+/// The reward for each unit of time, in the long run.
 fn gain(chain: &Chain) -> Series {
     chain.fate().ends.iter().map(|end| end.probability * end.gain).sum()
 }

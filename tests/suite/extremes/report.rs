@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use super::judge::{ALLOWED_UNITS, Units};
 
-/// Of each kind, this many failures are shown, each of another seed.
+/// The most failures of one kind that are shown in full. Each is of another seed.
 const SHOWN: usize = 3;
-/// There are at least this many valid points for each that gets an error.
+/// One valid point in this many may get an error.
 const POINTS_FOR_A_REFUSAL: usize = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,6 +36,7 @@ pub struct Origin {
     pub sources: String,
 }
 
+/// The comparisons of one kind.
 #[derive(Default)]
 struct Tally {
     compared: usize,
@@ -46,12 +47,28 @@ struct Tally {
     worst: Units,
 }
 
+impl Tally {
+    fn summary(&self) -> String {
+        let mut summary = format!("{} of {} fail", self.failed, self.compared);
+        let Units(worst) = self.worst;
+        if worst > 0.0 {
+            summary += &format!("; the worst that passes uses {worst:.3} units");
+        }
+        if self.failed > 0 {
+            let first_seeds: Vec<&u64> = self.failed_seeds.iter().take(20).collect();
+            summary += &format!("; in {} cases, from {first_seeds:?}", self.failed_seeds.len());
+        }
+        summary
+    }
+}
+
 #[derive(Default)]
 pub struct Report {
     tallies: BTreeMap<Kind, Tally>,
 }
 
 impl Report {
+    /// Counts a comparison. `describe` is called only for a failure that will be shown.
     pub fn check(&mut self, origin: &Origin, kind: Kind, is_right: bool, describe: impl FnOnce() -> String) {
         let tally = self.tallies.entry(kind).or_default();
         tally.compared += 1;
@@ -68,8 +85,10 @@ impl Report {
         }
     }
 
+    /// Counts a comparison that is right if its `error` is small enough.
     pub fn measure(&mut self, origin: &Origin, kind: Kind, error: Units, describe: impl FnOnce() -> String) {
-        self.check(origin, kind, error.is_allowed(), || format!("{} (off by {:.3e} units)", describe(), error.0));
+        let Units(units) = error;
+        self.check(origin, kind, error.is_allowed(), || format!("{} (off by {units:.3e} units)", describe()));
         let tally = self.tallies.entry(kind).or_default();
         if error.is_allowed() && error > tally.worst {
             tally.worst = error;
@@ -86,15 +105,7 @@ impl Report {
             format!("{title}. A unit is epsilon times the operations, and {ALLOWED_UNITS} are allowed.\n");
         let mut failures = Vec::new();
         for (&kind, tally) in &self.tallies {
-            summary += &format!("  {kind:?}: {} of {} fail", tally.failed, tally.compared);
-            if tally.worst > Units::default() {
-                summary += &format!("; the worst that passes uses {:.3} units", tally.worst.0);
-            }
-            if tally.failed > 0 {
-                let first: Vec<&u64> = tally.failed_seeds.iter().take(20).collect();
-                summary += &format!("; in {} cases, from {first:?}", tally.failed_seeds.len());
-            }
-            summary += "\n";
+            summary += &format!("  {kind:?}: {}\n", tally.summary());
             let allowed = if kind == Kind::Refusal { tally.compared / POINTS_FOR_A_REFUSAL } else { 0 };
             if tally.failed > allowed {
                 failures.extend(tally.shown.iter().map(String::as_str));

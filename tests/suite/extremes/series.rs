@@ -138,8 +138,11 @@ impl Div for Series {
     type Output = Self;
 
     fn div(self, other: Self) -> Self {
+        // To the first order, 1/(a + b*h) is 1/a - b/a^2 * h.
         let lead = Float::ONE / other.lead;
-        self * Self { order: -other.order, lead, rise: other.fall * lead * lead, fall: other.rise * lead * lead }
+        let reciprocal =
+            Self { order: -other.order, lead, rise: other.fall * lead * lead, fall: other.rise * lead * lead };
+        self * reciprocal
     }
 }
 

@@ -34,6 +34,7 @@ fn floats_have_more_than_120_bits() {
     }
 }
 
+/// A case with one property, in which every state earns 1.
 fn case(time: Time, states: usize, commands: Vec<Command>, query: Query) -> Case {
     let model = Model { time, states, commands, rewards: vec![(0..states, Weight::Decimal("1"))] };
     Case { model, properties: vec![Property { query, threshold: None, role: Role::Reported }], choices: vec!["0.5"] }
@@ -52,10 +53,11 @@ fn reach(state: usize) -> Path {
     Path::Eventually(state..state + 1, None)
 }
 
+/// The point with these `values`, where every other parameter is 0.5.
 fn at(values: &[(Name, f64)]) -> Point {
     let mut point = Point { values: [0.5; Name::ALL.len()], choice: 0 };
     for &(name, value) in values {
-        point.values[name as usize] = value;
+        point.set(name, value);
     }
     point
 }
@@ -158,32 +160,44 @@ fn a_division_by_0_counts_only_where_it_is_reached() {
 /// Also from 0 and 1, where the quotient is taken between two points just inside, since the value may jump.
 #[test]
 fn slopes_are_difference_quotients() {
+    let seeds = seeds(200);
+    let compared: usize = seeds.clone().map(compare_slopes_with_quotients).sum();
+    assert!(compared >= seeds.count() - 1, "{compared}");
+}
+
+/// Moves one parameter of one case, and gives the number of properties whose slopes could be compared.
+fn compare_slopes_with_quotients(seed: u64) -> usize {
     const STEP: f64 = 1.0 / (1u64 << 44) as f64;
+    let mut draw = Draw::new(seed, Region::Ordinary);
+    let case = draw.case();
+    let name = Name::ALL[seed as usize % Name::ALL.len()];
+    let mut point = draw.point(&case, Limits::F32);
+    let start = match seed % 3 {
+        0 => point.value(name),
+        1 => 0.0,
+        _ => 1.0,
+    };
+    point.set(name, start);
+
+    let step = if start == 1.0 { -STEP } else { STEP };
+    let truths_after = |steps: f64| {
+        let mut moved = point;
+        moved.set(name, start + steps * step);
+        oracle::truths(&case, &moved).unwrap()
+    };
+    let near = truths_after(1.0);
+    let far = truths_after(2.0);
+    let sides = oracle::sides(&case, &point, oracle::nudges(&case, &point, name)[0]).unwrap();
+
     let mut compared = 0;
-    for seed in seeds(200) {
-        let mut draw = Draw::new(seed, Region::Ordinary);
-        let case = draw.case();
-        let name = Name::ALL[seed as usize % Name::ALL.len()];
-        let mut point = draw.point(&case, Limits::F32);
-        let start = [point.value(name), 0.0, 1.0][seed as usize % 3];
-        point.values[name as usize] = start;
-        let step = if start == 1.0 { -STEP } else { STEP };
-        let moved = |steps: f64| {
-            let mut moved = point;
-            moved.values[name as usize] += steps * step;
-            oracle::truths(&case, &moved).unwrap()
-        };
-        let near = moved(1.0);
-        let far = moved(2.0);
-        let sides = oracle::sides(&case, &point, oracle::nudges(&case, &point, name)[0]).unwrap();
-        for (index, side) in sides.iter().enumerate() {
-            let values = [side.limit, near[index].value, far[index].value];
-            let [Value::Finite(_), Value::Finite(near), Value::Finite(far)] = values else { continue };
-            let quotient = Slope { rise: far.value, fall: near.value }.to_f64() / step;
-            let error = (side.slope.to_f64() - quotient).abs();
-            assert!(error <= 1e-6 * (1.0 + side.scale.to_f64()), "FPMC_SEED={seed}: {side:?} for {quotient}");
-            compared += 1;
-        }
+    for (index, side) in sides.iter().enumerate() {
+        let Value::Finite(_) = side.limit else { continue };
+        let Value::Finite(near) = near[index].value else { continue };
+        let Value::Finite(far) = far[index].value else { continue };
+        let quotient = Slope { rise: far.value, fall: near.value }.to_f64() / step;
+        let error = (side.slope.to_f64() - quotient).abs();
+        assert!(error <= 1e-6 * (1.0 + side.scale.to_f64()), "FPMC_SEED={seed}: {side:?} for {quotient}");
+        compared += 1;
     }
-    assert!(compared >= seeds(200).count() - 1, "{compared}");
+    compared
 }

@@ -2,14 +2,14 @@
 
 use std::marker::PhantomData;
 
-use fpmc_runtime::{Configuration, Error, Evaluation, Plan, Program, Verdict};
+use fpmc_runtime::{Bounds, Configuration, Error, Evaluation, Plan, Program, Verdict};
 
-use super::case::{Case, Name, Point, Role};
+use super::case::{Case, Name, Point, Property, Role};
 use super::draw::Corners;
 use super::judge::{self, Judge};
 use super::oracle::{self, Side, Truth};
 use super::report::{Kind, Origin, Report};
-use crate::support::Precision;
+use crate::support::{Precision, buffer};
 
 /// A fast buffer that is longer than this takes too long to fill.
 const LONGEST: usize = 2_000_000;
@@ -24,6 +24,15 @@ pub struct Found {
 /// The result of each property, or the message of the error.
 pub type Results = Result<Vec<Found>, String>;
 
+/// The gradients that one call gave.
+struct Gradients<T> {
+    /// The length of the memory that the call had.
+    length: usize,
+    /// For each property in turn, its slope in each parameter.
+    slopes: Vec<T>,
+}
+
+/// The checks of one compiled case in the precision `T`.
 pub struct Trial<'a, T> {
     pub case: &'a Case,
     pub origin: &'a Origin,
@@ -52,7 +61,7 @@ impl<T: Precision> Trial<'_, T> {
         self.results(self.program.evaluate_in(configuration(point), &self.inputs(point), &mut workspace))
     }
 
-    /// The point in the last of enough lanes to fill a batch.
+    /// Fills a batch with copies of the point, and gives the results of the last.
     fn evaluate_in_a_batch(&self, point: &Point) -> Results {
         const LANES: usize = 16;
         let points = self.inputs(point).repeat(LANES);
@@ -65,10 +74,9 @@ impl<T: Precision> Trial<'_, T> {
 
     /// Whether a requirement or the objective has a value beyond the precision, for which an error is right.
     fn has_no_decision(&self, truths: &[Truth]) -> bool {
-        let properties = self.case.properties.iter().zip(truths);
-        properties
-            .filter(|(property, _)| property.role != Role::Reported || property.threshold.is_some())
-            .any(|(_, truth)| self.judge.overflows(truth.value))
+        let decides = |property: &Property| property.role != Role::Reported || property.threshold.is_some();
+        let mut properties = self.case.properties.iter().zip(truths);
+        properties.any(|(property, truth)| decides(property) && self.judge.overflows(truth.value))
     }
 
     /// Checks every call that takes a point. `truths` is `None` if the point is invalid.
@@ -77,7 +85,9 @@ impl<T: Precision> Trial<'_, T> {
         let mut errors = Vec::new();
         for (call, results) in calls {
             self.check_results(report, call, point, truths, &results);
-            errors.extend(results.err().map(|error| format!("`{call}` says: {error}")));
+            if let Err(error) = results {
+                errors.push(format!("`{call}` says: {error}"));
+            }
         }
         let Some(truths) = truths else { return };
         if let Err(error) = self.check_gradients(report, point, truths) {
@@ -91,7 +101,7 @@ impl<T: Precision> Trial<'_, T> {
         }
     }
 
-    /// An error at a valid point is the caller's to count.
+    /// Checks the values and verdicts that `call` gave. An error at a valid point is left for the caller to count.
     pub fn check_results(
         &self,
         report: &mut Report,
@@ -102,45 +112,62 @@ impl<T: Precision> Trial<'_, T> {
     ) {
         let Some(truths) = truths else {
             let describe = || format!("`{call}` gives {results:?} at {point}, which divides by 0");
-            return report.check(self.origin, Kind::Validity, results.is_err(), describe);
+            report.check(self.origin, Kind::Validity, results.is_err(), describe);
+            return;
         };
         let Ok(results) = results else { return };
         assert_eq!(results.len(), truths.len());
         for ((property, truth), found) in self.case.properties.iter().zip(truths).zip(results) {
             let describe = || format!("`{call}` of {property} at {point} gives {found:?} for {truth:?}");
             report.measure(self.origin, Kind::Value, self.judge.value(found.value, truth.value), describe);
-            let verdict = property.threshold.as_ref().and_then(|it| self.judge.verdict(truth, it.comparison));
-            if verdict.is_some() {
-                report.check(self.origin, Kind::Verdict, found.verdict == verdict, describe);
+            if let Some(threshold) = &property.threshold
+                && let Some(verdict) = self.judge.verdict(truth, threshold.comparison)
+            {
+                report.check(self.origin, Kind::Verdict, found.verdict == Some(verdict), describe);
             }
         }
     }
 
-    fn check_gradients(&self, report: &mut Report, point: &Point, truths: &[Truth]) -> Result<(), Error> {
-        let names = self.names();
-        let mut runs = Vec::new();
+    /// The gradients at `point`, with each length of memory.
+    fn gradients(&self, point: &Point) -> Result<Vec<Gradients<T>>, Error> {
+        let mut calls = Vec::new();
         for length in lengths(self.program.gradient_len(), self.program.fast_gradient_len()) {
-            let mut gradients = buffer::<T>(names.len() * truths.len());
-            self.program.gradients(configuration(point), &self.inputs(point), &mut buffer(length), &mut gradients)?;
-            runs.push((length, gradients));
+            let mut slopes = buffer(self.program.parameter_count() * self.case.properties.len());
+            self.program.gradients(configuration(point), &self.inputs(point), &mut buffer(length), &mut slopes)?;
+            calls.push(Gradients { length, slopes });
         }
+        Ok(calls)
+    }
+
+    /// For each property, how it behaves on each valid side of `point` as the parameter `name` moves.
+    fn sides(&self, point: &Point, name: Name) -> Vec<Vec<Side>> {
+        let mut by_property = vec![Vec::new(); self.case.properties.len()];
+        for nudge in oracle::nudges(self.case, point, name) {
+            let Some(sides) = oracle::sides(self.case, point, nudge) else { continue };
+            for (property, side) in sides.into_iter().enumerate() {
+                by_property[property].push(side);
+            }
+        }
+        by_property
+    }
+
+    fn check_gradients(&self, report: &mut Report, point: &Point, truths: &[Truth]) -> Result<(), Error> {
+        let calls = self.gradients(point)?;
+        let names = self.names();
         for (column, &name) in names.iter().enumerate() {
-            let nudges = oracle::nudges(self.case, point, name);
-            let ways: Vec<Vec<Side>> =
-                nudges.into_iter().filter_map(|it| oracle::sides(self.case, point, it)).collect();
             let is_at_a_tie = oracle::is_at_a_tie(self.case, point, name);
-            for (row, property) in self.case.properties.iter().enumerate() {
-                let sides: Vec<Side> = ways.iter().map(|sides| sides[row]).collect();
-                let expected = self.judge.expected_slope(truths[row].value, &sides, is_at_a_tie);
-                for (length, gradients) in &runs {
-                    let found: f64 = gradients[row * names.len() + column].into();
+            for (row, sides) in self.sides(point, name).iter().enumerate() {
+                let property = &self.case.properties[row];
+                let value = truths[row].value;
+                let expected = self.judge.expected_slope(value, sides, is_at_a_tie);
+                for Gradients { length, slopes } in &calls {
+                    let found: f64 = slopes[row * names.len() + column].into();
                     let describe = || {
-                        let slopes: Vec<f64> = sides.iter().map(|side| side.slope.to_f64()).collect();
+                        let true_slopes: Vec<f64> = sides.iter().map(|side| side.slope.to_f64()).collect();
                         format!(
-                            "{property} at {point}, in {length} values, has the slope {found:e} in {} for {slopes:?}: \
-                             {expected:?}, at {:?}",
+                            "{property} at {point}, in {length} values, has the slope {found:e} in {} \
+                             for {true_slopes:?}: {expected:?}, at {value:?}",
                             name.text(),
-                            truths[row].value,
                         )
                     };
                     report.measure(self.origin, Kind::Slope, self.judge.slope(found, &expected), describe);
@@ -171,7 +198,10 @@ impl<T: Precision> Trial<'_, T> {
     fn is_feasible(&self, truths: &[Truth]) -> Option<bool> {
         let mut is_feasible = Some(true);
         for (property, truth) in self.case.properties.iter().zip(truths) {
-            let (Role::Required, Some(threshold)) = (property.role, &property.threshold) else { continue };
+            if property.role != Role::Required {
+                continue;
+            }
+            let Some(threshold) = &property.threshold else { continue };
             match self.judge.verdict(truth, threshold.comparison) {
                 Some(true) => {}
                 Some(false) => return Some(false),
@@ -181,14 +211,14 @@ impl<T: Precision> Trial<'_, T> {
         is_feasible
     }
 
-    /// `choices` has the truths of each choice of the knob that is valid.
+    /// Whether no choice of the knob is clearly better than the plan's. `choices` has the truths of each valid one.
     fn is_best(&self, plan: &Plan<T>, choices: &[Option<Vec<Truth>>]) -> bool {
         let Some(chosen) = &choices[plan.configuration.index() as usize] else { return false };
-        if self.is_feasible(chosen) == Some(!plan.is_feasible) {
+        if self.is_feasible(chosen).is_some_and(|is_feasible| is_feasible != plan.is_feasible) {
             return false;
         }
         let rivals: Vec<&Vec<Truth>> =
-            choices.iter().flatten().filter(|it| self.is_feasible(it) == Some(true)).collect();
+            choices.iter().flatten().filter(|truths| self.is_feasible(truths) == Some(true)).collect();
         if !plan.is_feasible && !rivals.is_empty() {
             return false;
         }
@@ -205,44 +235,63 @@ impl<T: Precision> Trial<'_, T> {
 
     /// Checks the bounds of each property over a box, at the `samples` of it that are valid.
     pub fn check_box(&self, report: &mut Report, Corners { low, high }: &Corners, samples: &[Point]) {
-        let valid: Vec<(&Point, Vec<Truth>)> =
-            samples.iter().filter_map(|point| Some((point, oracle::truths(self.case, point)?))).collect();
-        if valid.is_empty() {
+        let valid_samples = self.valid_samples(samples);
+        if valid_samples.is_empty() {
             return;
         }
-        let ranges: Vec<[T; 2]> = self.inputs(low).into_iter().zip(self.inputs(high)).map(Into::into).collect();
+        let range_of = |name| [T::narrow(low.value(name)), T::narrow(high.value(name))];
+        let ranges: Vec<[T; 2]> = self.names().into_iter().map(range_of).collect();
         let mut refusal = None;
         for length in lengths(self.program.bounds_len(), self.program.fast_bounds_len()) {
             let mut memory = buffer(length);
-            for (id, property) in self.program.properties().map(|it| it.id()).zip(&self.case.properties) {
-                let bounds = match self.program.bounds(configuration(low), &ranges, id, &mut memory) {
+            for (compiled, property) in self.program.properties().zip(&self.case.properties) {
+                let bounds = match self.program.bounds(configuration(low), &ranges, compiled.id(), &mut memory) {
                     Ok(bounds) => bounds,
                     Err(error) => {
                         refusal = Some(self.program.explain(error).to_string());
                         continue;
                     }
                 };
-                for (point, truths) in &valid {
-                    let truth = &truths[id.index()];
-                    let verdict = property.threshold.as_ref().and_then(|it| judge::exact_verdict(truth, it.comparison));
-                    let is_contradicted = matches!(
-                        (bounds.verdict, verdict),
-                        (Some(Verdict::Satisfied), Some(false)) | (Some(Verdict::Violated), Some(true))
-                    );
-                    let is_enclosed = judge::encloses(bounds.low.into(), bounds.high.into(), truth.value);
+                for (point, truths) in &valid_samples {
+                    let truth = &truths[compiled.id().index()];
                     let describe = || {
                         format!(
                             "{property} from {low} to {high}, in {length} values, has {bounds:?}, \
                              but at {point} it is {truth:?}"
                         )
                     };
-                    report.check(self.origin, Kind::Bounds, is_enclosed && !is_contradicted, describe);
+                    report.check(self.origin, Kind::Bounds, bounds_hold(&bounds, property, truth), describe);
                 }
             }
         }
         let describe = || format!("from {low} to {high}, `bounds` says: {}", refusal.as_deref().unwrap_or_default());
         report.check(self.origin, Kind::Refusal, refusal.is_none(), describe);
     }
+
+    /// The `samples` that are valid, each with the truths there.
+    fn valid_samples(&self, samples: &[Point]) -> Vec<(Point, Vec<Truth>)> {
+        let mut valid = Vec::new();
+        for point in samples {
+            if let Some(truths) = oracle::truths(self.case, point) {
+                valid.push((*point, truths));
+            }
+        }
+        valid
+    }
+}
+
+/// Whether `bounds` enclose the true value at one point, and have no verdict that is wrong there.
+fn bounds_hold<T: Precision>(bounds: &Bounds<T>, property: &Property, truth: &Truth) -> bool {
+    let true_verdict = match &property.threshold {
+        Some(threshold) => judge::exact_verdict(truth, threshold.comparison),
+        None => None,
+    };
+    let is_contradicted = match bounds.verdict {
+        Some(Verdict::Satisfied) => true_verdict == Some(false),
+        Some(Verdict::Violated) => true_verdict == Some(true),
+        _ => false,
+    };
+    judge::encloses(bounds.low.into(), bounds.high.into(), truth.value) && !is_contradicted
 }
 
 /// There is one knob at most, so a configuration's number is that of its choice.
@@ -250,11 +299,7 @@ fn configuration(point: &Point) -> Configuration {
     Configuration::from_index(point.choice as u32)
 }
 
-/// The contents of a buffer must not matter.
-fn buffer<T: Precision>(length: usize) -> Vec<T> {
-    vec![T::narrow(f64::NAN); length]
-}
-
+/// The lengths of memory to try a call with: the `plain` one, and the `fast` one if it differs and is not too long.
 fn lengths(plain: usize, fast: usize) -> Vec<usize> {
     if fast == plain || fast > LONGEST { vec![plain] } else { vec![plain, fast] }
 }

@@ -2,7 +2,7 @@
 //! identities that subtract nothing.
 
 use super::case::{Case, Name, Point, Weight};
-use super::chain::Chain;
+use super::chain::{Chain, Edge};
 use super::float::Float;
 use super::series::Series;
 
@@ -56,7 +56,7 @@ pub struct Setting<'a> {
 }
 
 impl Setting<'_> {
-    /// `None` if a state that the point reaches divides by 0, which makes the point invalid.
+    /// The chain, or `None` if a state that the point reaches divides by 0, which makes the point invalid.
     pub fn chain(&self) -> Option<Chain> {
         let model = &self.case.model;
         let mut rows = vec![Vec::new(); model.states];
@@ -67,7 +67,7 @@ impl Setting<'_> {
                 for state in command.states.clone() {
                     match weight {
                         Some(Pair { value, .. }) if value.is_zero() => {}
-                        Some(Pair { value, .. }) => rows[state].push((to.target(state), value)),
+                        Some(Pair { value, .. }) => rows[state].push(Edge { target: to.target(state), weight: value }),
                         None => is_undefined[state] = true,
                     }
                 }
@@ -81,7 +81,7 @@ impl Setting<'_> {
         if chain.reachable().into_iter().any(|state| is_undefined[state]) { None } else { Some(chain) }
     }
 
-    /// `None` for 0/0.
+    /// The value of a weight and its complement, or `None` for 0/0.
     pub fn weigh(&self, weight: &Weight) -> Option<Pair> {
         Some(match weight {
             Weight::Parameter(name) => self.parameter(*name),
@@ -99,10 +99,14 @@ impl Setting<'_> {
                 }
                 Pair { value: own / total, complement: other / total }
             }
-            Weight::Least => self.parameter(if self.rank(Name::P) < self.rank(Name::Q) { Name::P } else { Name::Q }),
+            Weight::Least => {
+                let least = if self.rank(Name::P) < self.rank(Name::Q) { Name::P } else { Name::Q };
+                self.parameter(least)
+            }
         })
     }
 
+    /// The way in which the parameter is nudged, if it is.
     fn direction(&self, name: Name) -> Option<Direction> {
         self.nudge.filter(|nudge| nudge.name == name).map(|nudge| nudge.direction)
     }

@@ -4,7 +4,7 @@
 use fpmc_runtime::{Controller, Outcome, Program};
 
 use super::stored::{Stored, read};
-use crate::support::{Precision, is_close};
+use crate::support::{Precision, buffer, is_close};
 
 /// A longer buffer takes seconds to fill, and no device has one.
 const LONGEST: usize = 4_000_000;
@@ -46,18 +46,16 @@ fn serve<T: Precision>() {
     }
 }
 
-fn buffer<T: Precision>(length: usize) -> Vec<T> {
-    vec![T::narrow(f64::NAN); length]
-}
-
 /// The first point of the program's CSV. A parameter with no column has its starting value.
 fn ordinary_point<T: Precision>(stored: &Stored) -> Vec<T> {
     let text = String::from_utf8(read("format-1", &format!("{}.csv", stored.name))).unwrap();
-    let rows: Vec<Vec<&str>> = text.lines().map(|line| line.split(',').collect()).collect();
+    let mut lines = text.lines();
+    let names: Vec<&str> = lines.next().unwrap().split(',').collect();
+    let values: Vec<&str> = lines.next().unwrap().split(',').collect();
     let mut point = Vec::new();
     for parameter in stored.program().parameters() {
-        let value = match rows[0].iter().position(|&name| name == parameter.name()) {
-            Some(column) => rows[1][column].parse().unwrap(),
+        let value = match names.iter().position(|&name| name == parameter.name()) {
+            Some(column) => values[column].parse().unwrap(),
             None => parameter.start().unwrap(),
         };
         point.push(T::narrow(value));
@@ -91,7 +89,7 @@ fn check_gradients<T: Precision>(program: &Program<'_>, point: &[T], length: usi
     for (slope, expected) in gradients(length).into_iter().zip(gradients(program.gradient_len())) {
         // Terms cancel in a slope, so a small one is judged on the scale of 1.
         let is_same = (slope - expected).abs() <= T::TOLERANCE * expected.abs().max(1.0);
-        assert!(is_same || slope.is_nan() && expected.is_nan(), "{slope} for {expected}, in {length} values");
+        assert!(is_same || (slope.is_nan() && expected.is_nan()), "{slope} for {expected}, in {length} values");
     }
 }
 

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::stored::Stored;
 use fpmc_runtime::internal::ProgramParts;
+
+use super::stored::Stored;
 
 #[test]
 fn the_stored_programs_use_every_instruction() {

@@ -4,7 +4,7 @@
 use fpmc_runtime::{Controller, Error};
 
 use super::stored::{Stored, table};
-use crate::support::{Precision, is_close};
+use crate::support::{Precision, are_close, buffer};
 
 const FOLDER: &str = "out-of-range";
 
@@ -23,6 +23,7 @@ fn check<T: Precision>() {
     let mut failures = Vec::new();
     let mut points = 0;
     for row in table(FOLDER, "points.txt") {
+        // The last column says whether the release was right at the point.
         let [name, precision, point, release] = &row[..] else { panic!("{row:?}") };
         if precision != T::NAME {
             continue;
@@ -30,10 +31,11 @@ fn check<T: Precision>() {
         points += 1;
         let stored = programs.iter().find(|stored| stored.name == *name).unwrap();
         let point: Vec<T> = point.split(',').map(|value| T::narrow(value.parse().unwrap())).collect();
-        let expected = closed_form(name, &point.iter().map(|&value| value.into()).collect::<Vec<f64>>());
+        let rounded_point: Vec<f64> = point.iter().map(|&value| value.into()).collect();
+        let expected = closed_form(name, &rounded_point);
         for (call, result) in [("evaluate", evaluated(stored, &point)), ("step", stepped(stored, &point))] {
             let is_allowed = match &result {
-                Ok(values) => values.iter().zip(&expected).all(|(&value, &expected)| is_close::<T>(value, expected)),
+                Ok(values) => are_close::<T>(values, &expected),
                 Err(_) => release != "right",
             };
             if !is_allowed {
@@ -45,15 +47,17 @@ fn check<T: Precision>() {
     assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
 
+/// The values that `Program::evaluate` gives.
 fn evaluated<T: Precision>(stored: &Stored, point: &[T]) -> Result<Vec<f64>, Error> {
-    let mut workspace = vec![T::narrow(f64::NAN); stored.lengths.workspace];
+    let mut workspace = buffer(stored.lengths.workspace);
     let evaluation = stored.program().evaluate(point, &mut workspace)?;
     Ok(evaluation.outcomes().map(|outcome| outcome.value().into()).collect())
 }
 
+/// The values that one step of a controller gives.
 fn stepped<T: Precision>(stored: &Stored, point: &[T]) -> Result<Vec<f64>, Error> {
     let program = stored.program();
-    let mut memory = vec![T::narrow(f64::NAN); stored.lengths.controller];
+    let mut memory = buffer(stored.lengths.controller);
     let mut controller = Controller::new(program, &mut memory)?;
     for (parameter, &value) in program.parameters().zip(point) {
         controller.set(parameter.id(), value)?;

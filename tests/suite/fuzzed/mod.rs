@@ -7,8 +7,10 @@ use std::path::Path;
 
 use crate::support::seeds;
 
+/// Has `check` take the fuzzer's seeds for `target`, and so many `cases` of mutants of them.
 fn survives(target: &str, cases: u64, check: fn(&[u8]) -> bool) {
-    mutate::survives(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../fuzz/seeds").join(target), seeds(cases), check);
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../fuzz/seeds").join(target);
+    mutate::survives(&folder, seeds(cases), check);
 }
 
 #[test]

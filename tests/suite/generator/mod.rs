@@ -7,21 +7,30 @@ mod term;
 mod text;
 
 use fastrand::Rng;
-use num_traits::{One, Signed};
+use num_traits::{One, Signed, Zero};
 
 use crate::oracle::{Chain, Exact, Rational, ratio, reachable};
+use crate::support::{one_in, pick};
 use parameters::Parameters;
 pub use parameters::{Point, Region};
+use shapes::Node;
 pub use shapes::Shape;
 use term::{ONE, Term};
 
 const ACTIONS: [&str; 3] = ["", "a", "b"];
+/// The number of reward structures in every model.
 const STRUCTURES: usize = 2;
+
+#[derive(Clone, Debug)]
+struct Branch {
+    probability: Term,
+    target: usize,
+}
 
 #[derive(Clone, Debug)]
 struct Command {
     action: &'static str,
-    branches: Vec<(Term, usize)>,
+    branches: Vec<Branch>,
 }
 
 #[derive(Clone, Debug)]
@@ -34,12 +43,12 @@ struct Reward {
 
 #[derive(Clone, Debug, Default)]
 struct State {
-    /// None in a deadlock.
+    /// Empty in a deadlock.
     commands: Vec<Command>,
     rewards: Vec<Reward>,
 }
 
-/// The states with a label.
+/// For each state, whether it is a member.
 type Set = Vec<bool>;
 
 #[derive(Clone, Debug)]
@@ -49,6 +58,7 @@ pub enum Query {
     Reward { structure: usize, goal: Set },
 }
 
+/// A random chain and its queries. The shape and the seed determine it.
 #[derive(Clone, Debug)]
 pub struct Case {
     pub shape: Shape,
@@ -62,49 +72,27 @@ impl Case {
     pub fn new(shape: Shape, seed: u64) -> Self {
         let rng = &mut Rng::with_seed(seed << 8 | shape as u64);
         let graph = shape.graph(rng);
-        let mut case = Self { shape, seed, queries: Vec::new(), parameters: Parameters::new(rng), states: Vec::new() };
+        let mut parameters = Parameters::new(rng);
+        let mut states: Vec<State> = Vec::new();
         for (index, node) in graph.iter().enumerate() {
             let mut state = match node.twin {
-                Some(twin) => case.states[twin].clone(),
-                None => case.random_state(rng, node.successors.len()),
+                Some(twin) => states[twin].clone(),
+                None => State::random(rng, &mut parameters, node.successors.len()),
             };
-            let branches = state.commands.iter_mut().flat_map(|command| &mut command.branches);
-            for (position, (_, target)) in branches.enumerate() {
-                // An end stays where it is, but for the odd one that starts again.
-                let end = if rng.u8(..6) == 0 { 0 } else { index };
-                *target = node.successors.get(position).copied().unwrap_or(end);
-            }
-            case.states.push(state);
+            state.connect(rng, index, &node.successors);
+            states.push(state);
         }
-        case.queries = random_queries(rng, &graph);
-        case
+        let queries = random_queries(rng, &graph);
+        Self { shape, seed, queries, parameters, states }
     }
 
     pub fn of_every_shape(seeds: std::ops::Range<u64>) -> impl Iterator<Item = Self> {
         seeds.flat_map(|seed| Shape::ALL.map(|shape| Self::new(shape, seed)))
     }
 
-    /// A state with `degree` branches, which have no targets yet.
-    fn random_state(&mut self, rng: &mut Rng, degree: usize) -> State {
-        let mut state = State::default();
-        let mut left = if degree == 0 { rng.usize(..2) } else { degree };
-        while left > 0 {
-            let size = if rng.u8(..8) == 0 { rng.usize(1..=left) } else { left };
-            let branches = self.parameters.distribution(rng, size).into_iter().map(|term| (term, 0)).collect();
-            state.commands.push(Command { action: ACTIONS[rng.usize(..3)], branches });
-            left -= size;
-        }
-        for _ in 0..rng.usize(..3) {
-            let action = rng.choice(&state.commands).filter(|_| rng.bool()).map(|command| command.action);
-            let (structure, amount) = (rng.usize(..STRUCTURES), self.parameters.cost(rng));
-            state.rewards.push(Reward { structure, action, amount });
-        }
-        state
-    }
-
     /// The states that the initial one leads to at an interior point.
     pub fn reachable(&self) -> Vec<usize> {
-        reachable(|state| self.states[state].commands.iter().flat_map(|c| &c.branches).map(|(_, to)| *to).collect())
+        reachable(|state| self.states[state].branches().map(|branch| branch.target).collect())
     }
 
     /// The value of each query at a point where every command is valid. A negative total reward counts as 0.
@@ -125,11 +113,17 @@ impl Case {
     pub fn broken_lines(&self, point: &Point) -> Vec<String> {
         let mut lines = Vec::new();
         for index in self.reachable() {
-            let State { commands, rewards } = &self.states[index];
-            lines.extend(commands.iter().filter(|c| !c.is_valid(point)).map(|command| command.line(index)));
-            // As in PRISM, it is the sum of a state's items that must not be negative.
-            for negative in rewards.iter().filter(|reward| reward.amount.at(point).is_negative()) {
-                lines.extend(rewards.iter().filter(|r| r.structure == negative.structure).map(|r| r.line(index)));
+            let state = &self.states[index];
+            for command in &state.commands {
+                if !command.is_valid(point) {
+                    lines.push(command.line(index));
+                }
+            }
+            // As in PRISM, it is the sum of a state's items that must not be negative, so any of them may be blamed.
+            for structure in 0..STRUCTURES {
+                if state.rewards_of(structure).any(|reward| reward.amount.at(point).is_negative()) {
+                    lines.extend(state.rewards_of(structure).map(|reward| reward.line(index)));
+                }
             }
         }
         lines
@@ -138,43 +132,100 @@ impl Case {
 
 impl Command {
     fn is_valid(&self, point: &Point) -> bool {
-        let values: Vec<Rational> = self.branches.iter().map(|(term, _)| term.at(point)).collect();
+        let values: Vec<Rational> = self.branches.iter().map(|branch| branch.probability.at(point)).collect();
         !values.iter().any(Signed::is_negative) && values.iter().sum::<Rational>().is_one()
     }
 }
 
 impl State {
-    fn weight(&self) -> Rational {
-        ratio(1, self.commands.len().max(1) as i64)
+    /// A state with `degree` branches, which have no targets yet. One of degree 0 is an end of the chain, and gets
+    /// either one branch or none.
+    fn random(rng: &mut Rng, parameters: &mut Parameters, degree: usize) -> Self {
+        let mut state = Self::default();
+        let mut branches_left = if degree == 0 { rng.usize(..2) } else { degree };
+        while branches_left > 0 {
+            let size = if one_in(rng, 8) { rng.usize(1..=branches_left) } else { branches_left };
+            let probabilities = parameters.distribution(rng, size);
+            let branches = probabilities.into_iter().map(|probability| Branch { probability, target: 0 }).collect();
+            state.commands.push(Command { action: pick(rng, &ACTIONS), branches });
+            branches_left -= size;
+        }
+        for _ in 0..rng.usize(..3) {
+            let action = match rng.choice(&state.commands) {
+                Some(command) if rng.bool() => Some(command.action),
+                _ => None,
+            };
+            let structure = rng.usize(..STRUCTURES);
+            let amount = parameters.cost(rng);
+            state.rewards.push(Reward { structure, action, amount });
+        }
+        state
     }
 
+    /// Points the branches of this state, whose number is `index`, at `successors`.
+    fn connect(&mut self, rng: &mut Rng, index: usize, successors: &[usize]) {
+        let branches = self.commands.iter_mut().flat_map(|command| &mut command.branches);
+        for (position, branch) in branches.enumerate() {
+            // An end has no successor. It mostly stays where it is, and now and then starts again.
+            let target_of_an_end = if one_in(rng, 6) { 0 } else { index };
+            branch.target = successors.get(position).copied().unwrap_or(target_of_an_end);
+        }
+    }
+
+    fn branches(&self) -> impl Iterator<Item = &Branch> {
+        self.commands.iter().flat_map(|command| &command.branches)
+    }
+
+    fn rewards_of(&self, structure: usize) -> impl Iterator<Item = &Reward> {
+        self.rewards.iter().filter(move |reward| reward.structure == structure)
+    }
+
+    /// The probability that one of `count` commands is taken. All the state's commands are as likely.
+    fn share_of_commands(&self, count: usize) -> Rational {
+        ratio(count as i64, self.commands.len() as i64)
+    }
+
+    /// The target and the probability of each branch of this state, whose number is `index`.
     fn row(&self, index: usize, point: &Point) -> Vec<(usize, Rational)> {
         if self.commands.is_empty() {
             return vec![(index, ONE.at(point))];
         }
-        let branches = self.commands.iter().flat_map(|command| &command.branches);
-        branches.map(|(term, to)| (*to, term.at(point) * self.weight())).collect()
+        let share = self.share_of_commands(1);
+        self.branches().map(|branch| (branch.target, branch.probability.at(point) * &share)).collect()
     }
 
+    /// The reward that is expected from one visit.
     fn earned(&self, structure: usize, point: &Point) -> Rational {
-        let share = |action| self.commands.iter().filter(|c| c.action == action).map(|_| self.weight()).sum();
-        let rewards = self.rewards.iter().filter(|reward| reward.structure == structure);
-        let total: Rational = rewards.map(|r| r.amount.at(point) * r.action.map_or(Rational::one(), share)).sum();
-        total.max(ratio(0, 1))
+        let mut total = Rational::zero();
+        for reward in self.rewards_of(structure) {
+            let mut amount = reward.amount.at(point);
+            if let Some(action) = reward.action {
+                let earning_commands = self.commands.iter().filter(|command| command.action == action).count();
+                amount *= self.share_of_commands(earning_commands);
+            }
+            total += amount;
+        }
+        total.max(Rational::zero())
     }
 }
 
-fn random_queries(rng: &mut Rng, graph: &[shapes::Node]) -> Vec<Query> {
+/// The last `ends` states, and about `others` more. A state is a member exactly when its twin is.
+fn random_set(rng: &mut Rng, graph: &[Node], ends: usize, others: usize) -> Set {
     let size = graph.len();
-    // The last `ends` states, and about `others` more.
-    let mut set = |ends: usize, others: usize| {
-        let mut set = Set::new();
-        for (index, node) in graph.iter().enumerate() {
-            let drawn = index + ends >= size || rng.usize(..size) < others;
-            set.push(node.twin.map_or(drawn, |twin| set[twin]));
-        }
-        set
-    };
+    let mut set = Set::new();
+    for (index, node) in graph.iter().enumerate() {
+        let is_drawn = index + ends >= size || rng.usize(..size) < others;
+        set.push(match node.twin {
+            Some(twin) => set[twin],
+            None => is_drawn,
+        });
+    }
+    set
+}
+
+fn random_queries(rng: &mut Rng, graph: &[Node]) -> Vec<Query> {
+    let size = graph.len();
+    let mut set = |ends, others| random_set(rng, graph, ends, others);
     let mut queries = vec![
         Query::Reach { goal: set(1, 0) },
         Query::Reach { goal: set(0, 2) },
@@ -187,6 +238,6 @@ fn random_queries(rng: &mut Rng, graph: &[shapes::Node]) -> Vec<Query> {
     ];
     // Each goal splits fragments, so some cases have a single query.
     rng.shuffle(&mut queries);
-    queries.truncate([1, 2, 4, 8][rng.usize(..4)]);
+    queries.truncate(pick(rng, &[1, 2, 4, 8]));
     queries
 }

@@ -7,10 +7,14 @@ use std::collections::BTreeMap;
 use fastrand::Rng;
 
 use super::term::{ONE, Term};
+use crate::support::{one_in, pick};
 
 pub type Point = BTreeMap<String, f64>;
 
+/// 1, in the units of 2^-20 that coordinates are multiples of.
 const WHOLE: u32 = 1 << 20;
+/// A probability that is not at or next to 0 is drawn as a multiple of 1 in this many.
+const COARSE_STEPS: u32 = 64;
 
 /// Where a point lies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,10 +40,46 @@ enum Kind {
     Costs,
 }
 
-/// The parameters of a model, in groups that get their values together.
+impl Kind {
+    /// The letter that the names of such parameters start with.
+    fn letter(self) -> char {
+        match self {
+            Self::Partial => 'p',
+            Self::Complete => 'z',
+            Self::Weights => 'w',
+            Self::Costs => 'c',
+        }
+    }
+}
+
+/// Parameters that get their values together.
+#[derive(Clone, Debug)]
+struct Group {
+    kind: Kind,
+    names: Vec<String>,
+}
+
+impl Group {
+    /// A valid value for each name.
+    fn values(&self, rng: &mut Rng, region: Region) -> Vec<f64> {
+        let size = self.names.len();
+        match (self.kind, region) {
+            (Kind::Partial, _) => {
+                let mut values = shares(rng, size + 1, region);
+                values.truncate(size);
+                values
+            }
+            (Kind::Complete, _) => shares(rng, size, region),
+            (Kind::Costs, Region::Face | Region::Corner) => vec![f64::from(rng.u8(..2))],
+            (Kind::Costs | Kind::Weights, _) => (0..size).map(|_| f64::from(rng.u8(1..80)) / 8.0).collect(),
+        }
+    }
+}
+
+/// The parameters of a model. They are declared as its distributions and rewards are drawn.
 #[derive(Clone, Debug, Default)]
 pub struct Parameters {
-    groups: Vec<(Kind, Vec<String>)>,
+    groups: Vec<Group>,
     /// How often a group is used again rather than a new one declared.
     sharing: f64,
     /// How often a distribution has no parameter.
@@ -48,12 +88,13 @@ pub struct Parameters {
 
 impl Parameters {
     pub fn new(rng: &mut Rng) -> Self {
-        let sharing = [0.0, 0.3, 0.7, 1.0][rng.usize(..4)];
-        Self { groups: Vec::new(), sharing, constancy: [0.0, 0.0, 0.2, 0.5, 0.9][rng.usize(..5)] }
+        let sharing = pick(rng, &[0.0, 0.3, 0.7, 1.0]);
+        let constancy = pick(rng, &[0.0, 0.0, 0.2, 0.5, 0.9]);
+        Self { groups: Vec::new(), sharing, constancy }
     }
 
     pub fn names(&self) -> impl Iterator<Item = &String> {
-        self.groups.iter().flat_map(|(_, names)| names)
+        self.groups.iter().flat_map(|group| &group.names)
     }
 
     /// `size` terms that sum to 1 at every valid point.
@@ -66,32 +107,44 @@ impl Parameters {
         }
         let mut terms = match rng.u8(..10) {
             0 | 1 => self.group(rng, Kind::Complete, size),
-            2 if size <= 3 => {
-                let weights = self.group(rng, Kind::Weights, size);
-                let total = weights.iter().cloned().reduce(|sum, weight| sum + weight).unwrap();
-                weights.into_iter().map(|weight| weight / total.clone()).collect()
-            }
-            3 if size == 2 => {
-                let both = self.group(rng, Kind::Partial, 1).remove(0) * self.group(rng, Kind::Partial, 1).remove(0);
-                vec![both.clone(), ONE - both]
-            }
-            3..=5 if size > 2 => {
-                let mut terms = self.distribution(rng, size - 1);
-                let split = terms.pop().unwrap();
-                terms.extend(self.distribution(rng, 2).into_iter().map(|share| split.clone() * share));
-                terms
-            }
-            _ => {
-                let mut terms = self.group(rng, Kind::Partial, size - 1);
-                let remainder = match rng.u8(..4) {
-                    0 => ONE - terms.iter().cloned().reduce(|sum, term| sum + term).unwrap(),
-                    _ => terms.iter().cloned().fold(ONE, |rest, term| rest - term),
-                };
-                terms.push(remainder);
-                terms
-            }
+            2 if size <= 3 => self.normalised_weights(rng, size),
+            3 if size == 2 => self.product_and_complement(rng),
+            3..=5 if size > 2 => self.with_last_branch_split(rng, size),
+            _ => self.with_remainder(rng, size),
         };
         rng.shuffle(&mut terms);
+        terms
+    }
+
+    /// As in `v/(v+w)` and `w/(v+w)`.
+    fn normalised_weights(&mut self, rng: &mut Rng, size: usize) -> Vec<Term> {
+        let weights = self.group(rng, Kind::Weights, size);
+        let total = sum(&weights);
+        weights.into_iter().map(|weight| weight / total.clone()).collect()
+    }
+
+    /// `p*q` and `1-p*q`.
+    fn product_and_complement(&mut self, rng: &mut Rng) -> Vec<Term> {
+        let product = self.single(rng, Kind::Partial) * self.single(rng, Kind::Partial);
+        vec![product.clone(), ONE - product]
+    }
+
+    /// As in `p`, `(1-p)*q` and `(1-p)*(1-q)`.
+    fn with_last_branch_split(&mut self, rng: &mut Rng, size: usize) -> Vec<Term> {
+        let mut terms = self.distribution(rng, size - 1);
+        let last = terms.pop().unwrap();
+        for share in self.distribution(rng, 2) {
+            terms.push(last.clone() * share);
+        }
+        terms
+    }
+
+    /// As in `p`, `q` and either `1-(p+q)` or `1-p-q`.
+    fn with_remainder(&mut self, rng: &mut Rng, size: usize) -> Vec<Term> {
+        let mut terms = self.group(rng, Kind::Partial, size - 1);
+        let remainder =
+            if one_in(rng, 4) { ONE - sum(&terms) } else { terms.iter().cloned().fold(ONE, |rest, term| rest - term) };
+        terms.push(remainder);
         terms
     }
 
@@ -100,39 +153,49 @@ impl Parameters {
         match rng.u8(..6) {
             0 | 1 => Term::Number(rng.i64(0..5), 1),
             2 => Term::Number(rng.i64(1..999), 100),
-            3 => self.group(rng, Kind::Costs, 1).remove(0) * self.distribution(rng, 2).remove(0),
-            _ => self.group(rng, Kind::Costs, 1).remove(0),
+            3 => self.single(rng, Kind::Costs) * self.distribution(rng, 2).remove(0),
+            _ => self.single(rng, Kind::Costs),
         }
     }
 
+    /// A parameter that is a group by itself.
+    fn single(&mut self, rng: &mut Rng, kind: Kind) -> Term {
+        self.group(rng, kind, 1).remove(0)
+    }
+
+    /// The parameters of a group of this kind and size, which is either used again or newly declared.
     fn group(&mut self, rng: &mut Rng, kind: Kind, size: usize) -> Vec<Term> {
-        let fitting: Vec<_> = self.groups.iter().filter(|group| group.0 == kind && group.1.len() == size).collect();
+        let fitting: Vec<_> =
+            self.groups.iter().filter(|group| group.kind == kind && group.names.len() == size).collect();
         let names = match rng.choice(fitting) {
-            Some((_, names)) if rng.f64() < self.sharing => names.clone(),
-            _ => {
-                let (letter, first) = (["p", "z", "w", "c"][kind as usize], self.names().count());
-                let names: Vec<String> = (first..first + size).map(|number| format!("{letter}{number}")).collect();
-                self.groups.push((kind, names.clone()));
-                names
-            }
+            Some(group) if rng.f64() < self.sharing => group.names.clone(),
+            _ => self.declare(kind, size),
         };
         names.into_iter().map(Term::Parameter).collect()
     }
 
+    /// Adds a group, and gives its names.
+    fn declare(&mut self, kind: Kind, size: usize) -> Vec<String> {
+        let first = self.names().count();
+        let names: Vec<String> = (first..first + size).map(|number| format!("{}{number}", kind.letter())).collect();
+        self.groups.push(Group { kind, names: names.clone() });
+        names
+    }
+
+    /// A valid point. Unless it is a corner, about half of the groups are in the interior.
     pub fn point(&self, rng: &mut Rng, region: Region) -> Point {
         let mut point = Point::new();
-        for (kind, names) in &self.groups {
+        for group in &self.groups {
             let region = if region != Region::Corner && rng.bool() { Region::Interior } else { region };
-            let values = match (kind, region) {
-                (Kind::Partial, _) => shares(rng, names.len() + 1, region),
-                (Kind::Complete, _) => shares(rng, names.len(), region),
-                (Kind::Costs, Region::Face | Region::Corner) => vec![f64::from(rng.u8(..2))],
-                _ => names.iter().map(|_| f64::from(rng.u8(1..80)) / 8.0).collect(),
-            };
-            point.extend(names.iter().cloned().zip(values));
+            let values = group.values(rng, region);
+            point.extend(group.names.iter().cloned().zip(values));
         }
         point
     }
+}
+
+fn sum(terms: &[Term]) -> Term {
+    terms.iter().cloned().reduce(|sum, term| sum + term).unwrap()
 }
 
 fn constant_distribution(rng: &mut Rng, size: usize) -> Vec<Term> {
@@ -142,15 +205,19 @@ fn constant_distribution(rng: &mut Rng, size: usize) -> Vec<Term> {
 
 /// `size` numbers that sum to exactly 1.
 fn shares(rng: &mut Rng, size: usize, region: Region) -> Vec<f64> {
-    let (ordinary, other) = match region {
-        Region::Interior => (size, 0),
-        Region::Extreme => (rng.usize(1..size), 1),
-        Region::Face => (rng.usize(1..size), 0),
-        Region::Corner => (1, 0),
+    let large_count = match region {
+        Region::Interior => size,
+        Region::Extreme | Region::Face => rng.usize(1..size),
+        Region::Corner => 1,
     };
-    let mut parts: Vec<u32> = partition(rng, 64, ordinary).into_iter().map(|part| part * (WHOLE / 64)).collect();
-    parts[0] -= other * (size - ordinary) as u32;
-    parts.resize(size, other);
+    let steps = partition(rng, COARSE_STEPS, large_count);
+    let mut parts: Vec<u32> = steps.into_iter().map(|steps| steps * (WHOLE / COARSE_STEPS)).collect();
+
+    // The other parts are 0, or one unit each, which the first part gives up.
+    let small_part = if region == Region::Extreme { 1 } else { 0 };
+    parts[0] -= small_part * (size - large_count) as u32;
+    parts.resize(size, small_part);
+
     rng.shuffle(&mut parts);
     parts.into_iter().map(|part| f64::from(part) / f64::from(WHOLE)).collect()
 }

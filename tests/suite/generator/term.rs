@@ -14,6 +14,14 @@ pub enum Term {
     Binary(Box<Term>, char, Box<Term>),
 }
 
+/// How tightly the text of a term holds together, loosest first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Precedence {
+    Sum,
+    Product,
+    Atom,
+}
+
 pub const ONE: Term = Term::Number(1, 1);
 
 impl Term {
@@ -28,11 +36,12 @@ impl Term {
         }
     }
 
-    fn tightness(&self) -> u8 {
+    fn precedence(&self) -> Precedence {
         match self {
-            Self::Binary(_, '+' | '-', _) => 0,
-            Self::Number(_, 1 | 100) | Self::Parameter(_) => 2,
-            Self::Binary(..) | Self::Number(..) => 1,
+            Self::Binary(_, '+' | '-', _) => Precedence::Sum,
+            // Whole numbers and hundredths are written as decimals, and other numbers as quotients.
+            Self::Number(_, 1 | 100) | Self::Parameter(_) => Precedence::Atom,
+            Self::Binary(..) | Self::Number(..) => Precedence::Product,
         }
     }
 }
@@ -46,9 +55,10 @@ impl fmt::Display for Term {
             Self::Number(numerator, denominator) => write!(f, "{numerator}/{denominator}"),
             Self::Parameter(name) => f.write_str(name),
             Self::Binary(left, operator, right) => {
-                let side = |term: &Term, bare| if bare { term.to_string() } else { format!("({term})") };
-                let own = self.tightness();
-                write!(f, "{}{operator}{}", side(left, left.tightness() >= own), side(right, right.tightness() > own))
+                let own = self.precedence();
+                let left = if left.precedence() >= own { left.to_string() } else { format!("({left})") };
+                let right = if right.precedence() > own { right.to_string() } else { format!("({right})") };
+                write!(f, "{left}{operator}{right}")
             }
         }
     }

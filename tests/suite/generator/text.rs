@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use super::{Case, Command, Query, Reward, STRUCTURES};
+use super::{Branch, Case, Command, Query, Reward, STRUCTURES};
+use crate::support::{bytes_of, compiler};
 
 impl Case {
     pub fn model(&self) -> String {
@@ -16,7 +17,7 @@ impl Case {
         for structure in 0..STRUCTURES {
             lines.push(format!("rewards \"r{structure}\""));
             for (index, state) in self.states.iter().enumerate() {
-                lines.extend(state.rewards.iter().filter(|r| r.structure == structure).map(|r| r.line(index)));
+                lines.extend(state.rewards_of(structure).map(|reward| reward.line(index)));
             }
             lines.push("endrewards".into());
         }
@@ -26,6 +27,12 @@ impl Case {
     /// A property file that asks for the value of each query.
     pub fn properties(&self) -> String {
         self.queries.iter().map(|query| query.property("=?")).collect()
+    }
+
+    /// The program of the model and the properties, compiled with the default options.
+    #[track_caller]
+    pub fn compile(&self) -> Vec<u8> {
+        bytes_of(compiler(&self.model(), &self.properties()))
     }
 }
 
@@ -49,21 +56,33 @@ impl Query {
 
 impl Command {
     pub(super) fn line(&self, state: usize) -> String {
-        let branches: Vec<String> = self.branches.iter().map(|(term, to)| format!("{term}:(s'={to})")).collect();
+        let branch = |Branch { probability, target }: &Branch| format!("{probability}:(s'={target})");
+        let branches: Vec<String> = self.branches.iter().map(branch).collect();
         format!("  [{}] s={state} -> {};", self.action, branches.join(" + "))
     }
 }
 
 impl Reward {
     pub(super) fn line(&self, state: usize) -> String {
-        let action = self.action.map_or(String::new(), |action| format!("[{action}] "));
-        format!("  {action}s={state} : {};", self.amount)
+        match self.action {
+            Some(action) => format!("  [{action}] s={state} : {};", self.amount),
+            None => format!("  s={state} : {};", self.amount),
+        }
     }
 }
 
+/// A formula for `set`. It lists the members, or the other states if those are fewer.
 fn formula(set: &[bool]) -> String {
-    let mostly = set.iter().filter(|&&member| member).count() * 2 > set.len();
-    let (comparison, connective) = if mostly { ("!=", "&") } else { ("=", "|") };
-    let tests: Vec<_> = (0..set.len()).filter(|&s| set[s] != mostly).map(|s| format!("s{comparison}{s}")).collect();
-    if tests.is_empty() { mostly.to_string() } else { format!("({})", tests.join(connective)) }
+    let (members, others): (Vec<usize>, Vec<usize>) = (0..set.len()).partition(|&state| set[state]);
+    if members.is_empty() {
+        "false".to_owned()
+    } else if others.is_empty() {
+        "true".to_owned()
+    } else if others.len() < members.len() {
+        let tests: Vec<String> = others.iter().map(|state| format!("s!={state}")).collect();
+        format!("({})", tests.join("&"))
+    } else {
+        let tests: Vec<String> = members.iter().map(|state| format!("s={state}")).collect();
+        format!("({})", tests.join("|"))
+    }
 }

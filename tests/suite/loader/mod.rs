@@ -9,22 +9,36 @@ use fpmc_runtime::internal::ProgramParts;
 use fpmc_runtime::{Configuration, Error, KnobId, Program, PropertyId};
 
 use crate::generator::{Case, Shape};
-use crate::support::{bytes_of, compiler, evaluate, spec_compiler};
+use crate::support::{bytes_of, compiler, outcomes_at, spec_compiler};
 use draft::{Assembler, Draft, seal};
 
 /// Compiled programs, and assembled ones for each width of operand.
 fn programs() -> Vec<Vec<u8>> {
-    let cases = [Shape::Tiny, Shape::Cyclic, Shape::Pipeline].map(|shape| Case::new(shape, 1));
-    let compiled = cases.iter().map(|case| bytes_of(compiler(&case.model(), &case.properties())));
-    let model = "dtmc const double p; const double q; const double a; const int N;
-        module m s:[0..N+2]; [] s<N -> p*a:(s'=s+1) + q:true + 1-p*a-q:(s'=N+2); endmodule";
-    let spec = "[parameters]\np = { start = 0.5, min = 0, max = 1 }\nq = 0.25\n[shares]\ng = { of = ['p', 'q'], other = true, window = 3 }\n\
-        [knobs]\na = { min = 0, max = 1, steps = 9 }\nN = [1, 2]\n[adapt]\ndebounce = 2\n\
-        [requirements]\nr = 'P>=0.2 [ F<=300 s=N ]'\n[objective]\nminimize = 'P=? [ F s=N ]'";
-    let compiled = compiled.chain([bytes_of(spec_compiler(model, spec).unwrap())]);
-    compiled.chain([2, 4].map(|width| Assembler(width).with_knobs().sealed())).collect()
+    let mut programs = Vec::new();
+    for shape in [Shape::Tiny, Shape::Cyclic, Shape::Pipeline] {
+        programs.push(Case::new(shape, 1).compile());
+    }
+    programs.push(program_of_a_full_spec());
+    for assembler in Assembler::BOTH {
+        programs.push(assembler.with_knobs().sealed());
+    }
+    programs
 }
 
+/// A program with shares, both kinds of knob, a policy, a requirement and an objective.
+fn program_of_a_full_spec() -> Vec<u8> {
+    let model = "dtmc const double p; const double q; const double a; const int N;
+        module m s:[0..N+2]; [] s<N -> p*a:(s'=s+1) + q:true + 1-p*a-q:(s'=N+2); endmodule";
+    let spec = "[parameters]\np = { start = 0.5, min = 0, max = 1 }\nq = 0.25\n\
+        [shares]\ng = { of = ['p', 'q'], other = true, window = 3 }\n\
+        [knobs]\na = { min = 0, max = 1, steps = 9 }\nN = [1, 2]\n\
+        [adapt]\ndebounce = 2\n\
+        [requirements]\nr = 'P>=0.2 [ F<=300 s=N ]'\n\
+        [objective]\nminimize = 'P=? [ F s=N ]'";
+    bytes_of(spec_compiler(model, spec).unwrap())
+}
+
+/// A program whose one property is the value of its one parameter, which has this name.
 fn coin(parameter: &str) -> Vec<u8> {
     let model = "dtmc const double #; module m s:[0..2]; [] s=0 -> #:(s'=1) + 1-#:(s'=2); endmodule";
     bytes_of(compiler(&model.replace('#', parameter), "P=? [ F s=1 ]"))
@@ -45,10 +59,12 @@ fn every_truncation_and_extension_is_refused() {
 fn every_flipped_bit_is_refused() {
     for mut bytes in programs() {
         for bit in 0..bytes.len() * 8 {
-            let expected = if bit / 8 < MAGIC.len() { Error::NotAProgram } else { Error::Checksum };
-            bytes[bit / 8] ^= 1 << (bit % 8);
+            let place = bit / 8;
+            let mask = 1 << (bit % 8);
+            let expected = if place < MAGIC.len() { Error::NotAProgram } else { Error::Checksum };
+            bytes[place] ^= mask;
             assert_eq!(Program::load(&bytes).err(), Some(expected), "bit {bit}");
-            bytes[bit / 8] ^= 1 << (bit % 8);
+            bytes[place] ^= mask;
         }
     }
 }
@@ -71,6 +87,7 @@ fn a_resealed_body_of_another_length_or_version_is_refused() {
 #[test]
 fn an_unknown_table_is_skipped_if_its_tag_is_odd() {
     let body = Draft::of(&coin("p")).body();
+    // Each further table is its tag, its length, and then its bytes.
     let load = |version, tables: &[u8]| Program::load(&seal(version, &[&body, tables].concat())).err();
     assert_eq!(load(2, &[7, 2, 0xab, 0xcd, 9, 0]), None);
     assert_eq!(load(2, &[7, 0, 8, 1, 0xab]), Some(Error::Version));
@@ -90,19 +107,18 @@ fn format_1_has_neither_the_instructions_nor_the_flags_of_format_2() {
 
 #[test]
 fn a_program_runs_at_any_alignment() {
-    for (width, offset) in [2, 4].into_iter().flat_map(|width| (0..16).map(move |offset| (width, offset))) {
-        let shifted = [vec![0; offset], Assembler(width).with_knobs().sealed()].concat();
-        let program = Program::load(&shifted[offset..]).unwrap();
-        let mut workspace = vec![0.0; program.workspace_len()];
-        let values = [0, 1, 2, 3].map(|index| {
-            let evaluation = program.evaluate_in(Configuration::from_index(index), &[0.5, 0.0], &mut workspace);
-            evaluation.unwrap().outcomes().next().unwrap().value()
-        });
-        assert_eq!(values, [0.25, 0.375, 2.25, 3.25]);
-    }
     for offset in 0..16 {
+        for assembler in Assembler::BOTH {
+            let shifted = [vec![0; offset], assembler.with_knobs().sealed()].concat();
+            let program = Program::load(&shifted[offset..]).unwrap();
+            let mut workspace = vec![0.0; program.workspace_len()];
+            for (index, expected) in (0..).zip([0.25, 0.375, 2.25, 3.25]) {
+                let evaluation = program.evaluate_in(Configuration::from_index(index), &[0.5, 0.0], &mut workspace);
+                assert_eq!(evaluation.unwrap().outcomes().next().unwrap().value(), expected);
+            }
+        }
         let shifted = [vec![0; offset], coin("p")].concat();
-        assert_eq!(evaluate::<f32>(&Program::load(&shifted[offset..]).unwrap(), |_| 0.75).unwrap()[0].value(), 0.75);
+        assert_eq!(outcomes_at::<f32>(&shifted[offset..], 0.75)[0].value(), 0.75);
     }
 }
 
@@ -122,8 +138,10 @@ fn slices_of_the_wrong_length_are_refused() {
 
 #[test]
 fn ids_of_another_program_or_kind_are_refused() {
-    let (bytes, other) = (coin("p"), coin("q"));
-    let (program, other) = (Program::load(&bytes).unwrap(), Program::load(&other).unwrap());
+    let bytes = coin("p");
+    let other_bytes = coin("q");
+    let program = Program::load(&bytes).unwrap();
+    let other = Program::load(&other_bytes).unwrap();
     let mut workspace = vec![0.0; program.workspace_len()];
     let beyond = Configuration::from_index(program.configurations());
     assert_eq!(program.evaluate_in(beyond, &[0.5], &mut workspace).err(), Some(Error::ForeignId));
@@ -132,7 +150,8 @@ fn ids_of_another_program_or_kind_are_refused() {
     let own = program.properties().next().unwrap().id();
     assert_eq!(evaluation.outcome(own).unwrap().value(), 0.5);
     let parameter = program.parameters().next().unwrap().id();
-    for bits in [other.properties().next().unwrap().id().to_bits(), parameter.to_bits(), own.to_bits() + 1, 0] {
+    let foreign = other.properties().next().unwrap().id();
+    for bits in [foreign.to_bits(), parameter.to_bits(), own.to_bits() + 1, 0] {
         assert_eq!(evaluation.outcome(PropertyId::from_bits(bits)), Err(Error::ForeignId));
         assert_eq!(program.choice(program.start_configuration(), KnobId::from_bits(bits)), Err(Error::ForeignId));
     }

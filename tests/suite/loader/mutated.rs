@@ -4,33 +4,51 @@ use fastrand::Rng;
 use fpmc_runtime::format::{Op, VERSION};
 use fpmc_runtime::{Configuration, Controller, Error, Program};
 
-use super::draft::{Assembler, Draft, seal, set_word};
+use super::draft::{Assembler, Draft, Field, seal};
 use super::programs;
-use crate::support::{Precision, seeds};
+use crate::support::{Precision, narrowed, one_in, pick, seeds};
 
+/// The value that fills the memory on each side of a workspace.
 const CANARY: f64 = -12345.0;
-/// More than one run can write.
+/// The number of canaries on each side, which is more than one run can write.
 const GUARD: usize = 1024;
+/// A program that does more work than this is loaded, but not run.
+const MOST_WORK: u64 = 100_000;
+/// The longest memory that a search or a controller is given.
+const MOST_MEMORY: usize = 1 << 14;
+const MUTANTS_PER_SEED: usize = 3000;
 
+/// Makes one small change to `table`.
 fn mutate(rng: &mut Rng, table: &mut Vec<u8>) {
-    let Some(place) = rng.choice(0..table.len()) else { return table.push(rng.u8(..)) };
+    if table.is_empty() {
+        table.push(rng.u8(..));
+        return;
+    }
+    let place = rng.usize(..table.len());
     match rng.u8(..10) {
-        0 => drop(table.remove(place)),
+        0 => {
+            table.remove(place);
+        }
         1 => table.insert(place, rng.u8(..4)),
         2 | 3 => table[place] ^= 1 << rng.u8(..8),
         4 | 5 => table[place] = table[place].wrapping_add_signed(rng.i8(-2..=2)),
-        6 => table[place] = table[rng.usize(..table.len())],
-        7 => table[place..].iter_mut().take(4).for_each(|byte| *byte = 0xff),
+        6 => table[place] = pick(rng, table),
+        7 => {
+            let end_of_word = (place + 4).min(table.len());
+            table[place..end_of_word].fill(0xff);
+        }
         _ => table[place] = rng.u8(..Op::ALL.len() as u8),
     }
 }
 
+/// The sealed bytes of `draft` after one to three changes.
 fn mutant(rng: &mut Rng, mut draft: Draft) -> Vec<u8> {
     for _ in 0..rng.usize(1..=3) {
         match rng.u8(..8) {
             0 => {
                 let number = rng.choice(draft.numbers()).unwrap();
-                *number = [number.wrapping_add(1), number.wrapping_sub(1), rng.u32(..5), u32::MAX][rng.usize(..4)];
+                let replacements = [number.wrapping_add(1), number.wrapping_sub(1), rng.u32(..5), u32::MAX];
+                *number = pick(rng, &replacements);
             }
             1 => {
                 let mut body = draft.body();
@@ -49,7 +67,7 @@ fn mutant(rng: &mut Rng, mut draft: Draft) -> Vec<u8> {
 
 /// The results as text, from a workspace that held `stale` and lies between canaries.
 fn guarded<T: Precision>(program: &Program, configuration: u32, point: &[f64], stale: f64) -> Result<String, Error> {
-    let point: Vec<T> = point.iter().map(|&value| T::narrow(value)).collect();
+    let point = narrowed::<T>(point);
     let mut memory = vec![T::narrow(CANARY); program.workspace_len() + 2 * GUARD];
     let workspace = &mut memory[GUARD..][..program.workspace_len()];
     workspace.fill(T::narrow(stale));
@@ -63,7 +81,7 @@ fn guarded<T: Precision>(program: &Program, configuration: u32, point: &[f64], s
 
 /// Plans in lanes and runs the loop. What comes of it means nothing, but it must end with no panic.
 fn adapt(program: &Program, point: &[f64]) {
-    let mut memory = vec![f64::NAN; (program.controller_len() + program.fast_search_len()).min(1 << 14)];
+    let mut memory = vec![f64::NAN; (program.controller_len() + program.fast_search_len()).min(MOST_MEMORY)];
     if let Ok(mut search) = program.search(program.start_configuration(), point, &mut memory) {
         search.advance(40);
     }
@@ -77,7 +95,7 @@ fn adapt(program: &Program, point: &[f64]) {
 }
 
 /// Uses all of `program`, and says whether an evaluation ran to its end.
-fn exercise(rng: &mut Rng, program: &Program) -> bool {
+fn check_descriptions(program: &Program) {
     assert_eq!(program.parameters().count(), program.parameter_count());
     assert_eq!(program.properties().count(), program.property_count());
     for knob in program.knobs() {
@@ -85,42 +103,73 @@ fn exercise(rng: &mut Rng, program: &Program) -> bool {
         let moved = program.with_choice(program.start_configuration(), knob.id(), last).unwrap();
         assert_eq!(program.choice(moved, knob.id()), Ok(last));
     }
-    if program.work() > 100_000 {
+}
+
+/// A point whose coordinates are all the same, but for a rare odd one.
+fn random_point(rng: &mut Rng, size: usize) -> Vec<f64> {
+    let usual = pick(rng, &[0.0, 0.25, 0.5, 0.5]);
+    (0..size).map(|_| if one_in(rng, 50) { pick(rng, &[-1.0, 1.0, 1e30]) } else { usual }).collect()
+}
+
+fn assert_no_stale_memory_shows<T: Precision>(program: &Program, configuration: u32, point: &[f64]) {
+    let from_zeros = guarded::<T>(program, configuration, point, 0.0);
+    for stale in [f64::NAN, 0.375] {
+        assert_eq!(guarded::<T>(program, configuration, point, stale), from_zeros, "stale memory shows in {program:?}");
+    }
+}
+
+/// Uses all of `program`, and says whether an evaluation ran to its end.
+fn exercise(rng: &mut Rng, program: &Program) -> bool {
+    check_descriptions(program);
+    if program.work() > MOST_WORK {
         return false;
     }
     let configuration = rng.u32(..program.configurations());
-    let usual = [0.0, 0.25, 0.5, 0.5][rng.usize(..4)];
-    let mut coordinate = |_| if rng.u8(..50) == 0 { [-1.0, 1.0, 1e30][rng.usize(..3)] } else { usual };
-    let point: Vec<f64> = program.parameters().map(&mut coordinate).collect();
+    let point = random_point(rng, program.parameter_count());
     adapt(program, &point);
-    let wide = |stale| guarded::<f64>(program, configuration, &point, stale);
-    let narrow = |stale| guarded::<f32>(program, configuration, &point, stale);
-    for stale in [f64::NAN, 0.375] {
-        assert_eq!((wide(stale), narrow(stale)), (wide(0.0), narrow(0.0)), "stale memory shows in {program:?}");
+    assert_no_stale_memory_shows::<f64>(program, configuration, &point);
+    assert_no_stale_memory_shows::<f32>(program, configuration, &point);
+
+    let results = guarded::<f64>(program, configuration, &point, 0.0);
+    if let Err(error) = results {
+        assert!(!program.explain(error).to_string().is_empty());
     }
-    wide(0.0).inspect_err(|&error| assert!(!program.explain(error).to_string().is_empty())).is_ok()
+    results.is_ok()
 }
 
 #[test]
 fn a_mutant_that_loads_keeps_to_its_workspace() {
     let drafts: Vec<Draft> = programs().iter().map(|bytes| Draft::of(bytes)).collect();
-    let (mut refused, mut evaluated) = (0, 0);
-    for mut rng in seeds(10).map(Rng::with_seed) {
-        for draft in drafts.iter().cycle().take(3000) {
-            match Program::load(&mutant(&mut rng, draft.clone())) {
-                Ok(program) => evaluated += usize::from(exercise(&mut rng, &program)),
-                Err(error) => refused += usize::from(error == Error::Malformed),
+    let mut mutants = 0;
+    let mut refused = 0;
+    let mut evaluated = 0;
+    for seed in seeds(10) {
+        let mut rng = Rng::with_seed(seed);
+        for draft in drafts.iter().cycle().take(MUTANTS_PER_SEED) {
+            let bytes = mutant(&mut rng, draft.clone());
+            mutants += 1;
+            match Program::load(&bytes) {
+                Ok(program) => {
+                    let has_run_to_its_end = exercise(&mut rng, &program);
+                    if has_run_to_its_end {
+                        evaluated += 1;
+                    }
+                }
+                Err(Error::Malformed) => refused += 1,
+                Err(_) => {}
             }
         }
     }
-    assert!(refused > 1000 && evaluated > 100, "{refused} refused, {evaluated} evaluated");
+    assert!(refused > mutants / 30, "{refused} of {mutants} refused");
+    assert!(evaluated > mutants / 300, "{evaluated} of {mutants} evaluated");
 }
 
 /// Validation cannot tell which slots a variant writes without memory, so evaluation must cope.
 #[test]
 fn a_slot_that_only_another_variant_writes_shows_no_stale_memory() {
-    let mut draft = Assembler(2).with_knobs();
-    set_word(&mut draft.outputs, 0, 7);
+    let mut draft = Assembler::NARROW.with_knobs();
+    // The first variant reports slot 7, which holds the result of the second.
+    Field::OUTPUT_VALUE.set(&mut draft.outputs, 0, 7);
     let bytes = draft.sealed();
     let program = Program::load(&bytes).unwrap();
     assert_eq!(guarded::<f64>(&program, 0, &[0.5, 0.5], 1.0), guarded::<f64>(&program, 0, &[0.5, 0.5], 2.0));
