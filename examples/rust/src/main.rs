@@ -21,7 +21,9 @@ fn main() -> Result<(), Box<dyn Error>> {
             controller.observe(fx::parameter::TECHNICAL_BACKUP_OK, succeeded)?;
         }
         let events = controller.step(fx::CONFIGURATIONS);
-        if let (true, Some(status)) = (events.violated, controller.status(fx::property::RELIABLE)?) {
+        if events.violated
+            && let Some(status) = controller.status(fx::property::RELIABLE)?
+        {
             println!("tick {tick}: reliability has fallen to {}", status.outcome.value());
         }
         if events.reconfigured {

@@ -11,7 +11,10 @@ static mut PROGRAM: Option<Program<'static>> = None;
 /// `bytes` has `size` bytes that never change, and there is one thread.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn probe_load(bytes: *const u8, size: usize) -> bool {
-    unsafe { Program::load(from_raw_parts(bytes, size)).map(|program| PROGRAM = Some(program)).is_ok() }
+    let bytes = unsafe { from_raw_parts(bytes, size) };
+    let Ok(program) = Program::load(bytes) else { return false };
+    unsafe { PROGRAM = Some(program) };
+    true
 }
 
 /// # Safety

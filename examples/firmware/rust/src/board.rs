@@ -11,13 +11,13 @@ use embedded_hal::delay::DelayNs;
 use embedded_hal::digital::{ErrorType, OutputPin};
 
 pub const TICK_US: u32 = 10_000;
-/// That of the mps2-an386.
+/// The processor's clock on QEMU's mps2-an386.
 const CLOCK_MHZ: u32 = 25;
 
 static TICKS: AtomicU32 = AtomicU32::new(0);
 static LED: AtomicBool = AtomicBool::new(false);
 
-/// For the timer's interrupt, and nothing else: a Cortex-M0 cannot add atomically.
+/// Counts a tick, and gives its number. Only the timer's interrupt may call it: a Cortex-M0 cannot add atomically.
 pub fn count_tick() -> u32 {
     TICKS.store(TICKS.load(Relaxed) + 1, Relaxed);
     TICKS.load(Relaxed)
@@ -28,7 +28,8 @@ pub struct Timer(());
 
 impl Timer {
     pub fn start() -> Self {
-        if let Some(mut timer) = cortex_m::Peripherals::take().map(|it| it.SYST) {
+        if let Some(peripherals) = cortex_m::Peripherals::take() {
+            let mut timer = peripherals.SYST;
             timer.set_clock_source(SystClkSource::Core);
             timer.set_reload(TICK_US * CLOCK_MHZ - 1);
             timer.clear_current();
@@ -82,7 +83,8 @@ pub fn deepest_stack() -> u32 {
     unsafe extern "C" {
         static _stack_start: u32;
     }
-    let (top, mut word) = (&raw const _stack_start, cortex_m_rt::heap_start().cast_const());
+    let top = &raw const _stack_start;
+    let mut word = cortex_m_rt::heap_start().cast_const();
     // SAFETY: there is no heap, so all from its start to the top is the stack's RAM.
     while word < top && unsafe { word.read_volatile() } == cortex_m_rt::STACK_PAINT_VALUE {
         word = word.wrapping_add(1);
@@ -91,7 +93,9 @@ pub fn deepest_stack() -> u32 {
 }
 
 pub fn write(text: &str) {
-    text.bytes().for_each(put);
+    for byte in text.bytes() {
+        put(byte);
+    }
 }
 
 /// Writes "LABEL NUMBER" and then `end`. `core::fmt` would bring in paths that panic.

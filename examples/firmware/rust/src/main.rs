@@ -22,12 +22,14 @@ static OBSERVATIONS: Observations<f32, 32> = Observations::new();
 #[exception]
 fn SysTick() {
     let tick = board::count_tick();
-    let (primary, backup) = if (201..=600).contains(&tick) { (30, 20) } else { (3, 6) };
+    let is_outage = (201..=600).contains(&tick);
+    let primary_percent_failing = if is_outage { 30 } else { 3 };
+    let backup_percent_failing = if is_outage { 20 } else { 6 };
     // 1 for a success. The failures are spread evenly, so that every run is the same.
     let call = |percent_failing| f32::from(tick * percent_failing % 100 >= percent_failing);
     // A full queue counts what it drops, and the next step reports it.
-    OBSERVATIONS.record(parameter::TECHNICAL_PRIMARY_OK, call(primary));
-    OBSERVATIONS.record(parameter::TECHNICAL_BACKUP_OK, call(backup));
+    OBSERVATIONS.record(parameter::TECHNICAL_PRIMARY_OK, call(primary_percent_failing));
+    OBSERVATIONS.record(parameter::TECHNICAL_BACKUP_OK, call(backup_percent_failing));
 }
 
 #[entry]
@@ -41,9 +43,11 @@ fn adapt(memory: &mut [f32]) -> Result<(), Error> {
     let mut supervisor = Supervisor::new(board::Led, board::Timer::start(), 10 * board::TICK_US);
     let mut longest = 0;
     for number in 1..=STEPS {
-        let (events, Ok(())) = supervisor.cycle(&mut controller, BUDGET, |it| it.drain(&OBSERVATIONS));
+        let (events, Ok(())) = supervisor.cycle(&mut controller, BUDGET, |controller| controller.drain(&OBSERVATIONS));
         longest = longest.max(board::instructions_since_tick());
-        events.invalid.map_or(Ok(()), Err)?;
+        if let Some(error) = events.invalid {
+            return Err(error);
+        }
         report(number, &controller, events)?;
     }
     print("longest", longest, "");
@@ -51,15 +55,22 @@ fn adapt(memory: &mut [f32]) -> Result<(), Error> {
     Ok(())
 }
 
+/// Prints one line for a step: the knobs' choices, the alarm, the bits of each property's value, and the events.
 fn report(number: u32, controller: &Controller<'_, f32>, events: Events) -> Result<(), Error> {
     print("step", number, " choices");
-    let technical = [knob::TECHNICAL_PRIMARY_RETRY, knob::TECHNICAL_BACKUP_RETRY];
-    for knob in technical.into_iter().chain([knob::ORDER_PRIMARY_RETRY, knob::ORDER_BACKUP_RETRY]) {
+    let knobs = [
+        knob::TECHNICAL_PRIMARY_RETRY,
+        knob::TECHNICAL_BACKUP_RETRY,
+        knob::ORDER_PRIMARY_RETRY,
+        knob::ORDER_BACKUP_RETRY,
+    ];
+    for knob in knobs {
         print("", controller.choice(knob)? as u32, "");
     }
     print(" alarm", board::Led::is_on().into(), " bits");
     for property in [property::RELIABLE, property::FAST, property::OBJECTIVE] {
-        print("", controller.status(property)?.map_or(0, |status| status.outcome.value().to_bits()), "");
+        let bits = controller.status(property)?.map_or(0, |status| status.outcome.value().to_bits());
+        print("", bits, "");
     }
     let words = [
         (events.violated, " violated"),
@@ -67,9 +78,13 @@ fn report(number: u32, controller: &Controller<'_, f32>, events: Events) -> Resu
         (events.infeasible, " infeasible"),
         (events.recovered, " recovered"),
         (events.lost > 0, " lost"),
-        (true, "\n"),
     ];
-    words.into_iter().filter(|word| word.0).for_each(|word| write(word.1));
+    for (has_happened, word) in words {
+        if has_happened {
+            write(word);
+        }
+    }
+    write("\n");
     Ok(())
 }
 

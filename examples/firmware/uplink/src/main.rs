@@ -20,6 +20,7 @@ static OBSERVATIONS: Observations<f32, 32> = Observations::new();
 #[exception]
 fn SysTick() {
     let beacon = board::count_tick();
+    // In minutes 6 to 15 every second beacon fades, and otherwise one in 20.
     let period = if (5 * BEACONS + 1..=15 * BEACONS).contains(&beacon) { 2 } else { 20 };
     OBSERVATIONS.record(uplink::parameter::P_FADE, f32::from(beacon % period == 0));
 }
@@ -34,13 +35,15 @@ fn adapt(memory: &mut [f32]) -> Result<(), Error> {
     let mut controller = Controller::new(Program::load(&uplink::BYTES)?, memory)?;
     let mut supervisor = Supervisor::new(board::Led, board::Timer::start(), BEACONS * board::TICK_US);
     for minute in 1..=30 {
-        let (events, Ok(())) = supervisor.cycle(&mut controller, uplink::CONFIGURATIONS, |it| it.drain(&OBSERVATIONS));
+        let (events, Ok(())) =
+            supervisor.cycle(&mut controller, uplink::CONFIGURATIONS, |controller| controller.drain(&OBSERVATIONS));
         if events.reconfigured {
             let tries = uplink::values::TRIES[controller.choice(uplink::knob::TRIES)?];
             let power = uplink::values::POWER[controller.choice(uplink::knob::POWER)?];
             board::print("minute", minute, ":");
             board::print("", tries as u32, " tries at ");
-            [power, " power\n"].into_iter().for_each(board::write);
+            board::write(power);
+            board::write(" power\n");
         }
     }
     Ok(())
