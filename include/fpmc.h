@@ -910,16 +910,6 @@ fpmc_result fpmc_controller_set_f32(struct fpmc_controller_f32 *controller, uint
 fpmc_result fpmc_controller_set_f64(struct fpmc_controller_f64 *controller, uint64_t parameter, double value);
 
 /**
- * A parameter's estimate, which is NaN until it has one. One with a window changes only in a step.
- */
-fpmc_result fpmc_controller_value_f32(const struct fpmc_controller_f32 *controller, uint64_t parameter, float *value);
-
-/**
- * As `fpmc_controller_value_f32`, in `double`.
- */
-fpmc_result fpmc_controller_value_f64(const struct fpmc_controller_f64 *controller, uint64_t parameter, double *value);
-
-/**
  * Checks the requirements at the current estimates, and picks another configuration if one is violated
  * or, where the spec allows, if another has a better objective.
  *
@@ -936,6 +926,50 @@ fpmc_result fpmc_controller_step_f32(struct fpmc_controller_f32 *controller,
 fpmc_result fpmc_controller_step_f64(struct fpmc_controller_f64 *controller,
                                      uint32_t budget,
                                      struct fpmc_events *events);
+
+/**
+ * Tells the controller that the system is in `configuration`, as when it takes a nearest miss.
+ */
+fpmc_result fpmc_controller_set_configuration_f32(struct fpmc_controller_f32 *controller, uint32_t configuration);
+
+/**
+ * As `fpmc_controller_set_configuration_f32`, in `double`.
+ */
+fpmc_result fpmc_controller_set_configuration_f64(struct fpmc_controller_f64 *controller, uint32_t configuration);
+
+/**
+ * Runs the program in the `size` bytes at `bytes` from now on, in the same memory.
+ *
+ * A parameter of the same name keeps its estimate, and a knob of the same name its choice. After
+ * `FPMC_OK` the old bytes are free. After an error the old program goes on running, so receive a
+ * new one into a second buffer.
+ */
+fpmc_result fpmc_controller_replace_f32(struct fpmc_controller_f32 *controller, const uint8_t *bytes, size_t size);
+
+/**
+ * As `fpmc_controller_replace_f32`, in `double`.
+ */
+fpmc_result fpmc_controller_replace_f64(struct fpmc_controller_f64 *controller, const uint8_t *bytes, size_t size);
+
+/**
+ * Makes `program` refer to the program that is running.
+ */
+fpmc_result fpmc_controller_program_f32(const struct fpmc_controller_f32 *controller, struct fpmc_program *program);
+
+/**
+ * As `fpmc_controller_program_f32`, in `double`.
+ */
+fpmc_result fpmc_controller_program_f64(const struct fpmc_controller_f64 *controller, struct fpmc_program *program);
+
+/**
+ * A parameter's estimate, which is NaN until it has one. One with a window changes only in a step.
+ */
+fpmc_result fpmc_controller_value_f32(const struct fpmc_controller_f32 *controller, uint64_t parameter, float *value);
+
+/**
+ * As `fpmc_controller_value_f32`, in `double`.
+ */
+fpmc_result fpmc_controller_value_f64(const struct fpmc_controller_f64 *controller, uint64_t parameter, double *value);
 
 /**
  * A property's last value and debounced verdict. `FPMC_ERROR_NO_RESULT` until a step has had a valid point.
@@ -982,16 +1016,6 @@ fpmc_result fpmc_controller_choice_f32(const struct fpmc_controller_f32 *control
 fpmc_result fpmc_controller_choice_f64(const struct fpmc_controller_f64 *controller, uint64_t knob, size_t *choice);
 
 /**
- * Tells the controller that the system is in `configuration`, as when it takes a nearest miss.
- */
-fpmc_result fpmc_controller_set_configuration_f32(struct fpmc_controller_f32 *controller, uint32_t configuration);
-
-/**
- * As `fpmc_controller_set_configuration_f32`, in `double`.
- */
-fpmc_result fpmc_controller_set_configuration_f64(struct fpmc_controller_f64 *controller, uint32_t configuration);
-
-/**
  * What the last search to finish found, or `FPMC_ERROR_NO_RESULT`.
  */
 fpmc_result fpmc_controller_plan_f32(const struct fpmc_controller_f32 *controller, struct fpmc_plan_f32 *plan);
@@ -1000,30 +1024,6 @@ fpmc_result fpmc_controller_plan_f32(const struct fpmc_controller_f32 *controlle
  * As `fpmc_controller_plan_f32`, in `double`.
  */
 fpmc_result fpmc_controller_plan_f64(const struct fpmc_controller_f64 *controller, struct fpmc_plan_f64 *plan);
-
-/**
- * Runs the program in the `size` bytes at `bytes` from now on, in the same memory.
- *
- * A parameter of the same name keeps its estimate, and a knob of the same name its choice. After
- * `FPMC_OK` the old bytes are free. After an error the old program goes on running, so receive a
- * new one into a second buffer.
- */
-fpmc_result fpmc_controller_replace_f32(struct fpmc_controller_f32 *controller, const uint8_t *bytes, size_t size);
-
-/**
- * As `fpmc_controller_replace_f32`, in `double`.
- */
-fpmc_result fpmc_controller_replace_f64(struct fpmc_controller_f64 *controller, const uint8_t *bytes, size_t size);
-
-/**
- * Makes `program` refer to the program that is running.
- */
-fpmc_result fpmc_controller_program_f32(const struct fpmc_controller_f32 *controller, struct fpmc_program *program);
-
-/**
- * As `fpmc_controller_program_f32`, in `double`.
- */
-fpmc_result fpmc_controller_program_f64(const struct fpmc_controller_f64 *controller, struct fpmc_program *program);
 
 /**
  * The bytes of workspace that `fpmc_program_evaluate_f32` needs.

@@ -33,9 +33,11 @@ template <class T> struct [[nodiscard]] Result {
 
 namespace detail {
 
+/// Of two C structs, the one for the precision `Real`.
 template <class Real, class Single, class Double>
 using Pick = std::conditional_t<std::is_same_v<Real, float>, Single, Double>;
 
+/// Of two C functions, the one for the precision `Real`.
 template <class Real, auto Single, auto Double> constexpr auto pick() noexcept {
     static_assert(std::is_same_v<Real, float> || std::is_same_v<Real, double>, "fpmc computes in float or double");
     if constexpr (std::is_same_v<Real, float>) {
@@ -53,13 +55,14 @@ Result<T> get(Function function, Arguments... arguments) noexcept {
     return out;
 }
 
+/// As `get`, for a function whose output is an `fpmc_text`.
 template <class Function, class... Arguments>
 Result<std::string_view> text(Function function, Arguments... arguments) noexcept {
     const auto [result, found] = get<fpmc_text>(function, arguments...);
     return {result, {found.data, found.length}};
 }
 
-/// The library keeps the address of these objects.
+/// The base of objects that cannot be copied or moved, because the library keeps their address.
 struct Pinned {
     constexpr Pinned() noexcept = default;
     Pinned(const Pinned &) = delete;
@@ -68,7 +71,7 @@ struct Pinned {
 
 } // namespace detail
 
-// Only the function of the precision in use is linked.
+// The function `name_f32` or `name_f64`, as `Real` says. Only that one is linked.
 #define FPMC_IN(name) detail::pick<Real, name##_f32, name##_f64>()
 
 template <class Real> using Outcome = detail::Pick<Real, fpmc_outcome_f32, fpmc_outcome_f64>;

@@ -2,98 +2,114 @@
 
 use core::ffi::c_void;
 
+use super::array::{Buffer, Input};
 use super::evaluate::fpmc_verdict::{self, *};
-use super::evaluate::size_in;
-use super::memory::{Region, apart, array, array_mut};
-use super::program::{Loaded, answer, fpmc_program};
+use super::initialise;
+use super::program::{OpenProgram, answer_size, fpmc_program};
 use super::result::attempt;
 use super::result::fpmc_result::{self, FPMC_ERROR_LENGTH};
 use crate::batch::Sink;
-use crate::{Configuration, Error, Evaluation, Real};
+use crate::{Configuration, Error, Evaluation, Program, Real};
 
+/// Evaluates as many points as there is room for in `verdicts`.
+///
 /// # Safety
 /// The header's contract.
 #[inline(always)]
-unsafe fn evaluate<T: Real>(
+unsafe fn evaluate_batch<T: Real>(
     handle: *const fpmc_program,
-    configuration: u32,
-    (points, coordinate_count): (*const T, usize),
-    (workspace, workspace_size): (*mut T, usize),
-    (values, value_count): (*mut T, usize),
-    (verdicts, count): (*mut fpmc_verdict, usize),
+    configuration: Configuration,
+    points: Input<T>,
+    workspace: Buffer<T>,
+    values: Buffer<T>,
+    verdicts: Buffer<fpmc_verdict>,
 ) -> fpmc_result {
     // SAFETY: each pointer is found present, aligned and apart from the others before it is used.
     attempt(|| unsafe {
-        let (Loaded { program, .. }, [own, bytes]) = Loaded::open(handle)?;
-        let (properties, slots) = (program.property_count(), workspace_size / size_of::<T>());
-        if count.checked_mul(properties) != Some(value_count) {
+        let open = OpenProgram::new(handle)?;
+        let point_count = verdicts.count;
+        let property_count = open.program.property_count();
+        if point_count.checked_mul(property_count) != Some(values.count) {
             return Err(FPMC_ERROR_LENGTH);
         }
-        let written = [Region::of(workspace, slots)?, Region::of(values, value_count)?, Region::of(verdicts, count)?];
-        apart(&written, &[own, bytes, Region::of(points, coordinate_count)?])?;
-        let (points, workspace) = (array(points, coordinate_count), array_mut(workspace, slots));
-        Ok(program.evaluate_into(
-            Configuration(configuration),
-            points,
-            count,
-            workspace,
-            Arrays { values, verdicts, properties },
-        )?)
+        let written = [workspace.region()?, values.region()?, verdicts.region()?];
+        open.check_arguments(&written, points.region()?)?;
+
+        let workspace = initialise::scratch(workspace.into_slice());
+        let writer = ResultWriter { values: values.start, verdict: verdicts.start, property_count };
+        Ok(open.program.evaluate_into(configuration, points.into_slice(), point_count, workspace, writer)?)
     })
 }
 
-/// Where the next point's results go. There is room for those of every point of the batch.
-struct Arrays<T> {
+/// Writes the results of one point after another to the caller's arrays.
+///
+/// The arrays have room for every point of the batch, and [`Program::evaluate_into`] hands over each
+/// point once. So the pointers stay inside the arrays.
+struct ResultWriter<T> {
+    /// Where the next point's first value goes.
     values: *mut T,
-    verdicts: *mut fpmc_verdict,
-    properties: usize,
+    /// Where the next point's verdict goes.
+    verdict: *mut fpmc_verdict,
+    property_count: usize,
 }
 
-impl<T> Arrays<T> {
-    /// Ends a point whose values are written.
+impl<T> ResultWriter<T> {
+    /// Writes the verdict of a point whose values are written, and moves on to the next point.
     #[inline(always)]
-    fn close(&mut self, verdict: fpmc_verdict) {
+    fn finish_point(&mut self, verdict: fpmc_verdict) {
         // SAFETY: this is done once for each point.
         unsafe {
-            self.verdicts.write(verdict);
-            (self.values, self.verdicts) = (self.values.add(self.properties), self.verdicts.add(1));
+            self.verdict.write(verdict);
+            self.verdict = self.verdict.add(1);
+            self.values = self.values.add(self.property_count);
         }
     }
 }
 
-fn verdict(is_satisfied: bool) -> fpmc_verdict {
+fn verdict_of_valid_point(is_satisfied: bool) -> fpmc_verdict {
     if is_satisfied { FPMC_VERDICT_SATISFIED } else { FPMC_VERDICT_VIOLATED }
 }
 
-impl<T: Real> Sink<T> for Arrays<T> {
+impl<T: Real> Sink<T> for ResultWriter<T> {
     fn take(&mut self, result: Result<Evaluation<'_, T>, Error>) {
-        let mut outcomes = result.iter().flat_map(Evaluation::outcomes);
-        for property in 0..self.properties {
+        let Ok(evaluation) = result else {
+            for property in 0..self.property_count {
+                // SAFETY: the point has room for each property.
+                unsafe { self.values.add(property).write(T::nan()) };
+            }
+            self.finish_point(FPMC_VERDICT_INVALID);
+            return;
+        };
+        for (property, outcome) in (0..self.property_count).zip(evaluation.outcomes()) {
             // SAFETY: the point has room for each property.
-            unsafe { self.values.add(property).write(outcomes.next().map_or(T::nan(), |outcome| outcome.value())) };
+            unsafe { self.values.add(property).write(outcome.value()) };
         }
-        self.close(result.map_or(FPMC_VERDICT_INVALID, |evaluation| verdict(evaluation.is_satisfied())));
+        self.finish_point(verdict_of_valid_point(evaluation.is_satisfied()));
     }
 
     #[cfg(not(target_os = "none"))]
     fn take_lanes<const N: usize>(&mut self, slots: &[[T; N]], outputs: &[[u8; 12]]) -> bool {
+        use crate::evaluate::{compare, sides_in};
         use crate::format::{Output, flag};
+
         let mut are_satisfied = [true; N];
-        for (property, output) in (0..self.properties).zip(outputs.iter().map(Output::read)) {
+        for (property, output) in (0..self.property_count).zip(outputs.iter().map(Output::read)) {
             let Some(values) = slots.get(output.value as usize) else { return false };
             for (lane, &value) in values.iter().enumerate() {
-                // SAFETY: the next `N` points are of the batch.
-                unsafe { self.values.add(lane * self.properties + property).write(value) };
+                // SAFETY: the lanes are the next `N` points of the batch.
+                unsafe { self.values.add(lane * self.property_count + property).write(value) };
             }
             if output.flags & flag::REQUIRED != 0 {
                 let zeros = [T::zero(); N];
-                let Some((values, bounds)) = crate::evaluate::sides_in(output, slots, &zeros) else { return false };
+                let Some((values, bounds)) = sides_in(output, slots, &zeros) else { return false };
                 for ((is_satisfied, &value), &bound) in are_satisfied.iter_mut().zip(values).zip(bounds) {
-                    *is_satisfied &= crate::evaluate::compare(value, bound, output.flags);
+                    *is_satisfied &= compare(value, bound, output.flags);
                 }
             }
         }
-        are_satisfied.into_iter().for_each(|is_satisfied| self.close(verdict(is_satisfied)));
+        for is_satisfied in are_satisfied {
+            self.finish_point(verdict_of_valid_point(is_satisfied));
+        }
         true
     }
 }
@@ -103,14 +119,14 @@ impl<T: Real> Sink<T> for Arrays<T> {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fpmc_program_batch_size_f32(program: *const fpmc_program, size: *mut usize) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { answer(program, size, |program| size_in::<f32>(program.batch_len())) }
+    unsafe { answer_size::<f32>(program, size, Program::batch_len) }
 }
 
 /// As `fpmc_program_batch_size_f32`, for `double`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fpmc_program_batch_size_f64(program: *const fpmc_program, size: *mut usize) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { answer(program, size, |program| size_in::<f64>(program.batch_len())) }
+    unsafe { answer_size::<f64>(program, size, Program::batch_len) }
 }
 
 /// Evaluates `count` points in one configuration, with the values that `fpmc_program_evaluate_in_f32` gives.
@@ -132,9 +148,12 @@ pub unsafe extern "C" fn fpmc_program_evaluate_batch_f32(
     verdicts: *mut fpmc_verdict,
     count: usize,
 ) -> fpmc_result {
-    let (points, workspace) = ((points, coordinate_count), (workspace.cast(), workspace_size));
+    let points = Input::new(points, coordinate_count);
+    let workspace = Buffer::from_bytes(workspace, workspace_size);
+    let values = Buffer::new(values, value_count);
+    let verdicts = Buffer::new(verdicts, count);
     // SAFETY: the header's contract.
-    unsafe { evaluate(program, configuration, points, workspace, (values, value_count), (verdicts, count)) }
+    unsafe { evaluate_batch(program, Configuration(configuration), points, workspace, values, verdicts) }
 }
 
 /// As `fpmc_program_evaluate_batch_f32`, in `double`.
@@ -151,7 +170,10 @@ pub unsafe extern "C" fn fpmc_program_evaluate_batch_f64(
     verdicts: *mut fpmc_verdict,
     count: usize,
 ) -> fpmc_result {
-    let (points, workspace) = ((points, coordinate_count), (workspace.cast(), workspace_size));
+    let points = Input::new(points, coordinate_count);
+    let workspace = Buffer::from_bytes(workspace, workspace_size);
+    let values = Buffer::new(values, value_count);
+    let verdicts = Buffer::new(verdicts, count);
     // SAFETY: the header's contract.
-    unsafe { evaluate(program, configuration, points, workspace, (values, value_count), (verdicts, count)) }
+    unsafe { evaluate_batch(program, Configuration(configuration), points, workspace, values, verdicts) }
 }

@@ -1,8 +1,11 @@
 //! A controller and a property in, the parameters whose drift has cost it the most out.
 
+use core::mem::{self, MaybeUninit};
+
+use super::array::Buffer;
 use super::controller::{fpmc_controller_f32, fpmc_controller_f64};
 use super::handle::{Handle, open};
-use super::memory::{Region, apart, array_mut};
+use super::region::Region;
 use super::result::{attempt, fpmc_result};
 use crate::{Controller, PropertyId, Real};
 
@@ -24,39 +27,58 @@ pub struct fpmc_blame_f64 {
     pub amount: f64,
 }
 
-/// Both of the structs above.
+/// Has the layout of `fpmc_blame_f32` or `fpmc_blame_f64`.
 #[repr(C)]
-#[derive(Clone, Copy)]
 struct Entry<T> {
     parameter: u64,
     amount: T,
 }
 
+/// The entries with the greatest amounts so far, greatest first, in the caller's array.
+struct Ranking<'a, T> {
+    places: &'a mut [MaybeUninit<Entry<T>>],
+    /// The places that are filled, which are the first ones.
+    count: usize,
+}
+
+impl<T: Real> Ranking<'_, T> {
+    /// Puts `new` after those with at least its amount. If the array is full, the last one drops out.
+    fn insert(&mut self, new: Entry<T>) {
+        let amount = new.amount;
+        // SAFETY: the first `count` places are filled.
+        let entries = self.places.iter_mut().take(self.count).map(|place| unsafe { place.assume_init_mut() });
+        let mut displaced = new;
+        for entry in entries.skip_while(|entry| entry.amount >= amount) {
+            mem::swap(entry, &mut displaced);
+        }
+        if let Some(free_place) = self.places.get_mut(self.count) {
+            free_place.write(displaced);
+            self.count += 1;
+        }
+    }
+}
+
+/// Ranks the parameters into `entries`, and writes the number that it filled to `count`.
+///
 /// # Safety
 /// The header's contract.
 #[inline(always)]
-unsafe fn rank<T: Real, H: Handle<Value = Controller<'static, T>>>(
-    controller: *mut H,
-    property: u64,
-    (ranking, capacity): (*mut Entry<T>, usize),
+unsafe fn rank<T: Real>(
+    controller: *mut impl Handle<Value = Controller<'static, T>>,
+    property: PropertyId,
+    entries: Buffer<Entry<T>>,
     count: *mut usize,
 ) -> fpmc_result {
     // SAFETY: each pointer is found present, aligned and apart from the others before it is used.
     attempt(|| unsafe {
-        let (held, written) = (&mut *open(controller)?, [Region::of(ranking, capacity)?, Region::of(count, 1)?]);
-        apart(&written, &[])?;
-        written.into_iter().try_for_each(|region| held.head.excludes(region))?;
-        let (ranking, mut filled) = (array_mut(ranking, capacity), 0);
-        held.value.blame_each(PropertyId::from_bits(property), |found| {
-            let mut carried = Entry { parameter: found.parameter.to_bits(), amount: found.amount };
-            for place in ranking.iter_mut().take(filled).skip_while(|known| known.amount >= found.amount) {
-                core::mem::swap(place, &mut carried);
-            }
-            if let Some(place) = ranking.get_mut(filled) {
-                (*place, filled) = (carried, filled + 1);
-            }
+        let held = &mut *open(controller)?;
+        held.head.check_outputs(&[entries.region()?, Region::of(count, 1)?])?;
+
+        let mut ranking = Ranking { places: entries.into_slice(), count: 0 };
+        held.value.blame_each(property, |blame| {
+            ranking.insert(Entry { parameter: blame.parameter.to_bits(), amount: blame.amount });
         })?;
-        count.write(filled);
+        count.write(ranking.count);
         Ok(())
     })
 }
@@ -75,7 +97,7 @@ pub unsafe extern "C" fn fpmc_controller_blame_f32(
     count: *mut usize,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { rank(controller, property, (ranking.cast(), capacity), count) }
+    unsafe { rank(controller, PropertyId::from_bits(property), Buffer::new(ranking.cast(), capacity), count) }
 }
 
 /// As `fpmc_controller_blame_f32`, in `double`.
@@ -88,5 +110,5 @@ pub unsafe extern "C" fn fpmc_controller_blame_f64(
     count: *mut usize,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { rank(controller, property, (ranking.cast(), capacity), count) }
+    unsafe { rank(controller, PropertyId::from_bits(property), Buffer::new(ranking.cast(), capacity), count) }
 }

@@ -2,13 +2,13 @@
 
 use core::ffi::c_void;
 
+use super::array::{Buffer, Input};
+use super::compute::compute;
 use super::evaluate::fpmc_verdict::{self, *};
-use super::evaluate::size_in;
-use super::fault::{blame, fpmc_fault};
-use super::memory::{Region, apart, array, array_mut};
-use super::program::{Loaded, answer, fpmc_program};
-use super::result::{attempt, fpmc_result};
-use crate::{Bounds, Configuration, PropertyId, Real, Verdict};
+use super::fault::fpmc_fault;
+use super::program::{answer_size, fpmc_program};
+use super::result::fpmc_result;
+use crate::{Bounds, Configuration, Program, PropertyId, Real, Verdict};
 
 /// The values that one parameter may have, in `float`.
 #[repr(C)]
@@ -50,6 +50,7 @@ pub struct fpmc_bounds_f64 {
     pub verdict: fpmc_verdict,
 }
 
+/// Converts bounds to the C struct of their precision.
 macro_rules! from_bounds {
     ($name:ident, $real:ident) => {
         impl From<Bounds<$real>> for $name {
@@ -69,43 +70,42 @@ macro_rules! from_bounds {
 from_bounds!(fpmc_bounds_f32, f32);
 from_bounds!(fpmc_bounds_f64, f64);
 
+/// Bounds `property` over `ranges`. A range of the header has the layout of a `[T; 2]`.
+///
 /// # Safety
-/// The header's contract. A range of the header has the layout of a `[T; 2]`.
+/// The header's contract.
 #[inline(always)]
-unsafe fn bound<T: Real, B: From<Bounds<T>>>(
-    handle: *const fpmc_program,
+unsafe fn find_bounds<T: Real>(
+    program: *const fpmc_program,
     configuration: u32,
-    (ranges, count): (*const [T; 2], usize),
+    ranges: Input<[T; 2]>,
     property: u64,
-    (memory, memory_size): (*mut T, usize),
-    bounds: *mut B,
+    memory: Buffer<T>,
+    bounds: *mut impl From<Bounds<T>>,
     fault: *mut fpmc_fault,
 ) -> fpmc_result {
-    // SAFETY: each pointer is found present, aligned and apart from the others before it is used.
-    attempt(|| unsafe {
-        let (Loaded { program, .. }, [own, bytes]) = Loaded::open(handle)?;
-        let slots = memory_size / size_of::<T>();
-        let written = [Region::of(memory, slots)?, Region::of(bounds, 1)?, Region::optional(fault)?];
-        apart(&written, &[own, bytes, Region::of(ranges, count)?])?;
-        let (ranges, memory) = (array(ranges, count), array_mut(memory, slots));
-        let found = program.bounds(Configuration(configuration), ranges, PropertyId::from_bits(property), memory);
-        bounds.write(found.map_err(|error| blame(error, fault))?.into());
-        Ok(())
-    })
+    // SAFETY: the caller's promise.
+    unsafe {
+        compute(program, ranges, memory, bounds, fault, |program, ranges, memory| {
+            let found =
+                program.bounds(Configuration(configuration), ranges, PropertyId::from_bits(property), memory)?;
+            Ok(found.into())
+        })
+    }
 }
 
 /// The bytes of memory that `fpmc_program_bounds_f32` needs.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fpmc_program_bounds_size_f32(program: *const fpmc_program, size: *mut usize) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { answer(program, size, |program| size_in::<f32>(program.bounds_len())) }
+    unsafe { answer_size::<f32>(program, size, Program::bounds_len) }
 }
 
 /// As `fpmc_program_bounds_size_f32`, in `double`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fpmc_program_bounds_size_f64(program: *const fpmc_program, size: *mut usize) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { answer(program, size, |program| size_in::<f64>(program.bounds_len())) }
+    unsafe { answer_size::<f64>(program, size, Program::bounds_len) }
 }
 
 /// The bytes with which the time of `fpmc_program_bounds_f32` does not grow with the number of
@@ -116,7 +116,7 @@ pub unsafe extern "C" fn fpmc_program_fast_bounds_size_f32(
     size: *mut usize,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { answer(program, size, |program| size_in::<f32>(program.fast_bounds_len())) }
+    unsafe { answer_size::<f32>(program, size, Program::fast_bounds_len) }
 }
 
 /// As `fpmc_program_fast_bounds_size_f32`, in `double`.
@@ -126,7 +126,7 @@ pub unsafe extern "C" fn fpmc_program_fast_bounds_size_f64(
     size: *mut usize,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { answer(program, size, |program| size_in::<f64>(program.fast_bounds_len())) }
+    unsafe { answer_size::<f64>(program, size, Program::fast_bounds_len) }
 }
 
 /// Bounds a property over ranges, rounded outwards. Points at which the model is invalid do not count.
@@ -147,11 +147,10 @@ pub unsafe extern "C" fn fpmc_program_bounds_f32(
     bounds: *mut fpmc_bounds_f32,
     fault: *mut fpmc_fault,
 ) -> fpmc_result {
+    let ranges = Input::new(ranges.cast::<[f32; 2]>(), range_count);
+    let memory = Buffer::from_bytes(memory, memory_size);
     // SAFETY: the header's contract.
-    unsafe {
-        let (ranges, memory) = ((ranges.cast(), range_count), (memory.cast(), memory_size));
-        bound::<f32, _>(program, configuration, ranges, property, memory, bounds, fault)
-    }
+    unsafe { find_bounds(program, configuration, ranges, property, memory, bounds, fault) }
 }
 
 /// As `fpmc_program_bounds_f32`, in `double`.
@@ -167,9 +166,8 @@ pub unsafe extern "C" fn fpmc_program_bounds_f64(
     bounds: *mut fpmc_bounds_f64,
     fault: *mut fpmc_fault,
 ) -> fpmc_result {
+    let ranges = Input::new(ranges.cast::<[f64; 2]>(), range_count);
+    let memory = Buffer::from_bytes(memory, memory_size);
     // SAFETY: the header's contract.
-    unsafe {
-        let (ranges, memory) = ((ranges.cast(), range_count), (memory.cast(), memory_size));
-        bound::<f64, _>(program, configuration, ranges, property, memory, bounds, fault)
-    }
+    unsafe { find_bounds(program, configuration, ranges, property, memory, bounds, fault) }
 }

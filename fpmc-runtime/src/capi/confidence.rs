@@ -1,52 +1,113 @@
 //! A controller and a confidence in; out, ranges, bounds, or a step that acts only on what is certain.
 
 use core::ffi::c_void;
+use core::ptr;
 
+use super::array::Buffer;
 use super::bounds::{fpmc_bounds_f32, fpmc_bounds_f64, fpmc_range_f32, fpmc_range_f64};
 use super::controller::{fpmc_controller_f32, fpmc_controller_f64};
 use super::events::fpmc_events;
-use super::fault::{blame, fpmc_fault};
+use super::fault::{fpmc_fault, report_fault};
 use super::handle::{Handle, open};
-use super::memory::{Region, apart, array_mut};
+use super::initialise;
+use super::region::Region;
 use super::result::{attempt, fpmc_result};
-use crate::{Controller, Error, PropertyId, Real};
+use crate::{Bounds, Controller, Error, PropertyId, Real};
 
-/// # Safety
-/// The header's contract. A range of the header has the layout of a `[T; 2]`.
-#[inline(always)]
-unsafe fn write_ranges<T: Real, H: Handle<Value = Controller<'static, T>>>(
-    controller: *mut H,
-    confidence: T,
-    (ranges, count): (*mut [T; 2], usize),
-) -> fpmc_result {
-    // SAFETY: `ranges` is found present, aligned and apart.
-    attempt(|| unsafe {
-        let held = &mut *open(controller)?;
-        held.head.excludes(Region::of(ranges, count)?)?;
-        Ok(held.value.ranges(confidence, array_mut(ranges, count))?)
-    })
-}
-
-/// The whole of a function that lends a controller scratch memory, and writes `output`.
+/// Writes the controller's ranges. A range of the header has the layout of a `[T; 2]`.
 ///
 /// # Safety
 /// The header's contract.
 #[inline(always)]
-unsafe fn lend<T: Real, H: Handle<Value = Controller<'static, T>>, O>(
-    controller: *mut H,
-    (memory, memory_size): (*mut T, usize),
-    (output, fault): (*mut O, *mut fpmc_fault),
-    act: impl FnOnce(&mut H::Value, &mut [T]) -> Result<O, Error>,
+unsafe fn write_ranges<T: Real>(
+    controller: *mut impl Handle<Value = Controller<'static, T>>,
+    confidence: T,
+    ranges: Buffer<[T; 2]>,
+) -> fpmc_result {
+    // SAFETY: `ranges` is found present, aligned and apart.
+    attempt(|| unsafe {
+        let held = &mut *open(controller)?;
+        held.head.check_output(ranges.region()?)?;
+
+        let count = ranges.count;
+        let precheck = || precheck_ranges(&held.value, confidence, count);
+        let ranges = initialise::unless_refused(ranges.into_slice(), precheck)?;
+        Ok(held.value.ranges(confidence, ranges)?)
+    })
+}
+
+/// The error, if any, with which [`Controller::ranges`] refuses to write `count` ranges.
+fn precheck_ranges<T: Real>(controller: &Controller<'_, T>, confidence: T, count: usize) -> Result<(), Error> {
+    if count != controller.program().parameter_count() {
+        return Err(Error::Length);
+    }
+    if confidence > T::zero() && confidence < T::one() { Ok(()) } else { Err(Error::Confidence) }
+}
+
+/// Lets `act` use a controller with scratch memory, and writes its result to `output` or its fault to `fault`.
+///
+/// # Safety
+/// The header's contract.
+#[inline(always)]
+unsafe fn with_scratch<T: Real, O>(
+    controller: *mut impl Handle<Value = Controller<'static, T>>,
+    memory: Buffer<T>,
+    output: *mut O,
+    fault: *mut fpmc_fault,
+    act: impl FnOnce(&mut Controller<'static, T>, &mut [T]) -> Result<O, Error>,
 ) -> fpmc_result {
     // SAFETY: each pointer is found present, aligned and apart from the others before it is used.
     attempt(|| unsafe {
-        let (held, slots) = (&mut *open(controller)?, memory_size / size_of::<T>());
-        let written = [Region::of(memory, slots)?, Region::of(output, 1)?, Region::optional(fault)?];
-        apart(&written, &[])?;
-        written.into_iter().try_for_each(|region| held.head.excludes(region))?;
-        output.write(act(&mut held.value, array_mut(memory, slots)).map_err(|error| blame(error, fault))?);
+        let held = &mut *open(controller)?;
+        held.head.check_outputs(&[memory.region()?, Region::of(output, 1)?, Region::optional(fault)?])?;
+
+        let result = act(&mut held.value, initialise::scratch(memory.into_slice()));
+        output.write(result.map_err(|error| report_fault(error, fault))?);
         Ok(())
     })
+}
+
+/// Bounds `property` over the controller's ranges.
+///
+/// # Safety
+/// The header's contract.
+#[inline(always)]
+unsafe fn find_bounds<T: Real>(
+    controller: *mut impl Handle<Value = Controller<'static, T>>,
+    property: u64,
+    confidence: T,
+    memory: Buffer<T>,
+    bounds: *mut impl From<Bounds<T>>,
+    fault: *mut fpmc_fault,
+) -> fpmc_result {
+    // SAFETY: the caller's promise.
+    unsafe {
+        with_scratch(controller, memory, bounds, fault, |controller, memory| {
+            Ok(controller.bounds(PropertyId::from_bits(property), confidence, memory)?.into())
+        })
+    }
+}
+
+/// Takes a step that acts only on a certain violation.
+///
+/// # Safety
+/// The header's contract.
+#[inline(always)]
+unsafe fn step_with_confidence<T: Real>(
+    controller: *mut impl Handle<Value = Controller<'static, T>>,
+    budget: u32,
+    confidence: T,
+    memory: Buffer<T>,
+    events: *mut fpmc_events,
+) -> fpmc_result {
+    // A step reports a fault among its events.
+    let no_fault = ptr::null_mut();
+    // SAFETY: the caller's promise.
+    unsafe {
+        with_scratch(controller, memory, events, no_fault, |controller, memory| {
+            Ok(controller.step_with_confidence(budget, confidence, memory)?.into())
+        })
+    }
 }
 
 /// Writes a range for each parameter. All the true values lie in their ranges together with a
@@ -62,7 +123,7 @@ pub unsafe extern "C" fn fpmc_controller_ranges_f32(
     range_count: usize,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { write_ranges(controller, confidence, (ranges.cast(), range_count)) }
+    unsafe { write_ranges(controller, confidence, Buffer::new(ranges.cast(), range_count)) }
 }
 
 /// As `fpmc_controller_ranges_f32`, in `double`.
@@ -74,7 +135,7 @@ pub unsafe extern "C" fn fpmc_controller_ranges_f64(
     range_count: usize,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { write_ranges(controller, confidence, (ranges.cast(), range_count)) }
+    unsafe { write_ranges(controller, confidence, Buffer::new(ranges.cast(), range_count)) }
 }
 
 /// As `fpmc_program_bounds_f32`, in the controller's configuration and over `fpmc_controller_ranges_f32`.
@@ -89,12 +150,9 @@ pub unsafe extern "C" fn fpmc_controller_bounds_f32(
     bounds: *mut fpmc_bounds_f32,
     fault: *mut fpmc_fault,
 ) -> fpmc_result {
+    let memory = Buffer::from_bytes(memory, memory_size);
     // SAFETY: the header's contract.
-    unsafe {
-        lend(controller, (memory.cast(), memory_size), (bounds, fault), |it, memory| {
-            it.bounds(PropertyId::from_bits(property), confidence, memory).map(Into::into)
-        })
-    }
+    unsafe { find_bounds(controller, property, confidence, memory, bounds, fault) }
 }
 
 /// As `fpmc_controller_bounds_f32`, in `double`.
@@ -108,12 +166,9 @@ pub unsafe extern "C" fn fpmc_controller_bounds_f64(
     bounds: *mut fpmc_bounds_f64,
     fault: *mut fpmc_fault,
 ) -> fpmc_result {
+    let memory = Buffer::from_bytes(memory, memory_size);
     // SAFETY: the header's contract.
-    unsafe {
-        lend(controller, (memory.cast(), memory_size), (bounds, fault), |it, memory| {
-            it.bounds(PropertyId::from_bits(property), confidence, memory).map(Into::into)
-        })
-    }
+    unsafe { find_bounds(controller, property, confidence, memory, bounds, fault) }
 }
 
 /// As `fpmc_controller_step_f32`, but a requirement comes to count as violated only when
@@ -130,12 +185,9 @@ pub unsafe extern "C" fn fpmc_controller_step_with_confidence_f32(
     memory_size: usize,
     events: *mut fpmc_events,
 ) -> fpmc_result {
+    let memory = Buffer::from_bytes(memory, memory_size);
     // SAFETY: the header's contract.
-    unsafe {
-        lend(controller, (memory.cast(), memory_size), (events, core::ptr::null_mut()), |it, memory| {
-            it.step_with_confidence(budget, confidence, memory).map(Into::into)
-        })
-    }
+    unsafe { step_with_confidence(controller, budget, confidence, memory, events) }
 }
 
 /// As `fpmc_controller_step_with_confidence_f32`, in `double`.
@@ -148,10 +200,7 @@ pub unsafe extern "C" fn fpmc_controller_step_with_confidence_f64(
     memory_size: usize,
     events: *mut fpmc_events,
 ) -> fpmc_result {
+    let memory = Buffer::from_bytes(memory, memory_size);
     // SAFETY: the header's contract.
-    unsafe {
-        lend(controller, (memory.cast(), memory_size), (events, core::ptr::null_mut()), |it, memory| {
-            it.step_with_confidence(budget, confidence, memory).map(Into::into)
-        })
-    }
+    unsafe { step_with_confidence(controller, budget, confidence, memory, events) }
 }

@@ -1,16 +1,18 @@
-//! The adaptation loop: observations in, events and a configuration out.
+//! The adaptation loop: starts a controller, gives it observations, steps it and replaces its program.
+//!
+//! [`super::controller_state`] has the functions that only read a controller.
 
 use core::ffi::c_void;
+use core::mem::MaybeUninit;
 
-use super::evaluate::size_in;
-use super::events::{fpmc_events, fpmc_status_f32, fpmc_status_f64};
-use super::handle::{Handle, advance, change, holds, open, report, start};
-use super::memory::{Region, array};
-use super::program::{Loaded, answer, fpmc_program};
-use super::result::attempt;
-use super::result::fpmc_result::{self, FPMC_ERROR_NO_RESULT};
-use super::search::{fpmc_plan_f32, fpmc_plan_f64};
-use crate::{Configuration, Controller, KnobId, ParameterId, PropertyId, Real};
+use super::array::{Buffer, Input};
+use super::events::fpmc_events;
+use super::handle::{Handle, change, change_and_report, holds, open, start};
+use super::initialise;
+use super::program::{Loaded, answer_size, fpmc_program};
+use super::region::Region;
+use super::result::{attempt, fpmc_result};
+use crate::{Configuration, Controller, Error, ParameterId, Program, Real};
 
 /// Keeps a running system in a configuration that meets its requirements. Start it as `FPMC_INIT` (or
 /// all zeros), leave its fields alone, and do not move it. It needs no freeing.
@@ -31,38 +33,58 @@ pub struct fpmc_controller_f64 {
     pub opaque_pointers: [usize; 60],
 }
 
-holds!(fpmc_controller_f32, Controller<'static, f32>, b"\xF9c4\xC3");
-holds!(fpmc_controller_f64, Controller<'static, f64>, b"\xF9c8\xC3");
+holds!(fpmc_controller_f32, Controller<'static, f32>, mark = b"\xF9c4\xC3");
+holds!(fpmc_controller_f64, Controller<'static, f64>, mark = b"\xF9c8\xC3");
 
+/// [`Controller::new`], in memory that may not be initialised. [`start`] passes a point, which is empty.
+#[inline(always)]
+fn new_controller<T: Real>(
+    program: &Program<'static>,
+    _point: &[T],
+    memory: &'static mut [MaybeUninit<T>],
+) -> Result<Controller<'static, T>, Error> {
+    let length = memory.len();
+    let precheck = || {
+        program.check_precision::<T>()?;
+        if length < program.controller_len() { Err(Error::Workspace) } else { Ok(()) }
+    };
+    let memory = initialise::unless_refused(memory, precheck)?;
+    Controller::new(*program, memory)
+}
+
+/// Has the controller run the program in `bytes`, and notes that no output may overlap those.
+///
 /// # Safety
 /// The header's contract.
 #[inline(always)]
-unsafe fn replace<T: Real, H: Handle<Value = Controller<'static, T>>>(
-    controller: *mut H,
-    bytes: *const u8,
-    size: usize,
+unsafe fn replace<T: Real>(
+    controller: *mut impl Handle<Value = Controller<'static, T>>,
+    bytes: Input<u8>,
 ) -> fpmc_result {
     // SAFETY: the bytes are found present and apart, and the caller keeps them alive.
     attempt(|| unsafe {
-        let (held, region) = (&mut *open(controller)?, Region::of(bytes, size)?);
-        held.head.spares(region)?;
-        held.value.replace(array(bytes, size))?;
+        let held = &mut *open(controller)?;
+        let region = bytes.region()?;
+        held.head.check_input(region)?;
+        held.value.replace(bytes.into_slice())?;
         held.head.bytes = region;
         Ok(())
     })
 }
 
+/// Loads the program that the controller is running into `program`.
+///
 /// # Safety
 /// The header's contract.
 #[inline(always)]
-unsafe fn running<T: Real, H: Handle<Value = Controller<'static, T>>>(
-    controller: *const H,
+unsafe fn copy_program<T: Real>(
+    controller: *const impl Handle<Value = Controller<'static, T>>,
     program: *mut fpmc_program,
 ) -> fpmc_result {
     // SAFETY: `program` is found present, aligned and apart.
     attempt(|| unsafe {
         let held = &*open(controller)?;
-        held.head.excludes(Region::of(program, 1)?)?;
+        held.head.check_output(Region::of(program, 1)?)?;
         program.cast::<Loaded>().write(Loaded::new(*held.value.program(), held.head.bytes));
         Ok(())
     })
@@ -76,7 +98,7 @@ pub unsafe extern "C" fn fpmc_program_controller_size_f32(
     size: *mut usize,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { answer(program, size, |program| size_in::<f32>(program.controller_len())) }
+    unsafe { answer_size::<f32>(program, size, Program::controller_len) }
 }
 
 /// As `fpmc_program_controller_size_f32`, in `double`.
@@ -86,7 +108,7 @@ pub unsafe extern "C" fn fpmc_program_controller_size_f64(
     size: *mut usize,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { answer(program, size, |program| size_in::<f64>(program.controller_len())) }
+    unsafe { answer_size::<f64>(program, size, Program::controller_len) }
 }
 
 /// Starts in the program's starting configuration, with each parameter at its starting value.
@@ -101,8 +123,9 @@ pub unsafe extern "C" fn fpmc_controller_start_f32(
     memory: *mut c_void,
     memory_size: usize,
 ) -> fpmc_result {
+    let memory = Buffer::from_bytes(memory, memory_size);
     // SAFETY: the header's contract.
-    unsafe { start(controller, program, (memory.cast(), memory_size), (core::ptr::null(), 0), Controller::new) }
+    unsafe { start(controller, program, Input::EMPTY, memory, new_controller) }
 }
 
 /// As `fpmc_controller_start_f32`, in `double`.
@@ -113,8 +136,9 @@ pub unsafe extern "C" fn fpmc_controller_start_f64(
     memory: *mut c_void,
     memory_size: usize,
 ) -> fpmc_result {
+    let memory = Buffer::from_bytes(memory, memory_size);
     // SAFETY: the header's contract.
-    unsafe { start(controller, program, (memory.cast(), memory_size), (core::ptr::null(), 0), Controller::new) }
+    unsafe { start(controller, program, Input::EMPTY, memory, new_controller) }
 }
 
 /// Adds an observation to a parameter's estimate: a measurement for a mean; 1 for a success and 0 for
@@ -127,7 +151,7 @@ pub unsafe extern "C" fn fpmc_controller_observe_f32(
     observation: f32,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { change(controller, |it| it.observe(ParameterId::from_bits(parameter), observation)) }
+    unsafe { change(controller, |controller| controller.observe(ParameterId::from_bits(parameter), observation)) }
 }
 
 /// As `fpmc_controller_observe_f32`, in `double`.
@@ -138,7 +162,7 @@ pub unsafe extern "C" fn fpmc_controller_observe_f64(
     observation: f64,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { change(controller, |it| it.observe(ParameterId::from_bits(parameter), observation)) }
+    unsafe { change(controller, |controller| controller.observe(ParameterId::from_bits(parameter), observation)) }
 }
 
 /// Sets a parameter, and starts its estimate again from there. The next step checks the value.
@@ -149,7 +173,7 @@ pub unsafe extern "C" fn fpmc_controller_set_f32(
     value: f32,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { change(controller, |it| it.set(ParameterId::from_bits(parameter), value)) }
+    unsafe { change(controller, |controller| controller.set(ParameterId::from_bits(parameter), value)) }
 }
 
 /// As `fpmc_controller_set_f32`, in `double`.
@@ -160,29 +184,7 @@ pub unsafe extern "C" fn fpmc_controller_set_f64(
     value: f64,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { change(controller, |it| it.set(ParameterId::from_bits(parameter), value)) }
-}
-
-/// A parameter's estimate, which is NaN until it has one. One with a window changes only in a step.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn fpmc_controller_value_f32(
-    controller: *const fpmc_controller_f32,
-    parameter: u64,
-    value: *mut f32,
-) -> fpmc_result {
-    // SAFETY: the header's contract.
-    unsafe { report(controller, value, |it| Ok(it.value(ParameterId::from_bits(parameter))?)) }
-}
-
-/// As `fpmc_controller_value_f32`, in `double`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn fpmc_controller_value_f64(
-    controller: *const fpmc_controller_f64,
-    parameter: u64,
-    value: *mut f64,
-) -> fpmc_result {
-    // SAFETY: the header's contract.
-    unsafe { report(controller, value, |it| Ok(it.value(ParameterId::from_bits(parameter))?)) }
+    unsafe { change(controller, |controller| controller.set(ParameterId::from_bits(parameter), value)) }
 }
 
 /// Checks the requirements at the current estimates, and picks another configuration if one is violated
@@ -197,7 +199,7 @@ pub unsafe extern "C" fn fpmc_controller_step_f32(
     events: *mut fpmc_events,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { advance(controller, events, |it| it.step(budget).into()) }
+    unsafe { change_and_report(controller, events, |controller| controller.step(budget).into()) }
 }
 
 /// As `fpmc_controller_step_f32`, in `double`.
@@ -208,99 +210,7 @@ pub unsafe extern "C" fn fpmc_controller_step_f64(
     events: *mut fpmc_events,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { advance(controller, events, |it| it.step(budget).into()) }
-}
-
-/// A property's last value and debounced verdict. `FPMC_ERROR_NO_RESULT` until a step has had a valid point.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn fpmc_controller_status_f32(
-    controller: *const fpmc_controller_f32,
-    property: u64,
-    status: *mut fpmc_status_f32,
-) -> fpmc_result {
-    // SAFETY: the header's contract.
-    unsafe {
-        report(controller, status, |it| {
-            Ok(it.status(PropertyId::from_bits(property))?.ok_or(FPMC_ERROR_NO_RESULT)?.into())
-        })
-    }
-}
-
-/// As `fpmc_controller_status_f32`, in `double`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn fpmc_controller_status_f64(
-    controller: *const fpmc_controller_f64,
-    property: u64,
-    status: *mut fpmc_status_f64,
-) -> fpmc_result {
-    // SAFETY: the header's contract.
-    unsafe {
-        report(controller, status, |it| {
-            Ok(it.status(PropertyId::from_bits(property))?.ok_or(FPMC_ERROR_NO_RESULT)?.into())
-        })
-    }
-}
-
-/// Whether a requirement counts as violated, or the last step had invalid input.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn fpmc_controller_is_alarmed_f32(
-    controller: *const fpmc_controller_f32,
-    alarmed: *mut bool,
-) -> fpmc_result {
-    // SAFETY: the header's contract.
-    unsafe { report(controller, alarmed, |it| Ok(it.is_alarmed())) }
-}
-
-/// As `fpmc_controller_is_alarmed_f32`, in `double`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn fpmc_controller_is_alarmed_f64(
-    controller: *const fpmc_controller_f64,
-    alarmed: *mut bool,
-) -> fpmc_result {
-    // SAFETY: the header's contract.
-    unsafe { report(controller, alarmed, |it| Ok(it.is_alarmed())) }
-}
-
-/// The configuration that the system should be in.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn fpmc_controller_configuration_f32(
-    controller: *const fpmc_controller_f32,
-    configuration: *mut u32,
-) -> fpmc_result {
-    // SAFETY: the header's contract.
-    unsafe { report(controller, configuration, |it| Ok(it.configuration().index())) }
-}
-
-/// As `fpmc_controller_configuration_f32`, in `double`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn fpmc_controller_configuration_f64(
-    controller: *const fpmc_controller_f64,
-    configuration: *mut u32,
-) -> fpmc_result {
-    // SAFETY: the header's contract.
-    unsafe { report(controller, configuration, |it| Ok(it.configuration().index())) }
-}
-
-/// The position of the choice that the controller's configuration makes for `knob`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn fpmc_controller_choice_f32(
-    controller: *const fpmc_controller_f32,
-    knob: u64,
-    choice: *mut usize,
-) -> fpmc_result {
-    // SAFETY: the header's contract.
-    unsafe { report(controller, choice, |it| Ok(it.choice(KnobId::from_bits(knob))?)) }
-}
-
-/// As `fpmc_controller_choice_f32`, in `double`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn fpmc_controller_choice_f64(
-    controller: *const fpmc_controller_f64,
-    knob: u64,
-    choice: *mut usize,
-) -> fpmc_result {
-    // SAFETY: the header's contract.
-    unsafe { report(controller, choice, |it| Ok(it.choice(KnobId::from_bits(knob))?)) }
+    unsafe { change_and_report(controller, events, |controller| controller.step(budget).into()) }
 }
 
 /// Tells the controller that the system is in `configuration`, as when it takes a nearest miss.
@@ -310,7 +220,7 @@ pub unsafe extern "C" fn fpmc_controller_set_configuration_f32(
     configuration: u32,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { change(controller, |it| it.set_configuration(Configuration(configuration))) }
+    unsafe { change(controller, |controller| controller.set_configuration(Configuration(configuration))) }
 }
 
 /// As `fpmc_controller_set_configuration_f32`, in `double`.
@@ -320,27 +230,7 @@ pub unsafe extern "C" fn fpmc_controller_set_configuration_f64(
     configuration: u32,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { change(controller, |it| it.set_configuration(Configuration(configuration))) }
-}
-
-/// What the last search to finish found, or `FPMC_ERROR_NO_RESULT`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn fpmc_controller_plan_f32(
-    controller: *const fpmc_controller_f32,
-    plan: *mut fpmc_plan_f32,
-) -> fpmc_result {
-    // SAFETY: the header's contract.
-    unsafe { report(controller, plan, |it| Ok(it.plan().ok_or(FPMC_ERROR_NO_RESULT)?.into())) }
-}
-
-/// As `fpmc_controller_plan_f32`, in `double`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn fpmc_controller_plan_f64(
-    controller: *const fpmc_controller_f64,
-    plan: *mut fpmc_plan_f64,
-) -> fpmc_result {
-    // SAFETY: the header's contract.
-    unsafe { report(controller, plan, |it| Ok(it.plan().ok_or(FPMC_ERROR_NO_RESULT)?.into())) }
+    unsafe { change(controller, |controller| controller.set_configuration(Configuration(configuration))) }
 }
 
 /// Runs the program in the `size` bytes at `bytes` from now on, in the same memory.
@@ -355,7 +245,7 @@ pub unsafe extern "C" fn fpmc_controller_replace_f32(
     size: usize,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { replace(controller, bytes, size) }
+    unsafe { replace(controller, Input::new(bytes, size)) }
 }
 
 /// As `fpmc_controller_replace_f32`, in `double`.
@@ -366,7 +256,7 @@ pub unsafe extern "C" fn fpmc_controller_replace_f64(
     size: usize,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { replace(controller, bytes, size) }
+    unsafe { replace(controller, Input::new(bytes, size)) }
 }
 
 /// Makes `program` refer to the program that is running.
@@ -376,7 +266,7 @@ pub unsafe extern "C" fn fpmc_controller_program_f32(
     program: *mut fpmc_program,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { running(controller, program) }
+    unsafe { copy_program(controller, program) }
 }
 
 /// As `fpmc_controller_program_f32`, in `double`.
@@ -386,5 +276,5 @@ pub unsafe extern "C" fn fpmc_controller_program_f64(
     program: *mut fpmc_program,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { running(controller, program) }
+    unsafe { copy_program(controller, program) }
 }

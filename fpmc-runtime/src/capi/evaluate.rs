@@ -2,11 +2,14 @@
 
 use core::ffi::c_void;
 
-use super::fault::{blame, fpmc_fault};
-use super::memory::{Region, apart, array, array_mut};
-use super::program::{Loaded, answer, fpmc_program};
+use self::fpmc_verdict::*;
+use super::array::{Buffer, Input};
+use super::fault::{fpmc_fault, report_fault};
+use super::initialise;
+use super::program::{OpenProgram, answer_size, fpmc_program};
+use super::region::Region;
 use super::result::attempt;
-use super::result::fpmc_result::{self, FPMC_ERROR_LENGTH, FPMC_ERROR_TOO_LARGE};
+use super::result::fpmc_result::{self, FPMC_ERROR_LENGTH};
 use crate::format::flag;
 use crate::{Configuration, Outcome, Program, Real};
 
@@ -51,24 +54,25 @@ pub struct fpmc_outcome_f64 {
     pub verdict: fpmc_verdict,
 }
 
-/// The C form of an outcome.
-pub(super) trait Report<T> {
-    /// `holds` is the outcome's verdict, if it has one.
+/// The C struct for an outcome in `T`.
+pub(super) trait OutcomeStruct<T> {
+    /// `holds` is the outcome's verdict, if it has one. The caller has usually worked it out already.
     fn new(outcome: Outcome<T>, holds: bool) -> Self;
 }
 
-/// cbindgen needs a struct for each precision, and this fills both.
+/// cbindgen needs a struct for each precision, and this gives both their conversions.
 macro_rules! from_outcome {
     ($name:ident, $real:ident) => {
-        impl Report<$real> for $name {
+        impl OutcomeStruct<$real> for $name {
             #[inline(always)]
             fn new(outcome: Outcome<$real>, holds: bool) -> Self {
-                use fpmc_verdict::*;
                 let value = outcome.value();
-                let verdict = match holds {
-                    true => FPMC_VERDICT_SATISFIED,
-                    false if outcome.is_defined() => FPMC_VERDICT_VIOLATED,
-                    false => FPMC_VERDICT_UNKNOWN,
+                let verdict = if holds {
+                    FPMC_VERDICT_SATISFIED
+                } else if outcome.is_defined() {
+                    FPMC_VERDICT_VIOLATED
+                } else {
+                    FPMC_VERDICT_UNKNOWN
                 };
                 match outcome.threshold() {
                     Some(threshold) => Self { value, threshold, margin: outcome.slack(), verdict },
@@ -88,24 +92,17 @@ macro_rules! from_outcome {
 from_outcome!(fpmc_outcome_f32, f32);
 from_outcome!(fpmc_outcome_f64, f64);
 
-fn workspace_size<T>(program: &Program<'_>) -> Result<usize, fpmc_result> {
-    size_in::<T>(program.workspace_len())
-}
-
-/// The bytes of `count` values.
-pub(super) fn size_in<T>(count: usize) -> Result<usize, fpmc_result> {
-    count.checked_mul(size_of::<T>()).ok_or(FPMC_ERROR_TOO_LARGE)
-}
-
+/// Evaluates at `point`, in `configuration` or else in the starting configuration.
+///
 /// # Safety
 /// The header's contract.
 #[cfg_attr(not(target_os = "none"), inline(always))]
-unsafe fn evaluate<T: Real, O: Report<T>>(
+unsafe fn evaluate<T: Real, O: OutcomeStruct<T>>(
     handle: *const fpmc_program,
-    configuration: Option<u32>,
-    (point, point_count): (*const T, usize),
-    (workspace, workspace_size): (*mut T, usize),
-    (outcomes, outcome_count): (*mut O, usize),
+    configuration: Option<Configuration>,
+    point: Input<T>,
+    workspace: Buffer<T>,
+    outcomes: Buffer<O>,
     satisfied: *mut bool,
     fault: *mut fpmc_fault,
 ) -> fpmc_result {
@@ -113,29 +110,29 @@ unsafe fn evaluate<T: Real, O: Report<T>>(
     attempt(
         #[inline(always)]
         || unsafe {
-            let (Loaded { program, .. }, [own, bytes]) = Loaded::open(handle)?;
-            if point_count != program.parameter_count() || outcome_count != program.property_count() {
+            let open = OpenProgram::new(handle)?;
+            let program = open.program;
+            if point.count != program.parameter_count() || outcomes.count != program.property_count() {
                 return Err(FPMC_ERROR_LENGTH);
             }
-            let slots = workspace_size / size_of::<T>();
-            let written = [
-                Region::of(workspace, slots)?,
-                Region::of(outcomes, outcome_count)?,
-                Region::of(satisfied, 1)?,
-                Region::optional(fault)?,
-            ];
-            apart(&written, &[own, bytes, Region::of(point, point_count)?])?;
-            let configuration = configuration.map_or(program.start_configuration(), Configuration);
-            let evaluation = program.evaluate_in(configuration, array(point, point_count), array_mut(workspace, slots));
-            let evaluation = evaluation.map_err(|error| blame(error, fault))?;
-            let mut are_met = true;
+            let written =
+                [workspace.region()?, outcomes.region()?, Region::of(satisfied, 1)?, Region::optional(fault)?];
+            open.check_arguments(&written, point.region()?)?;
+
+            let configuration = configuration.unwrap_or(program.start_configuration());
+            let workspace = initialise::scratch(workspace.into_slice());
+            let result = program.evaluate_in(configuration, point.into_slice(), workspace);
+            let evaluation = result.map_err(|error| report_fault(error, fault))?;
+
+            // There is one outcome for each property, and so room for each.
+            let mut is_satisfied = true;
             for (index, outcome) in evaluation.outcomes().enumerate() {
                 let is_required = outcome.flags & flag::REQUIRED != 0;
                 let holds = outcome.flags & flag::COMPARED != 0 && outcome.holds();
-                are_met &= holds | !is_required;
-                outcomes.add(index).write(O::new(outcome, holds));
+                is_satisfied &= holds | !is_required;
+                outcomes.start.add(index).write(O::new(outcome, holds));
             }
-            satisfied.write(are_met);
+            satisfied.write(is_satisfied);
             Ok(())
         },
     )
@@ -148,7 +145,7 @@ pub unsafe extern "C" fn fpmc_program_workspace_size_f32(
     size: *mut usize,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { answer(program, size, workspace_size::<f32>) }
+    unsafe { answer_size::<f32>(program, size, Program::workspace_len) }
 }
 
 /// The bytes of workspace that `fpmc_program_evaluate_f64` needs.
@@ -158,7 +155,7 @@ pub unsafe extern "C" fn fpmc_program_workspace_size_f64(
     size: *mut usize,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { answer(program, size, workspace_size::<f64>) }
+    unsafe { answer_size::<f64>(program, size, Program::workspace_len) }
 }
 
 /// Evaluates every property at a point, in `float`, in the starting configuration.
@@ -181,9 +178,11 @@ pub unsafe extern "C" fn fpmc_program_evaluate_f32(
     satisfied: *mut bool,
     fault: *mut fpmc_fault,
 ) -> fpmc_result {
-    let workspace = (workspace.cast(), workspace_size);
+    let point = Input::new(point, point_count);
+    let workspace = Buffer::from_bytes(workspace, workspace_size);
+    let outcomes = Buffer::new(outcomes, outcome_count);
     // SAFETY: the header's contract.
-    unsafe { evaluate(program, None, (point, point_count), workspace, (outcomes, outcome_count), satisfied, fault) }
+    unsafe { evaluate(program, None, point, workspace, outcomes, satisfied, fault) }
 }
 
 /// As `fpmc_program_evaluate_f32`, in `double`, with a workspace aligned for `double`.
@@ -199,9 +198,11 @@ pub unsafe extern "C" fn fpmc_program_evaluate_f64(
     satisfied: *mut bool,
     fault: *mut fpmc_fault,
 ) -> fpmc_result {
-    let workspace = (workspace.cast(), workspace_size);
+    let point = Input::new(point, point_count);
+    let workspace = Buffer::from_bytes(workspace, workspace_size);
+    let outcomes = Buffer::new(outcomes, outcome_count);
     // SAFETY: the header's contract.
-    unsafe { evaluate(program, None, (point, point_count), workspace, (outcomes, outcome_count), satisfied, fault) }
+    unsafe { evaluate(program, None, point, workspace, outcomes, satisfied, fault) }
 }
 
 /// As `fpmc_program_evaluate_f32`, with the knobs set as `configuration` says.
@@ -218,11 +219,11 @@ pub unsafe extern "C" fn fpmc_program_evaluate_in_f32(
     satisfied: *mut bool,
     fault: *mut fpmc_fault,
 ) -> fpmc_result {
+    let point = Input::new(point, point_count);
+    let workspace = Buffer::from_bytes(workspace, workspace_size);
+    let outcomes = Buffer::new(outcomes, outcome_count);
     // SAFETY: the header's contract.
-    unsafe {
-        let (point, workspace) = ((point, point_count), (workspace.cast(), workspace_size));
-        evaluate(program, Some(configuration), point, workspace, (outcomes, outcome_count), satisfied, fault)
-    }
+    unsafe { evaluate(program, Some(Configuration(configuration)), point, workspace, outcomes, satisfied, fault) }
 }
 
 /// As `fpmc_program_evaluate_in_f32`, in `double`.
@@ -239,9 +240,9 @@ pub unsafe extern "C" fn fpmc_program_evaluate_in_f64(
     satisfied: *mut bool,
     fault: *mut fpmc_fault,
 ) -> fpmc_result {
+    let point = Input::new(point, point_count);
+    let workspace = Buffer::from_bytes(workspace, workspace_size);
+    let outcomes = Buffer::new(outcomes, outcome_count);
     // SAFETY: the header's contract.
-    unsafe {
-        let (point, workspace) = ((point, point_count), (workspace.cast(), workspace_size));
-        evaluate(program, Some(configuration), point, workspace, (outcomes, outcome_count), satisfied, fault)
-    }
+    unsafe { evaluate(program, Some(Configuration(configuration)), point, workspace, outcomes, satisfied, fault) }
 }

@@ -36,21 +36,39 @@ pub struct fpmc_events {
 impl From<Events> for fpmc_events {
     fn from(events: Events) -> Self {
         Self {
-            flags: (u32::from(events.violated) * FPMC_EVENT_VIOLATED)
-                | (u32::from(events.reconfigured) * FPMC_EVENT_RECONFIGURED)
-                | (u32::from(events.infeasible) * FPMC_EVENT_INFEASIBLE)
-                | (u32::from(events.recovered) * FPMC_EVENT_RECOVERED)
-                | (u32::from(events.invalid.is_some()) * FPMC_EVENT_INVALID)
-                | (u32::from(events.searching) * FPMC_EVENT_SEARCHING),
+            flags: event_flags(&events),
             lost: events.lost,
             refused: events.refused,
-            error: events.invalid.map_or(FPMC_OK, Into::into),
+            error: events.invalid.map_or(FPMC_OK, fpmc_result::from),
             fault: match events.invalid {
                 Some(Error::InvalidPoint(fault)) => fault.into(),
-                _ => fpmc_fault { rule: 0, line: 0, parameters: [0; 3] },
+                _ => fpmc_fault::none(),
             },
         }
     }
+}
+
+fn event_flags(events: &Events) -> u32 {
+    let mut flags = 0;
+    if events.violated {
+        flags |= FPMC_EVENT_VIOLATED;
+    }
+    if events.reconfigured {
+        flags |= FPMC_EVENT_RECONFIGURED;
+    }
+    if events.infeasible {
+        flags |= FPMC_EVENT_INFEASIBLE;
+    }
+    if events.recovered {
+        flags |= FPMC_EVENT_RECOVERED;
+    }
+    if events.invalid.is_some() {
+        flags |= FPMC_EVENT_INVALID;
+    }
+    if events.searching {
+        flags |= FPMC_EVENT_SEARCHING;
+    }
+    flags
 }
 
 /// What the last step that had a valid point found of one property, in `float`.
@@ -75,6 +93,7 @@ pub struct fpmc_status_f64 {
     pub has_changed: bool,
 }
 
+/// Converts a status to the C struct of its precision.
 macro_rules! from_status {
     ($name:ident, $real:ident) => {
         impl From<Status<$real>> for $name {

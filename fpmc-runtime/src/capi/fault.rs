@@ -1,12 +1,14 @@
-//! A [`Fault`] as C holds it, and the way back from that struct to its message.
+//! A [`Fault`] as C holds it, and the message for such a struct.
 
 use core::ffi::c_char;
 use core::fmt::{self, Write};
+use core::mem::MaybeUninit;
 
-use super::memory::{Region, apart, array_mut};
-use super::program::{Loaded, answer_for, fpmc_program};
+use super::array::{Buffer, Input};
+use super::program::{OpenProgram, answer_for, fpmc_program};
+use super::region::Region;
 use super::result::attempt;
-use super::result::fpmc_result::{self, FPMC_ERROR_ARGUMENT, FPMC_ERROR_TOO_SMALL};
+use super::result::fpmc_result::{self, FPMC_ERROR_ARGUMENT, FPMC_ERROR_FOREIGN_ID, FPMC_ERROR_TOO_SMALL};
 use crate::format::Condition;
 use crate::{Error, Fault, ParameterId, Program, Rule};
 
@@ -65,28 +67,54 @@ impl From<Fault> for fpmc_fault {
     }
 }
 
-/// The result for `error`, with its fault written if it has one and `fault` is not NULL.
+impl fpmc_fault {
+    /// All zeros, for where no condition is broken.
+    #[inline(always)]
+    pub(super) fn none() -> Self {
+        Self { rule: 0, line: 0, parameters: [0; 3] }
+    }
+
+    /// The fault of `program` that this describes. C may have put anything in the fields.
+    fn to_fault(&self, program: &Program<'_>) -> Result<Fault, fpmc_result> {
+        if Rule::from_number(self.rule).is_none() {
+            return Err(FPMC_ERROR_ARGUMENT);
+        }
+        let interface = program.body.interface;
+        let mut condition = Condition { rule: self.rule, line: self.line, parameters: [0; 3] };
+        let ids = self.parameters.iter().filter(|&&id| id != 0);
+        for (number, &id) in condition.parameters.iter_mut().zip(ids) {
+            let index = ParameterId::from_bits(id).index_in(interface, program.parameter_count());
+            // A condition numbers its parameters from 1.
+            *number = index.ok_or(FPMC_ERROR_FOREIGN_ID)? as u32 + 1;
+        }
+        Ok(Fault::new(interface, condition))
+    }
+}
+
+/// Gives the result for `error`. If that has a fault, and `output` is not NULL, it writes the fault there.
 ///
 /// # Safety
-/// [`Region::optional`] accepted `fault`, and nothing else uses it.
-pub(super) unsafe fn blame(error: Error, fault: *mut fpmc_fault) -> fpmc_result {
-    if let (Error::InvalidPoint(found), false) = (error, fault.is_null()) {
+/// [`Region::optional`] accepted `output`, and nothing else uses it.
+pub(super) unsafe fn report_fault(error: Error, output: *mut fpmc_fault) -> fpmc_result {
+    if let Error::InvalidPoint(fault) = error
+        && !output.is_null()
+    {
         // SAFETY: the caller's promise.
-        unsafe { fault.write(found.into()) };
+        unsafe { output.write(fault.into()) };
     }
     error.into()
 }
 
 /// Counts a message's bytes, and keeps those that fit.
 struct Message<'a> {
-    buffer: &'a mut [u8],
+    buffer: &'a mut [MaybeUninit<u8>],
     size: usize,
 }
 
 impl Write for Message<'_> {
     fn write_str(&mut self, text: &str) -> fmt::Result {
         for (target, byte) in self.buffer.iter_mut().skip(self.size).zip(text.bytes()) {
-            *target = byte;
+            target.write(byte);
         }
         self.size += text.len();
         Ok(())
@@ -94,19 +122,19 @@ impl Write for Message<'_> {
 }
 
 /// Writes what fits of the message and its NUL, and returns the size of both.
-fn explain(program: &Program<'_>, fault: &fpmc_fault, buffer: &mut [u8]) -> Result<usize, fpmc_result> {
-    Rule::from_number(fault.rule).ok_or(FPMC_ERROR_ARGUMENT)?;
-    let interface = program.body.interface;
-    let mut condition = Condition { rule: fault.rule, line: fault.line, parameters: [0; 3] };
-    for (number, &bits) in condition.parameters.iter_mut().zip(fault.parameters.iter().filter(|&&bits| bits != 0)) {
-        *number = ParameterId::from_bits(bits).index_in(interface, program.parameter_count()).ok_or(Error::ForeignId)?
-            as u32
-            + 1;
-    }
-    let explanation = program.explain(Error::InvalidPoint(Fault::new(interface, condition)));
+fn write_message(
+    program: &Program<'_>,
+    fault: &fpmc_fault,
+    buffer: &mut [MaybeUninit<u8>],
+) -> Result<usize, fpmc_result> {
+    let explanation = program.explain(Error::InvalidPoint(fault.to_fault(program)?));
     let mut message = Message { buffer, size: 0 };
     write!(message, "{explanation}\0").map_err(|_| FPMC_ERROR_ARGUMENT)?;
     Ok(message.size)
+}
+
+fn message_size(program: &Program<'_>, fault: &fpmc_fault) -> Result<usize, fpmc_result> {
+    write_message(program, fault, &mut [])
 }
 
 /// The bytes that `fpmc_program_explain` writes for `fault`, the NUL included.
@@ -118,8 +146,9 @@ pub unsafe extern "C" fn fpmc_program_explain_size(
 ) -> fpmc_result {
     // SAFETY: the header's contract.
     unsafe {
-        answer_for(program, fault, 1, size, |program, fault| {
-            explain(program, fault.first().ok_or(FPMC_ERROR_ARGUMENT)?, &mut [])
+        answer_for(program, Input::new(fault, 1), size, |program, faults| {
+            let [fault] = faults else { return Err(FPMC_ERROR_ARGUMENT) };
+            message_size(program, fault)
         })
     }
 }
@@ -133,13 +162,16 @@ pub unsafe extern "C" fn fpmc_program_explain(
     buffer: *mut c_char,
     size: usize,
 ) -> fpmc_result {
+    let buffer = Buffer::new(buffer.cast::<u8>(), size);
     // SAFETY: each pointer is found present, aligned and apart from the others before it is used.
     attempt(|| unsafe {
-        let (Loaded { program, .. }, [own, bytes]) = Loaded::open(program)?;
-        apart(&[Region::of(buffer, size)?], &[own, bytes, Region::of(fault, 1)?])?;
-        if explain(program, &*fault, &mut [])? > size {
+        let open = OpenProgram::new(program)?;
+        open.check_arguments(&[buffer.region()?], Region::of(fault, 1)?)?;
+        let fault = &*fault;
+        if message_size(open.program, fault)? > size {
             return Err(FPMC_ERROR_TOO_SMALL);
         }
-        explain(program, &*fault, array_mut(buffer.cast(), size)).map(drop)
+        write_message(open.program, fault, buffer.into_slice())?;
+        Ok(())
     })
 }

@@ -1,35 +1,64 @@
 //! A point in, the derivative of every property in every parameter out.
 
 use core::ffi::c_void;
+use core::mem::MaybeUninit;
 
-use super::evaluate::size_in;
-use super::fault::{blame, fpmc_fault};
-use super::memory::{Region, apart, array, array_mut};
-use super::program::{Loaded, answer, fpmc_program};
+use super::array::{Buffer, Input};
+use super::fault::{fpmc_fault, report_fault};
+use super::initialise;
+use super::program::{OpenProgram, answer_size, fpmc_program};
+use super::region::Region;
 use super::result::{attempt, fpmc_result};
-use crate::{Configuration, Real};
+use crate::{Configuration, Error, Program, Real};
 
+/// Tests the arguments, and writes the derivatives to `gradients` or a fault to `fault`.
+///
 /// # Safety
 /// The header's contract.
 #[inline(always)]
 unsafe fn differentiate<T: Real>(
     handle: *const fpmc_program,
-    configuration: u32,
-    (point, point_count): (*const T, usize),
-    (memory, memory_size): (*mut T, usize),
-    (gradients, count): (*mut T, usize),
+    configuration: Configuration,
+    point: Input<T>,
+    memory: Buffer<T>,
+    gradients: Buffer<T>,
     fault: *mut fpmc_fault,
 ) -> fpmc_result {
     // SAFETY: each pointer is found present, aligned and apart from the others before it is used.
     attempt(|| unsafe {
-        let (Loaded { program, .. }, [own, bytes]) = Loaded::open(handle)?;
-        let slots = memory_size / size_of::<T>();
-        let written = [Region::of(memory, slots)?, Region::of(gradients, count)?, Region::optional(fault)?];
-        apart(&written, &[own, bytes, Region::of(point, point_count)?])?;
-        let (point, memory) = (array(point, point_count), array_mut(memory, slots));
-        let result = program.gradients(Configuration(configuration), point, memory, array_mut(gradients, count));
-        result.map_err(|error| blame(error, fault))
+        let open = OpenProgram::new(handle)?;
+        let written = [memory.region()?, gradients.region()?, Region::optional(fault)?];
+        open.check_arguments(&written, point.region()?)?;
+
+        let memory = initialise::scratch(memory.into_slice());
+        let result = write_gradients(open.program, configuration, point.into_slice(), memory, gradients.into_slice());
+        result.map_err(|error| report_fault(error, fault))
     })
+}
+
+/// [`Program::gradients`], into an array that may not be initialised.
+#[inline(always)]
+fn write_gradients<T: Real>(
+    program: &Program<'_>,
+    configuration: Configuration,
+    point: &[T],
+    memory: &mut [T],
+    gradients: &mut [MaybeUninit<T>],
+) -> Result<(), Error> {
+    let count = gradients.len();
+    let precheck = || {
+        program.variant(configuration)?;
+        if program.parameter_count().checked_mul(program.property_count()) != Some(count) {
+            return Err(Error::Length);
+        }
+        if memory.len() < program.gradient_len() {
+            return Err(Error::Workspace);
+        }
+        program.evaluate_in(configuration, point, memory)?;
+        Ok(())
+    };
+    let gradients = initialise::unless_refused(gradients, precheck)?;
+    program.gradients(configuration, point, memory, gradients)
 }
 
 /// The bytes of memory that `fpmc_program_gradients_f32` needs. With these it runs the program once for
@@ -37,14 +66,14 @@ unsafe fn differentiate<T: Real>(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fpmc_program_gradient_size_f32(program: *const fpmc_program, size: *mut usize) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { answer(program, size, |program| size_in::<f32>(program.gradient_len())) }
+    unsafe { answer_size::<f32>(program, size, Program::gradient_len) }
 }
 
 /// As `fpmc_program_gradient_size_f32`, in `double`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fpmc_program_gradient_size_f64(program: *const fpmc_program, size: *mut usize) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { answer(program, size, |program| size_in::<f64>(program.gradient_len())) }
+    unsafe { answer_size::<f64>(program, size, Program::gradient_len) }
 }
 
 /// The bytes with which `fpmc_program_gradients_f32` runs the program once, whatever the number of
@@ -55,7 +84,7 @@ pub unsafe extern "C" fn fpmc_program_fast_gradient_size_f32(
     size: *mut usize,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { answer(program, size, |program| size_in::<f32>(program.fast_gradient_len())) }
+    unsafe { answer_size::<f32>(program, size, Program::fast_gradient_len) }
 }
 
 /// As `fpmc_program_fast_gradient_size_f32`, in `double`.
@@ -65,7 +94,7 @@ pub unsafe extern "C" fn fpmc_program_fast_gradient_size_f64(
     size: *mut usize,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { answer(program, size, |program| size_in::<f64>(program.fast_gradient_len())) }
+    unsafe { answer_size::<f64>(program, size, Program::fast_gradient_len) }
 }
 
 /// The derivative of every property's value in every parameter, at a point.
@@ -89,11 +118,11 @@ pub unsafe extern "C" fn fpmc_program_gradients_f32(
     gradient_count: usize,
     fault: *mut fpmc_fault,
 ) -> fpmc_result {
+    let point = Input::new(point, point_count);
+    let memory = Buffer::from_bytes(memory, memory_size);
+    let gradients = Buffer::new(gradients, gradient_count);
     // SAFETY: the header's contract.
-    unsafe {
-        let memory = (memory.cast(), memory_size);
-        differentiate(program, configuration, (point, point_count), memory, (gradients, gradient_count), fault)
-    }
+    unsafe { differentiate(program, Configuration(configuration), point, memory, gradients, fault) }
 }
 
 /// As `fpmc_program_gradients_f32`, in `double`.
@@ -109,9 +138,9 @@ pub unsafe extern "C" fn fpmc_program_gradients_f64(
     gradient_count: usize,
     fault: *mut fpmc_fault,
 ) -> fpmc_result {
+    let point = Input::new(point, point_count);
+    let memory = Buffer::from_bytes(memory, memory_size);
+    let gradients = Buffer::new(gradients, gradient_count);
     // SAFETY: the header's contract.
-    unsafe {
-        let memory = (memory.cast(), memory_size);
-        differentiate(program, configuration, (point, point_count), memory, (gradients, gradient_count), fault)
-    }
+    unsafe { differentiate(program, Configuration(configuration), point, memory, gradients, fault) }
 }

@@ -1,115 +1,144 @@
-//! The caller's opaque structs in; out, the Rust values that they hold, with the memory those use.
+//! Controllers, searches and queues live in opaque structs that the caller owns: their handles.
+//!
+//! This module puts a Rust value into a handle and finds it there again. It also has the bodies that
+//! the C functions on handles share.
 
-use super::memory::{Region, apart, array_mut};
-use super::program::{Loaded, fpmc_program};
+use core::mem::MaybeUninit;
+
+use super::array::{Buffer, Input};
+use super::program::{OpenProgram, fpmc_program};
+use super::region::{Region, check_apart};
 use super::result::attempt;
 use super::result::fpmc_result::{self, FPMC_ERROR_NOT_STARTED, FPMC_OK};
-use crate::Program;
+use crate::{Error, Program};
 
 /// An opaque struct of the header.
 pub(super) trait Handle: Sized {
+    /// What it holds once it is started.
     type Value;
-    /// Tells it from zeros, from the other kinds, and from whatever else the memory held.
-    const MARK: u32;
+    /// Tells a started one from zeros, from the other kinds, and from whatever else the memory held.
+    const MARK: usize;
 }
 
-/// Declares what an opaque struct holds, and checks that this fits.
+/// Implements [`Handle`] for an opaque struct, and checks that its value fits.
 macro_rules! holds {
-    ($handle:ty, $value:ty, $mark:literal) => {
+    ($handle:ty, $value:ty, mark = $mark:literal) => {
         impl super::handle::Handle for $handle {
             type Value = $value;
-            const MARK: u32 = u32::from_le_bytes(*$mark);
+            const MARK: usize = u32::from_le_bytes(*$mark) as usize;
         }
 
         const _: () = {
             type Held = super::handle::Held<$value>;
-            assert!(size_of::<Held>() <= size_of::<$handle>() && align_of::<Held>() <= align_of::<$handle>());
+            assert!(size_of::<Held>() <= size_of::<$handle>());
+            assert!(align_of::<Held>() <= align_of::<$handle>());
         };
     };
 }
 pub(super) use holds;
 
-/// What every opaque struct starts with.
-#[repr(C)]
-pub(super) struct Head {
-    mark: u32,
-    /// Where it was started. A copy would share its memory with the original, so it is refused.
-    own: Region,
-    pub memory: Region,
-    pub bytes: Region,
-}
-
+/// The contents of a started handle.
 #[repr(C)]
 pub(super) struct Held<V> {
     pub head: Head,
     pub value: V,
 }
 
+/// What every kind of handle starts with. It has no padding, so any kind's mark can be looked for in it.
+#[repr(C)]
+pub(super) struct Head {
+    mark: usize,
+    /// Where the handle was started. A copy would share its memory with the original, so it is refused.
+    handle: Region,
+    /// The caller's memory that the value works in.
+    memory: Region,
+    /// The bytes of the program that the value runs. A queue has none.
+    pub bytes: Region,
+}
+
 impl Head {
-    /// Refuses an argument that is written and overlaps anything of this struct's.
+    /// Refuses an output that overlaps the handle, its memory or its program's bytes.
     #[inline(never)]
-    pub fn excludes(&self, argument: Region) -> Result<(), fpmc_result> {
-        apart(&[argument], &[self.own, self.memory, self.bytes])
+    pub fn check_output(&self, output: Region) -> Result<(), fpmc_result> {
+        check_apart(&[output], &[self.handle, self.memory, self.bytes])
     }
 
-    /// Refuses an argument that is read and overlaps what this struct's functions write.
-    pub fn spares(&self, argument: Region) -> Result<(), fpmc_result> {
-        apart(&[argument], &[self.own, self.memory])
+    /// As [`Self::check_output`] for each of `outputs`, and refuses two that overlap each other.
+    #[inline(always)]
+    pub fn check_outputs(&self, outputs: &[Region]) -> Result<(), fpmc_result> {
+        check_apart(outputs, &[])?;
+        for &output in outputs {
+            self.check_output(output)?;
+        }
+        Ok(())
     }
 
-    /// Refuses two structs of which one writes to the other's memory.
-    pub fn is_apart_from(&self, other: &Self) -> Result<(), fpmc_result> {
-        self.excludes(other.own)?;
-        self.excludes(other.memory)
+    /// Refuses an input that overlaps what a call may write: the handle or its memory.
+    pub fn check_input(&self, input: Region) -> Result<(), fpmc_result> {
+        check_apart(&[input], &[self.handle, self.memory])
+    }
+
+    /// Refuses another handle that lies, or has its memory, in anything of this one's.
+    pub fn check_apart_from(&self, other: &Self) -> Result<(), fpmc_result> {
+        self.check_output(other.handle)?;
+        self.check_output(other.memory)
     }
 }
 
+/// Tests that `head` is that of a handle with this `mark`, which was started at this address. It is not
+/// generic, so that firmware holds one copy.
+///
 /// # Safety
 /// The header's contract.
 #[inline(never)]
-unsafe fn check(head: *const Head, mark: u32) -> fpmc_result {
+unsafe fn check_started(head: *const Head, mark: usize) -> fpmc_result {
     attempt(|| {
+        // Every handle is aligned as a `u64` is.
         Region::of(head.cast::<u64>(), 1)?;
-        // SAFETY: it is present and aligned, and any bits are a `Head`.
+        // SAFETY: it is present, aligned and initialised, and any bits are a `Head`.
         let found = unsafe { &*head };
-        if found.mark == mark && found.own.start() == head.addr() { Ok(()) } else { Err(FPMC_ERROR_NOT_STARTED) }
+        let is_started = found.mark == mark && found.handle.start() == head.addr();
+        if is_started { Ok(()) } else { Err(FPMC_ERROR_NOT_STARTED) }
     })
 }
 
-/// What `handle` holds.
+/// The contents of `handle`, if it is started.
 ///
 /// # Safety
 /// The header's contract.
 #[inline(always)]
 pub(super) unsafe fn open<H: Handle>(handle: *const H) -> Result<*mut Held<H::Value>, fpmc_result> {
     // SAFETY: the caller's promise. Only `fill` writes the mark, with a whole `Held`.
-    match unsafe { check(handle.cast(), H::MARK) } {
+    match unsafe { check_started(handle.cast(), H::MARK) } {
         FPMC_OK => Ok(handle.cast_mut().cast()),
         error => Err(error),
     }
 }
 
-/// Writes `value` into `handle`, unless there is none.
+/// Writes the value that `make` gives into `handle`, without reading what was there.
+///
+/// The value may go on using `memory` and the program's `bytes`. `make` is called only once the handle
+/// and `memory` are found apart from each other and from what it reads, which is `read`.
 ///
 /// # Safety
-/// The header's contract. `value` is called once the three are found apart.
+/// The header's contract.
 #[inline(always)]
 pub(super) unsafe fn fill<H: Handle>(
     handle: *mut H,
-    (memory, bytes): (Region, Region),
+    memory: Region,
+    bytes: Region,
     read: &[Region],
-    value: impl FnOnce() -> Result<H::Value, fpmc_result>,
+    make: impl FnOnce() -> Result<H::Value, fpmc_result>,
 ) -> Result<(), fpmc_result> {
-    let own = Region::of(handle, 1)?;
-    apart(&[own, memory], read)?;
-    let held = Held { head: Head { mark: H::MARK, own, memory, bytes }, value: value()? };
+    let head = Head { mark: H::MARK, handle: Region::of(handle, 1)?, memory, bytes };
+    check_apart(&[head.handle, memory], read)?;
+    let held = Held { head, value: make()? };
     // SAFETY: it is present, aligned and apart, and `holds!` found it large enough.
     unsafe { handle.cast::<Held<H::Value>>().write(held) };
     Ok(())
 }
 
-/// The whole of a function that starts `handle` with a program and `size` bytes of memory. `input` is
-/// what else `value` reads.
+/// Starts `handle` with the value that `make` builds from a program, a point and memory to keep.
 ///
 /// # Safety
 /// The header's contract.
@@ -117,38 +146,42 @@ pub(super) unsafe fn fill<H: Handle>(
 pub(super) unsafe fn start<H: Handle, T: 'static>(
     handle: *mut H,
     program: *const fpmc_program,
-    (memory, size): (*mut T, usize),
-    input: (*const T, usize),
-    value: impl FnOnce(Program<'static>, &'static mut [T]) -> Result<H::Value, crate::Error>,
+    point: Input<T>,
+    memory: Buffer<T>,
+    make: impl FnOnce(&Program<'static>, &[T], &'static mut [MaybeUninit<T>]) -> Result<H::Value, Error>,
 ) -> fpmc_result {
     // SAFETY: each pointer is found present, aligned and apart from the others before it is used.
     attempt(|| unsafe {
-        let (Loaded { program, .. }, [own, bytes]) = Loaded::open(program)?;
-        let count = size / size_of::<T>();
-        let read = [own, bytes, Region::of(input.0, input.1)?];
-        fill(handle, (Region::of(memory, count)?, bytes), &read, || Ok(value(*program, array_mut(memory, count))?))
+        let open = OpenProgram::new(program)?;
+        let read = [open.handle, open.bytes, point.region()?];
+        fill(handle, memory.region()?, open.bytes, &read, || {
+            Ok(make(open.program, point.into_slice(), memory.into_slice())?)
+        })
     })
 }
 
-/// The whole of a function that changes what `handle` holds, and has no output.
+/// Lets `act` change what `handle` holds.
 ///
 /// # Safety
 /// The header's contract.
 #[inline(always)]
 pub(super) unsafe fn change<H: Handle>(
     handle: *mut H,
-    act: impl FnOnce(&mut H::Value) -> Result<(), crate::Error>,
+    act: impl FnOnce(&mut H::Value) -> Result<(), Error>,
 ) -> fpmc_result {
     // SAFETY: the caller's promise.
-    attempt(|| Ok(act(unsafe { &mut (*open(handle)?).value })?))
+    attempt(|| unsafe {
+        let held = &mut *open(handle)?;
+        Ok(act(&mut held.value)?)
+    })
 }
 
-/// The whole of a function that changes what `handle` holds, and writes `output`.
+/// Lets `act` change what `handle` holds, and writes its result to `output`.
 ///
 /// # Safety
 /// The header's contract.
 #[inline(always)]
-pub(super) unsafe fn advance<H: Handle, O>(
+pub(super) unsafe fn change_and_report<H: Handle, O>(
     handle: *mut H,
     output: *mut O,
     act: impl FnOnce(&mut H::Value) -> O,
@@ -156,13 +189,13 @@ pub(super) unsafe fn advance<H: Handle, O>(
     // SAFETY: the caller's promise, and `output` is found present, aligned and apart.
     attempt(|| unsafe {
         let held = &mut *open(handle)?;
-        held.head.excludes(Region::of(output, 1)?)?;
+        held.head.check_output(Region::of(output, 1)?)?;
         output.write(act(&mut held.value));
         Ok(())
     })
 }
 
-/// The whole of a function that writes one fact about what `handle` holds to `output`.
+/// Writes one fact about what `handle` holds to `output`.
 ///
 /// # Safety
 /// The header's contract.
@@ -175,7 +208,7 @@ pub(super) unsafe fn report<H: Handle, O>(
     // SAFETY: the caller's promise, and `output` is found present, aligned and apart.
     attempt(|| unsafe {
         let held = &*open(handle)?;
-        held.head.excludes(Region::of(output, 1)?)?;
+        held.head.check_output(Region::of(output, 1)?)?;
         output.write(fact(&held.value)?);
         Ok(())
     })

@@ -2,13 +2,23 @@
 
 use core::ffi::c_char;
 
-use super::memory::fpmc_text;
-use super::program::{answer, answer_for, fpmc_program};
-use super::result::fpmc_result::{self, FPMC_ERROR_FOREIGN_ID, FPMC_ERROR_NOT_FOUND};
+use super::names::{Named, describe, find_id, fpmc_text};
+use super::program::{answer, fpmc_program};
+use super::result::fpmc_result::{self, FPMC_ERROR_NOT_FOUND};
 use crate::{Configuration, Knob, KnobId, Program};
 
-fn knob(program: &Program<'static>, id: u64) -> Result<Knob<'static>, fpmc_result> {
-    program.knobs().find(|knob| knob.id().to_bits() == id).ok_or(FPMC_ERROR_FOREIGN_ID)
+impl Named for Knob<'static> {
+    fn all(program: &Program<'static>) -> impl Iterator<Item = Self> {
+        program.knobs()
+    }
+
+    fn id_bits(&self) -> u64 {
+        self.id().to_bits()
+    }
+
+    fn has_name(&self, name: &[u8]) -> bool {
+        self.name().as_bytes() == name
+    }
 }
 
 /// The number of knobs.
@@ -22,7 +32,12 @@ pub unsafe extern "C" fn fpmc_program_knob_count(program: *const fpmc_program, c
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fpmc_program_knob_id(program: *const fpmc_program, index: usize, id: *mut u64) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { answer(program, id, |program| Ok(program.knobs().nth(index).ok_or(FPMC_ERROR_NOT_FOUND)?.id().to_bits())) }
+    unsafe {
+        answer(program, id, |program| {
+            let knob = program.knobs().nth(index).ok_or(FPMC_ERROR_NOT_FOUND)?;
+            Ok(knob.id_bits())
+        })
+    }
 }
 
 /// The id of the knob whose name is the `length` bytes at `name`.
@@ -34,12 +49,7 @@ pub unsafe extern "C" fn fpmc_program_find_knob(
     id: *mut u64,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe {
-        answer_for(program, name.cast::<u8>(), length, id, |program, name| {
-            let found = program.knobs().find(|knob| knob.name().as_bytes() == name);
-            Ok(found.ok_or(FPMC_ERROR_NOT_FOUND)?.id().to_bits())
-        })
-    }
+    unsafe { find_id::<Knob>(program, name, length, id) }
 }
 
 /// A knob's name.
@@ -50,7 +60,7 @@ pub unsafe extern "C" fn fpmc_program_knob_name(
     name: *mut fpmc_text,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { answer(program, name, |program| Ok(knob(program, id)?.name().into())) }
+    unsafe { describe(program, id, name, |knob: Knob| Ok(knob.name().into())) }
 }
 
 /// The number of a knob's choices.
@@ -61,7 +71,7 @@ pub unsafe extern "C" fn fpmc_program_choice_count(
     count: *mut usize,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { answer(program, count, |program| Ok(knob(program, id)?.choices().count())) }
+    unsafe { describe(program, id, count, |knob: Knob| Ok(knob.choices().count())) }
 }
 
 /// The label of a knob's choice at position `choice`: a number, `true`, `false` or a name.
@@ -74,8 +84,9 @@ pub unsafe extern "C" fn fpmc_program_choice_label(
 ) -> fpmc_result {
     // SAFETY: the header's contract.
     unsafe {
-        answer(program, label, |program| {
-            Ok(knob(program, id)?.choices().nth(choice).ok_or(FPMC_ERROR_NOT_FOUND)?.into())
+        describe(program, id, label, |knob: Knob| {
+            let text = knob.choices().nth(choice).ok_or(FPMC_ERROR_NOT_FOUND)?;
+            Ok(text.into())
         })
     }
 }
@@ -108,10 +119,10 @@ pub unsafe extern "C" fn fpmc_program_choice(
     knob: u64,
     choice: *mut usize,
 ) -> fpmc_result {
+    let configuration = Configuration(configuration);
+    let knob = KnobId::from_bits(knob);
     // SAFETY: the header's contract.
-    unsafe {
-        answer(program, choice, |program| Ok(program.choice(Configuration(configuration), KnobId::from_bits(knob))?))
-    }
+    unsafe { answer(program, choice, |program| Ok(program.choice(configuration, knob)?)) }
 }
 
 /// Sets `changed` to `configuration` with `knob` moved to the choice at position `choice`.
@@ -123,10 +134,8 @@ pub unsafe extern "C" fn fpmc_program_with_choice(
     choice: usize,
     changed: *mut u32,
 ) -> fpmc_result {
+    let configuration = Configuration(configuration);
+    let knob = KnobId::from_bits(knob);
     // SAFETY: the header's contract.
-    unsafe {
-        answer(program, changed, |program| {
-            Ok(program.with_choice(Configuration(configuration), KnobId::from_bits(knob), choice)?.index())
-        })
-    }
+    unsafe { answer(program, changed, |program| Ok(program.with_choice(configuration, knob, choice)?.index())) }
 }

@@ -2,14 +2,24 @@
 
 use core::ffi::c_char;
 
-use super::memory::fpmc_text;
-use super::program::{answer, answer_for, fpmc_program};
+use super::names::{Named, describe, find_id, fpmc_text};
+use super::program::{answer, fpmc_program};
 use super::result::fpmc_result::{self, FPMC_ERROR_FOREIGN_ID, FPMC_ERROR_NOT_FOUND};
 use crate::format::Constant;
 use crate::{Parameter, ParameterId, Program};
 
-fn parameter(program: &Program<'static>, id: u64) -> Result<Parameter<'static>, fpmc_result> {
-    program.parameters().find(|parameter| parameter.id().to_bits() == id).ok_or(FPMC_ERROR_FOREIGN_ID)
+impl Named for Parameter<'static> {
+    fn all(program: &Program<'static>) -> impl Iterator<Item = Self> {
+        program.parameters()
+    }
+
+    fn id_bits(&self) -> u64 {
+        self.id().to_bits()
+    }
+
+    fn has_name(&self, name: &[u8]) -> bool {
+        self.name().as_bytes() == name
+    }
 }
 
 /// The number of parameters, which is the length of a point.
@@ -29,8 +39,10 @@ pub unsafe extern "C" fn fpmc_program_parameter_id(
     // SAFETY: the header's contract.
     unsafe {
         answer(program, id, |program| {
-            let found = (index < program.parameter_count()).then(|| ParameterId::new(program.body.interface, index));
-            found.map(ParameterId::to_bits).ok_or(FPMC_ERROR_NOT_FOUND)
+            if index >= program.parameter_count() {
+                return Err(FPMC_ERROR_NOT_FOUND);
+            }
+            Ok(ParameterId::new(program.body.interface, index).to_bits())
         })
     }
 }
@@ -44,12 +56,7 @@ pub unsafe extern "C" fn fpmc_program_find_parameter(
     id: *mut u64,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe {
-        answer_for(program, name.cast::<u8>(), length, id, |program, name| {
-            let found = program.parameters().find(|parameter| parameter.name().as_bytes() == name);
-            Ok(found.ok_or(FPMC_ERROR_NOT_FOUND)?.id().to_bits())
-        })
-    }
+    unsafe { find_id::<Parameter>(program, name, length, id) }
 }
 
 /// The position of a parameter in a point.
@@ -59,12 +66,11 @@ pub unsafe extern "C" fn fpmc_program_parameter_index(
     id: u64,
     index: *mut usize,
 ) -> fpmc_result {
+    let id = ParameterId::from_bits(id);
     // SAFETY: the header's contract.
     unsafe {
         answer(program, index, |program| {
-            Ok(ParameterId::from_bits(id)
-                .index_in(program.body.interface, program.parameter_count())
-                .ok_or(crate::Error::ForeignId)?)
+            id.index_in(program.body.interface, program.parameter_count()).ok_or(FPMC_ERROR_FOREIGN_ID)
         })
     }
 }
@@ -77,7 +83,7 @@ pub unsafe extern "C" fn fpmc_program_parameter_name(
     name: *mut fpmc_text,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { answer(program, name, |program| Ok(parameter(program, id)?.name().into())) }
+    unsafe { describe(program, id, name, |parameter: Parameter| Ok(parameter.name().into())) }
 }
 
 /// A parameter's starting value, or `FPMC_ERROR_NOT_FOUND` if it has none.
@@ -88,7 +94,7 @@ pub unsafe extern "C" fn fpmc_program_parameter_start_f64(
     start: *mut f64,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { answer(program, start, |program| parameter(program, id)?.start().ok_or(FPMC_ERROR_NOT_FOUND)) }
+    unsafe { describe(program, id, start, |parameter: Parameter| parameter.start().ok_or(FPMC_ERROR_NOT_FOUND)) }
 }
 
 /// As `fpmc_program_parameter_start_f64`, rounded to `float` but never onto 0 or up to 1.
@@ -100,8 +106,9 @@ pub unsafe extern "C" fn fpmc_program_parameter_start_f32(
 ) -> fpmc_result {
     // SAFETY: the header's contract.
     unsafe {
-        answer(program, start, |program| {
-            Ok(Constant::new(parameter(program, id)?.start().ok_or(FPMC_ERROR_NOT_FOUND)?).narrow())
+        describe(program, id, start, |parameter: Parameter| {
+            let value = parameter.start().ok_or(FPMC_ERROR_NOT_FOUND)?;
+            Ok(Constant::new(value).narrow())
         })
     }
 }

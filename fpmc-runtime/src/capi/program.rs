@@ -1,8 +1,11 @@
-//! Bytes in, a program in the caller's `fpmc_program` out; and the way back from that struct.
+//! Loads a program into the caller's `fpmc_program`, and finds it there again.
+//!
+//! It also has the bodies that are shared by the C functions which answer a question about a program.
 
-use super::memory::{Region, apart, array};
+use super::array::Input;
+use super::region::{Region, check_apart};
 use super::result::attempt;
-use super::result::fpmc_result::{self, FPMC_ERROR_NOT_LOADED};
+use super::result::fpmc_result::{self, FPMC_ERROR_NOT_LOADED, FPMC_ERROR_TOO_LARGE};
 use crate::Program;
 
 /// A loaded program. Start it as `FPMC_INIT` (or all zeros) and leave its fields alone.
@@ -21,15 +24,16 @@ pub struct fpmc_program {
 pub(super) struct Loaded {
     mark: u64,
     bytes: Region,
-    pub(super) program: Program<'static>,
+    program: Program<'static>,
 }
 
 /// Tells a loaded program from zeros, and from whatever else the memory held.
 const MARK: u64 = u64::from_le_bytes(*b"\xF9fpmc\x01\x9A\xC3");
 
 const _: () = {
-    assert!(size_of::<Loaded>() <= size_of::<fpmc_program>() && align_of::<Loaded>() <= align_of::<fpmc_program>());
-    // Callers have compiled these in.
+    assert!(size_of::<Loaded>() <= size_of::<fpmc_program>());
+    assert!(align_of::<Loaded>() <= align_of::<fpmc_program>());
+    // Compiled callers depend on this size and alignment.
     assert!(size_of::<fpmc_program>() == if usize::BITS == 64 { 512 } else { 320 });
     assert!(align_of::<fpmc_program>() == align_of::<u64>());
 };
@@ -38,40 +42,54 @@ impl Loaded {
     pub(super) fn new(program: Program<'static>, bytes: Region) -> Self {
         Self { mark: MARK, bytes, program }
     }
+}
 
-    /// The program that `handle` holds, and the memory that no output may overlap.
-    ///
+/// The program that an `fpmc_program` holds, with the memory that no output may overlap.
+pub(super) struct OpenProgram<'a> {
+    pub program: &'a Program<'static>,
+    /// The `fpmc_program` itself.
+    pub handle: Region,
+    /// The program's bytes.
+    pub bytes: Region,
+}
+
+impl OpenProgram<'_> {
     /// # Safety
-    /// The header's contract, for `'a`.
+    /// The header's contract, for as long as the result is used.
     #[inline]
-    pub(super) unsafe fn open<'a>(handle: *const fpmc_program) -> Result<(&'a Self, [Region; 2]), fpmc_result> {
+    pub unsafe fn new(handle: *const fpmc_program) -> Result<Self, fpmc_result> {
         let region = Region::of(handle, 1)?;
-        // SAFETY: it is present and aligned, and only loading writes the mark, with a whole `Loaded`.
-        unsafe {
-            if handle.cast::<u64>().read() != MARK {
-                return Err(FPMC_ERROR_NOT_LOADED);
-            }
-            let loaded = &*handle.cast::<Self>();
-            Ok((loaded, [region, loaded.bytes]))
+        // SAFETY: it is present, aligned and initialised.
+        if unsafe { handle.cast::<u64>().read() } != MARK {
+            return Err(FPMC_ERROR_NOT_LOADED);
         }
+        // SAFETY: the mark is only ever written with a whole `Loaded`.
+        let loaded = unsafe { &*handle.cast::<Loaded>() };
+        Ok(Self { program: &loaded.program, handle: region, bytes: loaded.bytes })
+    }
+
+    /// Refuses a `written` region that overlaps another, the program, or the call's `input`.
+    #[inline(always)]
+    pub fn check_arguments(&self, written: &[Region], input: Region) -> Result<(), fpmc_result> {
+        check_apart(written, &[self.handle, self.bytes, input])
     }
 }
 
-/// The whole of a function that writes one fact about a program to `output`.
+/// Writes one fact about a program to `output`.
 ///
 /// # Safety
 /// The header's contract.
 #[inline(always)]
-pub(super) unsafe fn answer<T>(
+pub(super) unsafe fn answer<O>(
     handle: *const fpmc_program,
-    output: *mut T,
-    fact: impl FnOnce(&Program<'static>) -> Result<T, fpmc_result>,
+    output: *mut O,
+    fact: impl FnOnce(&Program<'static>) -> Result<O, fpmc_result>,
 ) -> fpmc_result {
     // SAFETY: the caller's promise, and `output` is found present, aligned and apart.
     attempt(|| unsafe {
-        let (loaded, own) = Loaded::open(handle)?;
-        apart(&[Region::of(output, 1)?], &own)?;
-        output.write(fact(&loaded.program)?);
+        let open = OpenProgram::new(handle)?;
+        check_apart(&[Region::of(output, 1)?], &[open.handle, open.bytes])?;
+        output.write(fact(open.program)?);
         Ok(())
     })
 }
@@ -81,20 +99,34 @@ pub(super) unsafe fn answer<T>(
 /// # Safety
 /// The header's contract.
 #[inline(always)]
-pub(super) unsafe fn answer_for<I, T>(
+pub(super) unsafe fn answer_for<I, O>(
     handle: *const fpmc_program,
-    input: *const I,
-    count: usize,
-    output: *mut T,
-    fact: impl FnOnce(&Program<'static>, &[I]) -> Result<T, fpmc_result>,
+    input: Input<I>,
+    output: *mut O,
+    fact: impl FnOnce(&Program<'static>, &[I]) -> Result<O, fpmc_result>,
 ) -> fpmc_result {
     // SAFETY: the caller's promise, and `input` is found present, aligned and apart.
     unsafe {
         answer(handle, output, |program| {
-            apart(&[Region::of(output, 1)?], &[Region::of(input, count)?])?;
-            fact(program, array(input, count))
+            check_apart(&[Region::of(output, 1)?], &[input.region()?])?;
+            fact(program, input.into_slice())
         })
     }
+}
+
+/// Writes the bytes of memory that a program needs for some task to `size`. `count` gives that memory
+/// as a number of values of `T`.
+///
+/// # Safety
+/// The header's contract.
+#[inline(always)]
+pub(super) unsafe fn answer_size<T>(
+    handle: *const fpmc_program,
+    size: *mut usize,
+    count: impl FnOnce(&Program<'static>) -> usize,
+) -> fpmc_result {
+    // SAFETY: the caller's promise.
+    unsafe { answer(handle, size, |program| count(program).checked_mul(size_of::<T>()).ok_or(FPMC_ERROR_TOO_LARGE)) }
 }
 
 /// Validates the `size` bytes of a `.fpmc` file and makes `program` refer to them.
@@ -103,11 +135,12 @@ pub(super) unsafe fn answer_for<I, T>(
 /// and unchanged while `program` is used. After an error `program` holds what it held before.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fpmc_program_load(program: *mut fpmc_program, bytes: *const u8, size: usize) -> fpmc_result {
+    let bytes = Input::new(bytes, size);
     // SAFETY: both are found present, aligned and apart, and the caller keeps the bytes alive.
     attempt(|| unsafe {
-        let region = Region::of(bytes, size)?;
-        apart(&[Region::of(program, 1)?], &[region])?;
-        let loaded = Loaded::new(Program::load(array(bytes, size))?, region);
+        let region = bytes.region()?;
+        check_apart(&[Region::of(program, 1)?], &[region])?;
+        let loaded = Loaded::new(Program::load(bytes.into_slice())?, region);
         program.cast::<Loaded>().write(loaded);
         Ok(())
     })

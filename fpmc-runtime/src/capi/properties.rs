@@ -2,8 +2,8 @@
 
 use core::ffi::c_char;
 
-use super::memory::fpmc_text;
-use super::program::{answer, answer_for, fpmc_program};
+use super::names::{Named, describe, find_id, fpmc_text};
+use super::program::{answer, fpmc_program};
 use super::result::fpmc_result::{self, FPMC_ERROR_FOREIGN_ID, FPMC_ERROR_NOT_FOUND};
 use crate::{Program, Property, PropertyId};
 
@@ -16,8 +16,35 @@ pub const FPMC_PROPERTY_BOOLEAN: u32 = 4;
 /// A property's flag: a plan minimises or maximises it.
 pub const FPMC_PROPERTY_OBJECTIVE: u32 = 8;
 
-fn property(program: &Program<'static>, id: u64) -> Result<Property<'static>, fpmc_result> {
-    program.properties().find(|property| property.id().to_bits() == id).ok_or(FPMC_ERROR_FOREIGN_ID)
+impl Named for Property<'static> {
+    fn all(program: &Program<'static>) -> impl Iterator<Item = Self> {
+        program.properties()
+    }
+
+    fn id_bits(&self) -> u64 {
+        self.id().to_bits()
+    }
+
+    fn has_name(&self, name: &[u8]) -> bool {
+        self.name().map(str::as_bytes) == Some(name)
+    }
+}
+
+fn property_flags(property: Property<'_>) -> u32 {
+    let mut flags = 0;
+    if property.has_verdict() {
+        flags |= FPMC_PROPERTY_HAS_VERDICT;
+    }
+    if property.is_requirement() {
+        flags |= FPMC_PROPERTY_REQUIREMENT;
+    }
+    if property.is_boolean() {
+        flags |= FPMC_PROPERTY_BOOLEAN;
+    }
+    if property.is_objective() {
+        flags |= FPMC_PROPERTY_OBJECTIVE;
+    }
+    flags
 }
 
 /// The number of properties, which is the length of the outcomes.
@@ -37,8 +64,10 @@ pub unsafe extern "C" fn fpmc_program_property_id(
     // SAFETY: the header's contract.
     unsafe {
         answer(program, id, |program| {
-            let found = (index < program.property_count()).then(|| PropertyId::new(program.body.interface, index));
-            found.map(PropertyId::to_bits).ok_or(FPMC_ERROR_NOT_FOUND)
+            if index >= program.property_count() {
+                return Err(FPMC_ERROR_NOT_FOUND);
+            }
+            Ok(PropertyId::new(program.body.interface, index).to_bits())
         })
     }
 }
@@ -52,12 +81,7 @@ pub unsafe extern "C" fn fpmc_program_find_property(
     id: *mut u64,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe {
-        answer_for(program, name.cast::<u8>(), length, id, |program, name| {
-            let found = program.properties().find(|property| property.name().map(str::as_bytes) == Some(name));
-            Ok(found.ok_or(FPMC_ERROR_NOT_FOUND)?.id().to_bits())
-        })
-    }
+    unsafe { find_id::<Property>(program, name, length, id) }
 }
 
 /// The position of a property in the outcomes.
@@ -67,12 +91,11 @@ pub unsafe extern "C" fn fpmc_program_property_index(
     id: u64,
     index: *mut usize,
 ) -> fpmc_result {
+    let id = PropertyId::from_bits(id);
     // SAFETY: the header's contract.
     unsafe {
         answer(program, index, |program| {
-            Ok(PropertyId::from_bits(id)
-                .index_in(program.body.interface, program.property_count())
-                .ok_or(crate::Error::ForeignId)?)
+            id.index_in(program.body.interface, program.property_count()).ok_or(FPMC_ERROR_FOREIGN_ID)
         })
     }
 }
@@ -85,7 +108,7 @@ pub unsafe extern "C" fn fpmc_program_property_name(
     name: *mut fpmc_text,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { answer(program, name, |program| Ok(property(program, id)?.name().unwrap_or_default().into())) }
+    unsafe { describe(program, id, name, |property: Property| Ok(property.name().unwrap_or_default().into())) }
 }
 
 /// A property's source text.
@@ -96,7 +119,7 @@ pub unsafe extern "C" fn fpmc_program_property_text(
     text: *mut fpmc_text,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { answer(program, text, |program| Ok(property(program, id)?.text().into())) }
+    unsafe { describe(program, id, text, |property: Property| Ok(property.text().into())) }
 }
 
 /// A property's `FPMC_PROPERTY_` flags. Later versions may set further bits.
@@ -107,13 +130,5 @@ pub unsafe extern "C" fn fpmc_program_property_flags(
     flags: *mut u32,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe {
-        answer(program, flags, |program| {
-            let property = property(program, id)?;
-            Ok((u32::from(property.has_verdict()) * FPMC_PROPERTY_HAS_VERDICT)
-                | (u32::from(property.is_requirement()) * FPMC_PROPERTY_REQUIREMENT)
-                | (u32::from(property.is_boolean()) * FPMC_PROPERTY_BOOLEAN)
-                | (u32::from(property.is_objective()) * FPMC_PROPERTY_OBJECTIVE))
-        })
-    }
+    unsafe { describe(program, id, flags, |property| Ok(property_flags(property))) }
 }

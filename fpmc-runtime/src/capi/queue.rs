@@ -1,16 +1,17 @@
 //! Observations on their way from an interrupt to the main loop.
 //!
-//! It is a ring with one writer for each counter, so it needs atomic loads and stores only, which a
-//! Cortex-M0 has. The caller's lock makes several recorders one.
+//! The queue is a ring in which each counter has one writer. So it needs only atomic loads and stores,
+//! which a Cortex-M0 has. If there are several recorders, the caller's lock lets in one at a time.
 
 use core::ffi::c_void;
 use core::marker::PhantomData;
+use core::ptr;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use core::sync::atomic::{AtomicU32, AtomicUsize};
 
 use super::controller::{fpmc_controller_f32, fpmc_controller_f64};
 use super::handle::{Handle, fill, holds, open};
-use super::memory::Region;
+use super::region::Region;
 use super::result::attempt;
 use super::result::fpmc_result::{self, FPMC_ERROR_FULL, FPMC_ERROR_NULL, FPMC_ERROR_TOO_SMALL};
 use crate::{Controller, ParameterId, Real};
@@ -34,6 +35,40 @@ pub struct fpmc_lock {
     pub context: *mut c_void,
 }
 
+impl fpmc_lock {
+    /// For a queue with one recorder.
+    const NONE: Self = Self { enter: None, leave: None, context: ptr::null_mut() };
+
+    /// A copy of the caller's lock, which must have both of its functions, or else [`Self::NONE`].
+    #[inline(always)]
+    fn copy_of(lock: Option<&Self>) -> Result<Self, fpmc_result> {
+        match lock {
+            None => Ok(Self::NONE),
+            Some(lock) if lock.enter.is_some() && lock.leave.is_some() => Ok(*lock),
+            Some(_) => Err(FPMC_ERROR_NULL),
+        }
+    }
+
+    /// Runs `work` in the critical section.
+    ///
+    /// # Safety
+    /// The lock's functions may be called with its context.
+    #[inline(always)]
+    unsafe fn hold<R>(&self, work: impl FnOnce() -> R) -> R {
+        let mut state = 0;
+        if let Some(enter) = self.enter {
+            // SAFETY: the caller's promise.
+            state = unsafe { enter(self.context) };
+        }
+        let result = work();
+        if let Some(leave) = self.leave {
+            // SAFETY: the caller's promise.
+            unsafe { leave(self.context, state) };
+        }
+        result
+    }
+}
+
 /// Observations that an interrupt or a thread records while the main loop reads them. Start it as
 /// `FPMC_INIT` (or all zeros), leave its fields alone, and do not move it. It needs no freeing.
 #[repr(C)]
@@ -53,56 +88,93 @@ pub struct fpmc_queue_f64 {
     pub opaque_pointers: [usize; 16],
 }
 
+/// What a filled slot holds.
+struct Observation<T> {
+    parameter: ParameterId,
+    value: T,
+}
+
+/// What a started queue holds.
+///
+/// A position runs up to twice the capacity before it wraps. That tells a full ring, whose two positions
+/// are a capacity apart, from an empty one, whose positions are equal.
 pub(super) struct Queue<T> {
     slots: *mut fpmc_queue_slot,
     capacity: usize,
     lock: fpmc_lock,
-    /// Positions run to twice the capacity, which tells a full ring from an empty one.
-    written: AtomicUsize,
-    read: AtomicUsize,
-    /// The observations ever lost, and how many of them a controller has heard of. Both wrap.
+    /// The position that the recorder fills next.
+    write_position: AtomicUsize,
+    /// The position that the reader takes next.
+    read_position: AtomicUsize,
+    /// The observations ever lost. It wraps.
     lost: AtomicU32,
+    /// How many of those a controller has been told of. It wraps too.
     reported: AtomicU32,
-    real: PhantomData<T>,
+    precision: PhantomData<T>,
 }
 
-holds!(fpmc_queue_f32, Queue<f32>, b"\xF9q4\xC3");
-holds!(fpmc_queue_f64, Queue<f64>, b"\xF9q8\xC3");
+holds!(fpmc_queue_f32, Queue<f32>, mark = b"\xF9q4\xC3");
+holds!(fpmc_queue_f64, Queue<f64>, mark = b"\xF9q8\xC3");
 
 impl<T: Real> Queue<T> {
-    fn after(&self, position: usize) -> usize {
+    #[inline(always)]
+    fn new(slots: *mut fpmc_queue_slot, capacity: usize, lock: fpmc_lock) -> Result<Self, fpmc_result> {
+        if capacity == 0 {
+            return Err(FPMC_ERROR_TOO_SMALL);
+        }
+        Ok(Self {
+            slots,
+            capacity,
+            lock,
+            write_position: AtomicUsize::new(0),
+            read_position: AtomicUsize::new(0),
+            lost: AtomicU32::new(0),
+            reported: AtomicU32::new(0),
+            precision: PhantomData,
+        })
+    }
+
+    fn position_after(&self, position: usize) -> usize {
         if position + 1 == 2 * self.capacity { 0 } else { position + 1 }
     }
 
-    fn slot(&self, position: usize) -> *mut (ParameterId, T) {
-        const { assert!(size_of::<(ParameterId, T)>() <= size_of::<fpmc_queue_slot>()) };
-        self.slots.wrapping_add(position.checked_sub(self.capacity).unwrap_or(position)).cast()
+    fn slot(&self, position: usize) -> *mut Observation<T> {
+        const { assert!(size_of::<Observation<T>>() <= size_of::<fpmc_queue_slot>()) };
+        const { assert!(align_of::<Observation<T>>() <= align_of::<fpmc_queue_slot>()) };
+        let index = if position < self.capacity { position } else { position - self.capacity };
+        self.slots.wrapping_add(index).cast()
     }
 
+    /// Adds an observation, or counts it as lost if the ring is full.
+    ///
     /// # Safety
     /// No other call of this runs at the same time.
-    unsafe fn push(&self, parameter: ParameterId, observation: T) -> Result<(), fpmc_result> {
-        let written = self.written.load(Relaxed);
-        if written.abs_diff(self.read.load(Acquire)) == self.capacity {
+    unsafe fn push(&self, parameter: ParameterId, value: T) -> Result<(), fpmc_result> {
+        let position = self.write_position.load(Relaxed);
+        let is_full = position.abs_diff(self.read_position.load(Acquire)) == self.capacity;
+        if is_full {
             self.lost.store(self.lost.load(Relaxed).wrapping_add(1), Relaxed);
             return Err(FPMC_ERROR_FULL);
         }
         // SAFETY: the reader is done with this slot, and does not see it again before the store below.
-        unsafe { self.slot(written).write((parameter, observation)) };
-        self.written.store(self.after(written), Release);
+        unsafe { self.slot(position).write(Observation { parameter, value }) };
+        self.write_position.store(self.position_after(position), Release);
         Ok(())
     }
 
+    /// Gives `controller` the observations that are in the ring, and the number lost since the last call.
+    ///
     /// # Safety
     /// No other call of this runs at the same time.
     unsafe fn drain(&self, controller: &mut Controller<'_, T>) {
-        let (mut read, written) = (self.read.load(Relaxed), self.written.load(Acquire));
-        while read != written {
+        let mut position = self.read_position.load(Relaxed);
+        let end = self.write_position.load(Acquire);
+        while position != end {
             // SAFETY: the recorder has filled this slot, and does not take it again before the store below.
-            let (parameter, observation) = unsafe { self.slot(read).read() };
-            read = self.after(read);
-            self.read.store(read, Release);
-            controller.observe_queued(parameter, observation);
+            let observation = unsafe { self.slot(position).read() };
+            position = self.position_after(position);
+            self.read_position.store(position, Release);
+            controller.observe_queued(observation.parameter, observation.value);
         }
         let lost = self.lost.load(Relaxed);
         controller.report_lost(lost.wrapping_sub(self.reported.load(Relaxed)));
@@ -110,48 +182,41 @@ impl<T: Real> Queue<T> {
     }
 }
 
+/// Starts `queue` in the `capacity` slots at `slots`, which need not be initialised.
+///
 /// # Safety
 /// The header's contract.
 #[inline(always)]
-unsafe fn begin<T, Q: Handle<Value = Queue<T>>>(
-    queue: *mut Q,
+unsafe fn start_queue<T: Real>(
+    queue: *mut impl Handle<Value = Queue<T>>,
     slots: *mut fpmc_queue_slot,
     capacity: usize,
     lock: *const fpmc_lock,
 ) -> fpmc_result {
     // SAFETY: each pointer is found present, aligned and apart from the others before it is used.
     attempt(|| unsafe {
-        fill(queue, (Region::of(slots, capacity)?, Region::EMPTY), &[Region::optional(lock)?], || {
-            let lock = match lock.as_ref() {
-                None => fpmc_lock { enter: None, leave: None, context: core::ptr::null_mut() },
-                Some(lock) if lock.enter.is_some() && lock.leave.is_some() => *lock,
-                Some(_) => return Err(FPMC_ERROR_NULL),
-            };
-            if capacity == 0 {
-                return Err(FPMC_ERROR_TOO_SMALL);
-            }
-            let (written, read, lost, reported) = Default::default();
-            Ok(Queue { slots, capacity, lock, written, read, lost, reported, real: PhantomData })
-        })
+        let memory = Region::of(slots, capacity)?;
+        let no_program = Region::EMPTY;
+        let read = [Region::optional(lock)?];
+        fill(queue, memory, no_program, &read, || Queue::new(slots, capacity, fpmc_lock::copy_of(lock.as_ref())?))
     })
 }
 
+/// Adds an observation to `queue`, while holding its lock.
+///
 /// # Safety
 /// The header's contract, by which there is one recorder or a lock.
 #[inline(always)]
-unsafe fn record<T: Real, Q: Handle<Value = Queue<T>>>(queue: *mut Q, parameter: u64, observation: T) -> fpmc_result {
+unsafe fn record<T: Real>(queue: *mut impl Handle<Value = Queue<T>>, parameter: u64, observation: T) -> fpmc_result {
     // SAFETY: the caller's promise.
     attempt(|| unsafe {
         let queue = &(*open(queue)?).value;
-        let state = queue.lock.enter.map_or(0, |enter| enter(queue.lock.context));
-        let result = queue.push(ParameterId::from_bits(parameter), observation);
-        if let Some(leave) = queue.lock.leave {
-            leave(queue.lock.context, state);
-        }
-        result
+        queue.lock.hold(|| queue.push(ParameterId::from_bits(parameter), observation))
     })
 }
 
+/// Moves the observations in `queue` to `controller`.
+///
 /// # Safety
 /// The header's contract, by which there is one reader.
 #[inline(always)]
@@ -159,10 +224,11 @@ unsafe fn drain<T: Real>(
     controller: *mut impl Handle<Value = Controller<'static, T>>,
     queue: *mut impl Handle<Value = Queue<T>>,
 ) -> fpmc_result {
-    // SAFETY: the caller's promise, and the two are found apart before either is changed.
+    // SAFETY: the caller's promise, and the two are found apart before the controller is borrowed mutably.
     attempt(|| unsafe {
-        let (controller, queue) = (open(controller)?, &*open(queue)?);
-        (*controller).head.is_apart_from(&queue.head)?;
+        let controller = open(controller)?;
+        let queue = &*open(queue)?;
+        (*controller).head.check_apart_from(&queue.head)?;
         queue.value.drain(&mut (*controller).value);
         Ok(())
     })
@@ -179,7 +245,7 @@ pub unsafe extern "C" fn fpmc_queue_start_f32(
     lock: *const fpmc_lock,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { begin(queue, slots, slot_count, lock) }
+    unsafe { start_queue(queue, slots, slot_count, lock) }
 }
 
 /// As `fpmc_queue_start_f32`, in `double`.
@@ -191,7 +257,7 @@ pub unsafe extern "C" fn fpmc_queue_start_f64(
     lock: *const fpmc_lock,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { begin(queue, slots, slot_count, lock) }
+    unsafe { start_queue(queue, slots, slot_count, lock) }
 }
 
 /// Queues what `fpmc_controller_observe_f32` takes. An interrupt or another thread may call it.

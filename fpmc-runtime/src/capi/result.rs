@@ -2,6 +2,7 @@
 
 use core::ffi::{CStr, c_char};
 
+use self::fpmc_result::*;
 use crate::Error;
 
 /// What a call came to. Later versions may add errors.
@@ -52,8 +53,6 @@ pub enum fpmc_result {
     FPMC_ERROR_OBSERVATION = 42,
 }
 
-use fpmc_result::*;
-
 impl From<Error> for fpmc_result {
     fn from(error: Error) -> Self {
         match error {
@@ -76,7 +75,10 @@ impl From<Error> for fpmc_result {
 /// Lets the body of a C function use `?`.
 #[inline(always)]
 pub(super) fn attempt(body: impl FnOnce() -> Result<(), fpmc_result>) -> fpmc_result {
-    body().err().unwrap_or(FPMC_OK)
+    match body() {
+        Ok(()) => FPMC_OK,
+        Err(error) => error,
+    }
 }
 
 static TEXTS: [(fpmc_result, &CStr); 21] = [
@@ -106,7 +108,12 @@ static TEXTS: [(fpmc_result, &CStr); 21] = [
 /// Describes an `fpmc_result`, or any other number, in a static NUL-terminated string.
 #[unsafe(no_mangle)]
 pub extern "C" fn fpmc_result_text(result: u32) -> *const c_char {
-    TEXTS.iter().find(|(known, _)| *known as u32 == result).map_or(c"unknown result", |(_, text)| text).as_ptr()
+    for (known, text) in &TEXTS {
+        if *known as u32 == result {
+            return text.as_ptr();
+        }
+    }
+    c"unknown result".as_ptr()
 }
 
 /// The version of the linked library, in the form of `FPMC_VERSION`, as a static string.

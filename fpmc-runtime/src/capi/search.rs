@@ -1,16 +1,17 @@
 //! A point in, the best configuration out: in one call, or in a search that stops and resumes.
 
 use core::ffi::c_void;
+use core::mem::MaybeUninit;
 
-use super::evaluate::size_in;
-use super::fault::{blame, fpmc_fault};
-use super::handle::{Handle, advance, holds, report, start};
-use super::memory::{Region, apart, array, array_mut};
-use super::program::{Loaded, answer, fpmc_program};
-use super::result::attempt;
+use super::array::{Buffer, Input};
+use super::compute::compute;
+use super::fault::fpmc_fault;
+use super::handle::{Handle, change_and_report, holds, report, start};
+use super::initialise;
+use super::program::{answer_size, fpmc_program};
 use super::result::fpmc_result::{self, FPMC_ERROR_NO_RESULT};
 use crate::plan::Progress;
-use crate::{Configuration, Plan, Program, Real};
+use crate::{Configuration, Error, Plan, Program, Real};
 
 /// The best configuration found, in `float`.
 #[repr(C)]
@@ -34,6 +35,7 @@ pub struct fpmc_plan_f64 {
     pub is_feasible: bool,
 }
 
+/// Converts a plan to the C struct of its precision.
 macro_rules! from_plan {
     ($name:ident, $real:ident) => {
         impl From<Plan<$real>> for $name {
@@ -66,54 +68,87 @@ pub struct fpmc_search_f64 {
     pub opaque_pointers: [usize; 56],
 }
 
+/// What a started search holds. Unlike a [`crate::Search`], it has its own copy of the program.
 pub(super) struct Searching<T: 'static> {
     program: Program<'static>,
     memory: &'static mut [T],
     progress: Progress<T>,
 }
 
-holds!(fpmc_search_f32, Searching<f32>, b"\xF9s4\xC3");
-holds!(fpmc_search_f64, Searching<f64>, b"\xF9s8\xC3");
+holds!(fpmc_search_f32, Searching<f32>, mark = b"\xF9s4\xC3");
+holds!(fpmc_search_f64, Searching<f64>, mark = b"\xF9s8\xC3");
 
-/// # Safety
-/// The header's contract.
-#[inline(always)]
-unsafe fn plan_at<T: Real, P: From<Plan<T>>>(
-    program: *const fpmc_program,
-    current: u32,
-    (point, count): (*const T, usize),
-    (memory, size): (*mut T, usize),
-    plan: *mut P,
-    fault: *mut fpmc_fault,
-) -> fpmc_result {
-    // SAFETY: each pointer is found present, aligned and apart from the others before it is used.
-    attempt(|| unsafe {
-        let (Loaded { program, .. }, [own, bytes]) = Loaded::open(program)?;
-        let slots = size / size_of::<T>();
-        let written = [Region::of(memory, slots)?, Region::of(plan, 1)?, Region::optional(fault)?];
-        apart(&written, &[own, bytes, Region::of(point, count)?])?;
-        let found = program.plan(Configuration(current), array(point, count), array_mut(memory, slots));
-        plan.write(found.map_err(|error| blame(error, fault))?.into());
-        Ok(())
-    })
+impl<T: Real> Searching<T> {
+    #[inline(always)]
+    fn new(
+        program: &Program<'static>,
+        current: Configuration,
+        point: &[T],
+        memory: &'static mut [MaybeUninit<T>],
+    ) -> Result<Self, Error> {
+        let length = memory.len();
+        let precheck = || {
+            program.variant(current)?;
+            program.check_precision::<T>()?;
+            if length < program.search_len() {
+                return Err(Error::Workspace);
+            }
+            if point.len() != program.parameter_count() {
+                return Err(Error::Length);
+            }
+            program.check_finite(point)
+        };
+        let memory = initialise::unless_refused(memory, precheck)?;
+        let progress = Progress::start(program, current, point, memory)?;
+        Ok(Self { program: *program, memory, progress })
+    }
+
+    /// Tries up to `budget` more configurations, and says whether all have been tried.
+    fn advance(&mut self, budget: u32) -> bool {
+        self.progress.advance(&self.program, self.memory, budget)
+    }
+
+    fn best(&self) -> Result<Plan<T>, fpmc_result> {
+        self.progress.sure_best(&self.program)?.ok_or(FPMC_ERROR_NO_RESULT)
+    }
 }
 
+/// Runs a whole search at `point`.
+///
 /// # Safety
 /// The header's contract.
 #[inline(always)]
-unsafe fn begin<T: Real, H: Handle<Value = Searching<T>>>(
-    search: *mut H,
+unsafe fn find_plan<T: Real>(
     program: *const fpmc_program,
-    current: u32,
-    point: (*const T, usize),
-    memory: (*mut T, usize),
+    current: Configuration,
+    point: Input<T>,
+    memory: Buffer<T>,
+    plan: *mut impl From<Plan<T>>,
+    fault: *mut fpmc_fault,
 ) -> fpmc_result {
-    // SAFETY: the caller's promise, and `start` checks the point before it calls the closure.
+    // SAFETY: the caller's promise.
     unsafe {
-        start(search, program, memory, point, |program, memory| {
-            let progress = Progress::start(&program, Configuration(current), array(point.0, point.1), memory)?;
-            Ok(Searching { program, memory, progress })
+        compute(program, point, memory, plan, fault, |program, point, memory| {
+            Ok(program.plan(current, point, memory)?.into())
         })
+    }
+}
+
+/// Starts a search at `point`.
+///
+/// # Safety
+/// The header's contract.
+#[inline(always)]
+unsafe fn start_search<T: Real>(
+    search: *mut impl Handle<Value = Searching<T>>,
+    program: *const fpmc_program,
+    current: Configuration,
+    point: Input<T>,
+    memory: Buffer<T>,
+) -> fpmc_result {
+    // SAFETY: the caller's promise.
+    unsafe {
+        start(search, program, point, memory, |program, point, memory| Searching::new(program, current, point, memory))
     }
 }
 
@@ -121,14 +156,14 @@ unsafe fn begin<T: Real, H: Handle<Value = Searching<T>>>(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fpmc_program_search_size_f32(program: *const fpmc_program, size: *mut usize) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { answer(program, size, |program| size_in::<f32>(program.search_len())) }
+    unsafe { answer_size::<f32>(program, size, Program::search_len) }
 }
 
 /// As `fpmc_program_search_size_f32`, in `double`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fpmc_program_search_size_f64(program: *const fpmc_program, size: *mut usize) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { answer(program, size, |program| size_in::<f64>(program.search_len())) }
+    unsafe { answer_size::<f64>(program, size, Program::search_len) }
 }
 
 /// The bytes with which a search in `float` runs in SIMD lanes, and gives the same plan sooner. A
@@ -139,7 +174,7 @@ pub unsafe extern "C" fn fpmc_program_fast_search_size_f32(
     size: *mut usize,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { answer(program, size, |program| size_in::<f32>(program.fast_search_len())) }
+    unsafe { answer_size::<f32>(program, size, Program::fast_search_len) }
 }
 
 /// As `fpmc_program_fast_search_size_f32`, in `double`.
@@ -149,7 +184,7 @@ pub unsafe extern "C" fn fpmc_program_fast_search_size_f64(
     size: *mut usize,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { answer(program, size, |program| size_in::<f64>(program.fast_search_len())) }
+    unsafe { answer_size::<f64>(program, size, Program::fast_search_len) }
 }
 
 /// Finds the best configuration at a point, for a system that is in the configuration `current`.
@@ -167,8 +202,10 @@ pub unsafe extern "C" fn fpmc_program_plan_f32(
     plan: *mut fpmc_plan_f32,
     fault: *mut fpmc_fault,
 ) -> fpmc_result {
+    let point = Input::new(point, point_count);
+    let memory = Buffer::from_bytes(memory, memory_size);
     // SAFETY: the header's contract.
-    unsafe { plan_at(program, current, (point, point_count), (memory.cast(), memory_size), plan, fault) }
+    unsafe { find_plan(program, Configuration(current), point, memory, plan, fault) }
 }
 
 /// As `fpmc_program_plan_f32`, in `double`.
@@ -183,8 +220,10 @@ pub unsafe extern "C" fn fpmc_program_plan_f64(
     plan: *mut fpmc_plan_f64,
     fault: *mut fpmc_fault,
 ) -> fpmc_result {
+    let point = Input::new(point, point_count);
+    let memory = Buffer::from_bytes(memory, memory_size);
     // SAFETY: the header's contract.
-    unsafe { plan_at(program, current, (point, point_count), (memory.cast(), memory_size), plan, fault) }
+    unsafe { find_plan(program, Configuration(current), point, memory, plan, fault) }
 }
 
 /// Starts the search that `fpmc_program_plan_f32` runs, and tries no configuration yet.
@@ -201,8 +240,10 @@ pub unsafe extern "C" fn fpmc_search_start_f32(
     memory: *mut c_void,
     memory_size: usize,
 ) -> fpmc_result {
+    let point = Input::new(point, point_count);
+    let memory = Buffer::from_bytes(memory, memory_size);
     // SAFETY: the header's contract.
-    unsafe { begin(search, program, current, (point, point_count), (memory.cast(), memory_size)) }
+    unsafe { start_search(search, program, Configuration(current), point, memory) }
 }
 
 /// As `fpmc_search_start_f32`, in `double`.
@@ -216,8 +257,10 @@ pub unsafe extern "C" fn fpmc_search_start_f64(
     memory: *mut c_void,
     memory_size: usize,
 ) -> fpmc_result {
+    let point = Input::new(point, point_count);
+    let memory = Buffer::from_bytes(memory, memory_size);
     // SAFETY: the header's contract.
-    unsafe { begin(search, program, current, (point, point_count), (memory.cast(), memory_size)) }
+    unsafe { start_search(search, program, Configuration(current), point, memory) }
 }
 
 /// Tries up to `budget` more configurations, each at the cost of at most one evaluation, and sets
@@ -229,7 +272,7 @@ pub unsafe extern "C" fn fpmc_search_advance_f32(
     finished: *mut bool,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { advance(search, finished, |it| it.progress.advance(&it.program, it.memory, budget)) }
+    unsafe { change_and_report(search, finished, |search| search.advance(budget)) }
 }
 
 /// As `fpmc_search_advance_f32`, in `double`.
@@ -240,7 +283,7 @@ pub unsafe extern "C" fn fpmc_search_advance_f64(
     finished: *mut bool,
 ) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { advance(search, finished, |it| it.progress.advance(&it.program, it.memory, budget)) }
+    unsafe { change_and_report(search, finished, |search| search.advance(budget)) }
 }
 
 /// The best of the configurations tried so far. `FPMC_ERROR_NO_RESULT` if none of them was valid,
@@ -248,26 +291,26 @@ pub unsafe extern "C" fn fpmc_search_advance_f64(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fpmc_search_best_f32(search: *const fpmc_search_f32, plan: *mut fpmc_plan_f32) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { report(search, plan, |it| Ok(it.progress.sure_best(&it.program)?.ok_or(FPMC_ERROR_NO_RESULT)?.into())) }
+    unsafe { report(search, plan, |search| Ok(search.best()?.into())) }
 }
 
 /// As `fpmc_search_best_f32`, in `double`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fpmc_search_best_f64(search: *const fpmc_search_f64, plan: *mut fpmc_plan_f64) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { report(search, plan, |it| Ok(it.progress.sure_best(&it.program)?.ok_or(FPMC_ERROR_NO_RESULT)?.into())) }
+    unsafe { report(search, plan, |search| Ok(search.best()?.into())) }
 }
 
 /// The configurations tried so far at which the point is invalid, and which no plan can choose.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fpmc_search_skipped_f32(search: *const fpmc_search_f32, count: *mut u32) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { report(search, count, |it| Ok(it.progress.skipped())) }
+    unsafe { report(search, count, |search| Ok(search.progress.skipped())) }
 }
 
 /// As `fpmc_search_skipped_f32`, in `double`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fpmc_search_skipped_f64(search: *const fpmc_search_f64, count: *mut u32) -> fpmc_result {
     // SAFETY: the header's contract.
-    unsafe { report(search, count, |it| Ok(it.progress.skipped())) }
+    unsafe { report(search, count, |search| Ok(search.progress.skipped())) }
 }
