@@ -4,53 +4,50 @@
 
 enum { PARAMETERS = 3, PROPERTIES = 3, FIRST_COMMAND_LINE = 11 };
 
+/* The bytes of `model`. */
 static uint8_t *bytes;
 static size_t byte_count;
+/* Nothing is ever loaded into `blank`. */
 static fpmc_program model = FPMC_INIT, other = FPMC_INIT, blank = FPMC_INIT;
+/* The ids of the parameters of `model`, and of one property. */
 static uint64_t p, retry, delay, delivered;
 
+/* The position of a parameter in a point of `model`. */
 static size_t place(uint64_t parameter) {
     size_t index = 0;
     OK(fpmc_program_parameter_index(&model, parameter, &index));
     return index;
 }
 
-static size_t read_file(const char *path, uint8_t *buffer, size_t size) {
-    FILE *file = fopen(path, "rb");
-    if (!file) {
-        perror(path);
-        exit(EXIT_FAILURE);
-    }
-    size = fread(buffer, 1, size, file);
-    fclose(file);
-    return size;
-}
-
-/* Gives changed bytes their CRC-32. */
+/* Writes the CRC-32 of a changed program to its last four bytes, so that it passes the checksum. */
 static void reseal(uint8_t *program, size_t size) {
+    const uint32_t polynomial = 0xEDB88320u;
+    const size_t sealed = size - sizeof(uint32_t);
     uint32_t crc = ~0u;
-    for (size_t i = 0; i < size - 4; i++) {
+    for (size_t i = 0; i < sealed; i++) {
         crc ^= program[i];
-        for (int bit = 0; bit < 8; bit++) crc = (crc >> 1) ^ (crc & 1 ? 0xEDB88320u : 0);
+        for (int bit = 0; bit < 8; bit++) crc = (crc >> 1) ^ (crc & 1 ? polynomial : 0);
     }
-    for (int i = 0; i < 4; i++) program[size - 4 + i] = (uint8_t)(~crc >> 8 * i);
+    for (size_t i = 0; i < sizeof crc; i++) program[sealed + i] = (uint8_t)(~crc >> (8 * i));
 }
 
 static void test_loading(void) {
+    enum { MAGIC_SIZE = 4, VERSION_HIGH_BYTE = 5 };
     static union {
         fpmc_program program;
         uint8_t bytes[4096];
     } copy;
-    fpmc_program program = model;
+    fpmc_program program;
     size_t count = 0;
 
+    SPOIL(program);
     FAILS(NULL, fpmc_program_load(NULL, bytes, byte_count));
     FAILS(NULL, fpmc_program_load(&program, NULL, byte_count));
     FAILS(ALIGNMENT, fpmc_program_load(ASKEW(fpmc_program, &copy), bytes, byte_count));
     FAILS(LENGTH, fpmc_program_load(&program, bytes, SIZE_MAX));
     FAILS(NOT_A_PROGRAM, fpmc_program_load(&program, NULL, 0));
     FAILS(NOT_A_PROGRAM, fpmc_program_load(&program, bytes + 1, byte_count - 1));
-    for (size_t i = 4; i < byte_count; i++) {
+    for (size_t i = MAGIC_SIZE; i < byte_count; i++) {
         FAILS(CHECKSUM, fpmc_program_load(&program, bytes, i));
         memcpy(copy.bytes, bytes, byte_count);
         copy.bytes[i] ^= 1;
@@ -60,20 +57,20 @@ static void test_loading(void) {
     FAILS(OVERLAP, fpmc_program_load(&copy.program, copy.bytes, byte_count));
     reseal(copy.bytes, byte_count - 1);
     FAILS(MALFORMED, fpmc_program_load(&program, copy.bytes, byte_count - 1));
-    copy.bytes[5] = 0xFF;
+    copy.bytes[VERSION_HIGH_BYTE] = 0xFF;
     reseal(copy.bytes, byte_count);
     FAILS(VERSION, fpmc_program_load(&program, copy.bytes, byte_count));
+    CHECK(untouched(&program, sizeof program));
 
-    /* The copy of `model` works, and none of the failures changed it. */
-    CHECK(memcmp(&program, &model, sizeof program) == 0);
+    /* A copy of `model` works, even after a load into it has failed. */
+    program = model;
+    FAILS(CHECKSUM, fpmc_program_load(&program, bytes, byte_count - 1));
     OK(fpmc_program_parameter_count(&program, &count));
     CHECK(count == PARAMETERS);
 }
 
-static void test_tables(void) {
-    size_t count = 0, index = 0;
-    uint64_t id = 0, found = 0, work = 0;
-    uint32_t flags = 0;
+static void test_parameters(void) {
+    uint64_t id = 0, found = 0;
     fpmc_text text = {NULL, 0};
     double wide = 0;
     float narrow = 0;
@@ -91,6 +88,13 @@ static void test_tables(void) {
     FAILS(NOT_FOUND, fpmc_program_parameter_start_f64(&model, p, &wide));
     FAILS(NOT_FOUND, fpmc_program_parameter_start_f32(&model, p, &narrow));
     CHECK(wide == 0.5 && narrow == 2);
+}
+
+static void test_properties(void) {
+    size_t count = 0, index = 0;
+    uint64_t id = 0, work = 0;
+    uint32_t flags = 0;
+    fpmc_text text = {NULL, 0};
 
     OK(fpmc_program_property_count(&model, &count));
     OK(fpmc_program_find_property(&model, "quick", 5, &id));
@@ -107,6 +111,10 @@ static void test_tables(void) {
     CHECK(reads(text, "R{\"time\"}=? [ F s=2 ]"));
     OK(fpmc_program_work(&model, &work));
     CHECK(work > 0 && work < 100);
+}
+
+static void test_failed_lookups(void) {
+    uint64_t id;
 
     SPOIL(id);
     FAILS(NOT_FOUND, fpmc_program_parameter_id(&model, PARAMETERS, &id));
@@ -122,12 +130,14 @@ static void test_tables(void) {
     CHECK(untouched(&id, sizeof id));
 }
 
-/* Every misuse of a function that takes a program, then the given arguments, then one output. */
+/* Every misuse of a function that takes a program, then the given arguments, then one output.
+ * Each of those arguments ends in a comma, so `__VA_ARGS__(output)` is all of them and then `(output)`. */
 #define MISUSE(type, function, ...)                                                           \
     do {                                                                                      \
         type output[2];                                                                       \
         fpmc_program garbage;                                                                 \
-        SPOIL(output), SPOIL(garbage);                                                        \
+        SPOIL(output);                                                                        \
+        SPOIL(garbage);                                                                       \
         FAILS(NULL, function(NULL, __VA_ARGS__(output)));                                     \
         FAILS(NOT_LOADED, function(&blank, __VA_ARGS__(output)));                             \
         FAILS(NOT_LOADED, function(&garbage, __VA_ARGS__(output)));                           \
@@ -176,29 +186,20 @@ static void test_misused_queries(void) {
     MISUSE_ID(uint32_t, fpmc_program_property_flags, delivered, retry);
 }
 
-#define TEST test_evaluation_f32
 #define REAL float
-#define OUTCOME fpmc_outcome_f32
-#define EVALUATE fpmc_program_evaluate_f32
-#define WORKSPACE_SIZE fpmc_program_workspace_size_f32
+#define IN(name) name##_f32
 #define TOLERANCE 1e-6
-#define BATCH_TEST test_batches_f32
-#define BATCH fpmc_program_evaluate_batch_f32
-#define BATCH_SIZE fpmc_program_batch_size_f32
-#include "batch.h"
 #include "evaluation.h"
+#include "batch.h"
+#undef REAL
+#undef IN
+#undef TOLERANCE
 
-#define TEST test_evaluation_f64
 #define REAL double
-#define OUTCOME fpmc_outcome_f64
-#define EVALUATE fpmc_program_evaluate_f64
-#define WORKSPACE_SIZE fpmc_program_workspace_size_f64
+#define IN(name) name##_f64
 #define TOLERANCE 1e-14
-#define BATCH_TEST test_batches_f64
-#define BATCH fpmc_program_evaluate_batch_f64
-#define BATCH_SIZE fpmc_program_batch_size_f64
-#include "batch.h"
 #include "evaluation.h"
+#include "batch.h"
 
 static void test_other_properties(void) {
     const float narrow_point = 0.875f;
@@ -212,7 +213,8 @@ static void test_other_properties(void) {
 
     SPOIL(narrow);
     FAILS(PRECISION,
-          fpmc_program_evaluate_f32(&other, &narrow_point, 1, workspace, sizeof workspace, narrow, 2, &satisfied, NULL));
+          fpmc_program_evaluate_f32(&other, &narrow_point, 1, workspace, sizeof workspace, narrow, 2, &satisfied,
+                                    NULL));
     CHECK(untouched(narrow, sizeof narrow));
     OK(fpmc_program_evaluate_f64(&other, &point, 1, workspace, sizeof workspace, wide, 2, &satisfied, NULL));
     CHECK(satisfied && fabs(wide[0].value - 14.0 / 15) < 1e-12);
@@ -253,18 +255,37 @@ static void test_messages(void) {
 
 /* Compiled clients have these built in. */
 static void test_constants(void) {
-    static const fpmc_result results[] = {
-        FPMC_OK, FPMC_ERROR_NULL, FPMC_ERROR_ALIGNMENT, FPMC_ERROR_OVERLAP, FPMC_ERROR_LENGTH, FPMC_ERROR_TOO_SMALL,
-        FPMC_ERROR_NOT_LOADED, FPMC_ERROR_FOREIGN_ID, FPMC_ERROR_NOT_FOUND, FPMC_ERROR_ARGUMENT,
-        FPMC_ERROR_NOT_A_PROGRAM, FPMC_ERROR_VERSION, FPMC_ERROR_CHECKSUM, FPMC_ERROR_MALFORMED, FPMC_ERROR_TOO_LARGE,
-        FPMC_ERROR_INVALID_POINT, FPMC_ERROR_PRECISION, FPMC_ERROR_OBSERVATION, FPMC_ERROR_NOT_STARTED,
-        FPMC_ERROR_NO_RESULT, FPMC_ERROR_FULL};
-    static const uint32_t numbers[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 20, 21, 22, 23, 24, 40, 41, 42, 10, 11, 12};
+    static const struct {
+        fpmc_result result;
+        uint32_t number;
+    } released[] = {
+        {FPMC_OK, 0},
+        {FPMC_ERROR_NULL, 1},
+        {FPMC_ERROR_ALIGNMENT, 2},
+        {FPMC_ERROR_OVERLAP, 3},
+        {FPMC_ERROR_LENGTH, 4},
+        {FPMC_ERROR_TOO_SMALL, 5},
+        {FPMC_ERROR_NOT_LOADED, 6},
+        {FPMC_ERROR_FOREIGN_ID, 7},
+        {FPMC_ERROR_NOT_FOUND, 8},
+        {FPMC_ERROR_ARGUMENT, 9},
+        {FPMC_ERROR_NOT_STARTED, 10},
+        {FPMC_ERROR_NO_RESULT, 11},
+        {FPMC_ERROR_FULL, 12},
+        {FPMC_ERROR_NOT_A_PROGRAM, 20},
+        {FPMC_ERROR_VERSION, 21},
+        {FPMC_ERROR_CHECKSUM, 22},
+        {FPMC_ERROR_MALFORMED, 23},
+        {FPMC_ERROR_TOO_LARGE, 24},
+        {FPMC_ERROR_INVALID_POINT, 40},
+        {FPMC_ERROR_PRECISION, 41},
+        {FPMC_ERROR_OBSERVATION, 42},
+    };
     char version[32];
 
-    for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++) {
-        CHECK(results[i] == numbers[i]);
-        CHECK(strcmp(fpmc_result_text(results[i]), fpmc_result_text(UINT32_MAX)) != 0);
+    for (size_t i = 0; i < sizeof released / sizeof *released; i++) {
+        CHECK(released[i].result == released[i].number);
+        CHECK(strcmp(fpmc_result_text(released[i].result), fpmc_result_text(UINT32_MAX)) != 0);
     }
     CHECK(strcmp(fpmc_result_text(UINT32_MAX), "unknown result") == 0);
     CHECK(sizeof(fpmc_program) == (sizeof(void *) == 8 ? 512 : 320));
@@ -291,12 +312,15 @@ int main(int argc, char **argv) {
     OK(fpmc_program_find_property(&model, "delivered", 9, &delivered));
 
     test_loading();
-    test_tables();
+    test_parameters();
+    test_properties();
+    test_failed_lookups();
     test_misused_queries();
-    test_evaluation_f32();
-    test_batches_f32();
-    test_evaluation_f64();
-    test_batches_f64();
+    IN_BOTH_PRECISIONS(test_misused_evaluation);
+    IN_BOTH_PRECISIONS(test_invalid_points);
+    IN_BOTH_PRECISIONS(test_evaluation);
+    IN_BOTH_PRECISIONS(test_misused_batches);
+    IN_BOTH_PRECISIONS(test_batches);
     test_other_properties();
     test_messages();
     test_constants();

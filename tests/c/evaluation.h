@@ -1,17 +1,33 @@
-/* The test of evaluation. client.c includes it once for each precision. */
+/* The tests of evaluation. client.c includes it once for each precision. */
 
-static void TEST(void) {
+#define EVALUATE IN(fpmc_program_evaluate)
+
+static void IN(set_point)(REAL *point, REAL p_value, REAL retry_value, REAL delay_value) {
+    point[place(p)] = p_value;
+    point[place(retry)] = retry_value;
+    point[place(delay)] = delay_value;
+}
+
+static size_t IN(workspace_size)(void) {
+    size_t size = 0;
+    OK(IN(fpmc_program_workspace_size)(&model, &size));
+    return size;
+}
+
+static void IN(test_misused_evaluation)(void) {
     const size_t n = PARAMETERS, m = PROPERTIES;
+    const size_t size = IN(workspace_size)();
     REAL point[PARAMETERS], memory[256];
-    OUTCOME outcomes[PROPERTIES];
+    IN(fpmc_outcome) outcomes[PROPERTIES];
     fpmc_fault fault;
     bool satisfied;
-    size_t size = 0;
 
-    OK(WORKSPACE_SIZE(&model, &size));
     CHECK(size > 0 && size % sizeof(REAL) == 0 && size < sizeof memory / 2);
-    point[place(p)] = (REAL)0.875, point[place(retry)] = (REAL)0.5, point[place(delay)] = 2;
-    SPOIL(memory), SPOIL(outcomes), SPOIL(fault), SPOIL(satisfied);
+    IN(set_point)(point, 0.875, 0.5, 2);
+    SPOIL(memory);
+    SPOIL(outcomes);
+    SPOIL(fault);
+    SPOIL(satisfied);
 
     FAILS(NULL, EVALUATE(NULL, point, n, memory, size, outcomes, m, &satisfied, &fault));
     FAILS(NULL, EVALUATE(&model, NULL, n, memory, size, outcomes, m, &satisfied, &fault));
@@ -25,38 +41,66 @@ static void TEST(void) {
     FAILS(LENGTH, EVALUATE(&model, point, n, memory, size, outcomes, m - 1, &satisfied, &fault));
     FAILS(LENGTH, EVALUATE(&model, point, n, memory, size, outcomes, m + 1, &satisfied, &fault));
     FAILS(LENGTH, EVALUATE(&model, point, n, memory, SIZE_MAX, outcomes, m, &satisfied, &fault));
-    FAILS(TOO_SMALL, EVALUATE(&model, point, n, memory, size - 1, outcomes, m, &satisfied, &fault));
-    FAILS(TOO_SMALL, EVALUATE(&model, point, n, NULL, 0, outcomes, m, &satisfied, &fault));
 
     FAILS(ALIGNMENT, EVALUATE(&model, ASKEW(REAL, point), n, memory, size, outcomes, m, &satisfied, &fault));
     FAILS(ALIGNMENT, EVALUATE(&model, point, n, ASKEW(REAL, memory), size, outcomes, m, &satisfied, &fault));
-    FAILS(ALIGNMENT, EVALUATE(&model, point, n, memory, size, ASKEW(OUTCOME, outcomes), m, &satisfied, &fault));
+    FAILS(ALIGNMENT,
+          EVALUATE(&model, point, n, memory, size, ASKEW(IN(fpmc_outcome), outcomes), m, &satisfied, &fault));
     FAILS(ALIGNMENT, EVALUATE(&model, point, n, memory, size, outcomes, m, &satisfied, ASKEW(fpmc_fault, &fault)));
 
     REAL *const after = memory + size / sizeof(REAL);
     FAILS(OVERLAP, EVALUATE(&model, after - 1, n, memory, size, outcomes, m, &satisfied, &fault));
     FAILS(OVERLAP, EVALUATE(&model, point, n, &model, size, outcomes, m, &satisfied, &fault));
     FAILS(OVERLAP, EVALUATE(&model, point, n, bytes + 7, size, outcomes, m, &satisfied, &fault));
-    FAILS(OVERLAP, EVALUATE(&model, point, n, memory, size, (OUTCOME *)(void *)memory, m, &satisfied, &fault));
-    FAILS(OVERLAP, EVALUATE(&model, point, n, memory, size, outcomes, m, (bool *)(void *)point, &fault));
-    FAILS(OVERLAP, EVALUATE(&model, point, n, memory, size, outcomes, m, (bool *)(void *)&fault, &fault));
-    CHECK(untouched(memory, sizeof memory) && untouched(&fault, sizeof fault));
+    FAILS(OVERLAP, EVALUATE(&model, point, n, memory, size, AS(IN(fpmc_outcome), memory), m, &satisfied, &fault));
+    FAILS(OVERLAP, EVALUATE(&model, point, n, memory, size, outcomes, m, AS(bool, point), &fault));
+    FAILS(OVERLAP, EVALUATE(&model, point, n, memory, size, outcomes, m, AS(bool, &fault), &fault));
+    CHECK(untouched(memory, sizeof memory));
 
-    point[place(p)] = (REAL)1.25;
+    /* Once the pointers are accepted, a call may overwrite the workspace even if it fails. */
+    FAILS(TOO_SMALL, EVALUATE(&model, point, n, memory, size - 1, outcomes, m, &satisfied, &fault));
+    FAILS(TOO_SMALL, EVALUATE(&model, point, n, NULL, 0, outcomes, m, &satisfied, &fault));
+    CHECK(untouched(outcomes, sizeof outcomes) && untouched(&satisfied, sizeof satisfied));
+    CHECK(untouched(&fault, sizeof fault));
+}
+
+static void IN(test_invalid_points)(void) {
+    const size_t n = PARAMETERS, m = PROPERTIES;
+    const size_t size = IN(workspace_size)();
+    REAL point[PARAMETERS], memory[256];
+    IN(fpmc_outcome) outcomes[PROPERTIES];
+    fpmc_fault fault;
+    bool satisfied;
+
+    SPOIL(outcomes);
+    SPOIL(fault);
+    SPOIL(satisfied);
+    IN(set_point)(point, 1.25, 0.5, 2);
     FAILS(INVALID_POINT, EVALUATE(&model, point, n, memory, size, outcomes, m, &satisfied, NULL));
     FAILS(INVALID_POINT, EVALUATE(&model, point, n, memory, size, outcomes, m, &satisfied, &fault));
     CHECK(fault.rule == FPMC_RULE_PROBABILITY && fault.line == FIRST_COMMAND_LINE);
     CHECK(fault.parameters[0] == p && fault.parameters[1] == 0 && fault.parameters[2] == 0);
-    point[place(p)] = (REAL)0.875, point[place(delay)] = (REAL)NAN;
+    IN(set_point)(point, 0.875, 0.5, (REAL)NAN);
     FAILS(INVALID_POINT, EVALUATE(&model, point, n, memory, size, outcomes, m, &satisfied, &fault));
     CHECK(fault.rule == FPMC_RULE_FINITE && fault.line == 0 && fault.parameters[0] == delay);
-    point[place(delay)] = -1;
+    IN(set_point)(point, 0.875, 0.5, -1);
     FAILS(INVALID_POINT, EVALUATE(&model, point, n, memory, size, outcomes, m, &satisfied, &fault));
     CHECK(fault.rule == FPMC_RULE_REWARD && fault.parameters[0] == delay);
     CHECK(untouched(outcomes, sizeof outcomes) && untouched(&satisfied, sizeof satisfied));
+}
+
+static void IN(test_evaluation)(void) {
+    const size_t n = PARAMETERS, m = PROPERTIES;
+    const size_t size = IN(workspace_size)();
+    REAL point[PARAMETERS], memory[256];
+    IN(fpmc_outcome) outcomes[PROPERTIES];
+    fpmc_fault fault;
+    bool satisfied;
+    REAL *const after = memory + size / sizeof(REAL);
 
     /* There are 1 / (1 - (1-p) * retry) = 16/15 attempts on average. */
-    point[place(delay)] = 2;
+    IN(set_point)(point, 0.875, 0.5, 2);
+    SPOIL(memory);
     SPOIL(fault);
     OK(EVALUATE(&model, point, n, memory, size, outcomes, m, &satisfied, &fault));
     CHECK(satisfied && untouched(&fault, sizeof fault) && untouched(after, sizeof memory - size));
@@ -68,15 +112,10 @@ static void TEST(void) {
     CHECK(isnan(outcomes[2].threshold) && isnan(outcomes[2].margin));
 
     /* A rate of exactly 1, a value on a strict threshold, and a point that touches the workspace. */
-    after[place(p)] = 1, after[place(retry)] = 1, after[place(delay)] = 3;
+    IN(set_point)(after, 1, 1, 3);
     OK(EVALUATE(&model, after, n, memory, size, outcomes, m, &satisfied, NULL));
     CHECK(!satisfied && outcomes[0].value == 1 && outcomes[0].verdict == FPMC_VERDICT_SATISFIED);
     CHECK(outcomes[1].margin == 0 && outcomes[1].verdict == FPMC_VERDICT_VIOLATED && outcomes[2].value == 3);
 }
 
-#undef TEST
-#undef REAL
-#undef OUTCOME
 #undef EVALUATE
-#undef WORKSPACE_SIZE
-#undef TOLERANCE

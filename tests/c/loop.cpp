@@ -7,8 +7,14 @@ static fpmc::Queue<float, 4> queue;
 
 int main() {
     fpmc::Program program;
-    if (program.load(link_bytes) || controller.start(program) || queue.start()) return 1;
-    if (controller.replace(link_bytes, sizeof link_bytes)) return 1;
+    if (program.load(link_bytes) != FPMC_OK) return 1;
+    if (controller.start(program) != FPMC_OK) return 1;
+    if (queue.start() != FPMC_OK) return 1;
+    if (controller.replace(link_bytes, sizeof link_bytes) != FPMC_OK) return 1;
+
+    // One failure and three successes call for the second choice of retry.
     for (int i = 0; i < 4; i++) queue.record(LINK_PARAMETER_P, i > 0);
-    return controller.drain(queue) || !controller.step().ok() || controller.choice(LINK_KNOB_RETRY).value != 1;
+    if (controller.drain(queue) != FPMC_OK) return 1;
+    if (!controller.step().ok()) return 1;
+    return controller.choice(LINK_KNOB_RETRY).value == 1 ? 0 : 1;
 }

@@ -10,9 +10,10 @@ int main(void) {
     fpmc_program program = FPMC_INIT;
     fpmc_outcome_f32 outcomes[3];
     bool satisfied = false;
-    size_t size = fread(bytes, 1, sizeof bytes, stdin);
-    return fpmc_program_load(&program, bytes, size) != FPMC_OK ||
-           fpmc_program_evaluate_f32(&program, point, 3, workspace, sizeof workspace, outcomes, 3, &satisfied, NULL) !=
-               FPMC_OK ||
-           !satisfied;
+
+    const size_t size = fread(bytes, 1, sizeof bytes, stdin);
+    if (fpmc_program_load(&program, bytes, size) != FPMC_OK) return 1;
+    const fpmc_result result =
+        fpmc_program_evaluate_f32(&program, point, 3, workspace, sizeof workspace, outcomes, 3, &satisfied, NULL);
+    return result == FPMC_OK && satisfied ? 0 : 1;
 }

@@ -7,19 +7,24 @@
 static_assert(!std::is_move_constructible_v<fpmc::Controller<float, 1>> &&
               !std::is_copy_assignable_v<fpmc::Queue<float, 1>> && std::is_copy_assignable_v<fpmc::Program>);
 
+// The value of a call that must succeed.
 template <class T> static T must(fpmc::Result<T> answer) {
     CHECK(answer.ok());
     return answer.value;
 }
 
-template <class Real> static void test() {
+static void test_names() {
     fpmc::Program program;
     FAILS(NOT_LOADED, program.choice_label(LINK_KNOB_RADIO, 0).result);
     OK(program.load(link_bytes));
     CHECK(must(program.find_parameter("p")) == LINK_PARAMETER_P && must(program.find_knob("radio")) == LINK_KNOB_RADIO);
     CHECK(must(program.find_property("delivered")) == LINK_PROPERTY_DELIVERED && !program.find_knob({}).ok());
     CHECK(must(program.choice_label(LINK_KNOB_RADIO, LINK_CHOICE_RADIO_SLOW)) == "slow");
+}
 
+template <class Real> static void test_planning() {
+    fpmc::Program program;
+    OK(program.load(link_bytes));
     const std::array<Real, LINK_PARAMETERS> point{0.75};
     std::array<Real, LINK_SEARCH_LEN> memory;
     std::array<fpmc::Outcome<Real>, LINK_PROPERTIES> outcomes;
@@ -33,6 +38,15 @@ template <class Real> static void test() {
     OK(search.start(program, start, point));
     CHECK(!must(search.advance(1)) && must(search.advance(fpmc::unlimited)));
     CHECK(must(search.best()).configuration == best);
+}
+
+template <class Real> static void test_controller() {
+    fpmc::Program program;
+    OK(program.load(link_bytes));
+    // The observations below make p 0.75.
+    std::array<Real, LINK_SEARCH_LEN> memory;
+    const fpmc::Configuration start = must(program.start_configuration());
+    const fpmc::Configuration best = must(program.plan(start, std::array<Real, 1>{0.75}, memory)).configuration;
 
     fpmc::Controller<Real, 2 * LINK_CONTROLLER_LEN> controller;
     fpmc::Queue<Real, 3> queue;
@@ -81,9 +95,12 @@ template <class Real> static void test_insight() {
 }
 
 int main() {
+    test_names();
+    test_planning<float>();
+    test_planning<double>();
+    test_controller<float>();
+    test_controller<double>();
     test_insight<float>();
     test_insight<double>();
-    test<float>();
-    test<double>();
     return summarise("wrapper");
 }
