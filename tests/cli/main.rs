@@ -15,6 +15,8 @@ mod invalid_points;
 mod messages;
 mod pictures;
 mod samples;
+#[path = "../suite/scale.rs"]
+mod scale;
 mod selection;
 mod support;
 mod sweep;

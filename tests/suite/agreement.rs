@@ -9,7 +9,8 @@ use fpmc_runtime::{Error, Outcome, Program, Rule};
 
 use crate::generator::{Case, Point, Query, Region, Shape};
 use crate::oracle::{Exact, Rational};
-use crate::support::{Precision, bytes_of, compiler, evaluate, is_close, seeds};
+use crate::scale::seeds;
+use crate::support::{Precision, bytes_of, compiler, evaluate, is_close};
 
 /// Where the samples of a case lie. Tests rely on the first being in the interior, and the last at a corner.
 const REGIONS: [Region; 7] =

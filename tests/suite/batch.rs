@@ -4,7 +4,8 @@ use fastrand::Rng;
 use fpmc_runtime::{Configuration, Error, Evaluation, Program};
 
 use crate::generator::{Case, Shape};
-use crate::support::{Precision, buffer, bytes_of, pick, seeds, spec_compiler};
+use crate::scale::seeds;
+use crate::support::{Precision, buffer, bytes_of, pick, spec_compiler};
 
 /// Values that are at the edge of what is valid, or beyond it.
 const ODD_VALUES: [f64; 7] = [0.0, -0.0, 1.0, -0.25, 1.5, f64::NAN, f64::INFINITY];

@@ -1,10 +1,11 @@
 //! A seeded simulation of a monitored link: coverage, false alarms and detection delay.
-//! `cargo test --test suite confidence -- --nocapture` prints the figures of docs/analysis.md.
+//! `FPMC_CASES=20 cargo test --test suite confidence -- --nocapture` prints the figures of docs/analysis.md.
 
 use fastrand::Rng;
 use fpmc_runtime::{Controller, Error, Program, Verdict};
 
-use crate::support::{bytes_of, seeds, spec_compiler};
+use crate::scale::seeds;
+use crate::support::{bytes_of, spec_compiler};
 
 const MODEL: &str = "dtmc const double p; const double q; const double t;
 module m s : [0..3]; [] s=0 -> p:(s'=2) + 1-p:(s'=1); [] s=1 -> q:(s'=2) + 1-q:(s'=3); endmodule

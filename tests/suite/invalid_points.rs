@@ -4,7 +4,8 @@ use fastrand::Rng;
 use fpmc_runtime::{Error, Fault, Program, Rule};
 
 use crate::generator::{Case, Point, Region};
-use crate::support::{bytes_of, compiler, evaluate, is_close, pick, seeds};
+use crate::scale::seeds;
+use crate::support::{bytes_of, compiler, evaluate, is_close, pick};
 
 /// The fault at `point`, on which both precisions must agree.
 fn fault(program: &Program, point: &Point) -> Option<Fault> {

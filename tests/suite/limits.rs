@@ -4,6 +4,7 @@ use fpmc_offline::Limit;
 use fpmc_offline::internal::LimitOption;
 use fpmc_runtime::Program;
 
+use crate::scale::is_a_full_run;
 use crate::support::{Precision, are_close, bytes_of, compiler, is_close, outcomes_at, spec_compiler, spec_refusal};
 
 const COUNTER: &str = "dtmc const double p; const int N = 50;
@@ -34,10 +35,11 @@ fn deep_expressions_are_compiled_or_refused_and_never_overflow_the_stack() {
         |depth| format!("{}s=1", "s=60 ? false : ".repeat(depth)),
         |depth| format!("{}s{}=1", "max(0,".repeat(depth), ")".repeat(depth)),
     ];
+    let far_too_deep = if is_a_full_run() { 200_000 } else { 20_000 };
     for shape in shapes {
         let compiler = |depth| compiler(COUNTER, &format!("P=? [ F {} ]", shape(depth)));
         assert_eq!(values::<f64>(&bytes_of(compiler(9_900)), 0.25), [0.25]);
-        assert!(compiler(200_000).compile().unwrap_err().to_string().contains("--max-nesting"));
+        assert!(compiler(far_too_deep).compile().unwrap_err().to_string().contains("--max-nesting"));
     }
     // Each formula doubles the size of the next one.
     let formulas: String = (0..60).map(|n| format!("formula f{n} = f{0} + f{0};\n", n + 1)).collect();

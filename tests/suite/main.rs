@@ -1,7 +1,7 @@
 //! The compiler and the runtime, tested together from source text to values.
 //!
-//! Random cases are seeded, so every run is the same. `FPMC_CASES=50` runs fifty times as many,
-//! and `FPMC_SEED=17` runs only the case that a failure names.
+//! Random cases are seeded, so every run is the same. `FPMC_CASES=20` runs twenty times as many, and the
+//! slowest of the fixed cases too, as `.ci/run` does. `FPMC_SEED=17` runs only the case that a failure names.
 
 mod agreement;
 mod batch;
@@ -26,6 +26,7 @@ mod oracle;
 mod planner;
 mod range;
 mod runtime_api;
+mod scale;
 mod spec;
 mod support;
 mod undefined;

@@ -5,7 +5,8 @@
 use fastrand::Rng;
 use fpmc_runtime::{Configuration, Plan, Program};
 
-use crate::support::{Precision, buffer, bytes_of, compiler, evaluate, pick, seeds, spec_compiler};
+use crate::scale::seeds;
+use crate::support::{Precision, buffer, bytes_of, compiler, evaluate, pick, spec_compiler};
 
 const MODEL: &str = "dtmc
 const double p; const double a; const double c; const double g; const int N; const bool B;

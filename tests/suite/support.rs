@@ -1,18 +1,9 @@
-//! What the tests share: seeds and random draws, compiling from text, and evaluating at a point given by name.
+//! What the tests share: random draws, compiling from text, and evaluating at a point given by name.
 
 use fastrand::Rng;
 use fpmc_offline::internal::parse_spec;
 use fpmc_offline::{Compiler, Source};
 use fpmc_runtime::{Error, Outcome, Program, Real};
-
-/// The seeds of a test that usually runs `cases` of them.
-pub fn seeds(cases: u64) -> std::ops::Range<u64> {
-    let setting = |name| std::env::var(name).ok().map(|text| text.parse::<u64>().expect(name));
-    match setting("FPMC_SEED") {
-        Some(seed) => seed..seed + 1,
-        None => 0..cases * setting("FPMC_CASES").unwrap_or(1),
-    }
-}
 
 /// One of `options`, each as likely as another.
 pub fn pick<T: Clone>(rng: &mut Rng, options: &[T]) -> T {

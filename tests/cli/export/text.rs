@@ -5,6 +5,7 @@ use fpmc_runtime::{Knob, Outcome, Program};
 use super::notation::{Names, compute};
 use super::{Case, SAMPLES, cases, is_close};
 use crate::samples::{FX, compile};
+use crate::scale::is_a_full_run;
 use crate::support::Scratch;
 
 const FRAGMENTED: &[&str] = &["--alpha", "5", "--beta", "0"];
@@ -18,7 +19,7 @@ fn the_text_evaluates_to_the_values_of_the_runtime() {
         let source = [sample.source, FRAGMENTED].concat();
         let bytes = compile(&scratch, &source);
         let program = Program::load(&bytes).unwrap();
-        let mut cases = cases(&program, 40);
+        let mut cases = cases(&program, if is_a_full_run() { 40 } else { 4 });
         // The text is read here in plain floats, which must not overflow or underflow.
         cases.retain(|case| case.point.iter().all(|&value| is_moderate(value)));
         check_export(&scratch, &source, &program, &cases, UNPOLISHED_TOLERANCE);

@@ -4,10 +4,11 @@ mod checks;
 #[path = "../../suite/fuzzed/mutate.rs"]
 mod mutate;
 
+use crate::scale::seeds;
 use crate::support::in_repository;
 pub use checks::command;
 
 #[test]
 fn a_mutated_csv_gives_the_same_rows_however_it_is_saved() {
-    mutate::survives(&in_repository("fuzz/seeds/csv"), 0..4000, checks::csv);
+    mutate::survives(&in_repository("fuzz/seeds/csv"), seeds(4000), checks::csv);
 }

@@ -16,7 +16,8 @@ mod vocabulary;
 use fastrand::Rng;
 use fpmc_runtime::Program;
 
-use crate::support::{Precision, compiler, evaluate, is_close, pick, seeds, verdict_or_value};
+use crate::scale::seeds;
+use crate::support::{Precision, compiler, evaluate, is_close, pick, verdict_or_value};
 use chain::{Point, Space};
 use model::{Model, Time};
 use property::{Kind, Properties, Property};

@@ -29,7 +29,8 @@ use std::marker::PhantomData;
 use fpmc_offline::internal;
 use fpmc_runtime::Program;
 
-use crate::support::{Precision, seeds, spec_compiler};
+use crate::scale::seeds;
+use crate::support::{Precision, spec_compiler};
 use case::{Case, Point};
 use draw::{Draw, Region};
 use exported::{Batch, are_identical};

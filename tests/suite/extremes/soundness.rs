@@ -9,7 +9,7 @@ use super::float::Float;
 use super::judge::Limits;
 use super::oracle::{self, Side, Value};
 use super::series::Slope;
-use crate::support::seeds;
+use crate::scale::seeds;
 
 const P: Weight = Weight::Parameter(Name::P);
 const Q: Weight = Weight::Parameter(Name::Q);

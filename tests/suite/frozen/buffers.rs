@@ -21,6 +21,9 @@ fn the_released_lengths_serve_in_f32() {
 
 fn serve<T: Precision>() {
     for stored in Stored::all("format-1") {
+        if stored.is_left_out() {
+            continue;
+        }
         println!("{}", stored.name);
         let program = stored.program();
         let point = ordinary_point::<T>(&stored);

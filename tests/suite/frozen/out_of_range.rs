@@ -30,6 +30,9 @@ fn check<T: Precision>() {
         }
         points += 1;
         let stored = programs.iter().find(|stored| stored.name == *name).unwrap();
+        if stored.is_left_out() {
+            continue;
+        }
         let point: Vec<T> = point.split(',').map(|value| T::narrow(value.parse().unwrap())).collect();
         let rounded_point: Vec<f64> = point.iter().map(|&value| value.into()).collect();
         let expected = closed_form(name, &rounded_point);

@@ -44,6 +44,12 @@ impl Stored {
         programs
     }
 
+    /// Whether it takes so long that only a full run has it.
+    pub fn is_left_out(&self) -> bool {
+        const MOST_WORK: u64 = 20_000;
+        !crate::scale::is_a_full_run() && self.program().work() > MOST_WORK
+    }
+
     pub fn program(&self) -> Program<'_> {
         Program::load(&self.bytes).unwrap_or_else(|error| panic!("{}: {error}", self.name))
     }

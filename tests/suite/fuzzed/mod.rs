@@ -5,7 +5,7 @@ mod mutate;
 
 use std::path::Path;
 
-use crate::support::seeds;
+use crate::scale::seeds;
 
 /// Has `check` take the fuzzer's seeds for `target`, and so many `cases` of mutants of them.
 fn survives(target: &str, cases: u64, check: fn(&[u8]) -> bool) {

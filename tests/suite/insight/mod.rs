@@ -10,7 +10,8 @@ use fastrand::Rng;
 use fpmc_runtime::{Outcome, Program};
 
 use crate::generator::{Case, Point, Region};
-use crate::support::{Precision, buffer, bytes_of, compiler, narrowed, seeds};
+use crate::scale::seeds;
+use crate::support::{Precision, buffer, bytes_of, compiler, narrowed};
 
 /// A model with the functions that generated cases lack.
 const FUNCTIONS_MODEL: &str = "dtmc const double p; const double load; const double t;

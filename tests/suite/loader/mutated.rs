@@ -6,7 +6,8 @@ use fpmc_runtime::{Configuration, Controller, Error, Program};
 
 use super::draft::{Assembler, Draft, Field, seal};
 use super::programs;
-use crate::support::{Precision, narrowed, one_in, pick, seeds};
+use crate::scale::seeds;
+use crate::support::{Precision, narrowed, one_in, pick};
 
 /// The value that fills the memory on each side of a workspace.
 const CANARY: f64 = -12345.0;
