@@ -69,13 +69,13 @@ pub struct Input {
     /// Fix constants
     #[arg(long = "const", value_name = "N=3,b=true", value_delimiter = ',', value_parser = assignment, help_heading = "Compiling")]
     pub constants: Vec<(String, String)>,
-    /// Make parameters of doubles that have a value, which they then start at
+    /// Treat these double constants as parameters. Their values in the model become starting values
     #[arg(long = "param", value_name = "p,q", value_delimiter = ',', help_heading = "Compiling")]
     pub parameters: Vec<String>,
     /// The soft bound on a fragment's states [default: whichever gives the smallest circuit]
     #[arg(long, value_name = "N", help_heading = "Compiling")]
     pub alpha: Option<usize>,
-    /// Do not fragment a model with at most this many parameters [default: 20]
+    /// Fragment only if there are more parameters and knob inputs than this [default: 20]
     #[arg(long, value_name = "N", help_heading = "Compiling")]
     pub beta: Option<usize>,
     #[command(flatten)]
@@ -165,13 +165,13 @@ pub struct Run {
 pub struct Sweep {
     #[command(flatten)]
     pub input: Input,
-    /// A parameter with its range, or a knob alone for all its choices. The last given turns fastest
+    /// A parameter's range, or a knob's name for all its choices. The last --vary changes fastest
     #[arg(long, value_name = "p=START:STEP:END", required = true)]
     pub vary: Vec<String>,
     /// Values of other parameters and knobs. The rest take their starting values
     #[arg(long, value_name = "p=0.9,q=0.5", value_delimiter = ',', value_parser = assignment)]
     pub at: Vec<(String, String)>,
-    /// Draw curves over one varied name, or a map of where the requirements hold over two
+    /// With one --vary, draw curves. With two, map where the requirements hold
     #[arg(long, value_name = "FILE.svg")]
     pub plot: Option<PathBuf>,
 }
