@@ -32,7 +32,7 @@ use super::source::{Source, Span};
 #[derive(Clone)]
 pub struct Error {
     report: String,
-    /// Whether the cause is the limit on nesting.
+    /// Whether the cause is the limit on nesting. If so, the compiler may try again with a larger stack.
     pub(crate) is_too_deep: bool,
 }
 
@@ -204,6 +204,7 @@ impl Problem {
 
 /// The bytes of `text` to underline for `span`. That is only its first line, as a span can be a whole module.
 fn underlined_part(span: Span, text: &str) -> Range<usize> {
+    // A span in the blank space that ends the text moves back to the last line with something on it.
     let start = (span.start as usize).min(text.trim_end().len());
     let line_end = text[start..].find('\n').map_or(text.len(), |length| start + length);
     let end = (span.end as usize).clamp(start, line_end);
@@ -240,6 +241,7 @@ pub fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Opti
     let candidates = known.into_iter().filter(|candidate| candidate.len() <= LONGEST_NAME);
     let (edits, closest) = candidates.map(|candidate| (edits_to(candidate), candidate)).min()?;
 
+    // The second test keeps a one-letter name from matching every other one-letter name.
     let is_close = edits <= name.len().div_ceil(LETTERS_PER_EDIT) && edits < name.len();
     is_close.then_some(closest)
 }

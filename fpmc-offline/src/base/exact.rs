@@ -13,12 +13,12 @@ use num_traits::{Signed, ToPrimitive, Zero};
 
 /// A difference `a - b` has lost too many digits to cancellation if it is smaller than this times `a`.
 pub(crate) const CANCELLED: f64 = 1.0 / 16.0;
-/// A number is near 1 if its complement is smaller than this, and would lose digits as a difference.
+/// A number `x` is near 1 if its complement, `1 - x`, is smaller than this. That subtraction then loses digits.
 pub(crate) const NEAR_ONE: f64 = CANCELLED;
 
 /// A numerator or denominator with more bits than this is rounded. That is enough for 1 - 1e-308.
 const MOST_BITS: u64 = 1536;
-/// A sum ignores a term whose power of two is more than this below the other term's.
+/// A sum ignores one term if its binary exponent is more than this below that of the other term.
 const NEGLIGIBLE_GAP: u64 = 4 * MOST_BITS;
 /// A decimal with this many digits is likely to have been rounded by whatever printed it.
 const ROUNDED_DIGITS: usize = 15;
@@ -44,6 +44,7 @@ impl From<f64> for Decimal {
 impl Decimal {
     /// The number that `text` spells, as a decimal or as a fraction of two decimals. `value` is its nearest `f64`.
     pub fn typed(text: &str, value: f64) -> Self {
+        // An `f64` keeps 15 digits, so a number this short equals the shortest decimal of `value`.
         let is_short = text.len() <= ROUNDED_DIGITS && !text.contains('/');
         if is_short {
             return Self::from(value);
@@ -58,7 +59,7 @@ impl Decimal {
         Some(typed.minus(&shortest).extended().rounded())
     }
 
-    /// Whether it is just the shortest decimal of its value.
+    /// Whether the typed number equals the shortest decimal of `value`, so that `value` alone records it.
     pub fn is_short(self) -> bool {
         self.rest == 0.0
     }
@@ -98,7 +99,8 @@ impl Exact {
         Self { numerator: number, denominator: 1.into(), exponent: 0, is_rounded: false }
     }
 
-    /// The shortest decimal that rounds to `value`, if that is finite.
+    /// The shortest decimal that rounds to `value`, or `None` if `value` is not finite. For the float 0.1 it is
+    /// exactly 1/10.
     pub fn shortest(value: f64) -> Option<Self> {
         if is_int(value) { Some(Self::whole(value as i64)) } else { Self::parse(&format!("{value:e}")) }
     }
@@ -278,6 +280,7 @@ pub(crate) fn is_int(value: f64) -> bool {
 
 /// Turns -0 into 0, and leaves any other number as it is.
 pub(crate) fn without_negative_zero(value: f64) -> f64 {
+    // In IEEE arithmetic, -0 + 0 is 0.
     value + 0.0
 }
 

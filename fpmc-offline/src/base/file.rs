@@ -1,4 +1,4 @@
-//! Files in, sources out, in whichever encoding an editor saved them.
+//! Reads files as sources, in whichever encoding an editor saved them.
 
 use std::borrow::Cow;
 use std::fs::File;
@@ -42,6 +42,7 @@ pub fn decode_source(name: String, bytes: &[u8]) -> Result<Source, Error> {
         Some(encoding) => decode(encoding, bytes),
         None => narrow_text(bytes),
     };
+    // NULs at the end are taken for padding. Anywhere else they mark a binary file.
     let text = text.trim_end_matches('\0');
     if text.contains('\0') {
         return Err(refuse("it is not a text file"));
@@ -71,8 +72,8 @@ fn read_past(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// The kind of UTF-16 that a file is in, or `None` if it is not in UTF-16. `start` is its first bytes, which
-/// tell by a byte-order mark or by the zeros that pad an ASCII character.
+/// The kind of UTF-16 that a file is in, or `None` if it is not in UTF-16. `start` is the file's first bytes.
+/// UTF-16 is recognised by its byte-order mark, or else by the zero byte that pads an ASCII character.
 ///
 /// # Errors
 /// If the file is of a kind that cannot be read. The error says which kind, and what to do.

@@ -10,7 +10,8 @@ pub struct Fraction {
 }
 
 impl Fraction {
-    /// Reads a plain number, which may be infinite or NaN, or a fraction, which must be finite as its parts must.
+    /// Reads a plain number or a fraction. A plain number may be infinite or NaN. A fraction and both of its
+    /// parts must be finite.
     pub fn parse(text: &str) -> Option<Self> {
         let number = |text: &str| text.trim().parse::<f64>().ok();
         match text.split_once('/') {

@@ -26,6 +26,7 @@ pub struct Source {
 impl Source {
     /// A text that errors will call `name`.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
+        // Later stages see only `\n` as a line end, and none of the marks that editors put at either end of a file.
         let mut text = text.into();
         if text.contains('\r') {
             text = text.replace("\r\n", "\n").replace('\r', "\n");

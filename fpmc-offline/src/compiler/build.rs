@@ -1,4 +1,4 @@
-//! A compilation as a step of a Cargo build script: sources in, a Rust module in `OUT_DIR` out.
+//! Compiles from a Cargo build script, and writes the program to `OUT_DIR` as a Rust module.
 
 use std::path::{Path, PathBuf};
 
@@ -25,7 +25,7 @@ pub fn build(spec: impl AsRef<Path>) {
     }
 }
 
-/// How a generated module has the program.
+/// The form in which a generated module holds the program.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Code {
     /// As bytes for the runtime.
@@ -85,7 +85,7 @@ impl Compiler {
         }
         let compiled = self.compile()?;
         for line in compiled.warnings.iter().flat_map(|warning| warning.lines()) {
-            // Cargo starts each line with that word itself.
+            // Cargo puts its own "warning: " before each line.
             println!("cargo::warning={}", line.strip_prefix("warning: ").unwrap_or(line));
         }
         let program = Program::load(compiled.bytes()).map_err(|error| Error::new(error.to_string()))?;
@@ -100,12 +100,12 @@ impl Compiler {
 
 /// Has Cargo run the script again when the file changes.
 fn watch(path: &Path) {
-    // What follows a line break would be taken for another instruction. The shorter path is then
-    // missing, so Cargo runs the script every time.
+    // A path is cut at its first line break, as Cargo would take the rest for another instruction. The cut path
+    // names no file, so Cargo then runs the script every time.
     println!("cargo::rerun-if-changed={}", path.to_string_lossy().lines().next().unwrap_or_default());
 }
 
-/// A panic would bury the report under a place in this crate and a backtrace.
+/// Prints `error` and fails the build. A panic would bury the report under a location in this crate and a backtrace.
 fn fail(error: &Error) -> ! {
     eprintln!("{error}");
     std::process::exit(1)

@@ -9,9 +9,14 @@ use crate::view::{FragmentView, SystemView};
 pub struct Compiled {
     pub(super) bytes: Vec<u8>,
     pub(super) summary: Summary,
+    /// What looks wrong in the sources but did not stop the compilation, each ready to print.
     pub(super) warnings: Vec<String>,
+    /// The fragments of each property, for `inspect`. They are those of the first variant that is a Markov chain.
     pub(super) fragments: Vec<FragmentView>,
+    /// The linear systems that were solved for that variant, for drawing. Empty unless `keep_graphs` was called.
     pub(super) systems: Vec<SystemView>,
+    /// The formulae as they were solved, fragment by fragment, for the text export. `None` unless
+    /// `keep_expressions` was called.
     pub(super) expressions: Option<Box<Expressions>>,
 }
 

@@ -1,7 +1,7 @@
-//! A point that the runtime found invalid in; the state, and the value that is wrong there, out.
+//! Explains a point that the runtime found invalid: finds the state, and the value that is wrong there.
 //!
-//! A program knows only the line. So the model is explored again with the point as its constants,
-//! which gives the message that wrong constants get.
+//! A program records the line of the model that a condition comes from, but not the state. So the model is explored
+//! again with its parameters fixed at the point. That fails as it would for wrong constants, and names the state.
 
 use std::cell::Cell;
 
@@ -14,8 +14,8 @@ use crate::base::error::Result;
 use crate::chain::{Context, explore};
 use crate::model::{Binding, Scope};
 
-/// The work for all points together, in units of about the time to read a byte of source. The point
-/// that exceeds it is still answered, so the first always is.
+/// The work allowed for all points together, in units of about the time to read a byte of source. A point is
+/// explained as long as any work is left, even if it needs more. So the first point always is.
 const MOST_WORK: u64 = 5_000_000;
 const WORK_TO_START: u64 = 2_000;
 const WORK_FOR_A_TRANSITION: u64 = 4;
@@ -23,6 +23,7 @@ const WORK_FOR_A_TRANSITION: u64 = 4;
 /// Explains the invalid points of one program from its sources.
 pub struct Diagnosis {
     job: Job,
+    /// An estimate of the work to read the sources and explore the model once.
     work_for_a_point: u64,
     work_left: Cell<u64>,
 }
@@ -61,6 +62,7 @@ impl Diagnosis {
         let point = Point { values: names.zip(values).collect(), choices };
         let search = |job: &Job| with_input(job, |input| first_breach(job, &input, &point));
         let Ok(Some(Breach { line, text })) = stack::run(&self.job, search) else { return None };
+        // A point can break several rules, and exploring may meet another one first than the runtime did.
         Some(if fault.line() == Some(line) { text } else { format!("also at line {line}, {text}") })
     }
 }
@@ -78,6 +80,7 @@ struct Breach {
     text: String,
 }
 
+/// Explores the model with its parameters and knobs fixed at `point`, up to the first rule that it breaks.
 fn first_breach(job: &Job, input: &Input<'_>, point: &Point<'_>) -> Result<Option<Breach>> {
     let mut bindings = input.interface.bindings_at(|knob| point.choices[knob]);
     for &(name, value) in &point.values {

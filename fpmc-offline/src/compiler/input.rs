@@ -1,4 +1,4 @@
-//! A job's sources in; out, their syntax tree, the program's interface, and the properties to compute.
+//! Parses a job's sources into a syntax tree, finds the program's interface, and picks the properties to compute.
 
 use super::job::Job;
 use crate::base::error::{self, Error, Problem, Result};
@@ -12,10 +12,10 @@ use crate::syntax::ast::{Name, Property, Tree};
 
 /// The model's position among the sources.
 const MODEL: usize = 0;
-/// That of the first property file. The spec lies between.
+/// The first property file's position among the sources, after the model and the spec.
 const FIRST_PROPERTY_FILE: usize = spec::SOURCE as usize + 1;
 
-/// The sources, read and bound.
+/// What the later stages need of the sources.
 pub(super) struct Input<'a> {
     /// With only the properties that are to be computed.
     pub tree: Tree<'a>,
@@ -31,7 +31,8 @@ impl<'a> Input<'a> {
     }
 }
 
-/// Reads the sources for `work`, and shows any problem over them.
+/// Reads the job's sources and runs `work` on the result. A problem from either step is rendered as an error that
+/// quotes its source.
 pub(super) fn with_input<T>(job: &Job, work: impl FnOnce(Input<'_>) -> Result<T>) -> std::result::Result<T, Error> {
     let unescaped_formulas: Vec<Source> =
         job.spec.properties.iter().filter_map(|property| unescaped(&job.spec_source, property)).collect();
@@ -44,6 +45,7 @@ fn read<'a>(job: &'a Job, sources: &[&Source], texts: &'a [&'a str]) -> Result<I
     let mut tree = parse(job, texts)?;
     let interface = Interface::new(&tree, &job.spec, &job.overrides, &job.limits)?;
 
+    // The scope below serves only to find the unsupported properties and the unknown names. Each variant gets its own.
     let bindings = interface.bindings_at(|knob| interface.knobs[knob].start);
     let mut scope = Scope::new(&tree, &bindings, &job.limits)?;
     scope.declare_modules()?;
@@ -55,14 +57,16 @@ fn read<'a>(job: &'a Job, sources: &[&Source], texts: &'a [&'a str]) -> Result<I
     Ok(Input { tree, interface, texts, warnings })
 }
 
-/// Where in the spec's text a property's formula stands, unless it was written with escapes.
+/// The span of a property's formula in the spec's `text`, without the quotation marks. `None` if the TOML string has
+/// escapes such as `\"`, so that the formula does not stand there letter for letter.
 fn verbatim(text: &str, property: &spec::Property) -> Option<Span> {
     let spec::Key { text: formula, span } = &property.formula;
     let start = span.start + text[span.range()].find(formula.as_str())? as u32;
     Some(Span { start, end: start + formula.len() as u32, ..*span })
 }
 
-/// A source of its own for a formula that was written with escapes. Blank lines keep it on its line.
+/// A source of its own for a formula that was written with escapes, and so cannot be parsed in the spec's text.
+/// It starts with blank lines, so that an error gives the line number that the formula has in the spec.
 fn unescaped(spec: &Source, property: &spec::Property) -> Option<Source> {
     if verbatim(&spec.text, property).is_some() {
         return None;

@@ -20,8 +20,9 @@ pub(super) struct Job {
     pub overrides: Overrides,
     /// The soft bound on the states of a fragment.
     pub alpha: Option<usize>,
-    /// The most parameters of a model that is solved unfragmented.
+    /// A model with at most this many parameters is solved unfragmented. The inputs of tunable knobs count too.
     pub beta: usize,
+    /// Which of the optional descriptions of the solver's work to keep.
     pub views: view::Wanted,
     pub limits: Limits,
     pub progress: Arc<Progress>,

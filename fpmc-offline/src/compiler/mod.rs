@@ -87,7 +87,8 @@ impl Compiler {
     }
 
     /// Sets the soft bound on the states of a fragment. Without it several are tried, and so is
-    /// no fragmentation, and the smallest circuit is kept.
+    /// no fragmentation, and the smallest circuit is kept. It applies only to a model with more parameters
+    /// than [`Self::beta`].
     pub fn alpha(mut self, alpha: usize) -> Self {
         self.job.alpha = Some(alpha);
         self
@@ -132,7 +133,8 @@ pub fn read_spec(path: &Path, limit: u64) -> Result<Compiler, Error> {
 /// # Errors
 /// As [`Compiler::from_spec`].
 pub fn parse_spec(source: Source, read_model: impl FnOnce(&str) -> Result<Source, Error>) -> Result<Compiler, Error> {
-    // The spec is the second source. No problem points into the first, the model, which is not read yet.
+    // Spans number the model 0 and the spec 1. The model is not read yet and no problem points into it, so the
+    // spec fills its place too.
     let render = |problem: Problem| problem.render(&[&source, &source]);
     let spec = Spec::parse(&source.text).map_err(render)?;
     let model = read_model(&spec.model.text).map_err(|error| render(error.at(spec.model.span)))?;

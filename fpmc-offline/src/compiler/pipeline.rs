@@ -36,7 +36,8 @@ fn run_stages(job: &Job, mut input: Input<'_>) -> Result<Compiled> {
 
     let expressions =
         views.outline.map(|outline| Box::new(Expressions::of_circuit(&context.circuit, &variants, interface, outline)));
-    // The circuit as it was solved is dropped here, as it can be far larger than the polished one.
+    // Polishing builds an equal circuit with fewer operations, of only the nodes that the variants need. The circuit
+    // as it was solved is dropped here, as it can be far larger.
     context.circuit = context.circuit.polished(variants.iter_mut().flat_map(Variant::roots).collect());
 
     let mut summary = Summary {

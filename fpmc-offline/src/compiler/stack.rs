@@ -1,7 +1,8 @@
-//! Work on a job's sources in, its result out, from a thread whose stack the work cannot exhaust.
+//! Runs work on a job's sources, on a thread whose stack the work cannot exhaust.
 //!
-//! Expressions are walked by recursion, so the limit on nesting decides the stack. Few inputs come near
-//! that limit, and address space may be scarce, so the work first runs under a lower one.
+//! Expressions are walked by recursion, so the limit on nesting decides the size of the stack. Few inputs come near
+//! that limit, and address space may be scarce, so the work first runs with a lower limit and a small stack.
+//! Each time the input proves too deep, the work starts again with more of both, up to the job's own limit.
 
 use super::job::Job;
 use crate::base::error::Error;

@@ -1,4 +1,5 @@
-//! The stages from `model` to `solve`, once for each variant: each choice of the knobs that shape the chain.
+//! Runs the stages from `model` to `solve` once for each variant. A variant is one combination of the choices of
+//! the structural knobs, which are those that cannot be inputs of the circuit.
 
 use fpmc_runtime::Rule;
 use fpmc_runtime::format::{Check, Op, flag};
@@ -15,7 +16,10 @@ use crate::solve::{Answer, Fragmentation, Solver};
 use crate::syntax::ast::{Role, Tree, Type};
 use crate::view::Views;
 
-/// Makes variants of each knob that turns out to shape the chain, though it sets only doubles.
+/// Makes structural each tunable knob that sets a constant whose value is needed at compile time, as in a guard.
+///
+/// Such a knob shows when resolving a variant fails on one of its inputs. Other problems are left for
+/// [`solve_variants`] to report.
 pub(super) fn find_structural_knobs<'a>(tree: &Tree<'a>, interface: &mut Interface<'a>, limits: &Limits) -> Result<()> {
     let mut variant = 0;
     while variant < interface.variants() && interface.knob_inputs().next().is_some() {
@@ -24,13 +28,14 @@ pub(super) fn find_structural_knobs<'a>(tree: &Tree<'a>, interface: &mut Interfa
         let mut scope = Scope::new(tree, &bindings, limits)?;
         let input_in_a_guard = if scope.model().is_err() { scope.structural_input } else { None };
         let has_new_variants = input_in_a_guard.is_some_and(|input| interface.make_structural(input));
+        // One more structural knob renumbers the variants, so the search starts again.
         variant = if has_new_variants { 0 } else { variant + 1 };
     }
     limits.check(Limit::Variants, interface.variants(), "variants")
 }
 
-/// A variant whose constants make it no Markov chain is kept as one that is invalid at every
-/// point, which a plan skips. It is an error only if they all are.
+/// Solves every variant. One whose constants break a rule of Markov chains is kept as a variant that is invalid at
+/// every point, and a plan skips it. That is an error only if every variant breaks a rule.
 pub(super) fn solve_variants(
     input: &Input<'_>,
     fragmentation: Fragmentation,
@@ -59,7 +64,7 @@ pub(super) fn solve_variants(
     }
 }
 
-/// `live` is as in [`Solver::new`].
+/// `live` marks the nodes that earlier properties need, in any variant. See [`Solver::new`].
 fn solve_variant(
     input: &Input<'_>,
     number: usize,
@@ -73,6 +78,7 @@ fn solve_variant(
     let model = Scope::new(tree, &bindings, &context.limits)?.model()?;
     check_roles(tree, &model)?;
 
+    // An earlier variant that failed may have left its conditions behind.
     context.conditions = Default::default();
     for (input, parameter) in (0..).zip(&interface.parameters) {
         require_range(input, parameter, context);
@@ -89,6 +95,7 @@ fn solve_variant(
         answers.push(answer);
     }
     let results: Vec<NodeId> = answers.iter().flat_map(|answer| answer.nodes()).collect();
+    // The conditions that a point reaches no state in which it would divide by zero.
     let unreached = solver.unreached(&results);
     views.end_variant();
 
@@ -130,6 +137,7 @@ fn role_flag(role: Option<Role>, answer: Answer) -> u32 {
 
 /// Makes a point invalid where the parameter, which is `input` of the circuit, is outside its range.
 fn require_range(input: u32, parameter: &Parameter<'_>, context: &mut Context<'_>) {
+    // A range comes from the spec, and not from a line of the model, so each condition has the line 0.
     let Context { circuit, conditions, .. } = context;
     if parameter.min == Some(0.0) && parameter.max == Some(1.0) {
         conditions.require(circuit.input(input), Check::Unit, Rule::Range, 0);
@@ -147,7 +155,8 @@ fn require_range(input: u32, parameter: &Parameter<'_>, context: &mut Context<'_
     }
 }
 
-/// A variant with one condition, which always fails, and as yet no answers.
+/// A variant that is invalid at every point: its one condition is that 0 equals 1. It has no answers until
+/// [`with_blank_answers`] adds them.
 fn never_valid(rule: Rule, line: u32) -> Variant {
     let condition = Condition { node: NodeId::ZERO, check: Check::One, rule, line, is_deferred: false };
     Variant { answers: Vec::new(), conditions: vec![condition], trigger: None }

@@ -63,6 +63,8 @@ impl<'a> Knob<'a> {
             values.push(row(choice, &columns)?);
         }
 
+        // Only a double can be an input of the circuit, and an input needs a value in every choice. A knob with one
+        // choice needs no input: as a structural knob it fixes its constants, and adds no variant.
         let sets_only_doubles = columns.iter().all(|constant| constant.ty == Type::Double);
         let has_every_value = values.iter().flatten().all(Option::is_some);
         let is_tunable = knob.choices.len() > 1 && sets_only_doubles && has_every_value;
@@ -122,6 +124,7 @@ impl Setting<'_> {
         match row[self.column] {
             Some(decimal) if self.is_complement => decimal.complement(),
             Some(decimal) => decimal.value,
+            // Not reached: only a tunable knob has settings, and its table has every value.
             None => f64::NAN,
         }
     }
@@ -140,6 +143,7 @@ impl fmt::Display for Setting<'_> {
 /// Whether 1 minus `decimal` would lose digits if the program subtracted, so that it needs an input of its own.
 fn needs_complement(decimal: Decimal) -> bool {
     let is_near_one = (1.0 - NEAR_ONE..=1.0).contains(&decimal.value);
+    // The whole decimal is compared, as 0.99999999999999999999 has the `value` 1 but a complement above 0.
     is_near_one && decimal != Decimal::from(1.0)
 }
 

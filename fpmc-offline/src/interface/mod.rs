@@ -66,20 +66,20 @@ impl<'a> Interface<'a> {
         Ok(Self { parameters, knobs, common_bindings: bindings })
     }
 
-    /// For each input after the parameters, the position of the knob that sets it, and what it is set to.
+    /// For each input after the parameters: the position of the knob that sets it, and what the input stands for.
     pub fn knob_inputs(&self) -> impl Iterator<Item = (usize, Setting<'a>)> {
         let knobs = self.knobs.iter().enumerate();
         knobs.flat_map(|(position, knob)| knob.settings().into_iter().map(move |setting| (position, setting)))
     }
 
-    /// The number of each input after the parameters, and what it is set to.
+    /// For each input after the parameters: its number in the circuit, and what it stands for.
     fn numbered_settings(&self) -> impl Iterator<Item = (u32, Setting<'a>)> {
         let first_input = self.parameters.len() as u32;
         let settings = self.knobs.iter().flat_map(Knob::settings);
         (first_input..).zip(settings)
     }
 
-    /// The inputs whose complement is the next input.
+    /// Each input `n` for which input `n + 1` holds its complement, 1 minus it.
     pub fn complemented_inputs(&self) -> impl Iterator<Item = u32> {
         let complements = self.numbered_settings().filter(|(_, setting)| setting.is_complement);
         complements.map(|(input, _)| input - 1)
@@ -96,7 +96,8 @@ impl<'a> Interface<'a> {
 
     /// Each structural knob, from last to first, with its choice in `variant`.
     ///
-    /// A variant's number has one digit for each of these knobs, and the last knob's is the lowest.
+    /// A variant's number is in mixed radix. Each structural knob has one digit, whose base is its number of
+    /// choices, and the last knob has the lowest digit.
     pub fn choices(&self, variant: usize) -> impl Iterator<Item = (&Knob<'a>, usize)> {
         let mut choices = Vec::new();
         let mut digits = variant;

@@ -18,7 +18,8 @@ pub(crate) struct Parameter<'a> {
     pub start: Option<f64>,
     pub min: Option<f64>,
     pub max: Option<f64>,
-    /// Its field `next` is a position among all the parameters, including those that nothing depends on.
+    /// `None` unless the spec gives it an estimator of its own or makes it a share. For a share, the estimator's
+    /// `next` is a position among all the parameters. `emit` renumbers that when it drops the unused parameters.
     pub estimator: Option<Estimator>,
     /// Whether the spec names it. If so, the program has an id for it even if nothing depends on it.
     pub is_monitored: bool,
@@ -94,6 +95,7 @@ fn statuses<'s>(
     }
     for entry in &spec.parameters {
         let position = position_of_double(constants, &entry.name.text, Some(entry.name.span))?;
+        // The spec cannot also fix it or give it to a knob, so a binding can only be the caller's.
         let is_fixed_by_caller = bindings.contains_key(entry.name.text.as_str());
         if !is_fixed_by_caller {
             statuses[position] = Status::Specified(entry);
@@ -135,6 +137,7 @@ impl<'a> Parameter<'a> {
 fn is_outside_range(value: f64, entry: &spec::Parameter) -> bool {
     let is_below = entry.min.is_some_and(|min| value < min);
     let is_above = entry.max.is_some_and(|max| value > max);
+    // A rate here is the mean of observations in [0,1], such as a success rate, and not the rate of a CTMC.
     let is_rate = entry.estimator.is_some_and(|estimator| estimator.kind == estimate::RATE);
     is_below || is_above || (is_rate && !is_probability(value))
 }

@@ -103,11 +103,12 @@ fn find_unsupported<'a>(
         }
         let Err(problem) = scope.property(property) else { continue };
         match problem.cause() {
-            // The only property needs no summary, and cannot be skipped.
+            // If there is just one property, its error needs no summary, and skipping it would leave nothing.
             Cause::Unsupported if properties.len() == 1 => return Err(problem),
             Cause::Unsupported => unsupported.push(Unsupported { index, title: title(index, property), problem }),
             // The compiler may try again with a larger stack.
             Cause::TooDeep => return Err(problem),
+            // Any other problem is reported later, when the whole model is resolved.
             _ => mistakes += 1,
         }
         if mistakes == MOST_MISTAKES {

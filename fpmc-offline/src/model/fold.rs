@@ -25,6 +25,7 @@ impl Terms {
         self.leaf(Kind::Constant(number), ty, span)
     }
 
+    /// The record of a constant. If it has an `exact` value, that is added to [`Terms::exacts`].
     fn number(&mut self, as_in_prism: f64, exact: Option<Exact>) -> Number {
         let Some(exact) = exact else { return as_in_prism.into() };
         let nearest = nearest(&exact);
@@ -33,7 +34,8 @@ impl Terms {
         Number { as_in_prism, nearest, exact: Some(index), is_a_sum: false }
     }
 
-    /// The constant that the operation `kind` on constants comes to.
+    /// The constant that results from `kind`, an operation on constants. `as_in_prism` is the result in floats.
+    /// For a double, the exact result is computed and kept too.
     fn folded(&mut self, kind: Kind, as_in_prism: f64, ty: Type, span: Span) -> TermId {
         let exact = if ty == Type::Double { self.exact_operation(kind, &State::default()) } else { None };
         let mut number = self.number(as_in_prism, exact);
@@ -112,12 +114,13 @@ impl Terms {
         })
     }
 
-    /// What `&`, `|` or `=>` comes to when a constant operand decides it, or leaves it to the other operand.
+    /// Simplifies an `&`, `|` or `=>` that has a constant operand: `false & b` is `false`, and `true & b` is `b`.
     fn simplified_connective(&mut self, op: Binary, a: TermId, b: TermId, span: Span) -> Option<TermId> {
         use Binary::{And, Implies, Or};
         match (op, self.as_constant(a), self.as_constant(b)) {
             (And, Some(FALSE), _) | (And, _, Some(FALSE)) => Some(self.boolean(false, span)),
             (Or, Some(TRUE), _) | (Or, _, Some(TRUE)) | (Implies, Some(FALSE), _) => Some(self.boolean(true, span)),
+            // A constant that gets this far has no effect, as in `true & b`, `false | b` and `true => b`.
             (And | Or | Implies, Some(_), _) => Some(b),
             (And | Or, _, Some(_)) => Some(a),
             _ => None,
@@ -132,6 +135,7 @@ impl Terms {
         let ty = if self[a].ty == self[b].ty { self[a].ty } else { Type::Double };
         if let Some(truth) = self.as_constant(test) {
             let taken = if truth == FALSE { b } else { a };
+            // An int that is not a constant is not retyped as a double, so the `? :` stays to give it that type.
             if self[taken].ty == ty || self.as_constant(taken).is_some() {
                 return Ok(self.restate(taken, ty, span));
             }

@@ -82,8 +82,12 @@ pub(crate) struct Model<'a> {
     pub init: Option<TermId>,
     /// The reward structures that the properties use.
     pub rewards: Vec<Vec<RewardItem>>,
+    /// What each `P`, `S`, `R` or `T` operator asks of the chain, and where the operator stands.
+    /// A [`term::Kind::Query`] holds an index into this.
     pub queries: Vec<(Query, Span)>,
+    /// The filters that the properties use. A [`term::Kind::Filter`] holds an index into this.
     pub filters: Vec<Filter>,
+    /// The term of each property to compute, in the order of the syntax tree's `properties`.
     pub properties: Vec<TermId>,
 }
 

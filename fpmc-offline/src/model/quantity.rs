@@ -1,8 +1,8 @@
-//! A term that is not symbolic and a state in; its value as a probability, a rate or a reward out.
+//! Evaluates a *quantity* in a state: a probability, a rate or a reward whose term is not symbolic.
 //!
-//! That is the value of its decimal text, which PRISM's own arithmetic can miss by far. Floats are
-//! accurate enough unless a difference cancels or a product leaves their range. The term is then
-//! computed again in exact numbers.
+//! A quantity has the value that its decimal text means, so `1 - 0.999999999` is 1e-9. PRISM's float arithmetic
+//! can miss that value by far. Floats are tried first, and are accurate enough unless a difference cancels or a
+//! product leaves their range. The term is then computed again in exact numbers.
 
 use fpmc_runtime::format::{Arithmetic, REMAINDER_EPSILONS};
 use fpmc_runtime::internal::{Extended, Number, Scalar};
@@ -13,7 +13,8 @@ use crate::base::error::Result;
 use crate::base::exact::{CANCELLED, Exact};
 use crate::syntax::ast::{Binary, Type, Unary};
 
-/// A minuend at or below this is a small number in its own right, and not what is left of 1.
+/// In `a - b`, an `a` at or below this is taken to be a small number in its own right, and not what earlier
+/// subtractions have left of 1. See [`rounding_error`].
 const PLAINLY_SMALL: f64 = 1e-9;
 
 /// The nearest float, or NaN if `exact` is too large or too small for a float to hold all its digits.
@@ -31,6 +32,7 @@ impl Terms {
         }
         match self.exact(term, state) {
             Some(exact) => Ok(exact.extended()),
+            // Some part is not finite, as after a division by 0, so PRISM's arithmetic decides.
             None => Ok(self.value(term, state)?.extended()),
         }
     }
@@ -98,8 +100,10 @@ impl Terms {
     fn remainder(&self, a: &Exact, b: &Exact, subtrahend: TermId) -> Exact {
         let difference = a.minus(b);
         let is_tiny = difference.extended().magnitude() < rounding_error(a);
-        // 1 minus a single number is meant as it stands, however many digits that number has.
+        // `1 - 0.9999999999999999` is meant as it stands, however many digits the number has. But
+        // `1 - (0.3333333333333333 + 0.6666666666666666)` is meant to be 0.
         let is_a_complement = a.complement().is_zero() && !self.is_a_sum(subtrahend);
+        // A tiny negative difference is always taken for rounding, as a probability cannot be negative.
         let is_noise = difference.is_negative() || (difference.is_rounded && !is_a_complement);
         if is_tiny && is_noise { Exact::whole(0) } else { difference }
     }
@@ -119,11 +123,12 @@ fn is_accurate(op: Binary, a: f64, b: f64, result: f64) -> bool {
         Binary::Add | Binary::Sub => result.is_finite() && result.abs() >= CANCELLED * a.abs(),
         Binary::Mul | Binary::Div => result.is_normal() || a == 0.0 || b == 0.0,
         Binary::Min | Binary::Max => true,
+        // `Pow` and `Log`. No other operation gives a double.
         _ => result.is_normal() && (a - 1.0).abs() >= CANCELLED,
     }
 }
 
-/// How large a difference from `minuend` can be that comes of rounding alone.
+/// How large `minuend - b` can be from rounding alone, when the two are meant to be equal.
 ///
 /// A minuend below 1 is taken to be what is left of 1, as in `1-a-b`, and so to have the error of 1,
 /// unless it is so small that the expression is plainly about small numbers.
@@ -139,6 +144,7 @@ fn logarithm(a: &Exact) -> Extended<f64> {
     Scalar::new().log_near(a.extended(), a.complement().extended())
 }
 
+/// `base` to the power `exponent`. A whole exponent is applied in exact numbers. With any other the result is rounded.
 fn power(base: &Exact, exponent: &Exact) -> Option<Exact> {
     let whole = exponent.extended().rounded() as i32;
     if exponent.compared_with(&Exact::whole(whole.into())).is_eq() {

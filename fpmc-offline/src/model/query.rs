@@ -1,4 +1,4 @@
-//! What a property asks of the chain. Every path formula is a next or an until, perhaps negated.
+//! What a property asks of the chain. Every path formula is reduced to a next (`X`) or an until (`U`), perhaps negated.
 
 use super::term::TermId;
 use crate::syntax::ast::Fold;
@@ -19,14 +19,16 @@ pub(crate) enum Path {
     Until { safe: TermId, goal: TermId, steps: Steps },
 }
 
-/// Whether a probability is compared with 0, and with 1. Rounding must then not reach or leave that value.
+/// Whether a property compares a probability with 0, as `P>0` does, and with 1, as `P>=1` does. The computed
+/// probability must then equal that value if and only if the true one does, in spite of rounding.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct ExactAt {
     pub zero: bool,
     pub one: bool,
 }
 
-/// A number for each state. `rewards` indexes [`super::Model::rewards`].
+/// What a `P`, `S`, `R` or `T` operator computes, without its threshold: a number for each state.
+/// `rewards` indexes [`super::Model::rewards`].
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Query {
     /// `P [ path ]`, or 1 minus it if `negated`.

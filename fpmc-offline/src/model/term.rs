@@ -15,7 +15,8 @@ const MAX_EXPANSION: u32 = 1 << 20;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct TermId(pub u32);
 
-/// A constant. Guards use it as PRISM computes it, and probabilities as its decimal text gives it.
+/// A constant, which has two values. Guards and updates use `as_in_prism`, so that the chain has the states that
+/// PRISM gives it. Probabilities, rates and rewards use the exact value of the decimal text.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Number {
     /// Its value in floating-point arithmetic, rounded at every operation.
@@ -24,7 +25,8 @@ pub(crate) struct Number {
     pub nearest: f64,
     /// Its exact value, as an index into [`Terms::exacts`]. `None` where that is the shortest decimal of `nearest`.
     pub exact: Option<u32>,
-    /// Whether its last operation is `+`.
+    /// Whether it was folded from an `a + b`. A tiny `1 - (a + b)` may be taken for a rounding error, where a tiny
+    /// `1 - a` is not: see `remainder` in `quantity.rs`.
     pub is_a_sum: bool,
 }
 
@@ -37,6 +39,7 @@ impl From<f64> for Number {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Kind {
     Constant(Number),
+    /// Indexes [`super::Model::variables`].
     Variable(usize),
     /// A parameter or a knob: an input of the circuit.
     Input(u32),
@@ -78,7 +81,8 @@ pub(crate) struct Term {
     pub span: Span,
     /// Whether its value may differ between states.
     pub reads_state: bool,
-    /// Whether its value is known only at run time, once the parameters have values.
+    /// Whether it holds an input, a query or a filter. Its value is then known only at run time, once the
+    /// parameters have values.
     pub is_symbolic: bool,
     /// Whether it needs the finished chain: a query, a filter or a built-in label.
     pub reads_property: bool,
@@ -108,14 +112,17 @@ impl Term {
         self.is_symbolic |= operand.is_symbolic;
         self.reads_property |= operand.reads_property;
         self.depth = self.depth.max(operand.depth + 1);
-        // A function of the parameters alone is built once, however often it is used.
+        // A symbolic operand that is the same in every state becomes a node of the circuit once, however often it
+        // is used. So it counts as 1.
         let is_built_once = operand.is_symbolic && !operand.reads_state;
         self.size += if is_built_once { 1 } else { operand.size };
     }
 }
 
+/// The arena of a model's terms. `fold.rs` builds them, and `value.rs` and `quantity.rs` evaluate them.
 pub(crate) struct Terms {
     terms: Vec<Term>,
+    /// The exact values of constants, which [`Number::exact`] indexes.
     pub(super) exacts: Vec<Exact>,
     limits: Limits,
 }

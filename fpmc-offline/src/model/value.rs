@@ -26,28 +26,36 @@ fn check_overflow(ty: Type, value: f64) -> Applied {
     if fits { Ok(value) } else { Err("the result overflows a 32-bit integer") }
 }
 
-/// `ty` is the type of the result. Adding 0, here and in [`apply_binary`], turns -0 into 0.
+/// Computes `op a`. `ty` is the type of the result.
+///
+/// An int has no -0, but the `f64` that holds it has, and dividing by that would give the wrong infinity.
+/// So `+ 0.0`, here and in [`apply_binary`], turns -0 into 0, and negation is `0.0 - a` because `-a` gives -0 for 0.
 pub(super) fn apply_unary(op: Unary, ty: Type, a: f64) -> Applied {
     let value = match op {
         Unary::Not => 1.0 - a,
         Unary::Negate => 0.0 - a,
         Unary::Floor => a.floor(),
         Unary::Ceil => a.ceil() + 0.0,
+        // A half rounds up, so -2.5 gives -2. `f64::round` would give -3.
         Unary::Round if a - a.floor() >= 0.5 => a.floor() + 1.0,
         Unary::Round => a.floor() + 0.0,
     };
     check_overflow(ty, value)
 }
 
+/// Computes `a op b`. `ty` is the type of the result.
 #[inline]
 pub(super) fn apply_binary(op: Binary, ty: Type, a: f64, b: f64) -> Applied {
     let value = match op {
+        // Bools are 0 and 1, so `a => b` is `a <= b`: both are false only for 1 and 0. In the same way `<=>` is `=`,
+        // `&` is `min`, and `|` is `max`.
         Binary::Implies | Binary::LessEqual => return Ok(f64::from(a <= b)),
         Binary::Iff | Binary::Equal => return Ok(f64::from(a == b)),
         Binary::NotEqual => return Ok(f64::from(a != b)),
         Binary::Less => return Ok(f64::from(a < b)),
         Binary::Greater => return Ok(f64::from(a > b)),
         Binary::GreaterEqual => return Ok(f64::from(a >= b)),
+        // `f64::min` and `f64::max` would drop a NaN, and return the other operand.
         Binary::Min | Binary::Max if a.is_nan() || b.is_nan() => f64::NAN,
         Binary::And | Binary::Min => a.min(b),
         Binary::Or | Binary::Max => a.max(b),
@@ -65,8 +73,10 @@ pub(super) fn apply_binary(op: Binary, ty: Type, a: f64, b: f64) -> Applied {
 }
 
 impl Terms {
-    /// The value of a term that is not symbolic, exactly as PRISM computes it. Most terms are leaves,
-    /// and are done here without a call.
+    /// The value of `term` in `state`, exactly as PRISM computes it. The term must not be *symbolic*: it must hold
+    /// no parameter, tunable knob, query or filter, as those have values only at run time.
+    ///
+    /// Most terms are constants or variables, which are handled here without a call.
     #[inline(always)]
     pub fn value(&self, term: TermId, state: &State<'_>) -> Result<f64> {
         match self[term].kind {
@@ -93,11 +103,13 @@ impl Terms {
             Kind::Deadlock => Ok(state.is_deadlock.into()),
             Kind::Unary(op, a) => apply_unary(op, term.ty, self.value(a, state)?),
             Kind::Binary(op, a, b) => match (op, self.value(a, state)?) {
+                // Where `a` decides, `b` is not evaluated, and so cannot fail: `n>0 & mod(x,n)=0` is false for n=0.
                 (Binary::And, FALSE) => Ok(FALSE),
                 (Binary::Or, TRUE) | (Binary::Implies, FALSE) => Ok(TRUE),
                 (_, a) => apply_binary(op, term.ty, a, self.value(b, state)?),
             },
             Kind::Conditional(test, a, b) => return self.value(self.chosen(test, a, b, state)?, state),
+            // An input, a query or a filter, which are symbolic. `value` has handled constants and variables.
             _ => Err("this has no value at compile time"),
         };
         applied.map_err(|cause| Problem::at(term.span, cause))

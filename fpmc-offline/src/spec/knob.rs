@@ -25,7 +25,7 @@ const NAMED_CHOICE_KEYS: &[&str] = &["name", "set"];
 
 /// The most values that a range may stand for.
 const MAX_STEPS: u32 = 1 << 16;
-/// The most bytes in a knob's name. It is limited because each value of a range holds a copy.
+/// The most bytes in a knob's name. It is limited because each choice of a range holds a copy of the name.
 const LONGEST_NAME: usize = 255;
 
 /// Something that the controller may choose.
@@ -146,6 +146,7 @@ fn read_range(knob: &Key, fields: &Fields<'_>) -> Result<Vec<Choice>> {
 
     let mut choices = Vec::new();
     for value in evenly_spaced(min, max, steps) {
+        // The type is `Double` even for a whole number. `interface` accepts that for an int constant too.
         let literal = Literal { decimal: without_negative_zero(value).into(), ty: Type::Double, span: fields.span };
         choices.push(Choice::of_value(knob, literal));
     }

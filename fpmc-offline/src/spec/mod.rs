@@ -1,4 +1,4 @@
-//! A spec file in, its contents out, checked as far as they can be without the model.
+//! Reads a spec file, and checks its contents as far as that is possible without the model.
 //! `docs/spec.md` is the reference.
 //!
 //! | Table | Read in |

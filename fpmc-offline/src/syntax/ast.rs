@@ -140,7 +140,8 @@ impl<'a> Exprs<'a> {
         *span = new_span;
     }
 
-    /// `root` and the expressions inside it, which were added just before it.
+    /// The expressions inside `root`, and then `root` itself. They were added one after another, so they are the
+    /// run of entries that ends at `root` and lies within its span.
     pub fn parts(&self, root: ExprId) -> &[(Expr<'a>, Span)] {
         let whole = self.span(root);
         let up_to_root = &self.entries[..=root.index()];
@@ -338,7 +339,7 @@ pub(crate) struct Rewards<'a> {
 pub(crate) struct Property<'a> {
     pub name: Option<Name<'a>>,
     pub expr: ExprId,
-    /// `None` outside a spec.
+    /// `None` if the property is not from a spec.
     pub role: Option<Role>,
 }
 

@@ -33,6 +33,8 @@ impl Parser<'_, '_> {
         Ok(())
     }
 
+    /// Takes a constant's type, if one comes next. `prob` and `rate` are PRISM's older words for `double`. They
+    /// count as a type only before a name, as a constant may itself be called `rate`.
     fn eat_type(&mut self) -> Option<Type> {
         let ty = match (self.spelling(0), self.peek(1)) {
             ("int", _) => Type::Int,

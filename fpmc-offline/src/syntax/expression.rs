@@ -185,6 +185,7 @@ impl Parser<'_, '_> {
             ("mod", &[a, b]) => Expr::Binary(Binary::Mod, a, b),
             ("log", &[a, b]) => Expr::Binary(Binary::Log, a, b),
             ("min" | "max", &[only]) => return Ok(only),
+            // The last argument is joined here, so that the outermost node gets the span of the whole call.
             ("min", [others @ .., last]) => Expr::Binary(Binary::Min, self.add_balanced(Binary::Min, others), *last),
             ("max", [others @ .., last]) => Expr::Binary(Binary::Max, self.add_balanced(Binary::Max, others), *last),
             _ => return Err(refuse_call(function, self.span_from(start))),

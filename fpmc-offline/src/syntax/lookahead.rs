@@ -30,7 +30,8 @@ impl Parser<'_, '_> {
     }
 
     /// Whether the next token, `X`, `F` or `G`, is used as a temporal operator. It is if an operand follows
-    /// it, with or without a step bound between. Where it could be either, it is a name if one is declared.
+    /// it, with or without a step bound between. Where both readings are possible, as in `F -x<0`, the letter
+    /// is a name if something of that name is declared.
     pub(super) fn is_used_as_temporal_operator(&self) -> bool {
         match self.peek(1) {
             // F[1,3], or a bound on a reward.
@@ -74,7 +75,8 @@ impl Parser<'_, '_> {
 
     /// As [`Self::after_bound`], if the bound is a `? :`.
     ///
-    /// That is a run of pieces of arithmetic with other operators between them, of which the last is a `:`.
+    /// The bound is scanned as pieces of arithmetic with other operators between them: `N>2 ? 5 : N+1` has the
+    /// pieces `N`, `2`, `5` and `N+1`. It is a `? :` if the operator before the last piece is a `:`.
     fn after_conditional(&self, ahead: usize) -> Option<usize> {
         let mut piece_start = ahead;
         while piece_start < LOOKAHEAD {
@@ -82,7 +84,7 @@ impl Parser<'_, '_> {
             let is_empty = piece_end == piece_start;
             let has_next_piece = match self.peek(piece_end) {
                 Kind::Question | Kind::Colon => true,
-                // After an operand, a `!` starts something new.
+                // A `!` that follows an operand is no part of the bound, as in `F<=9 !done`.
                 Kind::Not => is_empty,
                 kind => Infix::of(kind).is_some(),
             };

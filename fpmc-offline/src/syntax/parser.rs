@@ -95,6 +95,7 @@ impl<'a, 't> Parser<'a, 't> {
     /// Whether a line ends between the token last taken and the next.
     pub(super) fn at_new_line(&self) -> bool {
         let gap = self.previous_token().end as usize..self.token(0).start as usize;
+        // Before any token is taken the range runs backwards, and `get` gives `None`.
         self.text.get(gap).is_some_and(|gap| gap.contains('\n'))
     }
 
@@ -131,7 +132,7 @@ impl<'a, 't> Parser<'a, 't> {
         if self.eat_word(word) { Ok(()) } else { Err(self.expected(&format!("`{word}`"))) }
     }
 
-    /// A missing `;` is shown where it belongs, not at whatever the next line starts with.
+    /// Takes a `;`. One that is missing from the end of a line is reported there, not at the start of the next line.
     pub(super) fn expect_semicolon(&mut self) -> Result<()> {
         if !self.at(Kind::Semicolon) && self.at_new_line() {
             return Err(Problem::at(self.span_of(self.previous_token()), "expected `;` after this"));

@@ -27,8 +27,8 @@ impl Parser<'_, '_> {
         Ok(self.add(Expr::Unsupported(problem), start))
     }
 
-    /// Moves to the end of the property that starts here: a `;`, or the end of a line that it does not
-    /// run on from. Returns `false` if its brackets do not balance, as its end is then unknown.
+    /// Moves to the end of the property that starts here: a `;`, or the first line end at which the property
+    /// can be complete. Returns `false` if its brackets do not balance, as its end is then unknown.
     fn skip_property(&mut self) -> bool {
         let mut depth = 0;
         loop {

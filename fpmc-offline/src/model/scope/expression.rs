@@ -1,6 +1,7 @@
-//! An expression of the syntax tree in, a term out, with each name replaced by what it stands for.
+//! Turns an expression of the syntax tree into a term, with each name replaced by what it stands for.
 //!
-//! What an expression may depend on differs with its place. The second half of this file checks that.
+//! What an expression may depend on differs with its place: a probability may use a parameter, but a guard may
+//! not. The second half of this file checks that.
 
 use super::renaming::{EXTREMES, ROUNDINGS, RenamingId};
 use super::{Binding, Definition, Resolution, Scope, Symbol, built_in_label};
@@ -12,11 +13,13 @@ use crate::model::term::{Kind, TermId};
 use crate::syntax::ast::{Expr, ExprId, Name, Property, Type};
 
 impl<'a> Scope<'a, '_> {
-    /// The value that the model gives constant number `index`, if it needs no parameter.
+    /// The value of constant number `index`, or `None` if it cannot be computed, as when its definition uses a
+    /// parameter that has no value.
     pub fn constant_value(&mut self, index: usize) -> Result<Option<f64>> {
         let name = self.tree.definitions.constants[index].name;
         match self.use_of(Definition::Constant(index), name, RenamingId::Identity) {
             Ok(term) => Ok(self.terms.as_constant(term)),
+            // The compiler may try again with a larger stack.
             Err(problem) if problem.cause() == Cause::TooDeep => Err(problem),
             Err(_) => Ok(None),
         }
@@ -64,7 +67,8 @@ impl<'a> Scope<'a, '_> {
                 self.terms.conditional(test, a, b, span)
             }
             Expr::Unsupported(ref problem) => Err(problem.clone()),
-            // The one temporal operator that `P` or `R` allows is read there, and does not come this way.
+            // `path.rs` and `rewards.rs` read the one temporal operator that `P` or `R` allows. So one that gets here
+            // is nested in another, or is otherwise out of place.
             Expr::Temporal(_) => Err(Problem::unsupported(
                 span,
                 "LTL is not supported: a path formula has one temporal operator, around formulas of states",
@@ -103,7 +107,7 @@ impl<'a> Scope<'a, '_> {
         self.use_of(definition, name, RenamingId::Identity)
     }
 
-    /// The term for `definition`, placed where it is `used`.
+    /// The term for `definition`, with the span of the name `used`, so that errors point at this use.
     fn use_of(&mut self, definition: Definition, used: Name<'a>, renaming: RenamingId) -> Result<TermId> {
         let term = self.resolve_once(definition, used, renaming)?;
         Ok(self.terms.restate(term, self.terms[term].ty, used.span))
@@ -186,7 +190,8 @@ impl Scope<'_, '_> {
         Ok(term)
     }
 
-    /// A concrete term of the model, where the built-in labels have no meaning yet.
+    /// As [`Self::concrete`], for a term of the model itself. That may not use the labels "init" and "deadlock",
+    /// as they have a meaning only once the chain is built.
     pub(super) fn model_term(&mut self, expr: ExprId, renaming: RenamingId, ty: Type, place: &str) -> Result<TermId> {
         let term = self.concrete(expr, renaming, ty, place)?;
         self.refuse_property_parts(term)?;

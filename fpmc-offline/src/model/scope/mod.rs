@@ -1,4 +1,4 @@
-//! Names in, terms out. Constants, formulas and labels are resolved when first used, so their
+//! Resolves names to terms. Constants, formulas and labels are resolved when first used, so their
 //! order in the file does not matter, and one that nothing uses needs no value.
 //!
 //! This file holds the tables of names. The others each resolve one part of the language.
@@ -27,7 +27,7 @@ use rewards::UsedRewards;
 /// The room that the table of names starts with, beyond that for the constants.
 const ROOM_FOR_OTHER_NAMES: usize = 16;
 
-/// What stands in for a constant's definition.
+/// What a constant is given from outside the model. It replaces any value that the model gives the constant.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Binding {
     Value(Decimal),
@@ -56,7 +56,7 @@ enum Definition {
 /// How far a definition has been resolved.
 #[derive(Clone, Copy)]
 enum Resolution {
-    /// A use of it now is a use inside itself.
+    /// Its expression is being resolved. To meet it again now means that it is defined in terms of itself.
     InProgress,
     Done(TermId),
 }
@@ -84,7 +84,8 @@ pub(crate) struct Scope<'a, 't> {
     rewards: Vec<UsedRewards>,
     queries: Vec<(Query, Span)>,
     filters: Vec<Filter>,
-    /// The input that was found where it would change the state space.
+    /// The input that was refused because it stands where a value is needed at compile time, as in a guard.
+    /// If a knob sets that input, the compiler makes the knob structural and tries again.
     pub structural_input: Option<u32>,
 }
 

@@ -1,4 +1,4 @@
-//! Modules in, the model with its commands out, with every renaming applied.
+//! Builds the [`Model`]: resolves the commands of each module, with every renaming applied, and then the properties.
 
 use super::renaming::RenamingId;
 use super::variables::Declared;

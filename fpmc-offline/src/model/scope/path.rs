@@ -1,4 +1,4 @@
-//! The path formula of a `P` operator in; out, a query for a next or an until, perhaps negated.
+//! Turns the path formula of a `P` operator into a query for a next (`X`) or an until (`U`), perhaps negated.
 //!
 //! `G`, `R` and `W` hold on exactly the paths where some until fails, so each becomes that until, negated.
 
@@ -29,7 +29,7 @@ impl Scope<'_, '_> {
             negated = !negated;
         }
         let Expr::Temporal(temporal) = exprs.get(inner) else {
-            // A formula of states holds of a path when it holds of the first state.
+            // With no temporal operator, the formula is asked of the path's first state. That is an until of 0 steps.
             let goal = self.states(formula)?;
             let path = Path::Until { safe: goal, goal, steps: Steps { lower: 0, upper: Some(0) } };
             return Ok(Query::Probability { path, negated: false, exact_at });
@@ -58,7 +58,9 @@ impl Scope<'_, '_> {
             Modality::Globally => self.until(always, not_right, temporal, span),
             Modality::Release => self.until(not_left, not_right, temporal, span),
             Modality::WeakUntil => {
-                // Before a lower bound the goal ends no path, so there `!right` alone would let too many through.
+                // `a W b` fails where `(a & !b) U (!a & !b)` holds. With no lower bound on the steps, `!b` would do
+                // as the left side, since the first state without `a` is then a goal and ends the path. But before
+                // a lower bound no goal ends a path, so `a` has to be required too.
                 let waiting = self.terms.binary(Binary::And, left, not_right, span)?;
                 let broken = self.terms.binary(Binary::And, not_left, not_right, span)?;
                 self.until(waiting, broken, temporal, span)

@@ -1,4 +1,4 @@
-//! The operators and the filters of a property in, terms that stand for queries on the chain out.
+//! Turns the operators and the filters of a property into terms that stand for queries on the chain.
 //! An operator that no [`Query`] can express is refused, with a message that names it.
 
 use super::Scope;
@@ -51,6 +51,7 @@ impl<'a> Scope<'a, '_> {
         }
     }
 
+    /// As [`Self::note_comparison`], for one order of the operands: `value` as the probability, `bound` as the 0 or 1.
     fn note_bound(&mut self, mut value: TermId, bound: TermId) {
         while let Kind::Filter(index) = self.terms[value].kind {
             value = self.filters[index].value;

@@ -1,4 +1,4 @@
-//! The modules of the tree in; out, each as a written module and a renaming to read it through.
+//! Reduces each module to an [`Instance`]: a module that is written out, and a renaming to apply to its names.
 //!
 //! `module b = a [x=y] endmodule` is a copy of `a`, which may itself be a copy. Nothing is copied here:
 //! the text of the written module is resolved once more, and each name is renamed as it is met.
@@ -116,7 +116,8 @@ impl<'a, 't> Scope<'a, 't> {
         Ok(())
     }
 
-    /// Renaming a formula would do nothing, unless an action has the same name.
+    /// Refuses to rename a formula, as that would do nothing. If an action has the same name, the renaming is
+    /// taken to be meant for the action.
     fn refuse_renamed_formula(&self, old: Name<'a>) -> Result<()> {
         if self.formula(old.text).is_none() || self.tree.modules.iter().any(|module| has_action(module, old.text)) {
             return Ok(());
@@ -146,7 +147,7 @@ impl<'a, 't> Scope<'a, 't> {
     }
 }
 
-/// Refuses a renaming among the functions that are in no family.
+/// Refuses to rename one of `pow`, `mod` and `log` to another. They are in neither [`EXTREMES`] nor [`ROUNDINGS`].
 fn refuse_exchanged_functions(old: Name<'_>, new: Name<'_>) -> Result<()> {
     let has_no_family = |name: &str| matches!(name, "pow" | "mod" | "log");
     if old.text != new.text && has_no_family(old.text) && has_no_family(new.text) {

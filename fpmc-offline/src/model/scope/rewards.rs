@@ -1,4 +1,4 @@
-//! An `R` or `T` operator in, a query out. The reward structure that it names is resolved on its first use.
+//! Turns an `R` or `T` operator into a query. The reward structure that it names is resolved on its first use.
 
 use super::Scope;
 use super::path::{End, has_a_step_bound};
@@ -53,7 +53,7 @@ impl<'a> Scope<'a, '_> {
             .help("a reward is over `F states` with no bound, `C<=k`, `C`, `I=k` or `S`; LTL is not supported"))
     }
 
-    /// The index of a reward structure among those in use, which it joins if it is new.
+    /// The index of a reward structure among those in use. On its first use it is resolved and added to them.
     fn use_structure(&mut self, structure: Structure<'a>, span: Span) -> Result<usize> {
         let origin = self.origin_of(structure, span)?;
         if let Some(index) = self.rewards.iter().position(|used| used.origin == origin) {

@@ -1,13 +1,13 @@
-//! The definitions and reward structures in, the unknown names in them out.
+//! Finds the undeclared names in constants, formulas, labels and reward structures, to warn of them.
 //!
-//! An unknown name in one that is used stops the compilation. So if that succeeds, these problems lie
-//! in the unused ones, and are warnings.
+//! All of those are searched, whether they are used or not. An undeclared name in one that is used stops the
+//! compilation. So if the compilation succeeds, every name found here lies in something unused.
 
 use super::{Scope, built_in_label};
 use crate::base::error::Problem;
 use crate::syntax::ast::{Expr, ExprId, Name, Occasion, RewardItem};
 
-/// Past this many, the search ends: each takes a pass over all names, to find the closest.
+/// The search ends at this many unknown names, as suggesting a spelling for each takes a pass over all known names.
 const MOST_NAMES: usize = 100;
 
 /// The definition or the reward structure that a name is used in.

@@ -1,4 +1,4 @@
-//! The declarations of the variables in; out, their names in the scope, their ranges and their initial values.
+//! Declares the variables in the scope, and computes their ranges and their initial values.
 
 use super::renaming::{Instance, RenamingId};
 use super::{Scope, Symbol};
@@ -35,6 +35,7 @@ impl<'a, 't> Scope<'a, 't> {
         Ok(all)
     }
 
+    /// Refuses a variable that a copy of a module does not rename, as it would clash with the original's.
     fn require_renamed_in_a_copy(&self, declared: &Declared<'a, 't>) -> Result<()> {
         let Some(owner) = declared.owner else { return Ok(()) };
         let module = &self.tree.modules[owner];
