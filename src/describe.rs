@@ -1,4 +1,4 @@
-//! Properties, outcomes and configurations in, the words that tables and pictures show for them out.
+//! The words that tables and pictures show for properties, outcomes and configurations.
 
 use fpmc_runtime::{Configuration, Knob, Outcome, Program, Property, Verdict};
 

@@ -1,4 +1,4 @@
-//! `INPUT` and its options in, a program's bytes out: read from a file, or compiled on the spot.
+//! Gets a program's bytes for the argument `INPUT` and its options: reads them from a file, or compiles them.
 
 use std::fs::File;
 use std::io::Read;
@@ -24,7 +24,7 @@ pub struct Loaded {
 }
 
 enum Origin {
-    /// A model or a spec, which this process compiled.
+    /// A model or a spec, which this process compiled. `diagnosis` finds in the source why a point is invalid.
     Source { compiled: Compiled, diagnosis: Box<Diagnosis> },
     /// A file that was compiled already. `max_work` limits the operations in one evaluation of it.
     ProgramFile { bytes: Vec<u8>, max_work: u64 },

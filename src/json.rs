@@ -1,4 +1,4 @@
-//! The runtime's results in, the values that `--json` prints for them out.
+//! The values that `--json` prints for the runtime's results.
 
 use fpmc_runtime::{Configuration, Outcome, Program, Verdict};
 use serde_json::{Map, Value};
@@ -27,6 +27,7 @@ pub fn outcomes<T: Number>(outcomes: impl IntoIterator<Item = Outcome<T>>) -> Va
 fn outcome<T: Number>(outcome: Outcome<T>) -> Value {
     match outcome.verdict() {
         Some(holds) => holds.into(),
+        // A threshold with no verdict means that one side of the comparison is NaN.
         None if outcome.threshold().is_some() => Value::Null,
         None => number(outcome.value()),
     }

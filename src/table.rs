@@ -1,4 +1,4 @@
-//! Rows of cells in, aligned columns of text out.
+//! Prints rows of cells in aligned columns.
 
 use std::io::{Result, Write};
 

@@ -10,7 +10,9 @@ pub fn truth<T: Number>(property: &Property<'_>, outcome: Outcome<T>) -> Option<
     if property.is_boolean() && !outcome.value().is_nan() {
         return Some(outcome.value() > T::zero());
     }
-    // A filter over verdicts has a number too: that of the state that decides, which gives the margin.
+    // A filter over verdicts, such as `filter(forall, P>0.9 [...])`, is true or false. Its outcome still holds
+    // a number, that of the state that decides, to give the margin. So only its text tells it from a
+    // comparison.
     let holds = outcome.verdict()?;
     if is_one_filter(property.text()) { Some(holds) } else { None }
 }

@@ -1,4 +1,4 @@
-//! A range of numbers or a list of choices in, places on the page and labelled ticks out.
+//! An axis maps a range of numbers, or a list of choices, to places on the page, and has labelled ticks.
 
 use super::geometry::{Area, Span, point};
 use super::svg::{self, CENTRED, FRAME, RIGHT, Style, Svg, TEXT_MIDDLE};
@@ -152,6 +152,7 @@ impl RoundStep {
 pub fn draw_frame(svg: &mut Svg, x_axis: &Axis, y_axis: &Axis) {
     let frame = Area::spanned(x_axis.page, y_axis.page);
     let mut grid = String::new();
+    // The x from which there is room for the next label.
     let mut free_from = f64::MIN;
     for tick in &x_axis.ticks {
         let x = x_axis.place(tick.value);

@@ -1,4 +1,4 @@
-//! The verdicts on a grid in, a map of where the requirements hold out.
+//! Draws a map of where the requirements hold, from the verdicts on a grid of points.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -110,7 +110,7 @@ impl<'m> Map<'m> {
         Kind::Fails(position as u8)
     }
 
-    /// Draws the map, with `x` across and `y` upwards. The values of each rise.
+    /// Draws the map, with `x` across and `y` upwards. `x_values` and `y_values` are in rising order.
     pub fn draw(&self, x: &Variable<'_>, x_values: &[f64], y: &Variable<'_>, y_values: &[f64]) -> String {
         let bottom = FRAME_TOP + FRAME.height;
         let y_axis = Axis::of(y, range_of(y_values), Span::new(bottom, FRAME_TOP), Y_TICK_SPACING);
@@ -148,7 +148,7 @@ impl<'m> Map<'m> {
         svg.finish(Size { width: right + RIGHT_MARGIN, height: baseline + BOTTOM_MARGIN })
     }
 
-    /// The shapes that cover the cells of each kind. Like cells above each other share one rectangle.
+    /// The shapes that cover the cells of each kind. In a column, adjacent cells of one kind share a rectangle.
     fn regions(&self, columns: &[Strip], rows: &[Strip], y_count: usize) -> BTreeMap<Kind, String> {
         let mut regions: BTreeMap<Kind, String> = BTreeMap::new();
         for column in columns {

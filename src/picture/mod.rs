@@ -1,4 +1,4 @@
-//! Results in, a picture out: SVG that needs no outside program, no font file and no script.
+//! Draws results as SVG that needs no outside program, no font file and no script.
 //!
 //! There are three kinds: [`curves`] over one variable, a [`Map`] over two, and the [`Structure`] of a
 //! chain. Lengths are in pixels, and y grows downwards.

@@ -1,4 +1,4 @@
-//! Any number of points in, from left to right; a bounded number of columns out.
+//! Condenses any number of points, given from left to right, into a bounded number of columns.
 //!
 //! A column keeps the extremes of its points, and whatever was wrong at any of them, so that a
 //! single violation in a million steps still shows.

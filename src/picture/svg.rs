@@ -1,4 +1,4 @@
-//! Shapes and text in, an SVG document out. Text gets in through [`Svg::text`] alone, which escapes it.
+//! Builds an SVG document from shapes and text. Text gets in through [`Svg::text`] alone, which escapes it.
 //!
 //! A shape is the data of an SVG path, so several shapes are joined by joining their strings.
 
@@ -38,7 +38,7 @@ pub const BOTTOM_MARGIN: f64 = 12.0;
 /// From a line's baseline up to the middle of its letters.
 pub const TEXT_MIDDLE: f64 = 4.0;
 const FONT_SIZE: f64 = 12.0;
-/// No font is read, so this is the mean width of a character in a wide one.
+/// An estimate, as no font is read: the mean width of a character in a wide font.
 const CHARACTER_WIDTH: f64 = 7.2;
 /// From here on, characters are taken to be square, as those of Chinese and Japanese are.
 const FIRST_SQUARE_CHARACTER: char = '\u{2e80}';

@@ -1,4 +1,4 @@
-//! The steps of a replay in, the picture of `run --plot` out.
+//! Collects the steps of a replay, and draws the picture of `run --plot`.
 
 use anyhow::{Result, bail};
 use fpmc_runtime::{Configuration, Events, Outcome, Program};

@@ -1,4 +1,4 @@
-//! The file of `--points` in, a point for each of its rows out.
+//! Reads a point from each row of the file of `--points`.
 
 use std::path::Path;
 

@@ -1,4 +1,4 @@
-//! A sheet's titles in, what each column is for out.
+//! Works out from a sheet's titles what each column is for.
 
 use std::collections::HashSet;
 

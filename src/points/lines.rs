@@ -1,4 +1,4 @@
-//! A stream of bytes in, lines of text out, whatever the encoding and the line ends.
+//! Reads lines of text from a stream of bytes, whatever the encoding and the line ends.
 
 use std::io::{BufRead, BufReader, Cursor, Error, Read, Result};
 

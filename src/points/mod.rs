@@ -1,4 +1,5 @@
-//! `--at` and `--points` in, a value for each parameter and a choice for each knob out, row by row.
+//! Reads points from `--at` and `--points`, row by row. A point has a value for each parameter and a choice for
+//! each knob.
 //!
 //! A file passes through `lines` (bytes to text), `sheet` and `record` (text to cells), `header` (what
 //! each column is for) and `file` (cells to a point).
@@ -25,7 +26,8 @@ use names::Names;
 pub struct Point {
     pub values: Vec<f64>,
     pub configuration: Configuration,
-    /// The indices of the parameters that this row, or `--at`, has a value for.
+    /// The indices of the parameters that were given a value: by the row's cells for a row of a file, and
+    /// otherwise by `--at`.
     pub given: Vec<usize>,
 }
 

@@ -1,7 +1,7 @@
-//! Cells in, numbers out, as spreadsheets in any country write them.
+//! Reads the numbers in cells, as spreadsheets in any country write them.
 //!
-//! `1,234` is read by what the file has shown of its decimal mark so far, this row included. Where
-//! that leaves doubt the cell is refused.
+//! `1,234` may be a little over 1, or over a thousand. The decimal marks that the file has shown so far decide,
+//! this row's included. Where they leave doubt the cell is refused.
 
 use fpmc_offline::internal::Fraction;
 
@@ -88,11 +88,13 @@ impl Numbers {
         if points > 1 {
             return Some(',');
         }
+        // The one mark could be of either kind, as in `1,234` or `1.234`, so the rest of the file decides.
         match (self.has_decimal_points, self.has_decimal_commas) {
             (true, false) => Some('.'),
             (false, true) if commas > 0 => Some(','),
             (false, false) if points > 0 => Some('.'),
             (false, false) if self.has_semicolons => Some(','),
+            // The file has shown both marks, or this is `1.234` among decimal commas, or `1,234` with no hint.
             _ => None,
         }
     }

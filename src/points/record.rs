@@ -1,4 +1,4 @@
-//! The text of one row and its delimiter in, its cells out.
+//! Splits the text of one row into its cells.
 
 use std::ops::Range;
 

@@ -1,7 +1,7 @@
-//! A CSV file as people save one in; its header, and then one row at a time, out.
+//! Reads a CSV file as people save one: finds its header, and then gives one row at a time.
 //!
-//! The header is the line that names the most parameters, under the delimiter that makes it do so.
-//! What stands above it is a title.
+//! The header is the line that names the most parameters and knobs, and the delimiter is the one that splits it
+//! into the most such names. Lines above the header, such as a title, are skipped.
 
 use std::fs::File;
 use std::io::Read;
@@ -177,7 +177,8 @@ impl Sheet {
 
     /// Whether the current row's cells beyond the header's are empty, and can safely be ignored.
     fn is_only_padded(&self) -> bool {
-        // A decimal comma in a file of commas shifts the cells, and can push an empty last cell beyond the header.
+        // In a file of commas, a decimal comma splits its cell in two, and can push an empty last cell beyond
+        // the header. A row with a point in it is taken to have no decimal commas.
         let may_be_shifted = self.delimiter == b',' && !self.line.contains('.');
         !may_be_shifted && self.record.iter().skip(self.header.len()).all(str::is_empty)
     }

@@ -1,4 +1,4 @@
-//! A row's labels in, a note out if they say that it sums up other rows.
+//! Prints a note if a row's label says that it sums up other rows.
 //!
 //! The row is still answered, since only its author knows whether "Mean" is a point.
 

@@ -1,4 +1,4 @@
-//! Points in, one at a time; their evaluations out, in the same order.
+//! Takes points one at a time, evaluates them together, and hands out the evaluations in the same order.
 //!
 //! The runtime is several times as fast on many points of one configuration, so points are collected first.
 

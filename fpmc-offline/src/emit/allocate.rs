@@ -1,5 +1,7 @@
-//! Ordered instructions in, a listing out. Each run gets consecutive slots for its results, and the
-//! slots of values that are read no more are used again.
+//! Groups ordered instructions into runs, and gives their results slots. Each run gets consecutive slots, and
+//! the slots of values that are read no more are used again.
+//!
+//! A *pinned* value has a slot that no other value uses, before it or after: see [`Dependencies::is_pinned`].
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -9,7 +11,7 @@ use crate::circuit::{Circuit, Node, NodeId};
 
 /// A run's count is one byte.
 const LONGEST_RUN: usize = u8::MAX as usize;
-/// A run is split to fill a gap that takes at least this many of its instructions.
+/// A run that fits in no gap is split, if a gap has room for at least this many of its instructions.
 const SHORTEST_SPLIT: u32 = 6;
 /// The reads that are left of a pinned value. They never run out, so its slot is never freed.
 const READ_FOR_EVER: u32 = u32::MAX;
@@ -38,7 +40,7 @@ pub(super) fn allocate(
     Listing { instructions, runs, slots: allocator.slots, slot_count: allocator.gaps.top }
 }
 
-/// For each node, how often it is read. One that is kept has a read that never comes.
+/// For each node, how often it is read. A node that is kept counts one read more, so that its slot is never freed.
 fn count_reads(dependencies: &Dependencies<'_>, instructions: &[Instruction]) -> Vec<u32> {
     let mut reads: Vec<u32> = dependencies.is_kept.iter().map(|&is_kept| if is_kept { 1 } else { 0 }).collect();
     for instruction in instructions {
@@ -66,14 +68,15 @@ fn input_slots(circuit: &Circuit, inputs: &Inputs) -> Vec<u32> {
 #[derive(Clone, Copy)]
 struct Room {
     first_slot: u32,
+    /// How many instructions the slots suffice for.
     instructions: u32,
 }
 
 struct Allocator<'a> {
     dependencies: &'a Dependencies<'a>,
-    /// For each node.
+    /// For each node, the reads that are still to come. Its slot is freed after the last.
     reads_left: Vec<u32>,
-    /// For each node.
+    /// For each node, the slot that it has been given.
     slots: Vec<u32>,
     gaps: Gaps,
 }
@@ -107,6 +110,7 @@ impl Allocator<'_> {
                 self.write(output, slot);
             }
         }
+        // Inputs are freed only now that the run has its room, so no result overwrites one.
         for &input in run.iter().flat_map(|instruction| &instruction.inputs) {
             self.read(input);
         }
@@ -123,6 +127,7 @@ impl Allocator<'_> {
     fn write(&mut self, output: Option<NodeId>, slot: u32) {
         match output {
             Some(node) if self.reads_left[node.index()] > 0 => self.slots[node.index()] = slot,
+            // Nothing reads this result, so the next run may have its slot.
             _ => self.gaps.free(slot),
         }
     }
@@ -145,6 +150,7 @@ struct Gap {
 /// The free slots below `top`. No two gaps touch.
 #[derive(Default)]
 struct Gaps {
+    /// The number of slots so far.
     top: u32,
     /// The length of the gap at each start.
     by_start: BTreeMap<u32, u32>,
@@ -196,6 +202,7 @@ impl Gaps {
         // A gap at the top needs no split, as it can grow.
         let is_worth_a_split = |gap: &&Gap| gap.length / results >= SHORTEST_SPLIT && gap.start + gap.length < self.top;
         let Some(&gap) = smallest_that_fits.or(self.by_length.last().filter(is_worth_a_split)) else {
+            // No gap will do, so slots are added. The run starts in the gap at the top, if there is one.
             self.top = self.remove_up_to(self.top);
             return Room { first_slot: self.grow(results * count), instructions: count };
         };

@@ -1,5 +1,5 @@
-//! Instructions in, fewer and larger ones out: two become one where the instruction set has an opcode
-//! for both. Each operation still rounds by itself, so this changes no result.
+//! Joins two instructions into one, where the instruction set has an opcode that does both. Each operation
+//! still rounds by itself, so this changes no result.
 
 use std::ops::Range;
 
@@ -21,11 +21,11 @@ struct Nesting {
     /// The operands of `outer` that the result may be. There are several only if their order does not
     /// matter, as `both` cannot tell which it was.
     positions: Range<usize>,
-    /// It reads the operands of `inner`, and then the other operands of `outer`.
+    /// The opcode that replaces the two. It reads the operands of `inner`, and then the other operands of `outer`.
     both: Op,
 }
 
-/// The commonest in the paper's models.
+/// The nestings that have an opcode. They are the commonest in the paper's models.
 const NESTINGS: [Nesting; 6] = [
     Nesting { inner: Op::Add, outer: Op::Add, positions: 0..2, both: Op::AddAdd },
     Nesting { inner: Op::Mul, outer: Op::MulAdd, positions: 0..2, both: Op::MulMulAdd },
@@ -40,9 +40,10 @@ struct Pairing {
     single: Op,
     /// The operands that may be the shared one.
     positions: Range<usize>,
-    /// The most nodes between the two. The later is computed with the earlier, and holds a slot from then on.
+    /// The most nodes between the two. The later result is computed early and holds a slot until it is read, so
+    /// pairing distant instructions costs slots.
     reach: u32,
-    /// It reads the other operand of each, and then the shared one.
+    /// The opcode that replaces the two. It reads the other operand of each, and then the shared one.
     both: Op,
 }
 
@@ -73,7 +74,7 @@ fn nest(instructions: &mut Vec<Instruction>, placement: &Placement) {
     instructions.retain(|instruction| instruction.op != ABSORBED);
 }
 
-/// Has `outer` absorb the first of `earlier` that it can.
+/// Has `outer` absorb the instruction of one of its operands, by the first of [`NESTINGS`] that applies.
 fn nest_into(outer: &mut Instruction, earlier: &mut [Instruction], private: &[Option<u32>]) {
     for nesting in &NESTINGS {
         if nesting.outer != outer.op {
@@ -96,13 +97,15 @@ fn nest_into(outer: &mut Instruction, earlier: &mut [Instruction], private: &[Op
 /// A `Trap` has its 0 built in, so that constant needs no instruction if nothing else reads it.
 fn drop_needless_zero(instructions: &mut Vec<Instruction>, placement: &Placement) {
     let traps = instructions.iter().filter(|instruction| matches!(instruction.op, Op::Trap | Op::TrapMax)).count();
+    // Each trap was `DivOrOne` of 0 in the circuit, and so was counted as one use of 0.
     if placement.uses[NodeId::ZERO.index()] as usize <= traps {
         instructions.retain(|instruction| instruction.node != NodeId::ZERO);
     }
 }
 
+/// Joins instructions that share an operand, two by two, as `pairing` allows.
 fn pair(instructions: &mut Vec<Instruction>, pairing: &Pairing) {
-    // For each operand, the position of the last instruction that offered to share it.
+    // For each node, the position of the last instruction that has it as an operand which may be shared.
     let mut offers: HashMap<NodeId, usize> = HashMap::new();
     for index in 0..instructions.len() {
         let (earlier, [later, ..]) = instructions.split_at_mut(index) else { break };
@@ -126,7 +129,7 @@ fn pair_into(later: &mut Instruction, earlier: &mut [Instruction], offers: &Hash
         let partner = &mut earlier[offerer];
         let is_alike = partner.op == pairing.single && partner.place == later.place;
         let is_near = later.node.0 - partner.node.0 <= pairing.reach;
-        // The later moves up to its partner, so it must read nothing that is computed between them.
+        // `later` will run where its partner does, so its own operand must be computed before the partner.
         let can_move_up = own < partner.node;
         if is_alike && is_near && can_move_up {
             let partners_own = if partner.inputs[1] == shared { partner.inputs[0] } else { partner.inputs[1] };

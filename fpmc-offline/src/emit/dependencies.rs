@@ -1,5 +1,4 @@
-//! Instructions in; out, which of them read each other's results within a section, and which results
-//! must outlive their section.
+//! Finds which instructions read each other's results within a section, and which results must outlive their section.
 
 use super::Instruction;
 use crate::circuit::NodeId;
@@ -21,7 +20,9 @@ pub(super) struct Dependencies<'d> {
     producers: Vec<Option<InstructionId>>,
     /// The instructions of the same section that read each one's results, once for each operand.
     users: Incoming<InstructionId>,
-    /// For each node, whether its slot is never reused: it is an output, or a later section reads it.
+    /// For each node, whether its slot is never freed. That is so for the outputs. In a program with knobs it
+    /// is also so for the inputs and for what a later section reads, as a search may run the reader again by
+    /// itself.
     pub is_kept: Vec<bool>,
     /// Whether a search runs some sections again without the others.
     has_knobs: bool,
@@ -54,6 +55,7 @@ impl<'d> Dependencies<'d> {
             for &input in &user.inputs {
                 match producers[input.index()] {
                     Some(producer) if instructions[producer.index()].place == user.place => edges.push((producer, id)),
+                    // The operand comes from an earlier section, or is an input of the circuit.
                     _ => is_kept[input.index()] |= has_knobs,
                 }
             }
@@ -86,7 +88,8 @@ impl<'d> Dependencies<'d> {
         !instruction.conditions.is_empty() && self.producers[instruction.inputs[0].index()].is_none()
     }
 
-    /// Whether an instruction's results need slots that nothing else ever uses.
+    /// Whether an instruction's results need slots that nothing else ever uses. A search runs some sections
+    /// again and not others, so even an earlier user of the slot could overwrite a kept result.
     pub fn is_pinned(&self, instruction: &Instruction) -> bool {
         self.has_knobs && instruction.outputs.iter().flatten().any(|output| self.is_kept[output.index()])
     }

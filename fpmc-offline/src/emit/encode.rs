@@ -1,4 +1,4 @@
-//! A listing in, the tables that hold its code out, as `docs/format.md` lays them down.
+//! Encodes a listing as the code and the tables that go with it, as `docs/format.md` lays them down.
 
 use fpmc_runtime::format::{Condition, Constant, FORMAT_1, FORMAT_2, OPERAND_SCALE, Op, Output, Section, flag};
 
@@ -11,7 +11,7 @@ const MOST_NARROW_SLOTS: u32 = 0x1_0000 / OPERAND_SCALE;
 
 #[derive(Default)]
 pub(super) struct Encoded {
-    /// The first format that has all that it uses.
+    /// The oldest format that has every opcode and flag in use.
     pub format: u16,
     /// The bytes in an operand.
     pub width: u32,
@@ -35,6 +35,7 @@ pub(super) fn encode(circuit: &Circuit, listing: &Listing, variants: &[Variant],
             place = first.place;
             encoded.close_section();
             encoded.open_section(place);
+            // A deferred section starts by testing its variant's trigger, and ends at once if that is 0.
             if place.phase == Phase::Deferred
                 && let Some(trigger) = variants[place.variants.first as usize].trigger
             {
@@ -90,7 +91,7 @@ impl Encoded {
         }
     }
 
-    /// A kernel's operands follow their length in bytes.
+    /// Writes the length in bytes of a kernel's operands, and then the operands.
     fn kernel(&mut self, call: &Call<u32>) {
         let length_field = self.code.len()..self.code.len() + size_of::<u32>();
         self.code.resize(length_field.end, 0);
@@ -123,7 +124,8 @@ impl Encoded {
     }
 }
 
-/// The first few parameters that a short search finds under `root`: each as its index plus 1, and then zeros.
+/// The parameters to name when the check of `root` fails: up to three that a short search finds under it. Each
+/// is given as its index plus 1, and zeros fill the rest.
 fn parameters_under(circuit: &Circuit, root: NodeId, inputs: &Inputs) -> [u32; 3] {
     const MOST_NODES: usize = 64;
     let mut nodes = vec![root];

@@ -1,7 +1,7 @@
-//! Nodes in, instructions out, in an order that they can run in.
+//! Turns the needed nodes into instructions, in an order that they can run in.
 //!
-//! An instruction takes in the nodes under it that it can compute itself, as `MulAdd` takes in a
-//! product. It rounds as those nodes would, so this changes no result.
+//! An instruction *absorbs* the nodes that it can compute along the way, as `MulAdd` absorbs a product. It
+//! rounds as those nodes would, so this changes no result.
 
 use fpmc_runtime::format::Op;
 use hashbrown::HashMap;
@@ -17,6 +17,7 @@ pub(super) fn instructions(circuit: &Circuit, placement: &Placement) -> Vec<Inst
     let mut instructions = Vec::new();
     for (id, place) in needed(placement) {
         let instruction = match circuit[id] {
+            // An input is in its slot already, and an element is written by its kernel's call.
             Node::Input(_) | Node::Element(..) => continue,
             Node::Constant(_) => plain(Op::Constant, &[], id, place),
             Node::Apply(op, operands) => fuser.apply(op, operands, id, place),
@@ -55,9 +56,9 @@ struct Fuser<'f> {
     placement: &'f Placement,
     /// For each node, whether it is part of another's instruction.
     is_absorbed: Vec<bool>,
-    /// The needed guarded quotients, by their opcode, dividend and divisor.
+    /// The needed `DivOrZero` and `DivOrOne` nodes, by their opcode, dividend and divisor.
     quotients: HashMap<(Op, NodeId, NodeId), NodeId>,
-    /// The needed elements of each kernel's vector, after their indices.
+    /// For each call of a kernel, the needed elements of its vector, as an index and a node each.
     elements: HashMap<NodeId, Vec<(u32, NodeId)>>,
 }
 
@@ -91,6 +92,7 @@ impl<'f> Fuser<'f> {
         match op {
             Op::Add => self.sum(a, b, id, place),
             Op::Mul => self.neither(id, place).unwrap_or_else(|| plain(op, &[a, b], id, place)),
+            // This is 1 where `b` is 0, and otherwise 0.
             Op::DivOrOne if a == NodeId::ZERO => plain(Op::Trap, &[b], id, place),
             Op::Complement => {
                 let conditions = smallvec![self.placement.complements[&id]];
@@ -112,7 +114,7 @@ impl<'f> Fuser<'f> {
         }
     }
 
-    /// `SplitLost`, if the shares of both `a` and `b` in their `sum` are needed in the same place.
+    /// One `SplitLost` for `sum`, `a / sum` and `b / sum`, if both quotients are needed in the sum's `place`.
     fn split(&mut self, a: NodeId, b: NodeId, sum: NodeId, place: Place) -> Option<Instruction> {
         let &share_of_a = self.quotients.get(&(Op::DivOrZero, a, sum))?;
         let &share_of_b = self.quotients.get(&(Op::DivOrOne, b, sum))?;
@@ -125,7 +127,7 @@ impl<'f> Fuser<'f> {
         Some(Instruction { outputs, ..plain(Op::SplitLost, &[a, b], sum, place) })
     }
 
-    /// `Neither`, if `product` is that of the complements of two inputs.
+    /// One `Neither` for `product`, if that is `(1 - p) * (1 - q)` for two inputs of the circuit.
     fn neither(&mut self, product: NodeId, place: Place) -> Option<Instruction> {
         let Node::Apply(Op::Mul, [a, b, _]) = self.circuit[product] else { return None };
         let inputs = [self.complemented_input(a, place)?, self.complemented_input(b, place)?];
@@ -138,6 +140,7 @@ impl<'f> Fuser<'f> {
     /// Gives the factors of `id` and absorbs it, if it is a product that only one instruction of `place` reads.
     fn absorb_product(&mut self, id: NodeId, place: Place) -> Option<[NodeId; 2]> {
         let Node::Apply(Op::Mul, [a, b, _]) = self.circuit[id] else { return None };
+        // A product that becomes a `Neither` stays an instruction of its own.
         let is_neither = self.complemented_input(a, place).is_some() && self.complemented_input(b, place).is_some();
         if is_neither || !self.is_private(id, place) {
             return None;

@@ -1,8 +1,11 @@
-//! The circuit in, a program's bytes out.
+//! Turns the circuit into a program's bytes.
 //!
-//! `place` gives each needed node its section, `fuse` turns nodes into instructions, `combine` joins
-//! some of those, `schedule` orders them into runs, `allocate` gives their results slots, and `encode`
-//! writes them down. `package` calls these, adds the `tables`, and seals the program.
+//! `place` gives each needed node its section, `fuse` turns nodes into instructions, `combine` joins some of
+//! those, `schedule` orders them into runs, `allocate` gives their results slots, and `encode` writes them
+//! down. `package` calls these, adds the `tables`, and seals the program with a checksum.
+//!
+//! A *section* is a stretch of code that serves a range of variants, and that a search runs again only when one
+//! of its knobs moves. A *run* is consecutive instructions of one opcode. `docs/format.md` specifies both.
 
 mod allocate;
 mod combine;
@@ -32,12 +35,13 @@ use dependencies::Dependencies;
 pub(crate) struct Variant {
     pub answers: Vec<Answer>,
     pub conditions: Vec<Condition>,
-    /// If some conditions are deferred: a node that is 0 wherever those need not be checked.
+    /// A node that is 0 at the points where the *deferred* conditions are sure to hold. Those are costly, so
+    /// the runtime may skip them there. `None` if no condition is deferred.
     pub trigger: Option<NodeId>,
 }
 
 impl Variant {
-    /// Every node that it names.
+    /// Every node that the variant refers to, for the caller to renumber.
     pub fn roots(&mut self) -> Vec<&mut NodeId> {
         let mut roots = Vec::new();
         for answer in &mut self.answers {
@@ -78,6 +82,7 @@ struct Input {
 struct Inputs {
     /// For each input of the circuit. It is `None` for a parameter that the program leaves out.
     by_index: Vec<Option<Input>>,
+    /// The number of slots that the inputs take.
     slots: u32,
 }
 
@@ -129,7 +134,10 @@ enum Phase {
     Deferred,
 }
 
-/// The section that a node is computed in. Sorted by this, each section comes after those that it reads.
+/// The section that a node is computed in.
+///
+/// Sorted by this, each section comes after those that it reads: a node depends on all the knobs that its
+/// operands do, and its variants lie within theirs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Place {
     phase: Phase,
@@ -145,7 +153,8 @@ struct Instruction {
     inputs: SmallVec<[NodeId; 5]>,
     /// One for each slot written: `None` where nothing reads it.
     outputs: SmallVec<[Option<NodeId>; 3]>,
-    /// The node that it comes from: the constant, the vector, or the first result.
+    /// The node that it comes from: a constant, a kernel's call, or its first result. For an instruction that
+    /// only checks, the node that is checked.
     node: NodeId,
     /// What it checks: nothing, or a condition for each input.
     conditions: SmallVec<[Condition; 1]>,
@@ -185,7 +194,7 @@ impl Listing {
     }
 }
 
-/// The instruction that only makes `check`.
+/// The opcode that makes `check` and computes nothing.
 pub(crate) fn check_op(check: Check) -> Op {
     match check {
         Check::NonNegative => Op::CheckNonNegative,

@@ -1,4 +1,4 @@
-//! The solved variants and the interface in, a sealed program out.
+//! Puts a whole program together from the solved variants and the interface.
 
 use fpmc_runtime::format::{Body, MAGIC, checksum};
 
@@ -12,18 +12,21 @@ use crate::spec::Spec;
 pub(crate) struct Contents<'c> {
     pub variants: &'c [Variant],
     pub interface: &'c Interface<'c>,
-    /// The name and the text of each.
+    /// The name and the text of each property.
     pub properties: Vec<(&'c str, String)>,
     pub spec: &'c Spec,
-    /// The first format whose runtimes give right results, whatever the instructions are.
+    /// The oldest format that the program may have, whatever its instructions. It is 2 if a formula relies on
+    /// the runtime seeing every underflow.
     pub least_format: u16,
 }
 
-/// Also completes `summary` with what only the whole circuit shows: its operations, and the unused parameters.
+/// Gives the program's bytes. Also completes `summary` with what only the whole circuit shows: its operations,
+/// and the unused parameters.
 pub(crate) fn package(circuit: &mut Circuit, contents: &Contents<'_>, summary: &mut Summary) -> Vec<u8> {
     let &Contents { variants, interface, spec, .. } = contents;
     let knobs = &interface.knobs;
 
+    // The results are marked before the conditions, as what only the checks need is not counted as operations.
     let mut live = Vec::new();
     let mut needed = circuit.mark(variants.iter().flat_map(Variant::results), &mut live);
     summary.operations = needed.iter().map(|&node| circuit.operations(node)).fold(0, u64::saturating_add);
@@ -91,7 +94,8 @@ fn read_parameters(circuit: &Circuit, needed: &[NodeId], interface: &Interface<'
     is_read
 }
 
-/// For each knob, the number of `needed` nodes that depend on it. A knob by itself needs no count.
+/// For each knob, the number of `needed` nodes that depend on it. The counts only serve to order the knobs, so
+/// that of a lone knob is left at 0.
 fn dependents(circuit: &Circuit, mut needed: Vec<NodeId>, interface: &Interface<'_>) -> Vec<usize> {
     let mut counts = vec![0; interface.knobs.len()];
     if counts.len() <= 1 {
@@ -101,6 +105,7 @@ fn dependents(circuit: &Circuit, mut needed: Vec<NodeId>, interface: &Interface<
     let mut input_masks = vec![0u32; interface.parameters.len()];
     input_masks.extend(interface.knob_inputs().map(|(knob, _)| 1 << knob));
     let mut masks = vec![0u32; circuit.len()];
+    // In this order, a node's operands have their masks before it does.
     needed.sort_unstable();
     for node in needed {
         let mut mask = if let Node::Input(index) = circuit[node] { input_masks[index as usize] } else { 0 };
@@ -117,9 +122,11 @@ fn dependents(circuit: &Circuit, mut needed: Vec<NodeId>, interface: &Interface<
 
 /// For each knob, the distance between configurations that differ by one of its choices.
 ///
-/// A search then changes most often the knob that the fewest nodes depend on. It changes least often
-/// those that make variants, in the order of [`Interface::choices`].
+/// A search counts through the configurations, so the knob with the least stride changes most often. That
+/// stride goes to the knob that the fewest nodes depend on. The knobs that make variants get the greatest
+/// strides, in the order of [`Interface::choices`].
 fn strides(knobs: &[Knob<'_>], dependents: &[usize]) -> Vec<u32> {
+    // The sort is stable, so of two knobs that tie, the later gets the smaller stride.
     let mut order: Vec<usize> = (0..knobs.len()).rev().collect();
     order.sort_by_key(|&knob| (knobs[knob].is_structural, dependents[knob]));
     let mut strides = vec![1; knobs.len()];

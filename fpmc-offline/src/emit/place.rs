@@ -1,5 +1,5 @@
-//! The variants in; out, the section of each node that they need. That follows from the knobs that
-//! the node depends on, and the variants that need it.
+//! Gives each needed node and each check its section. That follows from the knobs that the node depends on, and
+//! the variants that need it.
 
 use fpmc_runtime::format::{Check, Op};
 use hashbrown::HashMap;
@@ -11,7 +11,7 @@ use crate::circuit::{Circuit, Condition, Node, NodeId};
 const EVERY_KNOB: u32 = u32::MAX;
 
 pub(super) struct Placement {
-    /// `None` for a node that is not needed.
+    /// The section of each node, or `None` for one that is not needed.
     pub places: Vec<Option<Place>>,
     /// How often each node is read: by nodes, by checks, or as a result.
     pub uses: Vec<u32>,
@@ -51,12 +51,16 @@ pub(super) fn place(circuit: &mut Circuit, variants: &[Variant], inputs: &Inputs
 }
 
 impl Placement {
-    /// Notes that `user` reads `node`, whose range of variants is widened to hold the user's. To compute
-    /// a node in a variant that does not need it is harmless, which to make a check there would not be.
+    /// Notes that something in the section `user` reads `node`, and widens the node's range of variants to hold
+    /// the user's.
+    ///
+    /// The range may then hold variants that do not need the node. That is harmless for a computation. It would
+    /// not be for a check, so [`Checks`] keeps exact ranges.
     fn need(&mut self, node: NodeId, user: Place) {
         let place = self.places[node.index()].get_or_insert(user);
         place.variants.first = place.variants.first.min(user.variants.first);
         place.variants.last = place.variants.last.max(user.variants.last);
+        // A node stays deferred only while all its users are deferred, and of one variant.
         let is_shared = place.variants.first != place.variants.last;
         if is_shared || user.phase != Phase::Deferred {
             place.phase = Phase::Body;
@@ -64,7 +68,7 @@ impl Placement {
         self.uses[node.index()] += 1;
     }
 
-    /// Places what the variants name themselves, and gives their checks.
+    /// Places the nodes of the variants' results, triggers and conditions, and gives the conditions' checks.
     fn need_roots(&mut self, variants: &[Variant]) -> Checks {
         let mut checks = Checks::default();
         for (number, variant) in (0..).zip(variants) {
@@ -85,7 +89,9 @@ impl Placement {
     fn need_operands(&mut self, circuit: &mut Circuit, checks: &mut Checks) {
         for id in (0..circuit.len() as u32).rev().map(NodeId) {
             let Some(place) = self.places[id.index()] else { continue };
-            // The instruction `Complement` also checks its operand. Where that is not wanted, it becomes `Sub`.
+            // The instruction `Complement` also checks that its operand is in [0,1]. It takes that check over
+            // if the check is due in the same section. Otherwise it must not check, and becomes `1 - operand`
+            // by `Sub`.
             if let Node::Apply(Op::Complement, [operand, ..]) = circuit[id] {
                 if let Some(condition) = checks.take_unit_check(operand, place) {
                     self.complements.insert(id, condition);
@@ -126,7 +132,8 @@ struct Checks {
 }
 
 impl Checks {
-    /// `place` has one variant, which is not before any that was added earlier.
+    /// Adds a check for the one variant of `place`, or extends the same check of the variant before. Variants
+    /// must be added in rising order.
     fn add(&mut self, condition: Condition, place: Place) {
         let key = (condition.node, condition.check);
         if let Some(&position) = self.latest.get(&key)

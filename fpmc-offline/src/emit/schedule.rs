@@ -1,8 +1,9 @@
 //! Orders instructions into long runs of one opcode.
 //!
-//! A depth-first order keeps few values alive. A window slides along that order. Within the window,
-//! the opcode of the most urgent ready instruction runs next, with all others of its kind that are
-//! ready. The rest wait and gather.
+//! A depth-first order keeps few values alive, so the scheduler strays from it only within a sliding window. An
+//! instruction is *ready* once it is in the window and its operands are computed. The scheduler picks an opcode
+//! by [`Priority`], and runs all its ready instructions. Those of other opcodes pile up meanwhile, which makes
+//! their runs longer.
 
 use fpmc_runtime::format::Op;
 
@@ -52,9 +53,12 @@ fn depth_first(dependencies: &Dependencies<'_>) -> Vec<InstructionId> {
     order
 }
 
-/// For each instruction, the most changes of opcode along a chain of instructions that waits for it.
+/// The *urgency* of each instruction: the most changes of opcode along any chain of instructions that waits for
+/// it. Each change takes another run, so urgent instructions should go first. A check at the end counts as one
+/// more.
 fn urgencies(dependencies: &Dependencies<'_>) -> Vec<u32> {
     let mut urgencies = vec![0; dependencies.len()];
+    // Users come after what they read, so going backwards finds their urgencies first.
     for id in dependencies.ids().rev() {
         let instruction = &dependencies[id];
         let mut urgency = if instruction.conditions.is_empty() { 0 } else { 1 };
@@ -76,7 +80,7 @@ fn urgencies(dependencies: &Dependencies<'_>) -> Vec<u32> {
 #[derive(Clone, Default)]
 struct Queue {
     ready: Vec<InstructionId>,
-    /// The greatest among those that are ready.
+    /// The greatest urgency among those that are ready.
     urgency: u32,
     /// How many have not run, whether ready or not.
     left: usize,
@@ -87,7 +91,7 @@ struct Queue {
 struct Priority {
     has_any_ready: bool,
     checks_an_input: bool,
-    /// To wait could not make its run longer.
+    /// Whether all that are left of the opcode are ready, so that waiting could not make its run longer.
     has_all_ready: bool,
     urgency: u32,
     ready: usize,

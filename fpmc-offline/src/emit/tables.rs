@@ -1,18 +1,21 @@
-//! The interface and the spec in, the tables that describe them to the runtime out.
+//! Builds the tables that describe the parameters, estimators, properties and knobs to the runtime.
 
 use fpmc_runtime::format::{Constant, Dial, Estimator, KnobRecord, ParameterRecord, PropertyRecord};
 
 use super::{Inputs, append};
 use crate::interface::{Knob, Parameter};
 
-/// Parameters are added first, then properties, then knobs.
+/// The encoded tables, which `docs/format.md` specifies. Parameters must be added first, then properties, then
+/// knobs, as the slots and the hash of the interface follow that order.
 #[derive(Default)]
 pub(super) struct Tables {
     pub parameters: Vec<u8>,
     pub estimators: Vec<u8>,
     pub properties: Vec<u8>,
     pub knobs: Vec<u8>,
+    /// For each knob, how to find its choice in a configuration's number, and which slots it sets.
     pub dials: Vec<u8>,
+    /// The constants that each choice of each knob puts into the knob's slots.
     pub settings: Vec<u8>,
     /// What the hash of the interface is taken of. `docs/format.md` specifies it.
     pub names: Vec<u8>,
@@ -45,6 +48,8 @@ impl Tables {
             return;
         }
         self.estimators.extend(default.unwrap_or(Estimator::DEFAULT).bytes());
+        // Estimators name parameters by their declared position. The program leaves some out, and numbers the
+        // rest by their slots.
         let slot = |index: u32| self.inputs.get(index).map_or(0, |input| input.slot);
         for (index, parameter) in (0..).zip(parameters) {
             if let Some(estimator) = parameter.estimator {

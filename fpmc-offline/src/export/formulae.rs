@@ -1,5 +1,5 @@
-//! Definitions in, infix formulae out, for the languages that people read. What is used once is
-//! written where it is used, with the brackets that keep each rounding as it is.
+//! Writes definitions as infix formulae, for the languages that people read. What is used once is written where
+//! it is used, with the brackets that keep each rounding as it is.
 
 use std::collections::BTreeSet;
 
@@ -21,9 +21,11 @@ pub(super) struct Language<'l> {
     pub function: &'l str,
     pub infinity: &'l str,
     pub operators: Operators,
+    /// Spells the parameter with an index.
     pub parameter: &'l dyn Fn(usize) -> String,
+    /// Spells the setting with an index.
     pub setting: &'l dyn Fn(usize) -> String,
-    /// From the name of a vector and an index.
+    /// Spells an element, given the name of its vector and its index.
     pub element: fn(&str, u32) -> String,
     /// How a kernel is called.
     pub notation: Notation<'l>,
@@ -33,7 +35,8 @@ pub(super) struct Language<'l> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Operators {
     Always,
-    /// They are overloaded for the numbers that have their own exponent, which literals are not.
+    /// The operators are overloaded for the template's numbers, which have their own exponent. Between two
+    /// literals they would compute in plain floats, so a function is called there.
     UnlessBetweenLiterals,
     Never,
 }
@@ -105,6 +108,7 @@ impl<'f> Formulae<'f> {
                 continue;
             }
             for &value in definition.operands() {
+                // Counting a use twice is what gets the value a name.
                 let weight = if keeps_its_name(value, user) { 2 } else { 1 };
                 uses[value] = uses[value].saturating_add(weight);
             }
@@ -134,7 +138,7 @@ impl<'f> Formulae<'f> {
         self.operand(value, Binding::Sum)
     }
 
-    /// In the order of their numbers, and so with operands before their users.
+    /// The values that `roots` need and that have no spelling yet. They sort with operands before their users.
     fn undefined_under(&self, roots: &[Value]) -> BTreeSet<Value> {
         let mut undefined = BTreeSet::new();
         let mut stack = roots.to_vec();

@@ -1,8 +1,8 @@
-//! A loaded program in, text out. Code is exported from the program and not from the circuit, so
-//! it has the same operations, roundings and checks as the runtime. Only the text, which shows the
-//! fragments, comes from the circuit.
+//! Writes a loaded program as source code, formulae or a listing. Code is exported from the program and not
+//! from the circuit, so it has the same operations, roundings and checks as the runtime. Only the text export,
+//! which shows the fragments, comes from the circuit.
 //!
-//! Each folder is an export. The files beside them are what the exports share.
+//! Each folder is an export, and so is `disassembly`. The other files are what the exports share.
 
 mod bindings;
 mod c;

@@ -1,4 +1,5 @@
-//! Names in generated code: those of its functions, and users' names and text, made inert.
+//! Names in generated code: those of its own functions, and the user's names and text, escaped so that they
+//! cannot be taken for code.
 
 use fpmc_runtime::format::{Check, Op};
 use hashbrown::HashMap;
@@ -12,8 +13,9 @@ pub(super) fn identifier(name: &str) -> String {
 
 /// A different name in capitals for each of `names`. No keyword is in capitals.
 ///
-/// Names that would get the same one all get their exact spelling after it, so that adding a name
-/// never hands an existing constant to another. One that is empty or repeated gets its position.
+/// Names that would collide, as `a` and `A` do, all get their exact spelling appended: `A_as_a` and `A_as_A`.
+/// So adding a name never hands an existing constant to another. A name that is empty or repeated gets its
+/// position, as in `at_3`.
 pub(super) fn constants(names: &[&str]) -> Vec<String> {
     let in_capitals = |name: &str| identifier(name).to_uppercase();
     let mut uses_of_name: HashMap<&str, usize> = HashMap::new();
@@ -66,6 +68,7 @@ pub(super) fn check_function(check: Check) -> &'static str {
 /// `text` for a comment in any language: one line of ASCII that cannot open, end or continue one.
 pub(super) fn comment(text: &str) -> String {
     let plain = text.replace(|c: char| !(c.is_ascii_graphic() || c == ' ') || c == '\\', "_");
+    // In C, `??/` is a trigraph for a backslash, which would continue the line.
     plain.replace("*/", "* /").replace("/*", "/ *").replace("??", "? ?")
 }
 

@@ -11,16 +11,18 @@ use super::names::comment;
 use crate::circuit::Prelude;
 use crate::kernel;
 
-/// One property's result. Its numbers are slots, or the values of [`super::steps::Steps`].
+/// One property's result. `value`, `bound` and `excess` say where to find a number: they are slots, or values
+/// of [`super::steps::Steps`].
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Outcome {
     pub value: usize,
-    /// The value again, if there is no threshold.
+    /// The threshold, or the value again if there is none.
     pub bound: usize,
     /// The value minus the threshold, where that decides the verdict.
     pub excess: Option<usize>,
     pub flags: u32,
-    /// Whether its value is also that of a verdict or an objective, and so never rounds to 0.
+    /// Whether a verdict or an objective rests on its value. If so, a value too small for a float becomes the
+    /// least float of its sign, and not 0.
     pub is_kept_off_zero: bool,
 }
 
@@ -41,7 +43,7 @@ impl Outcome {
         Self { value: new(self.value), bound: new(self.bound), excess: self.excess.map(new), ..self }
     }
 
-    /// Whether a point is invalid if it has no value.
+    /// Whether this is a requirement or an objective. A point at which such a property is NaN is invalid.
     pub fn is_decisive(self) -> bool {
         self.flags & flag::DECISIVE != 0
     }
@@ -69,7 +71,7 @@ impl Outcome {
     }
 }
 
-/// The results of `variant`, with slots for values.
+/// The results of `variant`, which refer to slots.
 pub(super) fn results(program: &Program<'_>, variant: u32) -> Vec<Outcome> {
     let count = program.property_count();
     let table = &Output::table(program.body().outputs)[variant as usize * count..][..count];
@@ -96,6 +98,8 @@ pub(super) fn results(program: &Program<'_>, variant: u32) -> Vec<Outcome> {
 }
 
 /// A way in which a point can be invalid: a position in [`conditions`] and in [`messages`].
+///
+/// The order is: undefined, one for each parameter, one for each check in the code, and out of range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Failure(usize);
 
@@ -108,7 +112,7 @@ impl Failure {
         Self(1 + index)
     }
 
-    /// That of the first check in the code. Each further check has the [`Self::next`].
+    /// The failure of the first check in the code. Each further check has the [`Self::next`].
     pub fn of_first_check(program: &Program<'_>) -> Self {
         Self::not_finite(program.parameter_count())
     }
@@ -156,6 +160,7 @@ pub(super) fn kernels(program: &Program<'_>) -> BTreeMap<Op, Prelude> {
     runs.filter_map(kernel::decode).map(|call| (call.kernel.op(), call.kernel.prelude())).collect()
 }
 
+/// For each knob, how to find its choice in a configuration's number, and which slots it sets.
 pub(super) fn dials(program: &Program<'_>) -> Vec<Dial> {
     Dial::table(program.body().dials).iter().map(Dial::read).collect()
 }

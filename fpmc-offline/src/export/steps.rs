@@ -1,5 +1,5 @@
-//! One variant of a program in, steps for a code generator out: each value gets a number of its
-//! own, and is defined just before its first use, which is the order that native compilers like.
+//! Turns one variant of a program into steps for a code generator. Each value gets a number of its own, and is
+//! defined just before its first use, which is the order that native compilers like.
 
 use fpmc_runtime::Program;
 use fpmc_runtime::format::{Check, Constant, Op, Run, Uniform};
@@ -96,8 +96,8 @@ impl Steps {
     }
 }
 
-/// Whether a native compiler must not see `constant`. It would fold arithmetic on it, and nothing
-/// would then show that this overflowed or underflowed.
+/// Whether `constant` is so large or small that it must be hidden from a native compiler. The compiler would
+/// fold arithmetic on it, and nothing would then show at run time that this overflowed or underflowed.
 pub(super) fn must_be_hidden(constant: Constant) -> bool {
     const ORDINARY: std::ops::Range<f64> = 1e-12..1e12;
     let size = constant.wide().abs();
@@ -108,6 +108,7 @@ pub(super) fn must_be_hidden(constant: Constant) -> bool {
 fn untested_parameters(program: &Program<'_>, tests: &[Test]) -> Vec<Step> {
     let mut is_tested = vec![false; program.parameter_count()];
     for test in tests {
+        // A parameter's value has the parameter's index, and all other values lie beyond those.
         if let Some(is_tested) = is_tested.get_mut(test.value) {
             *is_tested = true;
         }
@@ -161,7 +162,7 @@ impl Tracer {
         Self { definitions, slots, tests: Vec::new(), next_failure: Failure::of_first_check(program) }
     }
 
-    /// Passes over a run of another variant, whose checks still have their numbers.
+    /// Passes over a run of another variant. Its checks are still counted, as failures are numbered over all the code.
     fn skip(&mut self, run: Run<'_>) {
         for _ in 0..run.count * u32::from(run.op.shape().checks()) {
             self.next_failure = self.next_failure.next();

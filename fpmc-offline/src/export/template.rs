@@ -1,6 +1,7 @@
 //! Puts generated text together.
 
-/// Replaces each `@field@` of `template`, in one pass, so that no user's text is taken for a field.
+/// Replaces each `@field@` of `template`, in one pass, so that no user's text is taken for a field. A field
+/// that is not among `fields` is dropped.
 pub(super) fn fill(template: &str, fields: &[(&str, String)]) -> String {
     let mut text = String::new();
     for (index, part) in template.split('@').enumerate() {

@@ -5,8 +5,8 @@ use fpmc_runtime::format::{Check, Constant, Instruction, Op, Run, Uniform, dispa
 use crate::circuit::Call;
 use crate::kernel;
 
-/// Receives the parts of a run. The checks and the primitives go to its arithmetic, between the
-/// reads of an instruction and its one write.
+/// Receives the parts of a run. For each instruction it gets a `read` of each operand, then the checks and the
+/// primitives through [`Uniform`], and then one `write`.
 pub(super) trait Walker: Uniform {
     /// What stands for the contents of `slot`.
     fn read(&mut self, slot: u32) -> Self::Value;

@@ -1,4 +1,4 @@
-//! Solved systems in, the rows of `inspect`'s table of fragments out.
+//! Makes the rows of `inspect`'s table of fragments from the solved systems.
 
 use crate::chain::Chain;
 use crate::emit::FragmentNote;

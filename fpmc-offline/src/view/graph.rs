@@ -1,5 +1,5 @@
-//! A solved system in; out, its graph and those of the abstract models that its fragments leave.
-//! `inspect` draws them.
+//! Makes the graphs that `inspect` draws of a solved system: its own, and those of its abstract models. An
+//! abstract model is the graph before it, with each fragment merged into one state.
 
 use crate::chain::Chain;
 use crate::model::Model;
@@ -116,9 +116,11 @@ fn labels(model: &Model<'_>, chain: &Chain, system: &System) -> Vec<String> {
     labels
 }
 
-/// The graph with each state merged into the one that `inputs` gives it, and where each state has gone.
+/// The abstract model of `graph`, in which each state is merged into `inputs[state]`. Also gives each state's
+/// position in that model.
 fn abstracted(graph: &Graph, inputs: &[usize]) -> (Graph, Vec<usize>) {
     let kept: Vec<usize> = (0..graph.len()).filter(|&state| inputs[state] == state).collect();
+    // `kept` is sorted, so this is the position in it of each state's input.
     let moved: Vec<usize> = inputs.iter().map(|input| kept.partition_point(|state| state < input)).collect();
     let merged = |state: &GraphState| GraphState {
         successors: Vec::new(),
@@ -135,7 +137,8 @@ fn abstracted(graph: &Graph, inputs: &[usize]) -> (Graph, Vec<usize>) {
             if inputs[to] == to {
                 next[moved[from]].successors.push(moved[to]);
             } else if inputs[to] != inputs[from] && !rerouted.contains(&to) {
-                // Restructuring sent an edge that enters a fragment midway on to that state's successors.
+                // The edge enters another fragment, and not at its input state. Restructuring has replaced it
+                // by edges to the successors of `to`, so those are followed instead.
                 rerouted.push(to);
                 targets.extend(&graph[to].successors);
             }

@@ -1,5 +1,5 @@
-//! What the solver made in, accounts of it for people out: the tables and pictures of `inspect`, and
-//! the headings of the text export. No stage before this one knows of them.
+//! Describes the solver's work for people: the tables and pictures of `inspect`, and the headings of the text
+//! export. No stage before this one knows of them.
 
 mod fragments;
 mod graph;
@@ -20,13 +20,13 @@ pub(crate) struct Wanted {
     pub outline: bool,
 }
 
-/// What is kept of the solver's work, which is shown to it one property at a time.
+/// The views so far. The compiler reports to it each variant and each property, as they are solved.
 #[derive(Debug, Default)]
 pub(crate) struct Views {
     wanted: Wanted,
-    /// The variants that have been solved to the end.
+    /// The number of variants that have been solved to the end. One that is no Markov chain never is.
     chains: usize,
-    /// The fragments of all variants.
+    /// The number of fragments, over all variants.
     pub fragment_count: u64,
     /// The fragments of the first variant that is a Markov chain.
     pub fragments: Vec<FragmentView>,

@@ -1,5 +1,5 @@
-//! How each variant was solved in, a heading for each stretch of the circuit's nodes out.
-//! `export --to text` prints the formulae under them.
+//! Gives each stretch of the circuit's nodes a heading that says which step of solving made it.
+//! `export --to text` prints the formulae under these headings.
 
 use crate::chain::Chain;
 use crate::circuit::NodeId;
@@ -7,7 +7,7 @@ use crate::model::Model;
 use crate::solve::{Answer, Part, Solved};
 use crate::system::{Entry, Target};
 
-/// It stands over the nodes from `start` up to the next heading's.
+/// The title of the nodes from `start` up to the next heading's start.
 #[derive(Clone, Debug)]
 pub(crate) struct Heading {
     pub start: usize,
@@ -35,7 +35,7 @@ impl Outline {
         self.headings.partition_point(|heading| heading.start <= node).checked_sub(1)
     }
 
-    /// `choices` is empty if there is only one variant. Its first node will be `start`.
+    /// Starts a variant, whose first node will be `start`. `choices` is empty if there is only one variant.
     pub(super) fn begin_variant(&mut self, choices: &str, start: usize) {
         self.variant = if choices.is_empty() { String::new() } else { format!("With {choices}. ") };
         self.fragments = 0;
@@ -47,6 +47,7 @@ impl Outline {
         self.end = end;
     }
 
+    /// Adds the headings of one property. A heading may get no nodes, and is then never printed.
     pub(super) fn add_property(
         &mut self,
         model: &Model<'_>,
@@ -101,6 +102,7 @@ impl Outline {
         }
     }
 
+    /// Adds a heading at `start`, or at `self.end` if that is later, which keeps the headings in order.
     fn add_heading(&mut self, start: usize, title: &str) -> &mut Heading {
         self.end = self.end.max(start);
         let position = self.headings.len();

@@ -1,7 +1,7 @@
-//! A series in, a picture of curves out.
+//! Draws a series as curves.
 //!
-//! From top to bottom it has a lane for each kind of event that happened, a panel for each property,
-//! the name of the variable, a legend and some notes.
+//! From top to bottom the picture has a lane of marks for each kind of event that happened, a panel for each
+//! property, the name of the variable, a legend and some notes.
 
 mod columns;
 mod panel;

@@ -181,6 +181,7 @@ fn value_axis(cells: &[Cell]) -> Axis {
     };
     let headroom = |has_infinity: bool| {
         let share = if has_infinity { HEADROOM_FOR_INFINITY } else { HEADROOM };
+        // Each end is scaled first, as the difference of two finite numbers may not be finite.
         high * share - low * share
     };
     let below = headroom(cells.iter().any(|cell| cell.is_minus_infinity));

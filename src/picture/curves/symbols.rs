@@ -34,6 +34,7 @@ pub struct Symbol {
 /// How one kind of event is shown.
 pub struct Mark {
     pub symbol: Symbol,
+    /// Tells whether the event is one of those given.
     pub is_among: fn(&Events) -> bool,
     /// The style of the upright line that it draws through every panel, if it does.
     pub rule: Option<Style>,

@@ -1,4 +1,4 @@
-//! Nodes in layers in, an x for each node out.
+//! Finds an x for each node of the layers.
 //!
 //! Sweeps over the layers move each node towards the weighted mean of its neighbours, its barycentre.
 //! A first series of sweeps settles the order within each layer, so that few links cross. A second keeps
@@ -55,7 +55,7 @@ fn directions() -> impl Iterator<Item = Direction> {
     [Direction::Down, Direction::Up].into_iter().cycle().take(SWEEPS)
 }
 
-/// Reorders the layers again and again, and gives the best arrangement that it passes.
+/// Reorders the layers in one sweep after another, and gives the best arrangement that any sweep ended with.
 fn with_fewest_crossings(mut current: Arrangement<'_>) -> Arrangement<'_> {
     let mut best = current.clone();
     let mut fewest = f64::INFINITY;

@@ -1,8 +1,8 @@
-//! Boxes and edges in; nodes in layers out, with links only between one layer and the next.
+//! Puts the boxes in layers, and cuts each edge into links that join adjacent layers.
 //!
-//! An edge to a later box leads down, and one to an earlier box leads up. An edge that spans layers has
-//! a waypoint in each. It shares those with the other edges that go the same way to the same box, which
-//! keeps a picture narrow although most states of a chain can fail.
+//! An edge to a box with a higher number leads down, and one to a lower number leads up. An edge has a
+//! *waypoint* in each layer that it crosses: a node that reserves room for its line. Edges to the same box
+//! share waypoints. Most states of a chain have an edge to the failure state, so this keeps the picture narrow.
 
 use std::collections::HashMap;
 
@@ -11,6 +11,7 @@ use crate::picture::geometry::Size;
 /// What a node keeps clear on each side.
 const BOX_CLEARANCE: f64 = 18.0;
 const WAYPOINT_CLEARANCE: f64 = 7.0;
+/// For the waypoints of a tight edge. It is the larger, as such an edge is drawn on its fragment's band of shading.
 const TIGHT_WAYPOINT_CLEARANCE: f64 = 14.0;
 
 const WEAK_PULL: f64 = 1.0;
@@ -19,7 +20,7 @@ const STRONG_PULL: f64 = 4.0;
 pub struct Edge {
     pub from: usize,
     pub to: usize,
-    /// Whether its ends should stay near each other.
+    /// Whether its ends should stay near each other. That is so for an edge within one fragment.
     pub is_tight: bool,
 }
 
@@ -36,14 +37,16 @@ pub struct Layers {
 pub struct Node {
     /// Layer 0 is at the top.
     pub layer: usize,
-    /// Half its width, with its clearance.
+    /// How far it extends to each side of its centre: half its width, plus its clearance.
     pub reach: f64,
     pub height: f64,
+    /// Its links to the layer above.
     pub above: Vec<Link>,
+    /// Its links to the layer below.
     pub below: Vec<Link>,
 }
 
-/// A node's tie to a neighbour in the next layer.
+/// A node's tie to a neighbour in the layer just above or just below.
 pub struct Link {
     pub node: usize,
     /// How strongly the two are drawn towards one upright line.

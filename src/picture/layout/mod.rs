@@ -1,4 +1,4 @@
-//! Boxes and edges in, a place for each box and a route for each edge out, by Sugiyama's method.
+//! Lays out a graph by Sugiyama's method: finds a place for each box, and a route for each edge.
 //!
 //! `layers` puts the boxes in layers, `arrange` orders and spaces each layer, and this file turns the
 //! result into places on the page.
@@ -11,13 +11,13 @@ pub use layers::Edge;
 use layers::Layers;
 
 const LAYER_GAP: f64 = 40.0;
-/// An edge meets a box off its middle, by this share of the way across to the edge's next node.
+/// An edge meets a box off its middle, towards the edge's next node, by this share of their distance in x.
 const LEAN: f64 = 0.25;
-/// But it does so by no more than this share of the box's width.
+/// That offset is at most this share of the box's width.
 const MAX_LEAN: f64 = 0.3;
 /// An edge that leads up keeps this far to the right, clear of one that leads down between the same boxes.
 const UPWARD_OFFSET: f64 = 9.0;
-/// But it stays this far from the corner of a box.
+/// An edge that leads up still stays this far from the right corner of a box.
 const CORNER_CLEARANCE: f64 = 4.0;
 
 pub struct Layout {
@@ -34,7 +34,7 @@ struct Placed<'p> {
     layers: &'p Layers,
     /// Each node's x, before `shift` is added.
     x: Vec<f64>,
-    /// It moves the leftmost node to the edge of the page.
+    /// What is added to each x, to bring the leftmost node to the edge of the page.
     shift: f64,
     /// Where each layer is.
     bands: Vec<Band>,

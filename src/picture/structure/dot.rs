@@ -1,4 +1,4 @@
-//! Sections of graphs in, the text of `inspect --dot` out, for Graphviz to lay out.
+//! Writes the text of `inspect --dot`, for Graphviz to lay out.
 //!
 //! Sections, graphs and fragments are nested clusters. A graph's id is the number of its section and its level.
 

@@ -1,4 +1,4 @@
-//! One graph in, its shaded fragments, its edges and its states out, as SVG.
+//! Draws one graph as SVG: the shading of its fragments, its edges and its states.
 
 use std::fmt::Write;
 

@@ -1,6 +1,7 @@
-//! How each property was solved in, its graphs with their captions out, as SVG or as DOT.
+//! Draws the graphs that each property was solved on, with their captions, as SVG or as DOT.
 //!
-//! A property has the graph of its chain, and then that of each abstract model that fragments leave.
+//! A property has the graph of its chain, and then that of each abstract model, in which the fragments of the
+//! graph before are single states.
 
 mod dot;
 mod graph;

@@ -1,4 +1,4 @@
-//! Sections of graphs in, the picture of `inspect --svg` out.
+//! Draws the page of `inspect --svg`.
 //!
 //! The sections are stacked, each with its graphs side by side. A key comes last.
 

@@ -91,7 +91,7 @@ impl Region {
         Ok(Self { low_corner: args::Points { at, points: points.points.clone() }, high_ends })
     }
 
-    /// The low and high end for each parameter, where `point` was read from the low corner.
+    /// The low and the high end of each parameter. `point` was read with `low_corner`, and so has the low ends.
     fn ranges_at<T: Number>(&self, point: &Point) -> Vec<[T; 2]> {
         let mut highs = point.values.clone();
         for &(index, high) in &self.high_ends {
@@ -112,7 +112,8 @@ impl<T> Answer<'_, T> {
     }
 }
 
-/// `intervals` has each property's interval. So has `bounds`, but for a verdict where there is one.
+/// An object with two lists. `intervals` has each property's interval. `bounds` has each property's verdict, or
+/// its interval if it has no verdict.
 fn to_json<T: Number>(answers: &[Answer<'_, T>]) -> Value {
     let mut verdicts_or_intervals = Vec::new();
     let mut intervals = Vec::new();

@@ -1,4 +1,4 @@
-//! The points of a trace in, one at a time; what the controller did at each out.
+//! Feeds the points of a trace to the controller, one at a time, and reports what it did at each.
 
 use anyhow::Result;
 use fpmc_runtime::{Configuration, Controller, Events, Parameter, Program, Property, Verdict};

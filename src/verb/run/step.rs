@@ -9,14 +9,16 @@ use crate::{Status, describe, json};
 pub struct Step<'s, T> {
     /// The outcome of each property, in the configuration that the step began in.
     pub outcomes: Vec<Outcome<T>>,
-    /// The titles of the requirements that count as violated.
+    /// The titles of the requirements that count as violated, after debouncing.
     pub violated: Vec<&'s str>,
     /// The requirements that came to count as violated in this step.
     pub new_violations: Vec<Violation<'s, T>>,
     /// With `--confidence`, each property's verdict at that level, if it has one. Otherwise empty.
     pub confident_verdicts: Vec<Option<Verdict>>,
     pub events: Events,
+    /// The configuration that the step began in.
     pub before: Configuration,
+    /// The configuration that it ended in.
     pub after: Configuration,
 }
 

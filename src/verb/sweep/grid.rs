@@ -1,4 +1,4 @@
-//! `--vary` and `--at` in, the numbered points of a sweep out.
+//! Numbers the points of a sweep, which `--vary` and `--at` describe.
 
 use anyhow::{Context, Result, bail, ensure};
 use fpmc_runtime::{KnobId, Program};
@@ -56,7 +56,7 @@ impl<'g> Grid<'g> {
         self.sides.iter().map(|side| side.values.len()).product()
     }
 
-    /// Each side, with the position among its values of point number `index`. The last side turns fastest.
+    /// Each side, with the position in its `values` that point number `index` has. The last side changes fastest.
     pub fn positions(&self, index: usize) -> impl Iterator<Item = (&Side<'g>, usize)> {
         // The number of consecutive points that share a value of the side.
         let mut stride = self.len();

@@ -1,4 +1,4 @@
-//! `START:STEP:END` in, its values out, each as if it had been typed: 0.3, not 0.30000000000000004.
+//! Lists the values of `START:STEP:END`, each as if it had been typed: 0.3, not 0.30000000000000004.
 
 use anyhow::{Result, bail, ensure};
 use fpmc_offline::internal::Fraction;
@@ -55,8 +55,9 @@ impl Steps {
         format!("{value:.places$}", places = self.places).parse().unwrap_or(value)
     }
 
-    /// The value after `index` steps, over a common denominator. Fractions of whole numbers are then
-    /// rounded only once. Others may just miss the end, and are moved onto it.
+    /// The value after `index` steps, computed over a common denominator. If the fractions are of whole
+    /// numbers, the division is then the only rounding. Otherwise the value may just miss the end, and is moved
+    /// onto it.
     fn fraction_at(&self, index: f64) -> f64 {
         let Self { start, step, end, .. } = *self;
         let numerator = start.above * step.below + index * step.above * start.below;

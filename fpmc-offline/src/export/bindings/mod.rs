@@ -1,5 +1,5 @@
-//! A program in; out, its bytes, its sizes and its ids as constants of a Rust module or a C header.
-//! This file finds the constants that both define.
+//! Writes a program's bytes, sizes and ids as the constants of a Rust module or a C header. This file finds the
+//! constants that both define.
 
 mod header;
 mod rust;
@@ -12,6 +12,7 @@ use fpmc_runtime::{Knob, Program};
 use super::names::{comment, constants};
 use super::template::list;
 
+/// One constant of the generated code.
 struct Named<V> {
     name: String,
     /// What a comment says of it.
@@ -29,6 +30,7 @@ impl<V> Named<V> {
 struct Ids {
     /// `Parameter`, `Property` or `Knob`.
     kind: &'static str,
+    /// Each id, as its 64 bits.
     bits: Vec<Named<u64>>,
 }
 
@@ -68,6 +70,7 @@ struct Bindings<'a> {
     ids: [Ids; 3],
     /// The position of each named choice.
     choices: Vec<Named<usize>>,
+    /// The choices of each knob.
     values: Vec<Named<Values<'a>>>,
     /// The number of values in each kind of memory.
     lengths: Vec<Named<usize>>,
@@ -106,7 +109,8 @@ fn as_constants<V>(items: Vec<Named<V>>) -> Vec<Named<V>> {
 }
 
 fn lengths(program: &Program<'_>) -> Vec<Named<usize>> {
-    // A long step bound asks for a tape whose length would not compile on a 32-bit target.
+    // A long step bound can ask for a tape whose length would not compile on a 32-bit target. The length
+    // without a tape is then given instead.
     let if_it_fits = |taped: usize, plain: usize| if u32::try_from(taped).is_ok() { taped } else { plain };
     let fast_gradient_len = if_it_fits(program.fast_gradient_len(), program.gradient_len());
     let fast_bounds_len = if_it_fits(program.fast_bounds_len(), program.bounds_len());

@@ -57,7 +57,8 @@ fn array(values: &Values<'_>) -> String {
     }
 }
 
-/// Firmware that indexed the `f64` values would link a conversion.
+/// A knob's doubles as an array of `f32`, so that firmware need not link a conversion from `f64`. `None` for a
+/// knob of another type, or if a value is not finite in `f32`.
 fn narrow_array(values: &Values<'_>) -> Option<String> {
     let Values::Doubles(values) = values else { return None };
     let narrow: Vec<f32> = values.iter().map(|&value| value as f32).collect();

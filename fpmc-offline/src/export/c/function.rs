@@ -1,4 +1,4 @@
-//! One variant's steps in, its two C functions out: the full one, and the shortcut.
+//! Writes one variant's steps as two C functions: the full one, and the shortcut.
 
 use fpmc_runtime::format::{Check, Op};
 
@@ -78,13 +78,15 @@ impl Writer<'_> {
                 }
             }
         }
-        // To load a parameter again costs less than to keep it from its test until its use.
+        // This hides from the C compiler that `point` is unchanged, so it loads each parameter again. That
+        // costs less than keeping the parameter from its test until its use.
         let forget_the_point = vec![r#"__asm__ volatile("" : "+r"(point));"#.to_owned()];
         [tests_of_parameters, forget_the_point, body, self.results(&shortcut.results, NOT_ORDINARY)].concat()
     }
 
-    /// An expression that is true if `value` meets `requirement`. One comparison of its bits tests both
-    /// ends of a range, and refuses -0.
+    /// An expression that is true if `value` meets `requirement`. As unsigned integers, the bits of the floats
+    /// from +0 up are in order, and those with a sign lie above them all. So one comparison tests both ends of
+    /// a range, and refuses -0.
     fn requirement(&self, requirement: Requirement, value: Value) -> String {
         let name = &self.style.name;
         let number = self.spell(value);
@@ -112,6 +114,7 @@ impl Writer<'_> {
                 if result.is_decisive() && Some(value) != result.excess {
                     statements.push(format!("if (isnan({})) return {status};", self.spell(value)));
                 }
+                // The macro makes the C compiler compute the value before the FPU's flags are read below.
                 if !matches!(self.definitions[value], Definition::Constant(_)) {
                     statements.push(format!("{upper}_COMPUTED({});", self.spell(value)));
                 }
@@ -170,7 +173,8 @@ impl Writer<'_> {
         format!("const {name}_real v{value} = {expression};")
     }
 
-    /// What can leave the range is a macro, or a function that is given the flag `e`.
+    /// The C expression of a primitive. One that can overflow or underflow is a macro of the template, or a
+    /// function that is passed `e`, a flag to set if that happens.
     fn apply(&self, op: Op, operands: &[Value]) -> String {
         let Style { name, upper, precision } = self.style;
         let operands: Vec<String> = operands.iter().map(|&operand| self.spell(operand)).collect();

@@ -1,7 +1,8 @@
 //! A program as C99. It needs no library, unless the model itself calls `pow`, `log` or `floor`.
 //!
-//! Each variant becomes a `function`, and a shorter one that takes a `shortcut` at an ordinary point.
-//! A point that overflows or underflows goes to `rescue`.
+//! `function` writes two C functions for each variant: a full one, and a faster one for the ordinary points
+//! that `shortcut` defines. A point that overflows or underflows is evaluated again, from the tables of
+//! `rescue`.
 
 mod function;
 mod precision;
@@ -46,6 +47,7 @@ pub fn c(program: &Program<'_>, name: &str, precision: Precision) -> Result<Stri
         ("name", style.name.clone()),
         ("NAME", style.upper.clone()),
         ("single", truth(is_single)),
+        // A constant that is out of the range of `f32` sends every point to the rescue.
         ("doubts", truth(is_single && program.has_far_constants())),
         ("legend", legend(program)),
         ("messages", messages(program).iter().map(|message| format!("        {},\n", c_string(message))).collect()),

@@ -38,7 +38,7 @@ impl Precision {
         }
     }
 
-    /// What follows a literal, and the name of a function of `math.h`.
+    /// The suffix of literals and of the functions of `math.h`, as in `0.5f` and `logf`.
     pub(super) fn suffix(self) -> &'static str {
         match self {
             Self::Single => "f",

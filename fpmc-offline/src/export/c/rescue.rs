@@ -1,5 +1,6 @@
-//! A program in; out, the tables that `template_rescue.c` interprets at a point where the exported C
-//! overflows or underflows. Tables are smaller than a second copy of the code, and speed matters little.
+//! Builds the tables that `template_rescue.c` interprets, in numbers with an exponent of their own, at a point
+//! where the exported C overflows or underflows. Tables are smaller than a second copy of the code, and speed
+//! matters little.
 
 use fpmc_runtime::Program;
 use fpmc_runtime::format::{Check, Constant, Op, Uniform, flag};
@@ -108,16 +109,17 @@ enum Part {
 
 /// The code, with each instruction taken apart into primitives.
 struct Table {
-    /// Each entry has an opcode and four more words. A kernel's has its opcode, its target and its operands.
+    /// The entries, end to end. Each has an opcode, a target slot and three operands. A kernel's entry has as
+    /// many operands as the kernel takes.
     words: Vec<u32>,
     constants: Vec<Constant>,
-    /// Where in `constants` each one that the code has is.
+    /// For each constant of the code, by its bytes, its position in `constants`.
     positions: HashMap<[u8; size_of::<Constant>()], u32>,
-    /// Those of the instruction at hand, each with a scratch slot for its target.
+    /// The parts of the instruction at hand. Each has a scratch slot for its target, until the instruction ends.
     parts: Vec<Part>,
     first_scratch: u32,
     next_failure: Failure,
-    /// Whether it needs a function of `math.h`.
+    /// Whether the code needs a function of `math.h`.
     calls_the_library: bool,
 }
 
@@ -175,7 +177,8 @@ impl Walker for Table {
     }
 
     fn write(&mut self, first: u32, results: &[u32]) {
-        // Each result goes straight to its own slot, in place of a scratch one.
+        // A part that gives a result of the instruction writes straight to that result's slot, and later parts
+        // read it there. The other parts keep their scratch slots.
         let place = |slot: u32| match results.iter().position(|&result| result == slot) {
             Some(position) => first + position as u32,
             None => slot,
@@ -210,7 +213,7 @@ impl Uniform for Table {
     /// A slot.
     type Value = u32;
 
-    /// A check has no target. It has in that place what to return if it fails.
+    /// A check writes no slot, so its entry has in place of a target the status to return if it fails.
     fn check_value(&mut self, check: Check, slot: u32) -> bool {
         self.push(check_op(check), [self.next_failure.status() as u32, slot, slot, slot]);
         self.next_failure = self.next_failure.next();

@@ -1,8 +1,9 @@
-//! A variant's steps in; out, fewer that serve at an ordinary point, and the tests that a point is one.
+//! Simplifies a variant's steps for an *ordinary* point, and adds the tests that a point is one.
 //!
-//! At an ordinary point every check holds with no -0, and every guarded divisor is above 0. Divisions
-//! then need no guard, no state is a trap, and all that is computed from traps folds to 0. Each fold
-//! keeps every bit of its result. At any other point a test fails, and the full steps must run.
+//! At an ordinary point every check holds with no -0, and the divisor of each `DivOrZero` and `DivOrOne` is
+//! above 0. Those become plain divisions. No state is then a trap (one whose exits are all 0), so all that is
+//! computed from traps folds to 0. Each fold keeps every bit of its result. At any other point a test fails,
+//! and the full steps must run.
 
 use fpmc_runtime::format::{Check, Constant, Op};
 
@@ -31,8 +32,8 @@ pub(super) enum Requirement {
 }
 
 impl Shortcut {
-    /// `None` if nothing would be gained: a kernel costs far more than its checks, and a divisor may be
-    /// 0 at every ordinary point.
+    /// `None` if nothing would be gained. That is so if the steps call a kernel, which costs far more than the
+    /// checks do, or if a divisor folds to 0, as no point is then ordinary.
     pub fn of(full: &Steps) -> Option<Self> {
         let mut folder = Folder::new(full);
         let mut lines = Vec::new();
@@ -44,6 +45,7 @@ impl Shortcut {
                 }
                 Step::Finite(value, _) => lines.push(Line::Require(Requirement::Finite, value)),
                 Step::Define(value) => {
+                    // Any other definition that has a step is a kernel's call or one of its elements.
                     let Definition::Apply(op, operands) = &full.definitions[value] else { return None };
                     let operands: Vec<Value> = operands.iter().map(|&operand| folder.equals[operand]).collect();
                     if let (Op::DivOrZero | Op::DivOrOne, &[_, divisor]) = (op, &operands[..]) {
@@ -89,7 +91,7 @@ impl Shortcut {
     }
 }
 
-/// How large a value can be that is known to be +0 or above. Tighter bounds sort first.
+/// An upper bound on a value that is known to be +0 or above. Tighter bounds sort first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Bound {
     /// At most 2 to this power, which is a finite `f32`.
@@ -140,7 +142,7 @@ impl Bound {
 /// Simplifies definitions, given that the point is ordinary.
 struct Folder {
     definitions: Vec<Definition>,
-    /// For each value, the one that stands for it.
+    /// For each value, the earlier one that it has folded to, or else itself.
     equals: Vec<Value>,
     /// What holds of each value once all the tests have passed. `None` if it may have a sign, or be no number.
     bounds: Vec<Option<Bound>>,
@@ -185,7 +187,7 @@ impl Folder {
         self.definitions[value] = Definition::Apply(unguarded, operands);
     }
 
-    /// The operand that is the result, if one is.
+    /// The operand that the result is sure to equal, if there is one.
     fn fold(&self, op: Op, operands: &[Value]) -> Option<Value> {
         match (op, operands) {
             (Op::DivOrZero | Op::DivOrOne, &[dividend, _]) => self.is_zero(dividend).then_some(dividend),
@@ -196,6 +198,7 @@ impl Folder {
         }
     }
 
+    /// Folds only if `other` has a bound: with a sign or a NaN, the result could differ in its bits.
     fn fold_with_zero(&self, op: Op, zero: Value, other: Value) -> Option<Value> {
         let bound = self.bounds[other]?;
         match op {
@@ -206,6 +209,7 @@ impl Folder {
         }
     }
 
+    /// A bound on the result of `op`, if one follows from those of its operands.
     fn bound(&self, op: Op, operands: &[Value]) -> Option<Bound> {
         let bounds: Vec<Bound> = operands.iter().map(|&operand| self.bounds[operand]).collect::<Option<_>>()?;
         match (op, &bounds[..]) {
@@ -215,6 +219,7 @@ impl Folder {
             (Op::Min, &[a, b]) => Some(a.min(b)),
             (Op::Max, &[a, b]) => Some(a.max(b)),
             (Op::DivOrZero | Op::DivOrOne, &[dividend, _]) if dividend <= Bound::Finite => {
+                // `a / (a + b)` is at most 1.
                 let is_a_share = self.is_term(operands[0], operands[1]);
                 Some(if is_a_share { Bound::ONE } else { Bound::Unbounded })
             }

@@ -17,7 +17,7 @@ const KEYWORDS: &str = "break case catch classdef continue do else elseif end en
     endspmd endswitch endwhile for function global if otherwise parfor persistent return spmd switch try until \
     unwind_protect unwind_protect_cleanup while";
 
-/// Those that the template and the variants call. A file of the same name would hide one.
+/// The built-in functions that the template and the variants call. A file of the same name would hide one.
 const BUILTINS: &str = "Inf NaN abs accumarray cell cellfun char double error exp false fieldnames find floor iscell ischar \
     isempty isequal isfinite isinf islogical isnan isnumeric isreal isscalar isstring isstruct log log2 max min mod pow2 realmin \
     native2unicode numel reshape sign size strcmp struct2cell true uint8 varargin vertcat";

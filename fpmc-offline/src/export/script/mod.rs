@@ -63,12 +63,13 @@ fn result(outcome: Outcome, formulae: &Formulae<'_>, own: &str) -> String {
     format!("{own}verdict({own}order({left}, {right}) {comparison} 0, {value}, {bound}, {is_decisive})")
 }
 
-/// A knob, with all that finds its part in a configuration.
+/// A knob, with what a script needs to get from the caller's choice to a variant and its settings.
 struct Selector<'s> {
     name: &'s str,
     /// The position of the choice to start with.
     start: u32,
-    /// What each step from one choice to the next adds to the number of the variant.
+    /// What each step from one choice to the next adds to the number of the variant. It is 0 for a knob whose
+    /// choices differ only in their settings.
     variant_stride: u32,
     choices: Vec<Choice<'s>>,
     /// For each choice, what it puts into the knob's slots.

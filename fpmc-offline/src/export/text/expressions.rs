@@ -13,7 +13,7 @@ use crate::interface::Interface;
 use crate::solve::Answer;
 use crate::view::Outline;
 
-/// Formulae, and what each of some variants makes of them.
+/// Formulae, and the results and conditions of each variant that uses them.
 #[derive(Clone, Debug)]
 pub(crate) struct Expressions {
     pub(super) definitions: Vec<Definition>,
@@ -38,12 +38,12 @@ pub(super) struct Ending {
 pub(super) struct Requirement {
     pub check: Check,
     pub value: Value,
-    /// What it means to break it.
+    /// The message for a point that breaks it.
     pub complaint: String,
 }
 
 impl Expressions {
-    /// The circuit must not be polished yet, as that numbers its nodes anew.
+    /// Must be called before the circuit is polished: that numbers the nodes anew, and `outline` has the old numbers.
     pub fn of_circuit(circuit: &Circuit, variants: &[Variant], interface: &Interface<'_>, outline: Outline) -> Self {
         let parameters: Vec<String> = interface.parameters.iter().map(|parameter| parameter.name.to_owned()).collect();
         let nodes = (0..circuit.len() as u32).map(NodeId);
@@ -95,7 +95,7 @@ impl Expressions {
         let mut roots = Vec::new();
         for value in self.results() {
             roots.push(value);
-            // What counts twice gets a name.
+            // A value that is listed twice gets a name.
             if is_in_a_fragment(value) {
                 roots.push(value);
             }

@@ -18,7 +18,7 @@ use super::template::{fill, list};
 use crate::circuit::Notation;
 use expressions::{Ending, Requirement};
 
-/// The functions that need explaining.
+/// The functions that need explaining: the text that shows a call of one, and the rest of its line in the legend.
 const FUNCTIONS: [(&str, &str); 11] = [
     ("div_or_zero(", "a, b) is a / b, or 0 where b is 0"),
     ("div_or_one(", "a, b) is a / b, or 1 where b is 0"),
@@ -118,6 +118,7 @@ impl Page<'_> {
             element: |vector, index| format!("{vector}[{}]", index + 1),
             notation: Notation::Text,
         };
+        // The parameters and the knobs are listed once, before the first variant.
         if self.text.is_empty() {
             self.add_parameters();
             self.add_knobs(&language);
