@@ -7,6 +7,7 @@ mod agreement;
 mod batch;
 mod complements;
 mod confidence;
+mod constants;
 mod controller;
 mod diagnostics;
 mod differential;

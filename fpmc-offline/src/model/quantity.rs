@@ -117,14 +117,17 @@ impl Terms {
 }
 
 /// Whether `result`, which is `a op b` in floats, has kept its digits. It has not if it has left the
-/// range of floats, if a difference has cancelled, or if `a` is near 1 in a power or a logarithm.
+/// range of floats, if a difference has cancelled, or if a power's base or either operand of a
+/// logarithm is near 1.
 fn is_accurate(op: Binary, a: f64, b: f64, result: f64) -> bool {
+    let is_far_from_one = |value: f64| (value - 1.0).abs() >= CANCELLED;
     match op {
         Binary::Add | Binary::Sub => result.is_finite() && result.abs() >= CANCELLED * a.abs(),
         Binary::Mul | Binary::Div => result.is_normal() || a == 0.0 || b == 0.0,
         Binary::Min | Binary::Max => true,
-        // `Pow` and `Log`. No other operation gives a double.
-        _ => result.is_normal() && (a - 1.0).abs() >= CANCELLED,
+        Binary::Log => result.is_normal() && is_far_from_one(a) && is_far_from_one(b),
+        // `Pow`. No other operation gives a double.
+        _ => result.is_normal() && is_far_from_one(a),
     }
 }
 

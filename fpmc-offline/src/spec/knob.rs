@@ -159,7 +159,13 @@ fn evenly_spaced(min: f64, max: f64, count: u32) -> Vec<f64> {
     let mut values = vec![min];
     for step in 1..intervals {
         let weighted_sum = min * f64::from(intervals - step) + max * f64::from(step);
-        values.push(as_typed(weighted_sum / f64::from(intervals)));
+        let mut value = weighted_sum / f64::from(intervals);
+        if !value.is_finite() {
+            // Dividing first rounds more often, but cannot overflow.
+            let share = f64::from(step) / f64::from(intervals);
+            value = min * (1.0 - share) + max * share;
+        }
+        values.push(as_typed(value));
     }
     if count > 1 {
         values.push(max);
