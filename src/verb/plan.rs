@@ -37,7 +37,7 @@ fn run_in<T: Number>(args: &args::Plan, loaded: &Loaded, out: &mut dyn Write) ->
     let mut points = Points::open(&args.points, &program, Reading::Points)?;
 
     let mut worst = Status::Fine;
-    while let Some(row) = points.next_row()? {
+    while let Some(row) = report.next_row(&mut points)? {
         match row.point.and_then(|point| search(loaded, &program, point, &mut memory)) {
             Ok(answer) => {
                 worst = worst.max(Status::of(answer.plan.is_feasible));

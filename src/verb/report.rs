@@ -8,6 +8,7 @@ use fpmc_runtime::{Outcome, Property};
 use serde_json::json;
 
 use crate::number::Number;
+use crate::points::{Points, Row};
 use crate::table::Table;
 use crate::{args, describe};
 
@@ -25,6 +26,15 @@ impl<'r> Report<'r> {
         let shows_table = points.points.is_some() && !is_json;
         let table = Table::new(["line"].into_iter().chain(titles));
         Self { out, is_json, shows_table, table }
+    }
+
+    /// The next row of `points`. If the file ends in an error, the rows before that are printed first.
+    pub fn next_row<'p>(&mut self, points: &'p mut Points<'_>) -> Result<Option<Row<'p>>> {
+        let row = points.next_row();
+        if row.is_err() {
+            self.flush_table()?;
+        }
+        row
     }
 
     pub fn table_row(&mut self, line: u64, cells: impl IntoIterator<Item = String>) -> Result<()> {

@@ -126,3 +126,13 @@ fn a_small_model_needs_little_address_space() {
     command.args(["eval", "retry.pm", "-p", SENT, "--at", "p=0.75,q=0", "--json"]);
     assert_eq!(Scratch::new().run(&mut command).exits(0).json_lines(), [json!({ "values": [0.75] })]);
 }
+
+#[test]
+fn the_rows_before_an_unreadable_one_are_answered() {
+    let scratch = Scratch::with("points.csv", "p_fade\n0.1\n\"0.2\n");
+    let spec = crate::support::in_repository("examples/uplink/uplink.toml");
+    for verb in ["eval", "plan", "run"] {
+        let run = scratch.fpmc(&[verb, spec.to_str().unwrap(), "--points", "points.csv"]).exits(2);
+        assert!(run.stdout.lines().any(|row| row.trim_start().starts_with("2 ")), "{verb}: {}", run.stdout);
+    }
+}

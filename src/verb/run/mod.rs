@@ -55,7 +55,7 @@ fn run_in<T: Number>(args: &args::Run, loaded: &Loaded, out: &mut dyn Write) -> 
 
     let mut has_invalid_row = false;
     let mut last_status = Status::Fine;
-    while let Some(row) = trace.next_row()? {
+    while let Some(row) = log.report.next_row(&mut trace)? {
         let line = row.line.unwrap_or_default();
         match row.point.and_then(|point| replay.step(point)) {
             Ok(step) => {
