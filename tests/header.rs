@@ -6,8 +6,8 @@ use std::{env, fs};
 #[test]
 fn the_committed_header_is_current() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let generated = env!("FPMC_GENERATED_HEADER");
-    let (generated, committed) = (fs::read_to_string(generated).unwrap(), root.join("include/fpmc.h"));
+    let generated = fs::read_to_string(env!("FPMC_GENERATED_HEADER")).unwrap();
+    let committed = root.join("include/fpmc.h");
     if env::var_os("FPMC_UPDATE_HEADER").is_some() {
         fs::write(&committed, &generated).unwrap();
     }

@@ -91,8 +91,9 @@ fn parse<'a>(job: &'a Job, texts: &[&'a str]) -> Result<Tree<'a>> {
         let span = match verbatim(&job.spec_source.text, property) {
             Some(span) => span,
             None => {
+                let span = whole(next_unescaped);
                 next_unescaped += 1;
-                whole(next_unescaped - 1)
+                span
             }
         };
         let expr = Parser::new(&mut tree, limits, texts[span.source as usize], span)?.formula()?;

@@ -94,7 +94,7 @@ impl Compiler {
         self
     }
 
-    /// Solves a model with at most this many parameters unfragmented. The default is 20.
+    /// Solves a model with at most this many parameters and knob inputs unfragmented. The default is 20.
     pub fn beta(mut self, beta: usize) -> Self {
         self.job.beta = beta;
         self

@@ -8,7 +8,7 @@ use super::input::Input;
 use crate::base::error::{Problem, Result};
 use crate::base::limits::{Limit, Limits};
 use crate::chain::{Context, explore};
-use crate::circuit::{Condition, NodeId};
+use crate::circuit::{Condition, Conditions, NodeId};
 use crate::emit::Variant;
 use crate::interface::{Interface, Parameter};
 use crate::model::{Model, Scope};
@@ -26,10 +26,15 @@ pub(super) fn find_structural_knobs<'a>(tree: &Tree<'a>, interface: &mut Interfa
         limits.check(Limit::Variants, interface.variants(), "variants")?;
         let bindings = interface.bindings(variant);
         let mut scope = Scope::new(tree, &bindings, limits)?;
-        let input_in_a_guard = if scope.model().is_err() { scope.structural_input } else { None };
-        let has_new_variants = input_in_a_guard.is_some_and(|input| interface.make_structural(input));
-        // One more structural knob renumbers the variants, so the search starts again.
-        variant = if has_new_variants { 0 } else { variant + 1 };
+        if scope.model().is_err()
+            && let Some(input) = scope.structural_input
+            && interface.make_structural(input)
+        {
+            // One more structural knob renumbers the variants, so the search starts again.
+            variant = 0;
+        } else {
+            variant += 1;
+        }
     }
     limits.check(Limit::Variants, interface.variants(), "variants")
 }
@@ -79,9 +84,9 @@ fn solve_variant(
     check_roles(tree, &model)?;
 
     // An earlier variant that failed may have left its conditions behind.
-    context.conditions = Default::default();
-    for (input, parameter) in (0..).zip(&interface.parameters) {
-        require_range(input, parameter, context);
+    context.conditions = Conditions::default();
+    for (index, parameter) in (0..).zip(&interface.parameters) {
+        require_range(index, parameter, context);
     }
     let chain = explore(&model, context)?;
     views.end_chain(context.circuit.len());

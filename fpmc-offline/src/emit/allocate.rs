@@ -201,11 +201,20 @@ impl Gaps {
         let smallest_that_fits = self.by_length.range(Gap { length: results * count, start: 0 }..).next();
         // A gap at the top needs no split, as it can grow.
         let is_worth_a_split = |gap: &&Gap| gap.length / results >= SHORTEST_SPLIT && gap.start + gap.length < self.top;
-        let Some(&gap) = smallest_that_fits.or(self.by_length.last().filter(is_worth_a_split)) else {
-            // No gap will do, so slots are added. The run starts in the gap at the top, if there is one.
-            self.top = self.remove_up_to(self.top);
-            return Room { first_slot: self.grow(results * count), instructions: count };
-        };
+        let largest = self.by_length.last().filter(is_worth_a_split);
+        match smallest_that_fits.or(largest) {
+            Some(&gap) => self.take_from(gap, results, count),
+            None => self.take_at_top(results, count),
+        }
+    }
+
+    /// Adds slots. The run starts in the gap at the top, if there is one.
+    fn take_at_top(&mut self, results: u32, count: u32) -> Room {
+        self.top = self.remove_up_to(self.top);
+        Room { first_slot: self.grow(results * count), instructions: count }
+    }
+
+    fn take_from(&mut self, gap: Gap, results: u32, count: u32) -> Room {
         let instructions = count.min(gap.length / results);
         let used = results * instructions;
         self.remove_from(gap.start);

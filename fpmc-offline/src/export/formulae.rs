@@ -72,6 +72,7 @@ pub(super) struct Formulae<'f> {
     language: &'f Language<'f>,
     /// How often each value is spelt. One that is spelt more than once gets a name.
     uses: Vec<u8>,
+    must_be_named: Vec<bool>,
     /// The name or the formula of each value that has been defined.
     spellings: Vec<Option<Spelling>>,
     /// The number of names given so far.
@@ -100,6 +101,7 @@ impl<'f> Formulae<'f> {
         keeps_its_name: impl Fn(Value, Value) -> bool,
     ) -> Self {
         let mut uses = vec![0u8; definitions.len()];
+        let mut must_be_named = vec![false; definitions.len()];
         for &root in roots {
             uses[root] = uses[root].saturating_add(1);
         }
@@ -108,12 +110,16 @@ impl<'f> Formulae<'f> {
                 continue;
             }
             for &value in definition.operands() {
-                // Counting a use twice is what gets the value a name.
-                let weight = if keeps_its_name(value, user) { 2 } else { 1 };
-                uses[value] = uses[value].saturating_add(weight);
+                uses[value] = uses[value].saturating_add(1);
+                must_be_named[value] |= keeps_its_name(value, user);
             }
         }
-        Self { definitions, language, uses, spellings: vec![None; definitions.len()], names: 0 }
+        Self { definitions, language, uses, must_be_named, spellings: vec![None; definitions.len()], names: 0 }
+    }
+
+    /// Has `value` get a name when it is defined, even if it is used once.
+    pub fn name(&mut self, value: Value) {
+        self.must_be_named[value] = true;
     }
 
     /// The assignments that `roots` need and that no earlier call gave.
@@ -154,7 +160,9 @@ impl<'f> Formulae<'f> {
         match &self.definitions[value] {
             // `1 - p` reads better than a name, however often it is used.
             Definition::Apply(Op::Complement, of) if self.definitions[of[0]].operands().is_empty() => false,
-            Definition::Apply(..) => self.uses[value] > 1 || formula.len() > LONGEST_INLINED,
+            Definition::Apply(..) => {
+                self.must_be_named[value] || self.uses[value] > 1 || formula.len() > LONGEST_INLINED
+            }
             Definition::Call(_) => true,
             _ => false,
         }

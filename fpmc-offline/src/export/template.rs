@@ -1,15 +1,15 @@
 //! Puts generated text together.
 
-/// Replaces each `@field@` of `template`, in one pass, so that no user's text is taken for a field. A field
-/// that is not among `fields` is dropped.
+/// Replaces each `@field@` of `template`, in one pass, so that no user's text is taken for a field.
 pub(super) fn fill(template: &str, fields: &[(&str, String)]) -> String {
     let mut text = String::new();
     for (index, part) in template.split('@').enumerate() {
         let is_a_field = index % 2 == 1;
-        if !is_a_field {
-            text += part;
-        } else if let Some((_, value)) = fields.iter().find(|(name, _)| *name == part) {
+        if is_a_field {
+            let (_, value) = fields.iter().find(|(name, _)| *name == part).expect("each field of a template is given");
             text += value;
+        } else {
+            text += part;
         }
     }
     text

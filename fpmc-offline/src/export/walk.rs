@@ -57,7 +57,7 @@ impl<W: Walker> Instruction<W> for Walk<'_, W> {
     }
 
     fn kernel(self, _: Op) {
-        self.walker.call(self.run.target, kernel::decode(self.run).expect("the loader validated it"));
+        self.walker.call(self.run.target, kernel::decode(self.run).expect("`kernel::decode` lists every kernel"));
     }
 
     fn end(self) {}

@@ -30,9 +30,11 @@ pub fn run<T: Number>(
     program: &Program<'_>,
     out: &mut dyn Write,
 ) -> Result<Status> {
-    // Twice the least length has room for the series that settle a slope at a trap or a kink. Twice the fast
-    // length keeps the speed at a point that overflows or underflows.
-    let mut memory = memory::allocate::<T>(2 * program.gradient_len(), program.fast_gradient_len().saturating_mul(2));
+    // A series, which settles a slope at a trap or a kink, takes twice the room of a plain derivative.
+    let series_len = 2 * program.gradient_len();
+    // So does a tape in extended numbers, which keeps the speed at a point that overflows or underflows.
+    let extended_tape_len = program.fast_gradient_len().saturating_mul(2);
+    let mut memory = memory::allocate::<T>(series_len, extended_tape_len);
     let mut gradients = Gradients::new(program);
     let points = Points::open(&args.points, program, Reading::Points)?;
     blocks::print_each(args, points, out, |point, out| {

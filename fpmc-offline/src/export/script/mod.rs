@@ -29,14 +29,14 @@ impl Script {
     fn new(program: &Program<'_>, variant: u32, language: &Language<'_>) -> Self {
         let steps = Steps::new(program, variant);
         let mut roots: Vec<Value> = steps.tests().map(|test| test.value).collect();
-        for result in &steps.results {
-            roots.extend(result.values());
-            // A verdict spells its values twice, so they get names.
-            if result.comparison().is_some() {
-                roots.extend(result.values());
+        roots.extend(steps.results.iter().flat_map(|result| result.values()));
+        let mut formulae = Formulae::new(&steps.definitions, language, &roots, |_, _| false);
+        // A verdict spells its values twice.
+        for verdict in steps.results.iter().filter(|result| result.comparison().is_some()) {
+            for value in verdict.values() {
+                formulae.name(value);
             }
         }
-        let mut formulae = Formulae::new(&steps.definitions, language, &roots, |_, _| false);
         let mut statements: Vec<String> =
             formulae.define(&roots).into_iter().map(|assignment| assignment.text).collect();
 

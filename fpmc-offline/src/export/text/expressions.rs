@@ -92,20 +92,19 @@ impl Expressions {
     pub(super) fn formulae<'f>(&'f self, language: &'f Language<'f>) -> Formulae<'f> {
         let outline = &self.outline;
         let is_in_a_fragment = |value| outline.heading_of(value).is_some_and(|at| outline.headings[at].is_fragment);
-        let mut roots = Vec::new();
-        for value in self.results() {
-            roots.push(value);
-            // A value that is listed twice gets a name.
-            if is_in_a_fragment(value) {
-                roots.push(value);
-            }
-        }
+        let mut roots = self.results();
         for ending in &self.endings {
             roots.extend(ending.requirements.iter().map(|requirement| requirement.value));
         }
         let leaves_its_fragment =
             |value, user| is_in_a_fragment(value) && outline.heading_of(value) != outline.heading_of(user);
-        Formulae::new(&self.definitions, language, &roots, leaves_its_fragment)
+        let mut formulae = Formulae::new(&self.definitions, language, &roots, leaves_its_fragment);
+        for value in self.results() {
+            if is_in_a_fragment(value) {
+                formulae.name(value);
+            }
+        }
+        formulae
     }
 }
 

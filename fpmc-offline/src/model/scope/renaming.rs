@@ -134,9 +134,9 @@ impl<'a, 't> Scope<'a, 't> {
         family: &[(&str, Op)],
         renaming: RenamingId,
     ) -> Result<Op> {
-        let Some(&(old, _)) = family.iter().find(|&&(_, member)| member == op) else { return Ok(op) };
+        let Some(old) = name_in(family, op) else { return Ok(op) };
         let Some(new) = self.renamings.new_name(renaming, old) else { return Ok(op) };
-        if let Some(&(_, renamed)) = family.iter().find(|&&(name, _)| name == new.text) {
+        if let Some(renamed) = member_named(family, new.text) {
             return Ok(renamed);
         }
         // The renaming is meant for a constant or a variable that shares its name with the function.
@@ -145,6 +145,16 @@ impl<'a, 't> Scope<'a, 't> {
         }
         Err(Problem::at(new.span, format!("the function `{old}` cannot be renamed to `{}`", new.text)))
     }
+}
+
+fn name_in<'f, Op: PartialEq>(family: &[(&'f str, Op)], op: Op) -> Option<&'f str> {
+    let (name, _) = family.iter().find(|(_, member)| *member == op)?;
+    Some(name)
+}
+
+fn member_named<Op: Copy>(family: &[(&str, Op)], wanted: &str) -> Option<Op> {
+    let (_, member) = family.iter().find(|(name, _)| *name == wanted)?;
+    Some(*member)
 }
 
 /// Refuses to rename one of `pow`, `mod` and `log` to another. They are in neither [`EXTREMES`] nor [`ROUNDINGS`].
