@@ -18,7 +18,7 @@ pub(crate) struct Context<'c> {
     /// What makes a point valid in the variant at hand.
     pub conditions: Conditions,
     pub(super) divisions: Divisions,
-    /// Whether a formula is right only on a runtime that sees every underflow.
+    /// Whether some formula is right only on a runtime that sees every underflow. The program then needs format 2.
     pub needs_full_range: bool,
     /// The states of the variants explored so far.
     pub states: usize,

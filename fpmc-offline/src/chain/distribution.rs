@@ -1,4 +1,4 @@
-//! A command and a state in, the weights of its branches out.
+//! Builds the weights of a command's branches in one state, and checks them.
 //!
 //! They must be rates, or probabilities that sum to 1. A constant that breaks this is refused. For a weight
 //! that depends on a parameter, a condition is added, which the runtime checks at each point.
@@ -22,6 +22,7 @@ const FACTOR_DEPTH: u8 = 8;
 pub(super) struct Distribution {
     /// One for each branch.
     pub weights: Vec<NodeId>,
+    /// `None` unless a weight divides by a parameter.
     pub hazard: Option<Hazard>,
 }
 
@@ -75,7 +76,8 @@ impl Distribution {
 struct Checks {
     /// The command's line, which the runtime names if a condition fails.
     line: u32,
-    /// Where this is met, the conditions pass, and the solver requires that the state is out of reach.
+    /// The command's hazard, if it is excused. At a point that meets it, the conditions on the weights that
+    /// divide pass, and the solver requires instead that the state is out of reach.
     excused_hazard: Option<Hazard>,
     /// Whether all weights but one are the constant 0.
     has_one_branch: bool,
@@ -103,7 +105,7 @@ impl Checks {
                 let message = format!("this probability is {value}, which is outside [0,1]");
                 return Err(Problem::at(span, message).breaks(Rule::Probability));
             }
-            // The condition on the sum covers it.
+            // The only branch is the whole sum, which is required to be 1.
             None if self.has_one_branch => {}
             None => context.conditions.require_probability(&context.circuit, checked, self.line),
         }
@@ -178,7 +180,8 @@ fn make_probabilities_harmless(circuit: &mut Circuit, weights: &mut [NodeId], ha
         left_of_one = left_of_one - circuit.print(*weight);
     }
     weights[last] = if summed_to_one {
-        // The new weights sum to 1 too, which the circuit knows only if it is told.
+        // The new weights sum to 1 too, but the circuit cannot see through `Select`. So the last weight is
+        // given the fingerprint of 1 minus the others.
         circuit.apply_as(Op::Select, &[hazard.is_finite, weights[last], NodeId::ONE], left_of_one)
     } else {
         hazard.replaced(circuit, weights[last], NodeId::ONE)
@@ -189,6 +192,7 @@ fn make_probabilities_harmless(circuit: &mut Circuit, weights: &mut [NodeId], ha
 /// An example is `x*p/(p+q)` where `x` is 0. The conditions on the weight stay.
 fn drop_vanishing(circuit: &Circuit, weights: &mut [NodeId]) {
     for weight in weights {
+        // `min(0, x)` is never above 0, and no valid point makes a weight negative.
         let is_at_most_zero =
             matches!(circuit[*weight], Node::Apply(Op::Min, [NodeId::ZERO, _, _] | [_, NodeId::ZERO, _]));
         if is_at_most_zero || has_factor_zero(circuit, *weight, FACTOR_DEPTH) {

@@ -1,8 +1,8 @@
-//! A probability, a rate or a reward in; a refusal out, if a division by zero leaves it with no finite
-//! value at any point.
+//! Refuses a probability, a rate or a reward that a division by zero leaves with no finite value at any point.
 //!
-//! The node decides, so a division that is not evaluated, or whose result `min` or a divisor makes
-//! finite again, passes. The term is read only to find the place.
+//! The test looks at the quantity's node, not its term. So a division by zero passes if it is in a case
+//! that is not taken, or if its result becomes finite again, as in `min(1/0, p)` or `p/(1/0)`. The term is
+//! read only to find the place for the message.
 
 use fpmc_runtime::Rule;
 use fpmc_runtime::format::Op;
@@ -38,7 +38,8 @@ impl Quantity<'_> {
         Ok(symbolic.node(circuit, divisor, self.state)? == NodeId::ZERO)
     }
 
-    /// The operands that its value may come from. Of a conditional, that is one of the cases.
+    /// The operands that its value may come from. A conditional gives one: its second case if the test is
+    /// the constant false, and otherwise its first.
     fn operands(self, symbolic: &mut Symbolic<'_>, circuit: &mut Circuit) -> Result<Vec<TermId>> {
         match self.terms[self.term].kind {
             Kind::Conditional(test, a, b) => {
@@ -91,7 +92,7 @@ impl Divisions {
         self.stack.push(root);
         while let Some(node) = self.stack.pop() {
             if is_plainly_not_finite(circuit[node]) {
-                // The nodes on the way here were marked as passed, and have not.
+                // Nodes are marked before their operands are looked at, so some of the marks are now wrong.
                 self.passed.clear();
                 return true;
             }
@@ -102,6 +103,7 @@ impl Divisions {
             match op {
                 Op::Add | Op::Sub | Op::Remainder | Op::Mul => self.stack.extend([a, b]),
                 Op::Div | Op::Floor => self.stack.push(a),
+                // Any other operation may give a finite result from an operand that is not finite.
                 _ => {}
             }
         }

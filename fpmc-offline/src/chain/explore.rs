@@ -1,4 +1,4 @@
-//! A model in, its chain out, by a breadth-first search from the initial states.
+//! Builds the chain of a model by a breadth-first search from the initial states.
 //!
 //! States are numbered as they are found, and expanded in that order. The search may visit millions of
 //! them, so its buffers are kept from one state to the next.
@@ -26,6 +26,7 @@ const STATES_IN_A_REPORT: u32 = 1 << 14;
 
 /// Builds the reachable chain of `model`. It takes a second search if a [hazard](super::hazard) is to be excused.
 pub(crate) fn explore(model: &Model<'_>, context: &mut Context<'_>) -> Result<Chain> {
+    // A second search adds weaker conditions in place of the first one's, so it must start from these.
     let earlier_conditions = context.conditions.clone();
     let mut chain = Explorer::new(model, &Excused::new(), context).run()?;
     let excused = chain.excusable(&context.circuit);
@@ -33,6 +34,7 @@ pub(crate) fn explore(model: &Model<'_>, context: &mut Context<'_>) -> Result<Ch
         context.conditions = earlier_conditions;
         chain = Explorer::new(model, &excused, context).run()?;
     }
+    // A hazard that is not excused is covered by the ordinary conditions, so the solver need not see it.
     chain.hazards.retain(|(_, hazard)| excused.contains(&hazard.is_finite));
     context.states += chain.len();
     context.transitions += chain.transitions();
@@ -42,11 +44,11 @@ pub(crate) fn explore(model: &Model<'_>, context: &mut Context<'_>) -> Result<Ch
 /// What has been found so far to leave the current state.
 #[derive(Default)]
 struct Row {
-    /// Several may lead to the same successor.
+    /// The successor and the weight of each move. Several may lead to the same successor.
     edges: Vec<(StateId, NodeId)>,
     /// The number of enabled commands, counting each way to synchronise as one.
     choices: f64,
-    /// It is filled only if the model has rewards.
+    /// The actions that the state can take. This is filled only if the model has rewards.
     taken: Vec<TakenAction>,
 }
 
@@ -82,7 +84,7 @@ struct Explorer<'e, 'c> {
     symbolic: Symbolic<'e>,
     /// Every state that has been found, by the hash of its words.
     found: HashTable<StateId>,
-    /// It has the words of every state that has been found, and the edges of those that have been expanded.
+    /// The chain so far: the words of every state that has been found, and the edges of those already expanded.
     chain: Chain,
 }
 
@@ -227,6 +229,7 @@ impl<'e, 'c> Explorer<'e, 'c> {
         }
         if !self.rewarders.is_empty() {
             let circuit = &mut self.context.circuit;
+            // In a DTMC this is for now a number of choices, which `close_row` turns into a probability.
             let weight = if self.model.continuous {
                 synchronisation.joint.take_total(circuit)
             } else {
@@ -237,7 +240,7 @@ impl<'e, 'c> Explorer<'e, 'c> {
         Ok(())
     }
 
-    /// Fills `moves` with the branches of the commands of `party`.
+    /// Fills `moves` with the branches of the commands of `party`, which is one of the [`parties`] to an action.
     fn find_moves(&mut self, party: &[u32], current: &CurrentState<'_>, moves: &mut Moves) -> Result<()> {
         let model = self.model;
         moves.reset(current.words.len());
@@ -300,6 +303,7 @@ fn parties<'p>(commands: &'p [Command], action: ActionId, enabled: &'p [u32]) ->
 /// For each action, the number of modules that have a command with it.
 fn count_participants(model: &Model<'_>) -> Vec<usize> {
     let mut counts = vec![0; model.actions];
+    // The commands come module by module, so a module is new to an action if it differs from the last one seen.
     let mut last_module = vec![None; model.actions];
     for command in &model.commands {
         let action = command.action.index();

@@ -1,7 +1,8 @@
-//! Guards and a packed state in, the guards that hold out.
+//! Finds which of many guards hold in a packed state.
 //!
-//! The equalities of a conjunction, such as `x=1 & y=2`, become a pattern: one comparison of masked words.
-//! Where many guards fix the same variables, those that match a state are found by hashing.
+//! An equality such as `x=1` *fixes* its variable. The equalities of a conjunction, such as `x=1 & y=2`,
+//! become a *pattern*: one comparison of masked words. Where many guards fix the same variables, those that
+//! match a state are found by hashing. The other guards are scanned one by one.
 
 use hashbrown::HashMap;
 use smallvec::SmallVec;
@@ -103,7 +104,7 @@ fn as_equality(terms: &Terms, term: TermId) -> Option<(usize, f64)> {
 
 /// A guard that is tried in every state.
 struct Scanned {
-    /// The start of its pattern, which rules it out in most states.
+    /// The first word of the guard's pattern, which is enough to rule the guard out in most states.
     first_word: PartialWord,
     position: u32,
 }

@@ -13,16 +13,17 @@ use hashbrown::HashSet;
 use super::Chain;
 use crate::circuit::{Circuit, Node, NodeId};
 
-/// Some weights of one command, or one reward, that may not be finite. It is *met* at a point where one is not.
+/// The weights of one command, or one reward, that a division by zero may leave infinite or undefined. A
+/// point at which that happens *meets* the hazard.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Hazard {
     pub line: u32,
     pub rule: Rule,
-    /// 1 where they are all finite, and otherwise 0.
+    /// 1 where those weights, or that reward, are finite, and otherwise 0.
     pub is_finite: NodeId,
 }
 
-/// The hazards, by their `is_finite`, that lie only in states which a point may not reach.
+/// The hazards that lie only in states which a point may not reach. Each is known by its `is_finite` node.
 pub(super) type Excused = HashSet<NodeId>;
 
 impl Hazard {
@@ -51,7 +52,7 @@ impl Hazard {
 /// A node that is 1 where `value` is finite, and otherwise 0.
 fn test_for_finite(circuit: &mut Circuit, value: NodeId) -> NodeId {
     let mut magnitude = value;
-    // With a subtraction in it, it may be negative.
+    // A value with a subtraction in it may be negative, so its absolute value is tested.
     if circuit.cancels(value) {
         let negated = circuit.verbatim(Op::Sub, &[NodeId::ZERO, value]);
         magnitude = circuit.apply(Op::Max, &[value, negated]);

@@ -1,4 +1,4 @@
-//! The formula of an `init` block in, the states that satisfy it out.
+//! Finds the states that satisfy the formula of an `init` block.
 //!
 //! The search halves the ranges of the variables, and drops each region where interval arithmetic
 //! shows the formula false.
@@ -54,6 +54,7 @@ pub(super) fn solve(
     mut found: impl FnMut(&[i32]) -> Result<()>,
 ) -> Result<()> {
     let span = model.terms[formula].span;
+    // The limit on states bounds both the size of a satisfied region and the number of dead ends.
     let check_effort = |states: usize| {
         let outcome = limits.check(Limit::States, states, "states, in the search for initial ones");
         outcome.map_err(|problem| problem.or_at(Some(span)))
@@ -82,6 +83,7 @@ pub(super) fn solve(
             stack.push(lower);
             continue;
         }
+        // The region is a single state, in which the formula can be evaluated.
         let values: Vec<i32> = region.ranges.iter().map(|range| range.low).collect();
         if holds(model, formula, &values)? {
             has_found_one = true;

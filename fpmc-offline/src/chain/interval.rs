@@ -1,4 +1,4 @@
-//! A term and a range for each variable in, bounds on the term's value out, by interval arithmetic.
+//! Bounds the value of a term by interval arithmetic, given a range for each variable.
 //!
 //! Bools are 0 and 1, so a formula that may or may not hold has the bounds [0,1].
 
@@ -57,6 +57,7 @@ pub(super) fn bounds(terms: &Terms, term: TermId, ranges: &[ValueRange]) -> Inte
             Interval::FALSE => bounds_of(b),
             _ => bounds_of(a).hull(bounds_of(b)),
         },
+        // Nothing is known here of an input, a built-in label, a query or a filter.
         _ => Interval::ANY,
     };
     // An end that is NaN fails this test too.
@@ -82,6 +83,7 @@ fn binary(op: Binary, a: Interval, b: Interval) -> Interval {
         Binary::Iff | Binary::Equal => Interval::truth(are_equal, may_be_equal),
         Binary::NotEqual => Interval::truth(!may_be_equal, !are_equal),
         Binary::Less => Interval::truth(a.high < b.low, a.low < b.high),
+        // On the truth values 0 and 1, `a => b` is `a <= b`.
         Binary::Implies | Binary::LessEqual => Interval::truth(a.high <= b.low, a.low <= b.high),
         Binary::Greater | Binary::GreaterEqual => binary(op.mirrored(), b, a),
         Binary::Add => at_corners(a, b, |x, y| x + y),

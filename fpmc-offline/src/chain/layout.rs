@@ -8,7 +8,7 @@ use crate::model::Variable;
 pub(super) struct PartialWord {
     /// The bits of those variables.
     pub mask: u64,
-    /// Their values. It is 0 outside the mask.
+    /// The variables' values. The bits outside the mask are 0.
     pub bits: u64,
 }
 

@@ -1,5 +1,5 @@
-//! A model in, its reachable Markov chain out. Each weight is a node of the circuit, and the
-//! conditions under which the weights form a chain are collected on the way.
+//! Builds the reachable Markov chain of a model. Each weight is a node of the circuit, and the conditions
+//! under which the weights form a chain are collected on the way.
 //!
 //! Start at `explore`, which runs the search. `symbolic` turns terms into nodes, for the solver too.
 
@@ -43,16 +43,17 @@ struct CurrentState<'s> {
     id: StateId,
     /// Its variables, packed.
     words: &'s [u64],
-    /// The same, unpacked for terms to read.
+    /// Its variables, unpacked for terms to read.
     state: State<'s>,
 }
 
 /// What each state earns under one reward structure.
 #[derive(Default)]
 pub(crate) struct Earnings {
-    /// For being there.
+    /// Each state's own reward, without those of its actions.
     pub state: Vec<NodeId>,
-    /// For being there and leaving: for each step of a DTMC, and each unit of time of a CTMC.
+    /// Each state's own reward plus the expected reward of its actions: per step in a DTMC, and per unit of
+    /// time in a CTMC.
     pub total: Vec<NodeId>,
 }
 
@@ -66,13 +67,14 @@ pub(crate) struct Chain {
     initial: usize,
     /// Where each state's edges start in `edges`, and then where those of the last state end.
     starts: Vec<u32>,
-    /// A state has one edge to each successor, and at least one.
+    /// The successor and the weight of each edge. A state has at least one edge, and only one to each successor.
     edges: Vec<(StateId, NodeId)>,
     /// For each state, whether nothing leaves it in the model. Its one edge is then a self-loop.
     deadlocks: Vec<bool>,
     /// One for each of [`Model::rewards`].
     pub rewards: Vec<Earnings>,
-    /// The divisions that make a point invalid only if it reaches their state.
+    /// The model's divisions by a parameter that lie in a state which a point may not reach, with that
+    /// state. A division by zero there makes the point invalid only if it does reach the state.
     pub hazards: Vec<(StateId, Hazard)>,
 }
 

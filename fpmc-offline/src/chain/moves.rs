@@ -1,5 +1,5 @@
-//! The branches of enabled commands in; out, the weighted changes that they make to a packed state,
-//! alone or synchronised with those of other modules.
+//! Turns the branches of enabled commands into moves: weighted changes to a packed state. The moves of
+//! modules that synchronise are combined in pairs.
 
 use super::Context;
 use super::layout::{Layout, PartialWord};
@@ -114,6 +114,7 @@ impl Synchronisation {
     pub fn join(&mut self, context: &mut Context<'_>) -> Result<()> {
         let words = self.joint.words;
         let pairs = self.joint.weights.len() * self.joining.weights.len();
+        // A move counts once for each word of a state, so that the limit bounds memory too.
         context.limits.check(Limit::Transitions, pairs * words, "transitions")?;
         context.check_room_in_circuit(pairs)?;
 

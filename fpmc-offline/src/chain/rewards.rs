@@ -1,5 +1,5 @@
-//! One reward structure and each state in turn in; out, what the state earns, and the conditions for that
-//! to be finite and not negative.
+//! Works out what each state earns under one reward structure, and adds the conditions for that to be
+//! finite and not negative.
 
 use fpmc_runtime::Rule;
 use fpmc_runtime::format::Op;

@@ -1,4 +1,4 @@
-//! The conditions under which a point is valid, less those that others imply.
+//! Collects the conditions under which a point is valid, and drops those that follow from the others.
 
 use fpmc_runtime::Rule;
 use fpmc_runtime::format::{Check, Op};
@@ -21,13 +21,14 @@ pub(crate) struct Condition {
     pub rule: Rule,
     /// The line of the model, or 0.
     pub line: u32,
-    /// Whether it is costly, and sure to hold where the variant's trigger is 0.
+    /// Whether it is checked only at a point that divides by zero. It is costly, and sure to hold at any other.
     pub is_deferred: bool,
 }
 
 #[derive(Clone, Default)]
 pub(crate) struct Conditions {
     list: Vec<Condition>,
+    /// The node and the check of each condition in `list`, so that none is added twice.
     known: HashSet<(NodeId, Check)>,
 }
 
@@ -41,8 +42,9 @@ impl Conditions {
     /// Requires that `node`, which is not constant, is finite and not negative.
     pub fn require_non_negative(&mut self, circuit: &Circuit, node: NodeId, rule: Rule, line: u32) {
         let node = without_positive_scale(circuit, node);
-        // A branch of a binomial distribution is a power of `x` times a power of `1-x`. An odd power
-        // has the sign of its base, so the condition can be put on `x`, where all branches share it.
+        // A branch of a binomial distribution is a power of `x` times a power of `1-x`. An odd power has
+        // the sign of its base, and `x*(1-x)` is not negative exactly when `x` is in [0,1]. So the
+        // condition can be put on `x`, where all branches share it.
         match powers_in(circuit, node).as_deref() {
             Some([only]) if only.is_odd => self.require(only.base, Check::NonNegative, rule, line),
             Some([a, b]) if a.is_odd && b.is_odd && are_complements(circuit, a.base, b.base) => {
@@ -54,8 +56,8 @@ impl Conditions {
         }
     }
 
-    /// Requires that a branch of a command that sums to 1 is in [0,1]. A computed branch may round
-    /// just above 1, so its upper bound is left to the sum.
+    /// Requires that a branch of a command that sums to 1 is in [0,1]. A computed branch may round just
+    /// above 1, so it is only required not to be negative. The command's sum then bounds it from above.
     pub fn require_probability(&mut self, circuit: &Circuit, node: NodeId, line: u32) {
         match circuit[node] {
             Node::Input(_) => self.require(node, Check::Unit, Rule::Probability, line),
@@ -119,7 +121,7 @@ fn powers_in(circuit: &Circuit, product: NodeId) -> Option<Vec<Power>> {
     Some(powers)
 }
 
-/// Multiplies `powers` by `node`.
+/// Adds the factors of `node` to `powers`, looking at most `depth` products deep.
 fn add_powers(circuit: &Circuit, node: NodeId, depth: u32, powers: &mut Vec<Power>) -> Result<(), TooComplex> {
     match circuit[node] {
         Node::Apply(Op::Mul, _) if depth == 0 => return Err(TooComplex),
@@ -133,11 +135,12 @@ fn add_powers(circuit: &Circuit, node: NodeId, depth: u32, powers: &mut Vec<Powe
                 }
             }
         }
-        // A power by squaring nests on the left, so the right gets little depth.
+        // Powers nest on the left, so the left operand gets the depth. Halving it on the right bounds the search.
         Node::Apply(Op::Mul, [left, right, _]) => {
             add_powers(circuit, left, depth - 1, powers)?;
             add_powers(circuit, right, depth / 2, powers)?;
         }
+        // Anything but a product is a base.
         _ => match powers.iter_mut().find(|power| power.base == node) {
             Some(power) => power.is_odd = !power.is_odd,
             None => powers.push(Power { base: node, is_odd: true }),
@@ -150,6 +153,7 @@ fn add_powers(circuit: &Circuit, node: NodeId, depth: u32, powers: &mut Vec<Powe
 struct Proofs<'c> {
     circuit: &'c Circuit,
     known: &'c HashSet<(NodeId, Check)>,
+    /// The answers of [`Self::follows`] so far.
     proved: HashMap<NodeId, bool>,
 }
 
@@ -166,7 +170,7 @@ impl Proofs<'_> {
         self.is_required(node, Check::NonNegative) || self.follows(node, depth)
     }
 
-    /// Whether `node` is not negative, even without the condition that says so.
+    /// Whether `node` is shown not to be negative without using a `NonNegative` condition on `node` itself.
     fn follows(&mut self, node: NodeId, depth: u32) -> bool {
         if let Some(&proved) = self.proved.get(&node) {
             return proved;

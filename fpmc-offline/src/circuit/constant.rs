@@ -1,7 +1,7 @@
 //! Constants. Each stands for an exact number, so that `1/3 + 1/3 + 1/3` and `0.7 + 0.2 + 0.1`
 //! are both found to be 1.
 //!
-//! A far constant is one that is too large or too small for a float. It is a product of floats.
+//! A *far constant* is one that is too large or too small for a float. Its node is a product of floats.
 
 use fpmc_runtime::format::{Constant, Op};
 use fpmc_runtime::internal::{Extended, Number};
@@ -62,11 +62,13 @@ impl Circuit {
         }
     }
 
-    /// The constant whose exact value has the fingerprint `print`, and rounds to `number`.
+    /// The node for a constant, given its rounded value `number` and the fingerprint `print` of its exact value.
     pub(super) fn folded(&mut self, number: Extended<f64>, print: Fingerprint) -> NodeId {
         if number.is_in_range() {
             return self.float(number.rounded(), print);
         }
+        // A far constant is built as `rest * scale`. Only the product has a known exact value, so the two
+        // factors get fingerprints that are mere hashes.
         let rest = Extended::new(number.mantissa(), number.exponent() % STRIDE).rounded();
         let rest = self.float(rest, Fingerprint::opaque(0, [print]));
         let scale = self.stride_power(number.exponent() / STRIDE);
@@ -108,7 +110,7 @@ impl Circuit {
     }
 }
 
-/// Both parts are whole numbers, and not negative.
+/// A fraction whose numerator and denominator are whole numbers, and not negative.
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Fraction {
     numerator: f64,
@@ -133,8 +135,10 @@ fn as_fraction(value: f64) -> Option<Fraction> {
     if !(1.0 / LARGEST_DENOMINATOR..LARGEST_DENOMINATOR).contains(&value) {
         return None;
     }
-    // `1 - 19/20` carries the error of a number near 1.
+    // A small value may come from a difference such as `1 - 19/20`, and then has the rounding error of a
+    // number near 1. So a whole epsilon is allowed, as far as the relative tolerance permits.
     let tolerance = (f64::EPSILON * value.max(1.0)).min(FRACTION_TOLERANCE * value);
+    // The recurrence of the convergents starts from 0/1 and 1/0.
     let mut previous = Fraction { numerator: 0.0, denominator: 1.0 };
     let mut convergent = Fraction { numerator: 1.0, denominator: 0.0 };
     let mut rest = value;

@@ -33,19 +33,22 @@ impl Circuit {
         }
     }
 
-    /// A primitive operation that is known to equal `print` at every valid point.
+    /// As [`Self::apply`], where the caller knows what the result equals at every valid point, and gives the
+    /// fingerprint of that as `print`. An operation on constants is folded, but no other rule is applied.
     pub fn apply_as(&mut self, op: Op, operands: &[NodeId], print: Fingerprint) -> NodeId {
         let operands = padded(operands);
         if let [Some(x), Some(y), Some(z)] = operands.map(|operand| self.as_number(operand)) {
             let value = Scalar::new().apply(op, [x, y, z]);
-            // A sum or product of positive numbers keeps its exact value beside the rounded one.
+            // A sum or product of positive numbers rounds to nearly its exact value, so it keeps `print`.
+            // Any other result is read afresh, as if the model had written that number.
             let is_exact = matches!(op, Op::Add | Op::Mul) && x.mantissa() > 0.0 && y.mantissa() > 0.0;
             return if is_exact && value.is_bounded() { self.folded(value, print) } else { self.extended(value) };
         }
         self.intern(Node::Apply(op, operands), self.facts_of(op, operands, print))
     }
 
-    /// A primitive operation that no equal node replaces.
+    /// A primitive operation that is computed just as it is written. Its fingerprint is a hash of `op` and
+    /// the operands, so it is shared only with the same verbatim operation, and not with an equal formula.
     pub fn verbatim(&mut self, op: Op, operands: &[NodeId]) -> NodeId {
         let operands = padded(operands);
         let operand_prints = operands.map(|operand| self.print(operand));
@@ -54,7 +57,8 @@ impl Circuit {
         self.intern(Node::Apply(op, operands), facts)
     }
 
-    /// `usual`, but `otherwise` where `test` is above 0. The two are equal but for their rounding.
+    /// `usual`, but `otherwise` where `test` is above 0. The two must be equal but for their rounding. From
+    /// then on, whoever builds the value of `usual` gets the new node.
     pub fn unless(&mut self, test: NodeId, otherwise: NodeId, usual: NodeId) -> NodeId {
         let facts = Facts { is_mass: false, is_positive: false, ..*self.facts(usual) };
         self.supersede(Node::Apply(Op::Select, [test, otherwise, usual]), facts)
@@ -89,15 +93,17 @@ impl Circuit {
         self.apply(Op::Remainder, &[a, b, scale])
     }
 
-    /// What a run of subtractions that ends in `id` started from: 1 for `1-p-q`. The rounding error
-    /// of the run is in proportion to that.
+    /// What a run of subtractions that ends in `id` started from: 1 for `1-p-q`. The run's rounding error
+    /// is in proportion to that value, so it is the scale against which `Op::Remainder` judges its result.
     fn first_minuend(&self, id: NodeId) -> NodeId {
         match self[id] {
             Node::Apply(Op::Complement, _) => NodeId::ONE,
+            // This input is 1 minus the one before it.
             Node::Input(index) if index > 0 && self.complemented.contains(&(index - 1)) => NodeId::ONE,
-            // This is the form that the complement of a product takes, as in `1-p*q-r`.
+            // `unless` gives this form to the complement of a product, as in `1-p*q-r`.
             Node::Apply(Op::Select, [_, otherwise, _]) if self.facts(otherwise).is_verbatim => NodeId::ONE,
             Node::Apply(Op::Remainder, [_, _, scale]) => scale,
+            // Anything else is no subtraction, and so starts the run.
             _ => id,
         }
     }

@@ -20,7 +20,7 @@ pub(crate) const MOST_DRIFT: u16 = 256;
 pub(crate) struct Degree {
     /// The lowest degree of a term.
     pub least: u16,
-    /// The highest degree of a term that the sum may come down to.
+    /// The highest degree of a term that may be all that is left of the sum, at a point where the others are 0.
     pub most: u16,
 }
 
@@ -34,24 +34,25 @@ impl Degree {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Facts {
     pub print: Fingerprint,
-    /// The node holds a subtraction that may cancel, so an equal node without one is more accurate.
+    /// The node's formula contains a subtraction that may cancel, so an equal node without one is more
+    /// accurate. `Op::Complement` does not count, as it is used only where it loses no digits.
     pub cancels: bool,
-    /// Its operands are masses: probabilities, rates or rewards, which no valid point makes negative.
+    /// The node is an operation on masses: probabilities, rates or rewards, which no valid point makes negative.
     pub is_mass: bool,
     /// It is above 0 at every valid point.
     pub is_positive: bool,
     pub degree: Degree,
-    /// The most rounded factors in one of its terms. Each can add its error to the node's, and
-    /// repeated squaring makes them far more numerous than the operations.
+    /// The greatest number of rounded factors in one term of the node, were it multiplied out. Each can add
+    /// its error to the node's, and repeated squaring makes them far more numerous than the operations.
     pub drift: u16,
-    /// It holds a division that the model wrote, and so may be infinite or undefined.
+    /// Its formula contains a division by a non-constant that the model wrote, and so may be infinite or undefined.
     pub divides: bool,
     /// It must be computed as it is written, whatever it is equal to.
     pub is_verbatim: bool,
 }
 
 impl Facts {
-    /// The facts of a single factor, of which only the fingerprint is known.
+    /// The facts of a node of which only the fingerprint is known. It counts as one rounded factor.
     pub fn of(print: Fingerprint) -> Self {
         Self {
             print,
@@ -82,12 +83,12 @@ impl Circuit {
         self.facts(id).is_positive
     }
 
-    /// Whether `id` holds a division that the model wrote, and so may be infinite or undefined.
+    /// Whether `id` contains a division by a non-constant that the model wrote, and so may be infinite or undefined.
     pub fn divides(&self, id: NodeId) -> bool {
         self.facts(id).divides
     }
 
-    /// Whether `id` holds a subtraction.
+    /// Whether `id` contains a subtraction that may cancel.
     pub fn cancels(&self, id: NodeId) -> bool {
         self.facts(id).cancels
     }
@@ -115,7 +116,7 @@ impl Circuit {
     pub(super) fn sum_degree(&self, a: NodeId, b: NodeId) -> Degree {
         let of_a = self.degree(a);
         let of_b = self.degree(b);
-        // Beside a term that is never 0, the others cannot make the sum small.
+        // An operand that is never 0 keeps the sum from being smaller than itself, so the other cannot raise `most`.
         let most = match (self.is_positive(a), self.is_positive(b)) {
             (true, true) => of_a.most.min(of_b.most),
             (true, false) => of_a.most,

@@ -1,8 +1,12 @@
-//! A formula's value at a fixed pseudo-random point of two prime fields.
+//! Fingerprints, by which equal formulae are recognised. A formula's fingerprint is its value at a fixed
+//! pseudo-random point, computed modulo each of two primes, that is, in two prime fields.
 //!
-//! Equal polynomials have equal fingerprints. Unequal ones of degree `n` collide with probability
-//! about `(n / 2^64)^2`. Whatever is not a ring operation gets a hash of its operands, so that only
-//! identities which hold at every point are found.
+//! Equal polynomials have equal fingerprints. Unequal ones of degree `n` collide with probability about `(n / 2^64)^2`.
+//!
+//! The fields can add, subtract, multiply, and divide by what is never 0. Any other operation, such as
+//! `min`, counts as an *unknown function*. Its fingerprint is a hash of its operands' fingerprints and of a
+//! *tag*: a number that names the function, usually its opcode. No law is assumed of such a function, so
+//! only identities that hold at every point are found.
 
 use std::ops::{Add, Mul, Sub};
 
@@ -16,16 +20,19 @@ const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Fingerprint([u64; 2]);
 
-/// A numbered family of unknown functions. The codes are above those of the operations, which are tags too.
+/// A family of unknown functions, whose members are told apart by a number.
+///
+/// A member's tag has the family's code in its low byte, and the member's number in the higher bytes. The
+/// codes are greater than every opcode, so no member has the same tag as an operation.
 #[derive(Clone, Copy)]
 pub(crate) enum Family {
-    /// The operations that are computed as they are written, by opcode.
+    /// The operations that must be computed as they are written. A member's number is the operation's opcode.
     Verbatim = 0xfc,
-    /// The colours that bisimulation gives to blocks of states.
+    /// The pseudo-random values, or colours, that bisimulation gives to blocks of states. The number is the block's.
     Colour = 0xfd,
-    /// The elements of a kernel's vector.
+    /// The elements of a kernel's vector. The number is the element's position.
     Element = 0xfe,
-    /// The inputs of the circuit.
+    /// The inputs of the circuit. The number is the input's index.
     Input = 0xff,
 }
 
@@ -40,15 +47,19 @@ fn prime(gap: u64) -> u64 {
 fn reduce(wide: u128, gap: u64) -> u64 {
     let high = |number: u128| (number >> 64) as u64;
     let low = |number: u128| number as u64;
-    // `2^64` is congruent to `gap`, so a high word can be multiplied by that and added to the low one.
+    // `2^64` is the prime plus `gap`, so `high * 2^64 + low` has the same remainder as `high * gap + low`.
+    // After one such fold the high word is at most `gap`.
     let folded = u128::from(high(wide)) * u128::from(gap) + u128::from(low(wide));
+    // A second fold leaves at most `2^64 + gap^2`. That is below twice the prime, so one subtraction is enough.
     let (sum, carried) = low(folded).overflowing_add(high(folded) * gap);
+    // After a carry, `sum` is `2^64` too small, and the subtraction adds that back by wrapping.
     if carried || sum >= prime(gap) { sum.wrapping_sub(prime(gap)) } else { sum }
 }
 
-/// The inverse of `value` modulo `prime`, by the extended Euclidean algorithm.
+/// The inverse of `value` modulo `prime`, by the extended Euclidean algorithm. It gives 1 for 0, which has none.
 fn modular_inverse(value: u64, prime: u64) -> u64 {
-    /// `multiplier * value` is congruent to `remainder` or to its negative. The signs alternate.
+    /// `multiplier * value` is congruent to `remainder` or to `-remainder`. The sign alternates from step
+    /// to step, and is kept in `is_negative`, so that the multipliers can be unsigned.
     struct Step {
         remainder: u64,
         multiplier: u64,
@@ -70,7 +81,7 @@ fn modular_inverse(value: u64, prime: u64) -> u64 {
     if is_negative { prime - current.multiplier } else { current.multiplier }
 }
 
-/// The finaliser of SplitMix64.
+/// Mixes the bits of `x`, for hashing. This is the finaliser of SplitMix64.
 #[inline]
 pub(crate) fn scramble(mut x: u64) -> u64 {
     x = x.wrapping_add(GOLDEN);
@@ -89,7 +100,7 @@ impl Fingerprint {
         Self([reduce(value_in(0), GAPS[0]), reduce(value_in(1), GAPS[1])])
     }
 
-    /// Its value in one field, with room for a product.
+    /// The value in one field, widened so that a product of two cannot overflow.
     #[inline(always)]
     fn wide(self, field: usize) -> u128 {
         self.0[field].into()
@@ -99,7 +110,7 @@ impl Fingerprint {
         Self::from_fields(|_| value.into())
     }
 
-    /// An unknown function, named by `tag`, of `operands`.
+    /// The fingerprint of the unknown function that `tag` names, applied to `operands`.
     pub fn opaque(tag: u64, operands: impl IntoIterator<Item = Self>) -> Self {
         let mut hashes = [scramble(tag), scramble(!tag)];
         for Self(values) in operands {
@@ -110,17 +121,19 @@ impl Fingerprint {
         Self::from_fields(|field| hashes[field].into())
     }
 
-    /// The unknown function of `operands` that has this `number` in `family`.
+    /// As [`Self::opaque`], for the function that has this `number` in `family`.
     pub fn member(family: Family, number: u32, operands: impl IntoIterator<Item = Self>) -> Self {
         let tag = (u64::from(number) << u8::BITS) | family as u64;
         Self::opaque(tag, operands)
     }
 
-    /// The shortest decimal that rounds to `value`, so that 0.999999999 and 1e-9 sum to 1.
+    /// The fingerprint of the shortest decimal number that rounds to `value`. Unlike the floats' binary values, the
+    /// decimals 0.999999999 and 1e-9 sum to exactly 1. An infinity or a NaN gets a hash of its bits.
     pub fn of_decimal(value: f64) -> Self {
         if !value.is_finite() {
             return Self::opaque(value.to_bits(), [Self::ONE]);
         }
+        // This format gives the shortest digits, with one before the point: `3.75e-1`, which is `375 * 10^(-1 - 2)`.
         let text = format!("{:e}", value.abs());
         let (mantissa, exponent) = text.split_once('e').expect("the format has an exponent");
         let exponent: i64 = exponent.parse().expect("an exponent is a number");
@@ -137,14 +150,17 @@ impl Fingerprint {
         if exponent < 0 { power.inverse() } else { power }
     }
 
+    /// `self` to the power `exponent`, by repeated squaring.
     fn power(self, exponent: u64) -> Self {
         if exponent == 0 {
             return Self::ONE;
         }
+        // `root` is the square root of the result, apart from the one factor that an odd exponent leaves over.
         let root = self.power(exponent / 2);
         if exponent % 2 == 1 { root * root * self } else { root * root }
     }
 
+    /// The fingerprint of `1 / self`. Zero has no inverse and gives [`Self::ONE`], so the caller must rule it out.
     pub fn inverse(self) -> Self {
         Self::from_fields(|field| modular_inverse(self.0[field], prime(GAPS[field])).into())
     }

@@ -12,8 +12,10 @@ use fpmc_runtime::format::Op;
 use super::fingerprint::Fingerprint;
 use super::{Circuit, NodeId};
 
-/// A kernel with all that is fixed when compiling, such as the shape of its matrix. What is computed
-/// at run time is a flat list of inputs, and every `inputs` below has one element for each of those.
+/// A kernel, with everything about it that is fixed when compiling, such as the shape of its matrix.
+///
+/// The values that it reads at run time form a flat list of inputs. Each `inputs` argument below has one
+/// element for each of them, in the same order.
 pub(crate) trait Kernel: Debug + Send + Sync + RefUnwindSafe {
     fn op(&self) -> Op;
 
@@ -26,7 +28,7 @@ pub(crate) trait Kernel: Debug + Send + Sync + RefUnwindSafe {
     /// The primitive operations that it performs.
     fn operations(&self) -> u64;
 
-    /// What identifies the vector, so that equal calls are shared.
+    /// The fingerprint of the whole vector, by which equal calls are shared.
     fn print(&self, inputs: &[Fingerprint]) -> Fingerprint;
 
     /// The most rounded factors in a term of a result, from those of the inputs.
@@ -74,7 +76,7 @@ pub(crate) enum Operand {
 pub(crate) enum Notation<'n> {
     /// Statements that declare the array `vector`. The export's own names start with `prefix`.
     C { prefix: &'n str, vector: &'n str },
-    /// Statements that declare the array `vector`, in the arithmetic `m`.
+    /// Statements that declare the array `vector`. They compute through `m`, the generated code's arithmetic.
     Rust { vector: &'n str },
     /// Lines of the disassembly, in which `results` names the slots written.
     Listing { results: &'n str },
@@ -86,11 +88,13 @@ pub(crate) enum Notation<'n> {
     Text,
 }
 
-/// The definitions behind a kernel's calls. They may use the `@fields@` of their export's template.
+/// The helper definitions that a kernel's calls need, in each export. They may use the `@name@`
+/// placeholders of that export's template.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Prelude {
-    /// For exported C at a point that overflows: a function `@name@_OPCODE(slots, entry)`, with the opcode
-    /// in lower case. `entry` has the opcode, the target and the operands, and it returns their end.
+    /// For the second run that exported C makes of a point that overflows: a function
+    /// `@name@_OPCODE(slots, entry)`, with the opcode in lower case. `entry` points to the opcode, the
+    /// target slot and the operands. The function returns a pointer past the last operand.
     pub c_rescue: &'static str,
     pub python: &'static str,
     pub matlab: &'static str,

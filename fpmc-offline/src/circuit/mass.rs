@@ -88,6 +88,7 @@ impl Circuit {
         if self.is_positive(whole) {
             return self.share(part, whole);
         }
+        // `1 + (part - whole) / whole` is `part / whole`, and is 1 where the guarded inverse stands for 0.
         let print = Fingerprint::ONE + (self.print(part) - self.print(whole)) * self.guarded_inverse(whole);
         self.quotient(Op::DivOrOne, part, whole, print)
     }
@@ -105,19 +106,21 @@ impl Circuit {
         self.share_or_one(NodeId::ZERO, mass)
     }
 
-    /// The sum of `parts`, which is 1 but for their rounding errors. `None` if they are all constant.
+    /// The sum of `parts` as the runtime rounds it, where their exact sum is 1. `None` if they are all constant.
     pub fn rounded_one(&mut self, parts: &[NodeId]) -> Option<NodeId> {
         let first_varying = parts.iter().position(|&part| self.as_number(part).is_none())?;
         let mut total = NodeId::ZERO;
         for (index, &part) in parts.iter().enumerate() {
-            // The cap changes nothing, but keeps the circuit from knowing that the sum is 1.
+            // The circuit would replace the sum by the constant 1. `Cap` prevents that: it leaves a
+            // probability as it is, but gives it an unrelated fingerprint.
             let part = if index == first_varying { self.apply(Op::Cap, &[part]) } else { part };
             total = self.add(total, part);
         }
         Some(total)
     }
 
-    /// `part / one`, where `one` is from [`Self::rounded_one`]. The errors that its parts share cancel.
+    /// `part / one`, where `one` is from [`Self::rounded_one`]. The rounding error that the parts of `one`
+    /// have in common cancels, so the result counts as a single rounded factor.
     pub fn renormalised(&mut self, part: NodeId, one: NodeId) -> NodeId {
         if part == NodeId::ZERO {
             return part;
@@ -128,7 +131,7 @@ impl Circuit {
         share
     }
 
-    /// A probability divided by the sum of itself and its `opposite`.
+    /// A probability divided by the sum of itself and its `opposite`, which cancels the error that they share.
     pub fn balanced(&mut self, probability: NodeId, opposite: NodeId) -> NodeId {
         match self.rounded_one(&[opposite, probability]) {
             Some(one) => self.renormalised(probability, one),
@@ -177,6 +180,7 @@ impl Circuit {
         true
     }
 
+    /// The two factors of a product of masses. Any other term is itself times 1.
     fn as_product(&self, term: NodeId) -> Product {
         match self[term] {
             Node::Apply(Op::Mul, [first, second, _]) if self.facts(term).is_mass => Product { first, second },

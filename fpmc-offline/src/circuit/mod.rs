@@ -46,11 +46,12 @@ impl NodeId {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Node {
+    /// A parameter or a knob, by its index among the program's inputs.
     Input(u32),
     Constant(f64),
     /// A primitive operation. Operands past those of its shape are `ZERO`.
     Apply(Op, [NodeId; 3]),
-    /// The vector that a kernel gives, which only `Element` reads. It indexes [`Circuit::calls`].
+    /// The vector that a kernel gives, which only `Element` reads. The number indexes [`Circuit::calls`].
     Call(u32),
     /// One element of a `Call`, by its position.
     Element(NodeId, u32),
@@ -66,19 +67,20 @@ pub(crate) struct Circuit {
     nodes: Vec<Node>,
     /// What is known of each node.
     facts: Vec<Facts>,
-    /// For each fingerprint, the best node that has it.
+    /// For each fingerprint, the node that stands for it. [`Self::intern`] chooses among equal nodes.
     table: HashTable<NodeId>,
-    /// What each float met so far stands for, by its bits.
+    /// The exact number that each float met so far stands for. The key is the float's bits.
     literals: HashMap<u64, Literal>,
-    /// The constants that no float can hold. Each is a product of some that one can.
+    /// The value of each constant that no float can hold. Its node is a product of constants that floats can hold.
     far_constants: HashMap<NodeId, Extended<f64>>,
-    /// The inputs whose complement is the next input.
+    /// The inputs `x` for which the next input holds `1 - x`. That keeps the digits of a knob's choice near 1.
     complemented: HashSet<u32>,
     last_inverse: Inverse,
+    /// The kernel and the inputs of each [`Node::Call`].
     pub calls: Vec<Call<NodeId>>,
 }
 
-/// A fingerprint with its inverse. That is slow to find, and a whole row is divided by the same node.
+/// A cache of one fingerprint's inverse. Inverting is slow, and all the entries of a row have the same divisor.
 struct Inverse {
     of: Fingerprint,
     value: Fingerprint,
@@ -141,7 +143,7 @@ impl Circuit {
         }
     }
 
-    /// The operations that `id` itself performs. A kernel counts with every step.
+    /// The operations that `id` itself performs, without its operands. For a kernel, those of all its steps.
     pub fn operations(&self, id: NodeId) -> u64 {
         match self[id] {
             Node::Apply(..) => 1,
@@ -171,7 +173,7 @@ impl Circuit {
         marked
     }
 
-    /// Forgets the nodes from `length` on, after a trial.
+    /// Forgets the nodes from `length` on. The solver uses this to undo a way of solving that it has tried.
     pub fn truncate(&mut self, length: usize) {
         /// Looking a node up takes about as long as sweeping this many slots of the table.
         const LOOKUP_COST: usize = 8;
@@ -207,7 +209,8 @@ impl Circuit {
         self.complemented.insert(index);
     }
 
-    /// 1 minus the input `index`, which is exact where it is small.
+    /// 1 minus the input `index`. No digits are lost: either the complement is an input too, or it is a
+    /// subtraction from 1, which is exact where its result is small.
     pub fn complement_of_input(&mut self, index: u32) -> NodeId {
         let input = self.input(index);
         if self.complemented.contains(&index) {
@@ -228,6 +231,7 @@ impl Circuit {
 
         let node = Node::Call(self.calls.len() as u32);
         let vector = self.intern(node, Facts::of(print));
+        // If an equal call was made before, `intern` has given that call's node.
         let is_new = self[vector] == node;
         if is_new {
             self.calls.push(call);
@@ -237,6 +241,7 @@ impl Circuit {
 
     fn element(&mut self, vector: NodeId, index: u32, drift: u16) -> NodeId {
         let print = Fingerprint::member(Family::Element, index, [self.print(vector)]);
+        // A kernel's terms are not known, so they are taken to have any number of factors.
         let degree = Degree { least: FACTOR, most: u16::MAX };
         self.intern(Node::Element(vector, index), Facts { degree, drift, ..Facts::of(print) })
     }
@@ -246,7 +251,10 @@ impl Circuit {
         self.apply(Op::Select, &[node, NodeId::ONE, NodeId::ZERO])
     }
 
-    /// Adds `node`, unless an equal node exists that is at least as good. Gives whichever is kept.
+    /// Adds `node` and gives its id, or gives an existing node with the same fingerprint.
+    ///
+    /// The new node is preferred only if it is a constant or an input and the old one is not, or if it
+    /// avoids a subtraction that the old one has. Nodes that already read the old one go on reading it.
     #[inline]
     fn intern(&mut self, node: Node, facts: Facts) -> NodeId {
         let new = self.next_id();

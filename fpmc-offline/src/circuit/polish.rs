@@ -1,4 +1,4 @@
-//! The finished circuit in, an equal one with fewer operations out.
+//! Rebuilds the finished circuit as an equal one with fewer operations.
 //!
 //! Only when the circuit is finished is it known which nodes are read once. Each tree of those is a
 //! sum of products, which [`Simplifier`] builds again in a cheaper form. Every other node is copied.
@@ -10,7 +10,7 @@ use super::simplify::{Simplifier, Sum, Term};
 use super::{Circuit, Node, NodeId};
 
 impl Circuit {
-    /// The circuit of `roots` alone, which are changed to their nodes in it.
+    /// A new circuit that holds only what `roots` need. Each root is overwritten with its id in the new circuit.
     pub fn polished(&self, roots: Vec<&mut NodeId>) -> Circuit {
         let mut polisher = Polisher::new(self, &roots);
         for id in (0..self.len() as u32).map(NodeId) {
@@ -25,16 +25,16 @@ impl Circuit {
     }
 }
 
-/// Carries the nodes of the old circuit over to a new one, operands first. The tables are by old node.
+/// Carries the nodes of the old circuit over to a new one, operands first. Each table is indexed by old ids.
 struct Polisher<'c> {
     old: &'c Circuit,
-    /// It holds the new circuit.
+    /// Owns the new circuit.
     simplifier: Simplifier,
     /// How often each node is read. It is 0 for a node that no root needs.
     readers: Vec<u32>,
     /// The sums of products that are read once. Each waits here to become part of its reader.
     pending: HashMap<NodeId, Sum>,
-    /// The new node of every other number.
+    /// The new node for each old one that is neither pending nor a kernel's vector.
     built: Vec<NodeId>,
     /// The new elements of each kernel's vector.
     vectors: HashMap<NodeId, Vec<NodeId>>,

@@ -1,4 +1,4 @@
-//! Sums of products in, nodes that compute them in few operations out.
+//! Builds nodes that compute a sum of products in few operations.
 //!
 //! Constants are gathered, and common factors and divisors are taken out. No subtraction is added,
 //! so the result is as accurate, and is 0 at the same points.
@@ -14,8 +14,8 @@ use super::{Circuit, Node, NodeId};
 const MAX_TERMS: usize = 12;
 /// The same for the factors of a product.
 const MAX_FACTORS: usize = 8;
-/// A constant is moved out of a sum or carried along only while it is in this range, so that what
-/// it leaves behind cannot overflow.
+/// A constant is moved out of a sum, or into a product, only while it is in this range. A more extreme one
+/// could make an intermediate result overflow.
 const MODERATE: Range<f64> = 1e-4..1e4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -53,7 +53,7 @@ impl Term {
         Self { coefficient: NodeId::ONE, factors: smallvec![factor] }
     }
 
-    /// `op` is the kind of division.
+    /// The term `dividend / divisor`. `op` is `Div` or `DivOrZero`.
     pub fn quotient(op: Op, dividend: NodeId, divisor: NodeId) -> Self {
         Self::of(Factor::Quotient { op, dividend, divisor })
     }
@@ -125,7 +125,8 @@ impl Simplifier {
         if a.len() > MAX_TERMS { vec![self.collapse(a)] } else { a }
     }
 
-    /// Only a constant is multiplied into each term of a sum. Any other product is a single term.
+    /// `a * b`. If one is a moderate constant, it scales each term of the other. Otherwise nothing is
+    /// multiplied out, and the product is a single term.
     pub fn mul(&mut self, a: Sum, b: Sum) -> Sum {
         if let Some(scale) = self.as_moderate_constant(&a)
             && self.can_be_scaled(&b)
@@ -165,7 +166,7 @@ impl Simplifier {
         product
     }
 
-    /// The value of the term's coefficient, or NaN if no float can hold it.
+    /// The value of the term's coefficient. If no float can hold it, this is NaN, which fails every comparison.
     fn coefficient(&self, term: &Term) -> f64 {
         self.circuit.as_constant(term.coefficient).unwrap_or(f64::NAN)
     }
@@ -223,9 +224,10 @@ impl Simplifier {
         }
     }
 
-    /// Builds `constant + sum`, multiplying once by each distinct coefficient.
+    /// Builds `constant + sum`, multiplying once by each distinct coefficient, and gives it as one term.
     fn add_up(&mut self, constant: NodeId, mut sum: Sum) -> Term {
-        // If every term is scaled, one scale moves outside, where it may meet another.
+        // If every term has a coefficient other than 1, the first one is taken outside the sum. That costs
+        // no further product, and outside it may merge with another constant.
         let is_scaled = sum.iter().all(|term| term.coefficient != NodeId::ONE && self.is_moderate(term));
         let outside = if is_scaled { sum[0].coefficient } else { NodeId::ONE };
         sum.sort_by_key(|term| term.coefficient);
@@ -270,6 +272,7 @@ impl Simplifier {
         sum.push(merged);
     }
 
+    /// The first pair of terms `a*p` and `b*(1-p)` in `sum` whose constants are both positive.
     fn complementary_terms(&self, sum: &[Term]) -> Option<ComplementaryTerms> {
         for (with_complement, term) in sum.iter().enumerate() {
             let Some(node) = term.lone_node() else { continue };

@@ -13,7 +13,7 @@ use super::{Call, Circuit, FACTOR, Node, NodeId};
 /// Six factors of 2^-24, the least that `1-p` can be in `f32`, do not round to 0.
 const SAFE_DEGREE: u16 = 6 * FACTOR;
 
-/// How many terms of a sum are searched for a dividend.
+/// How many terms of a divisor are searched, to see whether the dividend is one of them.
 const SEARCHED_TERMS: usize = 8;
 
 #[derive(Default)]
@@ -22,7 +22,7 @@ pub(crate) struct Support {
     known: HashMap<NodeId, NodeId>,
 }
 
-/// The support of this operand has to be found first.
+/// An operand whose support has to be found first.
 struct Missing(NodeId);
 
 impl Support {
@@ -68,6 +68,7 @@ impl Support {
         if facts.is_positive {
             return Ok(NodeId::ONE);
         }
+        // A node is its own support if it has too few factors to underflow, or if its operands may be negative.
         if !facts.is_mass || facts.degree.most <= SAFE_DEGREE {
             return Ok(id);
         }
@@ -76,11 +77,12 @@ impl Support {
         Ok(match op {
             Op::Add => either(circuit, of_a, self.get(b)?),
             Op::Mul => both(circuit, of_a, self.get(b)?),
+            // Masses are divided without a guard only by a divisor that is never 0.
             Op::Div => of_a,
-            // A sum is above 0 wherever one of its terms is.
+            // The dividend is a term of the divisor, so the divisor is above 0 wherever the dividend is.
             Op::DivOrZero if is_term_of(circuit, a, b) => of_a,
             Op::DivOrZero => both(circuit, of_a, self.get(b)?),
-            // The only other operation on masses is `DivOrOne`.
+            // The only other operation on masses is `DivOrOne`, which is 1 where its divisor is 0.
             _ => {
                 let divisor_is_zero = circuit.one_where_zero(b);
                 either(circuit, of_a, divisor_is_zero)

@@ -1,9 +1,9 @@
 //! Fragmentation, after Fang, Calinescu, Gerasimou and Alhwikem, "Software Performability Analysis
 //! Using Fast Parametric Model Checking", Algorithms 1 to 4. `docs/method.md` lists the differences.
 //!
-//! A matrix in; the same matrix restructured, and its fragments of more than one state, out. Every
-//! other state is a fragment by itself. The states that end a path are columns of the matrix
-//! already, which is the first step of the paper's algorithm.
+//! [`fragments`] restructures a matrix in place, and gives its fragments of more than one state. Every
+//! other state is a fragment by itself. The states that end a path are columns of the matrix already, which
+//! is the first step of the paper's algorithm.
 
 mod restructure;
 #[cfg(test)]
@@ -22,13 +22,13 @@ const LEAST_HARD_BOUND: usize = 4;
 #[derive(Clone, Debug)]
 pub(crate) struct Fragment {
     pub input: Target,
-    /// All but the input and the auxiliary states.
+    /// The fragment's states, other than the input and the auxiliary states.
     pub members: Vec<Target>,
-    /// Added by restructuring. Each is an output.
+    /// The states that restructuring has added. Each is an output.
     pub auxiliary: Vec<Target>,
-    /// None has an edge to a state of the fragment other than the input.
+    /// The states with an edge out of the fragment. None has an edge to a state inside, other than the input.
     pub outputs: Vec<Target>,
-    /// The states whose edges from outside were rerouted, so that they could join.
+    /// The number of states whose edges from outside were rerouted, so that they could join.
     pub rerouted: usize,
 }
 
@@ -67,7 +67,8 @@ pub(crate) fn fragments(matrix: &mut Matrix, circuit: &mut Circuit, wanted: &[Ta
     for state in wanted {
         places[state.index()] = Place::Wanted;
     }
-    // States are numbered so that each comes after those that dominate it.
+    // A state dominates another if every path to the other passes through it. A fragment's input dominates its members,
+    // and states are numbered after those that dominate them, so inputs are tried in that order.
     let inputs: Vec<Target> = matrix.states().collect();
     let mut stack = Vec::new();
     let mut fragments = Vec::new();
@@ -105,6 +106,8 @@ impl Fragmenter<'_> {
             if !self.may_join(state) {
                 continue;
             }
+            // A state that is entered only from inside, and leads only outside, is an output as it stands.
+            // Its successors are not pushed.
             if self.is_entered_from_inside(state) && !self.leads_inside(state) {
                 self.join(state);
             } else if self.fragment.len() < self.alpha {
@@ -128,7 +131,7 @@ impl Fragmenter<'_> {
         }
     }
 
-    /// Whether every edge into `state` from another comes from the fragment.
+    /// Whether all the predecessors of `state` are in the fragment. It is `false` if they are too many to look at.
     fn is_entered_from_inside(&mut self, state: Target) -> bool {
         let in_degree = self.matrix.in_degree(state);
         if in_degree > self.fragment.len() || in_degree > MAX_PULL {
@@ -203,14 +206,16 @@ impl Fragmenter<'_> {
     /// Algorithm 3. The fragment is large enough, so `state` is made to end it where that can be done.
     fn terminate(&mut self, state: Target) {
         if self.is_entered_from_inside(state) {
-            // It leads back inside, so `close` gives its exits to auxiliary states.
+            // It leads back inside, or `grow` would have taken it. So `close` may have to give its exits to
+            // auxiliary states.
             self.join(state);
         } else if !self.leads_inside(state) && self.can_reroute(state) {
             self.restructure_transitions(state);
             self.join(state);
             self.fragment.rerouted += 1;
         } else if self.matrix.exits(state).any(|target| self.is_inside(target)) {
-            // A state with no edge back inside can stay outside, as `close` can end the fragment before it.
+            // It leads back inside, so it is brought in although the fragment is large enough. A state that
+            // does not can stay outside, since `close` can end the fragment before it.
             self.traverse(state);
         }
     }
@@ -229,7 +234,8 @@ impl Fragmenter<'_> {
         for state in states {
             self.places[state.index()] = Place::Taken;
         }
-        // With no output its states are not transient, and each stays a fragment by itself.
+        // A single state was given no output above. A larger set with none is never left, so it is no
+        // fragment, and each of its states stays a fragment by itself.
         if self.fragment.outputs.is_empty() { None } else { Some(self.fragment) }
     }
 

@@ -63,7 +63,8 @@ fn inner_states(fragment: &Fragment) -> impl Iterator<Item = Target> {
     fragment.members.iter().chain(&fragment.auxiliary).copied()
 }
 
-/// Reads nothing but the rows, so a fault in the lists of predecessors cannot hide one here.
+/// Asserts that `fragment` meets the definition. It reads only the rows, so a fault in the matrix's lists
+/// of predecessors cannot hide a wrong fragment.
 fn assert_definition(matrix: &Matrix, fragment: &Fragment, wanted: &[Target]) {
     let inner: HashSet<Target> = inner_states(fragment).collect();
     let inside = |target: Target| target == fragment.input || inner.contains(&target);

@@ -1,4 +1,4 @@
-//! A vector times a sparse matrix, a fixed number of times: what a long step bound compiles to.
+//! The kernel that multiplies a vector by a sparse matrix a fixed number of times. A long step bound compiles to it.
 
 use std::sync::Arc;
 
@@ -74,10 +74,12 @@ impl Kernel for Iterate {
     }
 
     fn slots(&self) -> u32 {
+        // Each step reads one vector and writes another.
         2 * self.results()
     }
 
     fn operations(&self) -> u64 {
+        // A row takes a product for each entry, and one sum fewer.
         let in_a_step: u64 = self.columns.iter().map(|row| 2 * row.len() as u64 - 1).sum();
         u64::from(self.steps) * in_a_step
     }
@@ -97,19 +99,21 @@ impl Kernel for Iterate {
         in_a_step.saturating_mul(self.steps.try_into().unwrap_or(u16::MAX))
     }
 
-    /// With weights of 0 and 1 the same iteration counts paths. It is done in stretches, between which
-    /// the counts are cut back to 1, before they can overflow.
+    /// With weights of 0 and 1 the same iteration counts paths, and a result is above 0 where its count is. The steps
+    /// are taken in stretches. After each stretch the counts above 0 are reset to 1, so that none overflows.
     fn support(&self, circuit: &mut Circuit, inputs: &[NodeId]) -> Vec<NodeId> {
         let (mut vector, rows) = self.unpack(inputs);
         let mut steps_left = self.steps;
-        // The last element carries the bias. If the others start alike, the set of those above 0 only
-        // grows or only shrinks, and so has settled after a step for each.
+        // The solver's last element is no state, but the constant 1 that carries the `b` of `x = P x + b`.
+        // If the states all start at 0, the set of those above 0 can only grow, and if all at 1, only
+        // shrink. Either way it has settled after one step for each element.
         let states = &vector[..vector.len() - 1];
         let all_start_at = |value: NodeId| states.iter().all(|&state| state == value);
         if all_start_at(NodeId::ZERO) || all_start_at(NodeId::ONE) {
             steps_left = steps_left.min(self.results());
         }
         let widest_row = rows.iter().map(Vec::len).max().unwrap_or(1);
+        // A step multiplies the greatest count by at most `widest_row`. If that is 1, the cast gives `u32::MAX`.
         let longest_stretch = (COUNT_BITS / libm::log2(widest_row as f64)) as u32;
         while steps_left > 0 {
             let stretch = steps_left.min(longest_stretch);
@@ -212,7 +216,7 @@ impl Spelling {
         text + "    ])"
     }
 
-    /// The matrix has a line for each entry: its row, its column and its weight.
+    /// The call lists the matrix's entries one to a line: the row and the column, counted from 1, and the weight.
     fn in_matlab(&self) -> String {
         let mut text = format!("fpmc_iterate({}, {{{}}}, {{\n", self.steps, self.start.join("; "));
         for (index, row) in self.rows.iter().enumerate() {

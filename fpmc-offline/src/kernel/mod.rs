@@ -8,7 +8,7 @@ use fpmc_runtime::format::{Op, Run};
 
 use crate::circuit::Call;
 
-/// The call, with slots for its inputs, if `run` is one of a kernel.
+/// The call that `run` makes, with slots as its inputs. `None` unless `run` is a kernel's instruction.
 pub(crate) fn decode(run: Run<'_>) -> Option<Call<u32>> {
     match run.op {
         Op::Iterate => Iterate::decode(run.operands),

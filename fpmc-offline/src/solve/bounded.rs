@@ -1,7 +1,7 @@
 //! Step-bounded values: `x = P x + b`, a given number of times.
 //!
-//! A short or sparse iteration is unrolled into the circuit. A long one becomes a loop, so that
-//! the program's size does not depend on the bound, or on a very small system repeated squaring.
+//! A short or sparse iteration is unrolled into the circuit. A long one becomes a loop, so that the program's size does
+//! not depend on the bound. On a very small system, repeated squaring of `P` may replace the loop.
 
 use std::collections::BTreeMap;
 
@@ -30,8 +30,8 @@ const MANY_STEPS: u32 = 1000;
 type Rows = Vec<Vec<Entry>>;
 
 impl Solver<'_, '_> {
-    /// The value of each wanted state after `steps`. A state starts at its `VALUE` plus `start`,
-    /// and each step adds its weight in the column `bias`.
+    /// The value of each wanted state after `steps`. The first `x` of a state is its weight in `VALUE` plus
+    /// `start`. Its `b`, which each step adds, is its weight in the column `bias`.
     pub(super) fn after_steps(
         &mut self,
         system: System,
@@ -74,8 +74,8 @@ struct Iteration<'s> {
 }
 
 impl Iteration<'_> {
-    /// The states that a path can be in after each number of steps, unless they are too many to
-    /// unroll. The last layer is that of the last step, or is empty.
+    /// The layers of the iteration: layer `k` has the states that a path can be in after `k` steps. `None` if they are
+    /// too many to unroll. The last layer is that of the last step, or is empty if all paths end sooner.
     fn layers(&self) -> Option<Vec<Vec<Target>>> {
         let mut allowance = self.system.entry_count() * UNROLLED_GROWTH + UNROLLED_ALLOWANCE;
         let mut layers = Vec::new();
@@ -115,7 +115,8 @@ impl Iteration<'_> {
             if let Some(values) = self.squared(circuit, matrix.clone()) {
                 return values;
             }
-            // A weight of several factors carries the error of each into every step.
+            // The loop would repeat the error of each factor of a weight at every step. Dividing the row by
+            // its sum leaves the error of one.
             for row in &mut matrix {
                 if row::drift(circuit, row) > 1 {
                     row::renormalise(circuit, row);
@@ -134,8 +135,8 @@ impl Iteration<'_> {
         rows
     }
 
-    /// Calls the kernel that iterates. That only multiplies, so the vector gets one more element,
-    /// which stays 1, and the bias becomes the weight of that element.
+    /// Calls the kernel that iterates. The kernel computes only `x = P x`, so the vector gets one more
+    /// element, which stays 1, and `b` becomes the column of weights for that element.
     fn looped(self, circuit: &mut Circuit, matrix: &Rows) -> Vec<NodeId> {
         let constant_element = matrix.len() as u32;
         let mut kernel_rows = Vec::with_capacity(matrix.len() + 1);
@@ -163,8 +164,8 @@ impl Iteration<'_> {
         values
     }
 
-    /// Applies the matrix to the power of each bit of `steps`. If that takes too many nodes, it leaves
-    /// the circuit as it was and gives `None`.
+    /// Squares the matrix again and again, and applies to the vector each power whose bit is set in
+    /// `steps`. If that takes too many nodes, it leaves the circuit as it was and gives `None`.
     fn squared(&self, circuit: &mut Circuit, mut matrix: Rows) -> Option<Vec<NodeId>> {
         let first_node = circuit.len();
         let allowance = if self.steps > MANY_STEPS { LARGE_SQUARING } else { SMALL_SQUARING };

@@ -1,4 +1,4 @@
-//! A filter in, one node out: its term's values in the states that it selects, combined.
+//! Solves a filter: it finds the values of the filter's term in the states that it selects, and combines them.
 
 use fpmc_runtime::format::Op;
 
@@ -31,8 +31,10 @@ impl Solver<'_, '_> {
             // The least value has the greatest opposite.
             Fold::Min if side == Side::Opposite => Op::Max,
             Fold::Max if side == Side::Opposite => Op::Min,
+            // `State` and `First` have selected a single state, so any operation would do for them.
             Fold::Min | Fold::ForAll | Fold::State | Fold::First => Op::Min,
             Fold::Max | Fold::Exists => Op::Max,
+            // The opposite of an average is the average of the opposites. That of a sum or a count is never asked for.
             Fold::Sum | Fold::Count | Fold::Average => Op::Add,
         };
         let combined = self.combine(op, values);
@@ -60,6 +62,7 @@ impl Solver<'_, '_> {
             states = vec![self.first_by_valuation(&states)];
         }
         if self.model.terms[filter.value].reads_property {
+            // Paths now start from these states too, so the hazards that they reach count.
             self.starts.extend(&states);
         }
         Ok(states)

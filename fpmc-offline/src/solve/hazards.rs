@@ -1,4 +1,4 @@
-//! The chain's hazards in, conditions on the point out.
+//! Turns the chain's hazards into conditions on the point.
 //!
 //! A hazard is a weight or a reward that a division by zero can leave infinite or undefined. A point
 //! meets the hazard if that happens there. It is then invalid only if it also reaches the hazard's state.
@@ -29,15 +29,16 @@ const RESULT_OPERATIONS: usize = 32;
 #[derive(Default)]
 pub(crate) struct Unreached {
     pub conditions: Vec<Condition>,
-    /// If they are deferred, a node that is 0 where no hazard is met.
+    /// If the conditions are deferred, a node that is 0 where no hazard is met. The runtime skips them there.
     pub trigger: Option<NodeId>,
 }
 
 /// Whether a point meets any of the hazards of one line. Each node is above 0 where it does.
 #[derive(Default)]
 struct Met {
-    /// For each state that has such a hazard.
+    /// Whether it meets one in each state that has such a hazard.
     in_state: HashMap<StateId, NodeId>,
+    /// Whether it meets one in any state.
     anywhere: NodeId,
 }
 
@@ -93,7 +94,8 @@ impl Solver<'_, '_> {
     fn is_never_reached(&mut self, met: &Met) -> NodeId {
         let is_reached = self.can_reach(met).unwrap_or(NodeId::ONE);
         let circuit = &mut self.context.circuit;
-        // The first operand changes nothing, but leads a message to the parameters of the division.
+        // `met.anywhere` does not change the result. It is an operand so that the message for an invalid
+        // point can trace the condition back to the parameters of the division.
         let fails = circuit.apply(Op::Min, &[met.anywhere, is_reached]);
         circuit.apply(Op::Select, &[fails, NodeId::ZERO, NodeId::ONE])
     }
@@ -131,6 +133,7 @@ impl Solver<'_, '_> {
         System::new(&mut self.context.circuit, chain.len(), wanted, |state, row| {
             push_edges(chain, state, target_of, row);
             if let Some(&is_met) = met.in_state.get(&state) {
+                // With this further exit the row no longer sums to 1, so it is divided by its sum, in a DTMC too.
                 row.push(Entry::new(Target::GOAL, is_met));
                 divide_by_exits(state, row);
             } else if chain.has_rates {

@@ -1,4 +1,4 @@
-//! Terms and some states in, nodes for the terms in each state out.
+//! Builds the nodes for the terms of a property, in each of some states.
 //!
 //! The queries and filters in a term are its leaves. They are solved first, and the arithmetic
 //! around them is then built state by state.
@@ -22,8 +22,8 @@ impl Solver<'_, '_> {
         self.in_each(&[term], states, |symbolic, circuit, state| symbolic.node(circuit, term, state))
     }
 
-    /// What `build` makes of `terms` in each of `states`. If it turns out to want the opposite of a
-    /// leaf, that is solved for, and it starts again.
+    /// Solves the leaves of `terms`, and then calls `build` in each of `states`. If a formula turns out to
+    /// want the opposite of a leaf, that opposite is solved for, and all the calls are made again.
     pub(super) fn in_each<T>(
         &mut self,
         terms: &[TermId],
@@ -78,6 +78,7 @@ impl Solver<'_, '_> {
                 let (query, query_span) = self.model.queries[index];
                 let query = match side {
                     Side::Value => query,
+                    // Only the opposite of a probability is ever wanted, and every probability has one.
                     Side::Opposite => query.opposite().unwrap_or(query),
                 };
                 self.query(query, states).map_err(|problem| problem.or_at(Some(query_span)))

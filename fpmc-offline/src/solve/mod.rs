@@ -1,4 +1,4 @@
-//! A chain and the model's properties in, a node of the circuit for each out.
+//! Solves each of the model's properties on a chain, which gives a node of the circuit for its value.
 //!
 //! `property`, `filter` and `leaves` take a property apart, down to its queries. `query`, `path` and
 //! `systems` make a linear system of each query. With a step bound, `bounded` iterates that. Without
@@ -68,7 +68,7 @@ pub(crate) struct Solver<'s, 'c> {
     model: &'s Model<'s>,
     chain: &'s Chain,
     context: &'s mut Context<'c>,
-    /// The nodes that earlier properties need, in any variant. Another can use them for nothing.
+    /// Marks the nodes that earlier properties need, in any variant. A later property can reuse them at no cost.
     live: &'s mut Vec<bool>,
     fragmentation: Fragmentation,
     /// The predecessors of each state of the chain, found when they are first needed.
@@ -78,7 +78,7 @@ pub(crate) struct Solver<'s, 'c> {
     filters: HashMap<(usize, Side), NodeId>,
     /// How each system of the property at hand was solved.
     solved: Vec<Solved>,
-    /// The states that some property has been asked of.
+    /// The states that some property has been asked of: the initial ones, and those that filters select.
     starts: BTreeSet<StateId>,
 }
 

@@ -1,4 +1,4 @@
-//! A path formula and some states in, its probability from each out: next, and until with any step bounds.
+//! Finds the probability of a path formula from each of some states: next, and until with any step bounds.
 
 use super::systems::push_edges;
 use super::trial::Reading;
@@ -70,8 +70,8 @@ impl Solver<'_, '_> {
         self.after_steps(system, steps, column_of(side), unfinished)
     }
 
-    /// An until with a lower bound on its steps. Up to that a path only has to stay safe, and from
-    /// there on it is a plain until.
+    /// An until with a lower bound on its steps. For that many steps a path only has to stay safe, and from there on it
+    /// is a plain until. So the plain until is solved first, and its values start an iteration over the first steps.
     fn delayed_until(
         &mut self,
         safe: TermId,

@@ -1,4 +1,4 @@
-//! A property in, its value and its threshold out.
+//! Builds the answer to a property: its value, and the threshold that it is compared with, if any.
 
 use fpmc_runtime::format::{Op, flag};
 
@@ -18,7 +18,7 @@ pub(crate) struct Answer {
     pub bound: NodeId,
     /// The value minus the threshold, where the two may round to a tie.
     pub excess: Option<NodeId>,
-    /// The comparison and `BOOLEAN`, of [`flag`].
+    /// Bits of [`flag`]: how the value is compared with the threshold, and whether it is a truth value.
     pub flags: u32,
 }
 
@@ -36,7 +36,8 @@ enum Quantifier {
 }
 
 impl Quantifier {
-    /// What picks the value that decides, where a greater value is nearer to holding.
+    /// The operation that picks the deciding value, if a greater value is nearer to holding. For all states
+    /// to hold, the least must, and for any, the greatest.
     fn deciding(self) -> Op {
         match self {
             Self::All => Op::Min,
@@ -86,7 +87,8 @@ impl Inequality {
             let excess = symbolic.excess_over_far(circuit, self.value, self.bound, state)?;
             return Ok(Comparison { value, bound, excess });
         };
-        // Near 1, balancing makes the value and its slopes as accurate as the opposite's.
+        // Near 1 the opposite is the more accurate. Dividing the value by the sum of the two makes it, and
+        // its slopes, as accurate as the opposite.
         if let Some(opposite) = symbolic.solved_opposite(self.value, state) {
             let balanced = circuit.balanced(value, opposite);
             value = circuit.apply(Op::Cap, &[balanced]);
@@ -135,12 +137,14 @@ impl Solver<'_, '_> {
                 return self.verdict_with_margin(inequality, quantifier, states);
             }
         }
+        // Any other formula has no margin. Its value is 0 or 1, and it holds if that is at least 1.
         let truths = self.values(formula, states)?;
         let value = self.combine(quantifier.deciding(), truths);
         Ok(Answer { value, bound: NodeId::ONE, excess: None, flags: flag::BOOLEAN | flag::ABOVE | flag::EQUAL })
     }
 
-    /// If only one side of the inequality holds a query or a filter, that side is the value.
+    /// `formula` as an inequality, if it is one. The value is the left side, unless only the right side
+    /// contains a query or a filter.
     fn as_inequality(&self, formula: TermId) -> Option<Inequality> {
         let terms = &self.model.terms;
         let Kind::Binary(op, left, right) = terms[formula].kind else { return None };
@@ -168,6 +172,7 @@ impl Solver<'_, '_> {
         let values = comparisons.iter().map(|comparison| comparison.value).collect();
         let excesses: Option<Vec<NodeId>> = comparisons.iter().map(|comparison| comparison.excess).collect();
 
+        // Against an upper bound a smaller value is nearer to holding, so the other extreme decides.
         let deciding = if inequality.is_above() { quantifier.deciding() } else { quantifier.dual().deciding() };
         let value = self.combine(deciding, values);
         let excess = excesses.map(|excesses| self.combine(deciding, excesses));

@@ -1,4 +1,4 @@
-//! A query and some states in, its value at each out. This is where each operator gets its system.
+//! Finds the value of a query in each of some states. This is where each operator gets its system.
 
 use fpmc_runtime::format::{Constant, Op};
 
@@ -14,7 +14,8 @@ use crate::model::{ExactAt, Path, Query, Steps};
 use crate::system::matrix::Traps;
 use crate::system::{Entry, System, Target};
 
-/// To tell whether a step-bounded probability is 0 takes a loop for about every so many steps.
+/// Whether a step-bounded probability is 0 is found by counting paths, in stretches of steps that are short enough not
+/// to overflow. This estimates the steps in a stretch. Each stretch is a loop with its own copy of the matrix.
 const STEPS_IN_A_STRETCH: usize = 64;
 
 /// Something that has a probability.
@@ -67,7 +68,7 @@ impl Solver<'_, '_> {
                 let reward = |state: StateId| chain.rewards[rewards].state[state.index()];
                 let columns = [Column { target: Target::VALUE, weight_of: &reward }];
                 let system = self.system(Target::from, &columns, states);
-                // The system has nothing in `GOAL`, so a step adds nothing.
+                // Only the reward at the last step counts. The bias is `GOAL`, an empty column, so steps add nothing.
                 self.after_steps(system, steps, Target::GOAL, NodeId::ZERO)
             }
         }
@@ -88,7 +89,8 @@ impl Solver<'_, '_> {
     /// asks for that, cannot make it reach or leave 0 or 1.
     fn probability(&mut self, event: &Event, side: Side, exact_at: ExactAt, states: &[StateId]) -> Result<Vec<NodeId>> {
         let rounded = self.rounded_probability(event, side, states)?;
-        // Each step gains or loses a little probability, which dividing by the total takes out again.
+        // Rounding gains or loses a little probability at each step. Dividing by the sum of the probability
+        // and its opposite takes that out again.
         let has_drifted =
             event.has_step_bound() && rounded.iter().any(|&value| self.context.circuit.drift(value) > MOST_DRIFT);
         let needs_opposites = has_drifted || exact_at.one;
@@ -144,7 +146,8 @@ impl Solver<'_, '_> {
         }
     }
 
-    /// The average of `reward` in the long run. `traps` says how it is measured against `time`.
+    /// The average of `reward` in the long run. `time` fills the column `TIME`, and `traps` says how a
+    /// trap's average follows from the two columns.
     fn long_run(
         &mut self,
         reward: &dyn Fn(StateId) -> NodeId,

@@ -20,21 +20,22 @@ const TOTAL_WORK: usize = 12_000_000;
 /// A strategy is given up when it has taken this many times the work of the best so far, plus `GRACE`.
 const PATIENCE: usize = 6;
 const GRACE: usize = 1000;
-/// An entry of the matrix takes a product and a sum.
+/// Computing an entry of the matrix takes two nodes: a product and a sum.
 const NODES_FOR_AN_ENTRY: usize = 2;
 
-/// A system with fewer entries than this is cheap enough to polish each trial of.
+/// Trials are polished before they are compared only if the system has fewer entries than this.
 const SMALL_SYSTEM: usize = 1000;
 /// A trial is polished only if it has fewer operations than this.
 const SMALL_TRIAL: usize = 4 * SMALL_SYSTEM;
-/// It must also be close to the trial with the fewest operations: at most one more for this many of those.
+/// A trial is also polished only if it exceeds the fewest operations so far by at most one part in this many.
 const CLOSE: usize = 8;
 
-/// Where rows are divided by their sums, that is done once they have this many rounded factors.
+/// When a system is renormalised, each row with more rounded factors than this is divided by its sum.
 const RENORMALISED_DRIFT: u16 = 32;
-/// Rows are always divided by their sums if a result has more rounded factors than this.
+/// A system is always renormalised if a result has more rounded factors than this.
 const INTOLERABLE_DRIFT: u16 = 4 * MOST_DRIFT;
-/// With less drift, they are divided if the results have fewer operations than this for each factor.
+/// A result with fewer rounded factors, but more than [`MOST_DRIFT`], is renormalised only if it takes
+/// fewer operations than this for each factor.
 const OPERATIONS_FOR_A_FACTOR: usize = 4;
 
 /// Whether systems are split into fragments.
@@ -43,7 +44,7 @@ pub(crate) enum Fragmentation {
     Never,
     /// Always, with this soft bound on a fragment's size.
     Alpha(usize),
-    /// Where that takes no more operations.
+    /// Only where fragments take no more operations than solving without them.
     Automatic,
 }
 
@@ -182,8 +183,9 @@ impl<'t, 's, 'c> Tournament<'t, 's, 'c> {
         }
     }
 
-    /// Polishing changes which strategy is best, so a small trial that may win is counted as polished.
-    /// It can be polished by itself only while no earlier property has nodes that it could share.
+    /// Polishing can change which strategy is best, so a small trial that may win has its operations
+    /// counted again after polishing. That count is of a circuit with the trial alone in it, so it is made
+    /// only while there is no earlier property whose nodes the trial could share.
     fn recount_polished(&mut self, trial: &mut Trial) {
         if self.system.entry_count() >= SMALL_SYSTEM || self.solver.live.contains(&true) {
             return;
@@ -195,7 +197,8 @@ impl<'t, 's, 'c> Tournament<'t, 's, 'c> {
         }
     }
 
-    /// The best trial, with its nodes in the circuit. It is run again if they are gone, or too inaccurate.
+    /// The best trial, with its nodes in the circuit. It is run again if a later trial has replaced its
+    /// nodes, or if it is so inaccurate that its rows have to be renormalised.
     fn winner(mut self) -> Option<Trial> {
         let best = self.best?;
         if needs_renormalising(&best) {
@@ -209,8 +212,9 @@ impl<'t, 's, 'c> Tournament<'t, 's, 'c> {
     }
 }
 
-/// Whether the accuracy of a trial is worth the operations that dividing rows by their sums adds.
-/// It is if shared powers have made the rounded factors nearly as many as the operations.
+/// Whether to run a trial again with its rows divided by their sums, which gains accuracy and adds
+/// operations. That is worth it if the drift is very large, or if shared powers have made the rounded
+/// factors nearly as many as the operations.
 fn needs_renormalising(trial: &Trial) -> bool {
     if trial.drift <= MOST_DRIFT {
         return false;

@@ -1,4 +1,4 @@
-//! The chain in, the linear system for a query out: which states matter, and what their columns hold.
+//! Builds the linear system for a query from the chain: which states matter, and what their columns hold.
 
 use super::Solver;
 use crate::base::error::Result;
@@ -14,7 +14,7 @@ pub(super) struct Column<'w> {
     pub weight_of: &'w dyn Fn(StateId) -> NodeId,
 }
 
-/// What each state of the chain is to an until.
+/// For an until, whether a path has succeeded, has failed or goes on, in each state of the chain.
 pub(super) struct Fates {
     is_goal: Vec<bool>,
     can_reach_goal: Vec<bool>,
@@ -83,7 +83,8 @@ impl Solver<'_, '_> {
         self.system(target_of, &columns, states)
     }
 
-    /// The system that is wanted at `states`, in which each state of the chain becomes `target_of` it.
+    /// The system whose values are wanted at `states`. `target_of` says what each state of the chain
+    /// becomes: a state of the system, or the column in which its paths end.
     pub(super) fn system(
         &mut self,
         target_of: impl Fn(StateId) -> Target,
@@ -125,8 +126,8 @@ pub(super) fn push_edges(chain: &Chain, state: StateId, target_of: impl Fn(State
     row.extend(chain.edges(state).iter().map(|&(to, weight)| Entry::new(target_of(to), weight)));
 }
 
-/// Has elimination divide the `row` of `state` by the sum of its exits, which turns rates into
-/// probabilities. Elimination does that to every row with a self-loop, so this adds one.
+/// Makes elimination divide the `row` of `state` by the sum of its exits, which turns rates into probabilities.
+/// Elimination does that to every row with a self-loop, and ignores the loop's weight. So this adds a self-loop.
 pub(super) fn divide_by_exits(state: StateId, row: &mut Vec<Entry>) {
     row.push(Entry::new(state.into(), NodeId::ONE));
 }

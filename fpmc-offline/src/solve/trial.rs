@@ -1,4 +1,4 @@
-//! A system and one strategy in, the results and the number of operations that they take out.
+//! Solves a system with one strategy, and counts the operations that the results take.
 
 use fpmc_runtime::format::Op;
 
@@ -79,7 +79,7 @@ impl Solver<'_, '_> {
         let circuit = &mut self.context.circuit;
         let solution = solve(system, matrix, reading.columns(), strategy, circuit).ok()?;
         let drift = solution.values.iter().flatten().map(|&value| circuit.drift(value)).max().unwrap_or(0);
-        // The solver's own supports must not come to name nodes of a trial that is then forgotten.
+        // The solver's own `Support` would remember nodes of this trial, which may be dropped. So a new one is used.
         let mut support = Support::default();
         let mut results = Vec::with_capacity(solution.values.len());
         for weights in &solution.values {
@@ -92,6 +92,7 @@ impl Solver<'_, '_> {
     /// The operations that `roots` need and no earlier property does.
     pub(super) fn new_operations(&mut self, roots: &[NodeId]) -> usize {
         let circuit = &self.context.circuit;
+        // `live` may still have places for the nodes of a trial that has been dropped.
         self.live.truncate(circuit.len());
         let added = circuit.mark(roots.iter().copied(), self.live);
         // They are only counted here, so their marks are taken back.

@@ -1,4 +1,5 @@
-//! One way of solving a system: its fragments first, then the abstract model that they leave.
+//! Solves a system by eliminating its states with one strategy: the fragments first, and then the abstract
+//! model that they leave, in which each fragment is a single state.
 
 use std::ops::Range;
 
@@ -12,12 +13,12 @@ use crate::system::{Entry, System, Target, row};
 
 /// An abstract model with at most this many states is not fragmented again.
 const SMALL_ABSTRACT_MODEL: usize = 8;
-/// Nor is one whose level has removed less than one in this many states.
+/// Fragmenting also stops after a level that has removed less than one in this many states.
 const WORTHWHILE: usize = 5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Strategy {
-    /// `None` solves the system unfragmented.
+    /// The soft bound on a fragment's size. `None` solves the system unfragmented.
     pub alpha: Option<usize>,
     pub order: Order,
     /// Whether cycles are resolved before the states beyond them are substituted. A divisor is
@@ -42,7 +43,7 @@ pub(crate) struct Part {
     pub fragment: Fragment,
     /// The nodes that were made in solving it.
     pub nodes: Range<usize>,
-    /// The row of its input state afterwards.
+    /// The row of the fragment's input state, once its other states are eliminated.
     pub exits: Vec<Entry>,
 }
 
@@ -51,16 +52,16 @@ pub(crate) struct Part {
 pub(crate) struct Elimination {
     pub alpha: Option<usize>,
     pub parts: Vec<Part>,
-    /// The states of the last abstract model.
+    /// The number of states in the last abstract model.
     pub abstract_states: usize,
-    /// The nodes that were made in solving it.
+    /// The nodes that were made in solving the whole system, its fragments included.
     pub nodes: Range<usize>,
 }
 
 pub(super) struct Solution {
     /// For each wanted state, the weight of each column asked for.
     pub values: Vec<Vec<NodeId>>,
-    /// What rows were divided by.
+    /// Each sum of exits that a row was divided by.
     pub divisors: Vec<NodeId>,
     /// The matrix entries that were computed.
     pub work: usize,
@@ -78,6 +79,8 @@ pub(super) fn solve(
     let first_node = circuit.len();
     let mut solving = Solving::new(system, matrix, strategy.order, circuit);
 
+    // Merging moves the goal's probability to `REWARD`, which suits no other column. Nor does it suit a
+    // wanted target that is itself a column, since that has no row to change.
     let can_merge_ends = columns == [Target::GOAL] && system.wanted.iter().all(|target| target.is_state());
     let merges_ends = strategy.merges_ends && can_merge_ends;
     if merges_ends {
@@ -109,7 +112,7 @@ struct Solving<'s> {
     has_merged_ends: bool,
     /// The fragments solved so far.
     parts: Vec<Part>,
-    /// The number of states that those leave.
+    /// The number of states that are left once those fragments are eliminated.
     abstract_states: usize,
 }
 
@@ -153,7 +156,8 @@ impl<'s> Solving<'s> {
     /// Eliminates all the states of `fragment` but its input.
     fn eliminate_fragment(&mut self, fragment: Fragment, level: usize) -> Result<(), OverBudget> {
         let first_node = self.circuit.len();
-        // An auxiliary state costs nothing to eliminate, and exits then merge before any division.
+        // Auxiliary states go first. Eliminating one costs nothing, and lets the exits that lead to the
+        // same place merge before any row is divided.
         for &auxiliary in &fragment.auxiliary {
             self.matrix.eliminate(self.circuit, auxiliary, &mut Vec::new())?;
         }

@@ -1,4 +1,4 @@
-//! The divisors of a solved system in, conditions that they do not underflow out.
+//! Adds conditions that the divisors of a solved system do not underflow.
 //!
 //! A divisor that underflows to 0 would pass for a trap, so such a point is refused.
 
@@ -25,7 +25,8 @@ const KEPT_BITS: i32 = 20;
 const NO_LINE: u32 = 0;
 
 impl Solver<'_, '_> {
-    /// Checks those of `divisors` that are in use and may underflow. The results took `operations`.
+    /// Adds a check for each of `divisors` that is in use and may underflow. `operations` is what the
+    /// system's results take, which sets how much the optional checks may cost.
     pub(super) fn guard_underflow(&mut self, divisors: &[NodeId], operations: usize) {
         let circuit = &self.context.circuit;
         let mut always_small = Vec::new();
@@ -60,6 +61,7 @@ impl Solver<'_, '_> {
     fn is_representable(&mut self, divisor: NodeId) -> NodeId {
         let circuit = &mut self.context.circuit;
         let is_above_zero = self.support.of(circuit, divisor);
+        // The divisor has kept that many bits if it is still above 0 when scaled down by them.
         let shift = circuit.constant(0.5f64.powi(KEPT_BITS));
         let shifted = circuit.mul(divisor, shift);
         let survives = circuit.apply(Op::Less, &[NodeId::ZERO, shifted]);

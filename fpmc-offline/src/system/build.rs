@@ -1,4 +1,4 @@
-//! A function that gives each state's row in, a system of the states that are reached out.
+//! Builds a system from a function that gives each state's row. Only the states that are reached are kept.
 //!
 //! A depth-first search finds the states, which are then numbered in reverse postorder.
 

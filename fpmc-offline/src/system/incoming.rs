@@ -1,4 +1,4 @@
-//! The edges of a graph in, the same edges grouped by the state that they lead to out.
+//! Groups the edges of a graph by the state that they lead to.
 
 /// The edges into each state.
 pub(crate) struct Incoming<E> {

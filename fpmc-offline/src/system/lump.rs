@@ -1,9 +1,12 @@
 //! Probabilistic bisimulation: the coarsest partition in which the states of a block have the same
 //! weight into each block and column, as functions of the parameters.
 //!
-//! A state's signature is the sum of each weight's fingerprint times a random colour of its
-//! target's block. When a block splits, its largest part keeps the colour, so a state changes
-//! colour at most log n times, and only then are its predecessors looked at again.
+//! Each block has a *colour*, which is a pseudo-random fingerprint. A state's *signature* is the sum, over
+//! its row, of each weight's fingerprint times the colour of the target's block. So states with the same
+//! weight into each block have the same signature, and a block is split where signatures differ.
+//!
+//! When a block splits, its largest part keeps the colour. So a state changes colour at most log n times,
+//! and only then are its predecessors looked at again.
 
 use std::ops::Range;
 
@@ -168,8 +171,8 @@ impl Partition {
         self.states_of(self.block_of[state.index()]).len() == 1
     }
 
-    /// Splits one block into a part for each signature among its `changed` states, which are sorted,
-    /// and a part for its other states. Adds to `splits` each part but the first of the largest.
+    /// Splits one block into a part for each signature among its `changed` states, which are sorted, and a part for its
+    /// other states. The largest part keeps the block's id. Each other part is added to `splits`.
     fn split(&mut self, changed: &[Changed], splits: &mut Vec<Split>) {
         let old = changed[0].block;
         let Range { start, end } = self.blocks[old.index()];

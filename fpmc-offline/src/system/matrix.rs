@@ -17,11 +17,12 @@ pub(crate) type Row = SmallVec<[Entry; 4]>;
 pub(crate) enum Traps {
     /// Nothing.
     AreLost,
-    /// 1: the column only has to be above 0 where the reward is infinite.
+    /// 1, as a mark that the expected reward is infinite. It only matters whether the column is above 0.
     AreFatal,
-    /// Its reward for each cycle over its time for each cycle.
+    /// Its long-run average: `REWARD / TIME`, which are the reward and the time of one cycle from the trap to itself.
     EarnTheirRate,
-    /// As `EarnTheirRate`, where `TIME` is only the time that earns nothing and `REWARD` is the rest.
+    /// Its long-run share of time: `REWARD / (REWARD + TIME)`. Here `REWARD` is the time of a cycle that is
+    /// spent in the states asked about, and `TIME` is the rest.
     EarnTheirShare,
     /// Its reward for each cycle, which makes the total infinite unless it is 0.
     EarnForever,
@@ -50,9 +51,10 @@ pub(crate) struct OverBudget;
 
 #[derive(Clone)]
 pub(crate) struct Matrix {
-    /// Each is sorted. That of an eliminated state is empty.
+    /// The row of each state, sorted by target. An eliminated state has an empty row.
     rows: Vec<Row>,
-    /// For each state, every other with an edge to it, and some that once had one.
+    /// For each state, the other states with an edge to it. A list may also have repeats, and states whose
+    /// edge is gone, until [`Self::predecessors`] tidies it.
     sources: Vec<SmallVec<[Target; 4]>>,
     /// For each state, the number of others with an edge to it.
     in_degrees: Vec<u32>,
@@ -143,7 +145,8 @@ impl Matrix {
         }
     }
 
-    /// Removes an edge, and gives its weight. A state's only exit is sure to be taken, so that weighs 1.
+    /// Removes an edge, and gives its weight. If it was the state's only exit, it was sure to be taken, so
+    /// the weight is given as 1 whatever its formula.
     fn cut(&mut self, from: Target, to: Target) -> NodeId {
         let row = &mut self.rows[from.index()];
         let Ok(position) = row::position(row, to) else { return NodeId::ZERO };
@@ -239,6 +242,7 @@ impl Matrix {
             row.remove(self_loop);
             self.normalise(circuit, &mut row);
         } else if has_one_exit {
+            // Exits sort first, and the only one is sure to be taken.
             row[0].weight = NodeId::ONE;
         } else if let Some(most_drift) = self.most_drift
             && row::drift(circuit, &row) > most_drift
@@ -248,8 +252,8 @@ impl Matrix {
         row
     }
 
-    /// Lets `LOST` stand for both ends of a path, and makes reaching the goal a reward. Where a state
-    /// is sure to end one way or the other, that column is then 1 and needs no formula.
+    /// Lets `LOST` stand for both ends of a path, and makes reaching the goal a reward. Where a state is
+    /// sure to end one way or the other, its weight in `LOST` is then 1 and needs no formula.
     pub fn merge_ends(&mut self, circuit: &mut Circuit) {
         for row in &mut self.rows {
             let goal = weight(row, Target::GOAL);
@@ -263,7 +267,7 @@ impl Matrix {
         }
     }
 
-    /// Takes the self-loop out of the row of a state that stays.
+    /// Takes the self-loop out of the row of `state`, without eliminating the state.
     pub fn unloop(&mut self, circuit: &mut Circuit, state: Target) {
         if self.has_edge(state, state) {
             let mut row = std::mem::take(&mut self.rows[state.index()]);
@@ -283,6 +287,7 @@ impl Matrix {
         let trap_earnings = self.traps.earnings(circuit, row);
         let lost = circuit.share_or_one(weight(row, Target::LOST), d);
         let mut value = weight(row, Target::VALUE);
+        // Where `VALUE` is only a mark, its size does not matter, and the division is saved.
         if self.traps.earn_an_amount() {
             value = circuit.share(value, d);
         }

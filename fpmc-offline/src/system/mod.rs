@@ -1,7 +1,8 @@
 //! The linear system behind one query: the states that matter to it, each with a row of weights.
 //!
-//! Goal states are merged into one column, and the states that can no longer matter into another.
-//! Rewards are further columns. In a DTMC the exits of a row, with its self-loop, sum to 1.
+//! An entry of a row leads to a state or to a *column*. Goal states are merged into one column, and the states that can
+//! no longer matter into another. Rewards are further columns. A row's *exits* are the entries that probability flows
+//! along: those to states and to the first two columns. In a DTMC the exits of a row, with its self-loop, sum to 1.
 
 mod build;
 mod incoming;
@@ -29,7 +30,8 @@ impl Target {
     pub const REWARD: Self = Self(u32::MAX - 2);
     /// The time that a path takes, for an average in the long run.
     pub const TIME: Self = Self(u32::MAX - 1);
-    /// What a path is worth once it has settled, or once its steps are used up.
+    /// What a path is worth at its end: once it is in a trap that it never leaves, or once its steps are
+    /// used up. For an expected reward, it only marks the paths that make the reward infinite.
     pub const VALUE: Self = Self(u32::MAX);
 
     pub fn is_state(self) -> bool {
@@ -41,13 +43,13 @@ impl Target {
         self <= Self::LOST
     }
 
-    /// A state's position in a table of states. That of a column is past the end of any such table.
+    /// A state's position in a table of states. A column's is past the end of any such table, so `get` gives `None`.
     pub fn index(self) -> usize {
         self.0 as usize
     }
 }
 
-/// The state as [`System::new`] takes it, before that numbers the states afresh.
+/// A state of the chain, as [`System::new`] takes it. The finished system numbers its states afresh.
 impl From<StateId> for Target {
     fn from(state: StateId) -> Self {
         Self(state.0)
@@ -74,15 +76,16 @@ struct Inflow {
     weight: NodeId,
 }
 
-/// States are numbered in reverse postorder: every edge that closes no cycle leads to a later one.
+/// A row for each state. States are numbered in reverse postorder, so every edge that closes no cycle leads
+/// to a later state.
 pub(crate) struct System {
     /// Where each state's row starts in `entries`, and then where the last one ends.
     starts: Vec<u32>,
     /// Each row is sorted, with one entry for a target.
     entries: Vec<Entry>,
-    /// For each state, one of the chain's that it stands for.
+    /// For each state, one of the chain's states that it stands for. Merged states stand for several.
     pub origins: Vec<StateId>,
-    /// Where the value is asked for.
+    /// The states whose values are asked for. One at which a path has already ended is a column.
     pub wanted: Vec<Target>,
 }
 
@@ -125,6 +128,7 @@ impl System {
             if is_cyclic[root.index()] {
                 continue;
             }
+            // The root is marked only if the search comes back to it. All states before it have been seen.
             stack.push(root);
             while let Some(state) = stack.pop() {
                 for &Inflow { source, .. } in incoming.of(state.index()) {

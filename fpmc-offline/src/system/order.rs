@@ -9,7 +9,7 @@ use crate::circuit::Circuit;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Order {
-    /// Each time the state that costs least. Ties go to the last.
+    /// Each time the state that costs least. Of equally cheap states, the one with the highest number.
     Cheapest(Cost),
     /// Cheap states that are not neighbours, in rounds. This halves a long regular chain each
     /// round, and the halves share their formulae.

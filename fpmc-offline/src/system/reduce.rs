@@ -1,4 +1,4 @@
-//! A system in, a smaller one with the same values out.
+//! Reduces a system to a smaller one with the same values.
 //!
 //! Equivalent states are merged, and relays are skipped. A relay is a state with a single exit and
 //! no reward, which has the value of that exit.
@@ -6,8 +6,8 @@
 use super::{Entry, System, Target, lump};
 use crate::circuit::Circuit;
 
-/// Each round of reduction costs about as much as the last, so another follows only if one has
-/// removed more than one in this many states.
+/// A round of reduction costs about as much as the one before. So another round follows only if lumping has
+/// just removed more than one in this many states.
 const WORTHWHILE: usize = 16;
 
 impl System {
@@ -32,6 +32,7 @@ impl System {
 
     fn without_relays(self, circuit: &mut Circuit) -> Self {
         let mut substitutes: Vec<Target> = self.states().collect();
+        // Most edges lead to later states, so going backwards resolves a whole run of relays in one pass.
         for state in self.states().rev() {
             if let [only] = self.row(state)
                 && only.target.is_exit()
@@ -39,8 +40,8 @@ impl System {
                 substitutes[state.index()] = substitute(only.target, &substitutes);
             }
         }
-        // A relay whose edge closes a cycle leads to an earlier state, which the first pass came to
-        // only after it.
+        // A relay whose edge closes a cycle leads to an earlier state, which the first pass had not yet
+        // resolved. This pass goes forwards to resolve those.
         for state in self.states() {
             substitutes[state.index()] = substitute(substitutes[state.index()], &substitutes);
         }
@@ -59,7 +60,7 @@ impl System {
                 row.push(Entry::new(substitute(entry.target, substitutes), entry.weight));
             }
         });
-        // So far its origins are states of this system, and not of the chain.
+        // The new system's origins are so far states of `self`. They have to be states of the chain.
         for origin in &mut system.origins {
             *origin = self.origins[origin.index()];
         }

@@ -27,7 +27,7 @@ pub(crate) fn exits(row: &[Entry]) -> impl Iterator<Item = Entry> + Clone {
     row.iter().copied().take_while(|entry| entry.target.is_exit())
 }
 
-/// The most rounded factors in an exit, each of which can keep the exits from summing to 1.
+/// The greatest drift of an exit: its number of rounded factors. Each can keep the exits from summing to 1.
 pub(crate) fn drift(circuit: &Circuit, row: &[Entry]) -> u16 {
     exits(row).map(|exit| circuit.drift(exit.weight)).max().unwrap_or(0)
 }
@@ -41,8 +41,8 @@ pub(crate) fn renormalise(circuit: &mut Circuit, row: &mut [Entry]) {
     }
 }
 
-/// The row times a vector, plus its own weight in `column`. `vector` gives the value of each state,
-/// and `None` for a column.
+/// The sum of each edge's weight times the value of its state, plus the row's weight in `column`. `vector`
+/// gives the value of each state, and `None` for a column.
 pub(crate) fn times(
     circuit: &mut Circuit,
     row: &[Entry],

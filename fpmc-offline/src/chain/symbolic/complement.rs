@@ -1,4 +1,4 @@
-//! A term in, a formula for 1 minus it out, with no subtraction that could cancel.
+//! Builds a formula for the complement of a term, which is 1 minus it, with no subtraction that could cancel.
 //!
 //! Rounding `x` loses what `1 - x` needs when `x` is near 1. Differences, long powers and
 //! logarithms are therefore built from the complement's own formula, where there is one.
@@ -43,13 +43,14 @@ impl Translator<'_, '_> {
         Ok(self.circuit.apply(Op::Sub, &[NodeId::ONE, node]))
     }
 
-    /// The complement, if it holds digits that the node for `id` has lost. It holds none if that
-    /// node is exact, as a parameter is, or is a constant far from 1.
+    /// The complement of `id`, if it has digits that the node for `id` has lost by rounding. It has none if
+    /// that node is exact, as a parameter is, or is a constant far from 1.
     pub(super) fn complement_of_rounded(&mut self, id: TermId) -> Result<Option<NodeId>> {
         let node = self.node(id)?;
         let Some(complement) = self.complement(id)? else { return Ok(None) };
         let holds_more_digits = match self.circuit[complement] {
             Node::Constant(value) => value.abs() < NEAR_ONE,
+            // A complement that is computed from `node` itself knows no more than `node` does.
             Node::Apply(Op::Complement, [operand, ..]) => operand != node,
             _ => true,
         };
@@ -79,7 +80,8 @@ impl Translator<'_, '_> {
         Ok(complement)
     }
 
-    /// The probability of the opposite event. If the solver has not given it yet, this asks for it.
+    /// The probability of the opposite event. If the solver has not given that yet, the leaf is noted as
+    /// wanted, and the result is `None` for now.
     fn complement_of_leaf(&mut self, id: TermId, leaf: Leaf) -> Option<NodeId> {
         if let Some(&opposite) = self.symbolic.opposites.get(&leaf) {
             return Some(opposite);
@@ -125,10 +127,12 @@ impl Translator<'_, '_> {
         for term in self.factors(id) {
             let value = self.node(term)?;
             let constant = self.circuit.as_constant(value);
+            // A constant well below 1 keeps a product of probabilities away from 1, so the formula would
+            // gain nothing. One above 1 has a negative complement, so the formula's terms would cancel.
             if constant.is_some_and(|constant| !(1.0 - NEAR_ONE..=1.0).contains(&constant)) {
                 return Ok(None);
             }
-            // Every factor is asked, so that all the opposites that are wanted are found at once.
+            // The loop goes on past a factor with no complement, so that one pass notes all the wanted opposites.
             match self.complement(term)? {
                 Some(complement) => factors.push(Factor { value, complement }),
                 None => has_every_complement = false,
@@ -150,7 +154,7 @@ impl Translator<'_, '_> {
         Ok(Some(rewritten.within_unit(self.circuit, maybe_outside_unit)))
     }
 
-    /// A small whole power is treated as a product. Any other has an operation for its complement.
+    /// A small whole power is treated as a product. Any other power uses `Op::PowComplement`.
     fn complement_of_power(&mut self, id: TermId, base: TermId, exponent: TermId) -> Result<Option<NodeId>> {
         let power = self.node(id)?;
         let value = self.node(base)?;
@@ -173,7 +177,8 @@ impl Translator<'_, '_> {
         if !self.circuit.divides(divisor) {
             return Ok(Some(formula));
         }
-        // An infinite divisor would make the formula undefined, where the quotient is 0.
+        // This divisor may be infinite. The quotient is then 0 but the formula is undefined, so the formula
+        // is used only where the quotient is above 1/2.
         let rewritten = Rewritten { minuend: NodeId::ONE, subtrahend: quotient, formula, first_new };
         Ok(Some(rewritten.above_half(self.circuit)))
     }
@@ -196,7 +201,8 @@ impl Translator<'_, '_> {
         };
         let first_new = self.circuit.len();
         let formula = self.apply_as_complement_of(node, opposite_extreme, &[not_a, not_b]);
-        // The complements of two small cases round to a tie, which would hide the slopes.
+        // If both cases are tiny, both complements round to 1. That tie would hide which case is chosen,
+        // and so whose slopes count. Hence the formula is used only where the chosen case is above 1/2.
         let rewritten = Rewritten { minuend: NodeId::ONE, subtrahend: node, formula, first_new };
         Ok(rewritten.above_half(self.circuit))
     }
@@ -235,7 +241,8 @@ fn either_fails(circuit: &mut Circuit, a: Factor, not_b: NodeId) -> NodeId {
 
 /// `1 - base^exponent`, by squaring and multiplying from the exponent's highest bit down.
 ///
-/// With one base all the terms have one sign, above 1 too, so the formula needs no fallback.
+/// Each term is `1 - base` times a power of the base, so they all have one sign, even for a base above 1.
+/// Nothing cancels, and the formula needs no fallback to the subtraction.
 fn complement_by_squaring(circuit: &mut Circuit, base: Factor, exponent: u32) -> NodeId {
     let bits = u32::BITS - exponent.leading_zeros();
     let mut complement = NodeId::ZERO;

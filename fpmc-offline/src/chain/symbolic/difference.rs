@@ -1,4 +1,4 @@
-//! Two terms in, the most accurate formula for their difference out.
+//! Chooses the most accurate formula for the difference of two terms.
 
 use fpmc_runtime::format::Op;
 
@@ -24,7 +24,8 @@ impl Translator<'_, '_> {
     /// `1 - id`, or `None` if no formula is more accurate than a subtraction.
     fn difference_from_one(&mut self, id: TermId) -> Result<Option<NodeId>> {
         let Some(complement) = self.complement(id)? else { return Ok(None) };
-        // The guards of format 1 take a difference from 1 to be 0 or at least epsilon. This one may be smaller.
+        // A runtime for format 1 does not see underflow. The guards that it relies on assume that `1 - x` is 0 or at
+        // least epsilon, as it is when subtracted. A complement with a formula of its own may be far smaller.
         let is_computed = matches!(self.circuit[complement], Node::Apply(..));
         if is_computed && !self.terms[id].reads_property && !self.extent.is_plain_product(id) {
             self.symbolic.needs_full_range = true;
@@ -34,6 +35,7 @@ impl Translator<'_, '_> {
 
     /// `a - b`, or `None` if no formula is more accurate than a subtraction.
     pub(super) fn accurate_difference(&mut self, a: TermId, b: TermId) -> Result<Option<NodeId>> {
+        // `x^n - 1` is the negated complement of the power.
         let is_a_power = self.terms[a].is_symbolic && matches!(self.terms[a].kind, Kind::Binary(Binary::Pow, ..));
         if is_a_power && self.extent.is_one(b) {
             self.symbolic.needs_full_range = true;

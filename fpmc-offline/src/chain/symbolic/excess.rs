@@ -1,4 +1,5 @@
-//! The two sides of a comparison in; out, their difference, if comparing their rounded values may go wrong.
+//! Builds the *excess* of a comparison, which is its left side minus its right, where comparing the rounded
+//! sides may go wrong. The sign of the excess then decides the comparison.
 //!
 //! A probability of 1 - 1e-20 and a threshold of 1 - 1e-19 both round to 1, but their complements stay apart.
 
@@ -32,7 +33,9 @@ impl Translator<'_, '_> {
 
         let not_a = self.one_minus(a)?;
         let not_b = self.one_minus(b)?;
+        // Both ways to compute the difference are equal, so only verbatim nodes keep them apart.
         let by_complements = self.circuit.verbatim(Op::Sub, &[not_b, not_a]);
+        // A constant side is near 1, or the test at the top would have returned. So no test is needed at run time.
         let has_a_constant = !self.terms[a].is_symbolic || !self.terms[b].is_symbolic;
         if has_a_constant && a_is_in_unit && b_is_in_unit {
             return Ok(Some(by_complements));
@@ -68,7 +71,8 @@ impl Translator<'_, '_> {
         let Some(exact) = self.extent.exact_value(bound) else { return false };
         let complement = exact.complement();
         if complement.is_zero() {
-            // A query by itself is already kept from rounding to 1.
+            // The bound is exactly 1. The solver keeps a query by itself from rounding to that, but not
+            // arithmetic on it.
             return Leaf::of(self.terms[value].kind).is_none();
         }
         !complement.is_negative() && complement.extended().rounded() < STRICT_THRESHOLD

@@ -1,4 +1,4 @@
-//! A term in; out, what its form shows of the values that it can take. No node is built.
+//! Tells from the form of a term what values it can take. No node is built.
 //!
 //! The answers are cautious: `false` means only that the form does not show it.
 
@@ -36,6 +36,7 @@ impl<'e> Extent<'e> {
         if let Some(exact) = self.exact_value(id) {
             return !exact.is_negative() && !exact.complement().is_negative();
         }
+        // The ranges of parameters are not consulted, so any other term needs a query or a filter to be bounded.
         if !term.is_symbolic || !term.reads_property {
             return false;
         }
@@ -95,8 +96,8 @@ impl<'e> Extent<'e> {
         }
     }
 
-    /// Whether `root` only multiplies inputs and constants, or chooses among them. Its complement is then
-    /// no nearer to 0 than theirs.
+    /// Whether `root` only multiplies inputs and constants, or chooses among them. The complement of `root`
+    /// is then no nearer to 0 than the complements of those inputs and constants.
     pub fn is_plain_product(&self, root: TermId) -> bool {
         use Binary::{Max, Min, Mul, Pow};
         let mut stack = vec![root];

@@ -1,4 +1,5 @@
-//! A term and a state in, a node of the circuit out. Truth values are the nodes 0 and 1.
+//! Translates a term, in one state, into a node of the circuit. Truth values are the nodes 0 and 1. A term
+//! is *symbolic* if its value is known only at run time: it reads a parameter, a knob, a query or a filter.
 //!
 //! The node is not always the term as it is written. A subtraction loses digits when its operands are close,
 //! so it is replaced by an equal formula without one wherever such a formula can be found.
@@ -29,7 +30,7 @@ use crate::model::term::{Kind, TermId, Terms};
 use crate::model::{Model, State};
 use extent::Extent;
 
-/// A part of a property that the solver gives the value of.
+/// A query or a filter, by its index in the model. The solver gives its value, so translation stops there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Leaf {
     Query(usize),
@@ -57,7 +58,7 @@ pub(crate) struct Symbolic<'m> {
     pub values: HashMap<Leaf, NodeId>,
     /// 1 minus that value, for the leaves where it has been solved for.
     pub opposites: HashMap<Leaf, NodeId>,
-    /// The leaves whose opposite would have made a formula more accurate.
+    /// The leaves whose opposite would have made a formula more accurate. The solver finds those and translates again.
     pub wanted_opposites: Vec<Leaf>,
     /// Whether a formula is right only on a runtime that sees every underflow.
     pub needs_full_range: bool,
@@ -100,7 +101,8 @@ impl<'m> Symbolic<'m> {
         self.translator(circuit, state).one_minus(id)
     }
 
-    /// `a - b`, if one is made of probabilities and both may be so near 1 that their rounded values cannot be compared.
+    /// `a - b`, for a comparison of the two. It is `None` unless one side is made of probabilities, and
+    /// both may be so near 1 that their rounded values cannot be compared.
     pub fn excess(&mut self, circuit: &mut Circuit, a: TermId, b: TermId, state: &State<'_>) -> Result<Option<NodeId>> {
         self.translator(circuit, state).excess(a, b)
     }

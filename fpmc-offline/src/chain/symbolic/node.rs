@@ -1,4 +1,4 @@
-//! Any term in, its node out. The operators of the language are spelt in the circuit's primitive operations.
+//! Builds the node for any term. The operators of the language are spelt in the circuit's primitive operations.
 
 use fpmc_runtime::format::Op;
 
@@ -54,6 +54,7 @@ impl Translator<'_, '_> {
             }
             Kind::Binary(op, a, b) => self.plain_binary(op, a, b),
             Kind::Conditional(test, a, b) => self.conditional(test, a, b),
+            // Only inputs and terms that are not symbolic are left, and `node` has dealt with both.
             _ => self.constant(id),
         }
     }
@@ -125,7 +126,8 @@ impl Translator<'_, '_> {
         Ok(circuit.apply(Op::Mul, &[varying, coefficient]))
     }
 
-    /// A large exponent multiplies the rounding error of the base, so such a power uses the base's complement too.
+    /// `base` to the power `exponent`. An exponent that is large, or may be, multiplies the rounding error of the base.
+    /// Such a power is also given `1 - base`, which has the digits that a base near 1 has lost.
     fn power(&mut self, base: TermId, exponent: TermId) -> Result<NodeId> {
         let base_node = self.node(base)?;
         let exponent = self.node(exponent)?;
@@ -136,7 +138,7 @@ impl Translator<'_, '_> {
         Ok(self.circuit.apply(Op::Pow, &[base_node, exponent]))
     }
 
-    /// Near 1 the logarithm is about as large as the complement, so it uses that too.
+    /// Near 1, `log(x)` is about `-(1-x)`, whose digits a rounded `x` has lost. So the complement is passed too.
     fn natural_logarithm(&mut self, id: TermId) -> Result<NodeId> {
         let node = self.node(id)?;
         Ok(match self.complement_of_rounded(id)? {
@@ -173,6 +175,7 @@ fn binary(circuit: &mut Circuit, op: Binary, a: NodeId, b: NodeId) -> NodeId {
         Binary::And | Binary::Min => circuit.apply(Op::Min, &[a, b]),
         Binary::Or | Binary::Max => circuit.apply(Op::Max, &[a, b]),
         Binary::Less => circuit.apply(Op::Less, &[a, b]),
+        // On the truth values 0 and 1, `a => b` is `a <= b`.
         Binary::Implies | Binary::LessEqual => circuit.apply(Op::LessEqual, &[a, b]),
         Binary::Greater | Binary::GreaterEqual => binary(circuit, op.mirrored(), b, a),
         Binary::Iff | Binary::Equal => {

@@ -1,11 +1,12 @@
-//! A formula for a difference in; out, a node that uses it only at the points where it is the more
-//! accurate, and subtracts at the others.
+//! Guards a formula that was found for a difference. The resulting node uses the formula only at the points
+//! where it is the more accurate, and subtracts at the others.
 
 use fpmc_runtime::format::Op;
 
 use crate::circuit::{Circuit, Node, NodeId};
 
-/// How far past 0, 1/2 or 1 one formula gives way to another. At those values a slope must still exist.
+/// The switch between the formula and the subtraction lies this far past 0, 1/2 or 1. A point may well be
+/// at exactly those values, and the slopes must exist there.
 const LEEWAY: f64 = 1.0 / 1024.0;
 
 /// `minuend - subtrahend`, and another formula for it.
@@ -13,7 +14,7 @@ pub(super) struct Rewritten {
     pub minuend: NodeId,
     pub subtrahend: NodeId,
     pub formula: NodeId,
-    /// The length of the circuit before the formula was built.
+    /// The length of the circuit before the formula was built. A node with a lower id existed already.
     pub first_new: usize,
 }
 
@@ -47,12 +48,14 @@ impl Rewritten {
 
     /// The formula, but the subtraction where `test` is above 0.
     fn unless(self, circuit: &mut Circuit, test: NodeId) -> NodeId {
-        // A node that the circuit had before is already as safe as it can be.
+        // A formula that the circuit had before is already as safe as it can be. A constant or an input cannot cancel.
         let is_new = self.formula.index() >= self.first_new;
         let is_computed = matches!(circuit[self.formula], Node::Apply(..));
         if !is_new || !is_computed {
             return self.formula;
         }
+        // `Remainder` gives 0 for a result that is mere rounding error beside `scale`. It must be verbatim,
+        // or the circuit would replace it by the formula, which is equal.
         let scale = self.minuend;
         let subtracted = circuit.verbatim(Op::Remainder, &[self.minuend, self.subtrahend, scale]);
         circuit.unless(test, subtracted, self.formula)

@@ -1,5 +1,5 @@
-//! A polynomial in; out, an equal one with no negative coefficient, in powers of `x` and `1-x` for some
-//! of its variables `x`. Those products are the Bernstein basis.
+//! Rewrites a polynomial so that it has no negative coefficient, by using powers of `x` and `1-x` for some
+//! of its variables `x`. The products of those powers are the Bernstein basis.
 
 use super::Budget;
 use super::polynomial::{Monomial, Polynomial, without};
@@ -8,7 +8,8 @@ use crate::base::exact::Exact;
 /// A polynomial with no negative coefficient.
 pub(super) enum Positive {
     Monomials(Polynomial),
-    /// The sum over `j` of `parts[j] * x^j * (1-x)^(degree - j)`, where `x` is the variable.
+    /// The sum over `j` of `parts[j] * x^j * (1-x)^(degree - j)`, where `x` is the variable and `degree` is
+    /// `parts.len() - 1`. No part contains `x`.
     Split {
         variable: usize,
         parts: Vec<Positive>,
@@ -46,6 +47,7 @@ impl Positive {
     /// Bounds on its value while every variable is in [0,1].
     pub fn bounds(&self) -> Bounds {
         match self {
+            // With no negative coefficient, it is least where all variables are 0, and greatest where all are 1.
             Self::Monomials(polynomial) => Bounds { least: polynomial.constant_term(), greatest: polynomial.size() },
             Self::Split { parts, .. } => {
                 // The value is a weighted mean of the parts, each divided by its binomial coefficient.

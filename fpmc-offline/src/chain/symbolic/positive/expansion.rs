@@ -1,4 +1,5 @@
-//! A difference of two terms in; out, a polynomial with no negative coefficient, and what to divide it by.
+//! Multiplies out the difference of two terms, to find a polynomial with no negative coefficient, and what
+//! to divide that by.
 //!
 //! Throughout, `None` gives up the attempt. That happens when the polynomial grows too large, or when a part of
 //! a term has no value. The difference is then subtracted, and any error in it is reported there.
@@ -16,7 +17,7 @@ use crate::syntax::ast::{Binary, Unary};
 pub(super) struct Variable {
     pub term: TermId,
     pub node: NodeId,
-    /// If the variable stands for 1 over the term: the term, expanded.
+    /// If this is `Some`, the variable stands for `1 / term`, and this is `term` multiplied out.
     reciprocal_of: Option<Polynomial>,
 }
 
@@ -88,7 +89,8 @@ impl<'e, 't, 'm> Expansion<'e, 't, 'm> {
 
     /// `polynomial` times the least power of each divisor that leaves no quotient in it.
     fn clear_divisors(&mut self, mut polynomial: Polynomial) -> Option<Polynomial> {
-        // The last goes first, since a divisor may hold earlier variables, and no later one.
+        // Multiplying by a divisor brings in its variables, which may be reciprocals too. Those were all
+        // numbered before the divisor's own reciprocal, so going from last to first clears them as well.
         for index in (0..self.variables.len()).rev() {
             let Some(divisor) = self.variables[index].reciprocal_of.clone() else { continue };
             let exponent = polynomial.degree_in(index);
@@ -169,7 +171,7 @@ impl<'e, 't, 'm> Expansion<'e, 't, 'm> {
     /// Terms with the same node share a variable.
     fn variable(&mut self, term: TermId, reciprocal_of: Option<Polynomial>) -> Option<Polynomial> {
         let node = self.translator.node(term).ok()?;
-        // A reward may be infinite, and then does not cancel with itself.
+        // A reward may be infinite, and then `x - x` is not 0, as the expansion would assume.
         if !self.translator.extent.has_no_reward(term) {
             return None;
         }

@@ -1,4 +1,4 @@
-//! A difference of two terms in; out, the same polynomial with no subtraction, if there is one.
+//! Rewrites the difference of two terms as an equal polynomial with no subtraction, if there is one.
 //!
 //! `p - p*q` is `p*(1-q)`, and `1 - (a*p + (1-a)*q)` is `a*(1-p) + (1-a)*(1-q)`. There are three steps:
 //!
@@ -6,7 +6,8 @@
 //! 2. `bernstein` writes each variable of a negative monomial in powers of `x` and `1-x`.
 //! 3. This file builds the nodes for the result.
 //!
-//! If a coefficient stays negative, quotients are put over a common divisor, and the dividend is tried.
+//! If a coefficient stays negative, the quotients are put over a common divisor, and the same steps are
+//! tried on the dividend.
 
 mod bernstein;
 mod expansion;
@@ -143,6 +144,7 @@ impl SumBuilder<'_, '_, '_> {
             product = times_power(self.translator.circuit, product, complement, degree - power);
             summands.push(product);
         }
+        // Outside [0,1], `x` or `1-x` is negative. That matters only if there are several summands to cancel.
         if summands.len() > 1 && !self.translator.extent.is_in_unit(term) {
             self.maybe_outside_unit.push(node);
         }
