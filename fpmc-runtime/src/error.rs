@@ -95,7 +95,7 @@ pub enum Rule {
     Rate = 4,
     /// A reward is finite and not negative.
     Reward = 5,
-    /// What overflows or underflows does not matter, or there is the memory to compute it.
+    /// No overflow or underflow affects the results, or the call has the memory to compute them in a wider range.
     Underflow = 6,
     /// Each requirement, and the objective, has a value.
     Defined = 7,
@@ -107,8 +107,8 @@ impl Rule {
         [Finite, Range, Probability, Sum, Rate, Reward, Underflow, Defined].get(number as usize).copied()
     }
 
-    /// The condition of a rule that comes from no line of the model. `parameter` is the index of the one
-    /// at fault.
+    /// This rule as a condition that comes from no line of the model. `parameter` is the index of the
+    /// parameter at fault, if there is one.
     #[inline]
     pub(crate) fn condition(self, parameter: Option<usize>) -> Condition {
         let first_parameter = parameter.map_or(0, |index| index as u32 + 1);

@@ -37,8 +37,8 @@ pub const fn is_single<T: Real>() -> bool {
     T::IS_F32
 }
 
-/// The error that the interpreter gives for `point`, which breaks a condition. The array is the fields of
-/// that [`Condition`]. A parameter that is not finite is reported before it.
+/// The error that the interpreter gives for `point`, which breaks the [`Condition`] whose fields are in the
+/// array. If a parameter is not finite, that parameter is reported instead.
 #[cold]
 pub fn invalid<T: Real>(point: &[T], interface: u32, [rule, line, a, b, c]: [u32; 5]) -> Error {
     let condition = match point.iter().position(|value| !value.is_finite()) {
@@ -48,8 +48,8 @@ pub fn invalid<T: Real>(point: &[T], interface: u32, [rule, line, a, b, c]: [u32
     Error::InvalidPoint(Fault::new(interface, condition))
 }
 
-/// The outcomes at a point where plain floats overflow or underflow, from the program's `bytes`.
-/// `LENGTH` is that of the workspace.
+/// The outcomes at a point where plain floats overflow or underflow, from the program's `bytes`. `LENGTH` is
+/// the number of values in the workspace.
 ///
 /// # Errors
 /// As [`Program::evaluate_in`].

@@ -47,7 +47,8 @@ macro_rules! id {
                 (self.place & INDEX_MASK) as usize
             }
 
-            /// Its position, if it is one of the `count` of a program with this `interface`.
+            /// Its index, if it is valid for a program that has `count` of this kind and whose names hash to
+            /// `interface`.
             #[inline]
             #[allow(dead_code, reason = "which kinds are looked up depends on the features")]
             pub(crate) fn index_in(self, interface: u32, count: usize) -> Option<usize> {

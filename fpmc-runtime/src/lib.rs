@@ -4,6 +4,10 @@
 //! gives the value of each property and the verdict of each requirement at a point, in `f32` or
 //! `f64`, in memory that the caller owns. No input makes either panic.
 //!
+//! A *point* has a value for each parameter of the model. A *knob* is a setting that the system may choose,
+//! and a *configuration* has one choice for each knob. A program computes in *slots*, which are the elements
+//! of the caller's workspace.
+//!
 //! # The examples
 //!
 //! They share one program, `doc/link.fpmc` in this crate, which `fpmc compile link.toml` makes from

@@ -1,4 +1,4 @@
-//! Each step's verdicts in, debounced verdicts out.
+//! Debounces the verdicts of the requirements, from step to step.
 //!
 //! A requirement "fails" at a point where it does not hold. It "counts as violated" once it has failed in
 //! enough steps in a row, and stops counting so once it has held in as many.
@@ -6,7 +6,8 @@
 use crate::format::flag;
 use crate::{Outcome, Real};
 
-/// The cells that each property has: its value, its threshold, and a word of the bits below.
+/// The cells, or elements of the caller's memory, that each property has: its value, its threshold, and a
+/// word of the bits below.
 pub(super) const CELLS: usize = 3;
 
 /// Some step has had a valid point, so the cells hold a result.
@@ -60,7 +61,8 @@ pub(super) fn clear_doubt<T: Real>([.., word]: &mut [T; CELLS]) {
     *word = T::from_word(word.word() & !DOUBTED);
 }
 
-/// Whether there is a doubt that matters. A requirement that already counts as violated stays so.
+/// Whether [`DOUBTED`] is set and applies. It does not apply to a requirement that already counts as
+/// violated, which stays so for as long as it fails.
 pub(super) fn is_doubted<T: Real>([.., word]: &[T; CELLS]) -> bool {
     word.word() & (VIOLATED | DOUBTED) == DOUBTED
 }

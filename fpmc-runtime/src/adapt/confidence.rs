@@ -1,5 +1,5 @@
-//! The monitor's counts in, a range for each parameter out, and verdicts that hold throughout those
-//! ranges. `docs/analysis.md` has the assumptions.
+//! Turns the monitor's observations into a confidence range for each parameter, and finds the verdicts that
+//! hold throughout those ranges. `docs/analysis.md` has the assumptions.
 
 use num_traits::clamp;
 
@@ -29,7 +29,7 @@ impl<T: Real> Controller<'_, T> {
         monitor.refresh();
         let is_uncertain = |&index: &usize| !matches!(monitor.evidence(index), Evidence::Exact(_));
         let uncertain_count = (0..ranges.len()).filter(is_uncertain).count();
-        // Each end of each range may be wrong with an equal part of the risk.
+        // Each end of each range may be wrong with an equal part of the risk. That part is `exp(-surprise)`.
         let ends = T::of_f32(2.0 * uncertain_count as f32);
         let risk = T::one() - confidence;
         let surprise = (ends / risk).logarithm();
@@ -159,6 +159,8 @@ fn mean_radius<T: Real>(sample: &Sample<T>, surprise: T) -> T {
         return T::max_value();
     }
     let degrees_of_freedom = sample.count - T::one();
+    // With d degrees of freedom, the tail beyond t is at most (1 + t^2/d)^(-d/2). That equals exp(-surprise)
+    // where t^2/d is `growth`. The radius is t standard errors, and a squared standard error is variance/d.
     let growth = T::of(core::f64::consts::E).power((surprise + surprise) / degrees_of_freedom) - T::one();
     let variance = sample.spread / sample.count;
     let radius = (variance * growth).power(T::of_f32(0.5));

@@ -38,6 +38,7 @@ impl Layout {
     #[inline(never)]
     fn new(program: &Program<'_>) -> Self {
         let parameters = program.parameter_count();
+        // Each part's name stands for the index at which it starts. The point and the monitor's cells come first.
         let windows = parameters.saturating_mul(1 + monitor::CELLS);
         let properties = windows.saturating_add(monitor::windows_len(program));
         let excesses = properties.saturating_add(program.property_count() * analysis::CELLS);

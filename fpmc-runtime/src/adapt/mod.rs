@@ -76,7 +76,8 @@ struct State<T> {
     search: Option<Progress<T>>,
     /// The result of the last search to finish.
     plan: Option<Plan<T>>,
-    /// Whether that search refused a configuration as out of range.
+    /// Whether that search skipped a configuration for an overflow or an underflow, and so may have missed
+    /// the best.
     is_plan_partial: bool,
     /// Whether the point and the configuration are still those that the last search started with.
     is_unchanged: bool,

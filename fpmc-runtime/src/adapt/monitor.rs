@@ -1,7 +1,8 @@
-//! Observations in, a value for each parameter out.
+//! Turns observations into a value for each parameter.
 //!
-//! The monitor finds each parameter's estimator and memory, and keeps the shares of a group in step.
-//! [`Track`] does the estimating.
+//! The monitor finds each parameter's estimator and memory, and [`Track`] does the estimating. It also keeps
+//! the *shares* of a group in step. Those are the probabilities of outcomes that exclude each other, so an
+//! observation of one is an observation of them all.
 
 use super::track::{Evidence, Track};
 use crate::format::{Estimator, estimate};
@@ -14,6 +15,7 @@ pub(super) const CELLS: usize = 8;
 pub(super) struct Monitor<'m, T> {
     /// The program's table of estimators.
     pub estimators: &'m [u8],
+    /// The estimate of each parameter.
     pub point: &'m mut [T],
     pub cells: &'m mut [[T; CELLS]],
     /// The windows of all the parameters, one after another.
@@ -117,7 +119,8 @@ impl<T: Real> Monitor<'_, T> {
     /// Tells the other shares in the group of `observed`, from `next` on, that their outcome did not occur.
     #[inline(always)]
     fn observe_other_shares(&mut self, observed: usize, mut next: usize) {
-        // A group is a circle. The count ends the walk in a malformed one, which never returns to `observed`.
+        // The shares of a group are linked in a circle. The loop is bounded for the sake of a malformed
+        // group, whose links never return to `observed`.
         for _ in 1..self.cells.len() {
             if next == observed {
                 break;

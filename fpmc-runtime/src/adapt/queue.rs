@@ -27,6 +27,7 @@ use crate::{ParameterId, Real};
 ///
 /// // In the main loop, before each step:
 /// controller.drain(&OBSERVATIONS);
+/// // p starts at 0.75, which counts as 3 observations. The failure makes it (3 * 0.75 + 0) / 4.
 /// assert_eq!(controller.value(p)?, 0.5625);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
@@ -44,8 +45,9 @@ impl<T: Real, const N: usize> Observations<T, N> {
         Self(Mutex::new(RefCell::new(Queue { waiting: Deque::new(), lost: 0 })))
     }
 
-    /// Queues what [`Controller::observe`] takes, and says whether there was room. If there was
-    /// none the observation is counted, and a step reports it in [`crate::Events::lost`].
+    /// Queues an observation for [`Controller::observe`], and says whether there was room. If the queue is
+    /// full, the observation is dropped. The step after the next drain reports the number of dropped
+    /// observations in [`crate::Events::lost`].
     pub fn record(&self, parameter: ParameterId, observation: T) -> bool {
         self.with(|queue| {
             let is_queued = queue.waiting.push_back((parameter, observation)).is_ok();
@@ -56,8 +58,10 @@ impl<T: Real, const N: usize> Observations<T, N> {
         })
     }
 
-    /// Calls `act` on the queue in a critical section. Nothing else can have borrowed the queue then, but
-    /// `borrow_mut` would still link a panic.
+    /// Calls `act` on the queue in a critical section.
+    ///
+    /// Nothing else can have borrowed the queue then, so the `Err` arm is never taken. `try_borrow_mut` is
+    /// used only because `borrow_mut` would link the code for a panic into the firmware.
     fn with<R: Default>(&self, act: impl FnOnce(&mut Queue<T, N>) -> R) -> R {
         critical_section::with(|section| match self.0.borrow(section).try_borrow_mut() {
             Ok(mut queue) => act(&mut queue),

@@ -61,7 +61,8 @@ impl<T: Real> Controller<'_, T> {
                 step.note(findings);
                 step.decide(findings, cost);
             }
-            // A configuration that has never been valid may be the fault, and not the input.
+            // The model has never been valid in this configuration, so the configuration may be at fault and
+            // not the parameters.
             Err(error) if !step.state.has_been_valid => step.look_for_a_valid_configuration(error),
             Err(error) => {
                 step.events.invalid = Some(error);
@@ -93,7 +94,8 @@ impl<T: Real> Step<'_, T> {
         self.state.is_violated = findings.is_violated;
         self.state.has_been_valid = true;
         if self.events.recovered {
-            // A search from the time of this violation would answer the next one at a point long gone.
+            // A search that this violation began holds a copy of the point from then. If it were kept, it
+            // would answer the next violation with a plan for that old point.
             self.state.abandon_search();
         }
     }
@@ -129,6 +131,8 @@ impl<T: Real> Step<'_, T> {
                     self.enter(plan);
                 }
             }
+            // No feasible plan has come. That means "infeasible" only if the search has ended, and has not
+            // reported an error in its place.
             _ => self.events.infeasible = !self.events.searching && self.events.invalid.is_none(),
         }
     }
@@ -137,6 +141,7 @@ impl<T: Real> Step<'_, T> {
     /// have found one.
     fn improve(&mut self, cost: T, gain: T) {
         let Some(plan) = self.search() else { return };
+        // An infinite cost is kept as it is, since the formula could make it not a number.
         let cost_to_beat = if cost.is_finite() { cost - gain * cost.abs() } else { cost };
         let is_better = plan.configuration != self.state.configuration
             && self.confirmed_cost(plan).is_some_and(|new_cost| new_cost < cost_to_beat);
@@ -159,7 +164,8 @@ impl<T: Real> Step<'_, T> {
         };
         self.events.infeasible = !plan.is_feasible;
         self.enter(plan);
-        // The search may have begun at another point.
+        // `enter` has marked the configuration as valid, but the search may have begun at an earlier point.
+        // The next step finds out.
         self.state.has_been_valid = false;
     }
 

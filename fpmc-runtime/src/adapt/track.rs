@@ -1,4 +1,4 @@
-//! The observations of one parameter in, its estimate out.
+//! Estimates one parameter from its observations.
 //!
 //! Every estimate is a weighted mean of the starting value and the observations: of 0s and 1s for a
 //! rate, and of "this outcome occurred" for a share. An estimator either lets old observations fade, or
@@ -11,8 +11,8 @@ use crate::format::{Estimator, estimate};
 /// Set in a window's cursor while the mean is out of date.
 const STALE: u32 = 1 << 31;
 
-/// What a range for a parameter can rest on. A `value` is the estimate, which includes the prior, and a
-/// `count` is a sum of weights.
+/// What is known of a parameter, from which its confidence range is found. A `value` is the estimate, which
+/// includes the prior, and a `count` is a sum of weights.
 pub(super) enum Evidence<T> {
     /// A mean that has not been observed since it was set.
     Exact(T),
@@ -42,8 +42,9 @@ pub(super) struct Track<'t, T> {
     pub weight: &'t mut T,
     /// The weighted sum of their squared distances from the mean. With a window it stays 0.
     pub spread: &'t mut T,
-    /// With no window, what rounding has kept out of the mean. With one, its cursor: a word that holds the
-    /// next position to write, and [`STALE`].
+    /// This cell has two uses. With no window it is the carry: the part of the last update that rounding kept
+    /// out of the mean. With a window it is the cursor: a word that holds the next position to write, and
+    /// [`STALE`].
     pub carry_or_cursor: &'t mut T,
     pub estimator: Estimator,
     /// A ring of the latest observations. It is empty if they fade instead.
@@ -71,9 +72,10 @@ impl<T: Real> Track<'_, T> {
     pub fn accepts(&self, observation: T) -> bool {
         let kind = self.estimator.kind;
         match kind {
-            // A whole window of them must not overflow.
+            // The sum of a whole window of such observations must not overflow.
             estimate::MEAN => (observation * T::of_f32(2.0 * Estimator::MAX_WINDOW as f32)).is_finite(),
             estimate::RATE => observation >= T::zero() && observation <= T::one(),
+            // A share takes 1 for its own outcome. It takes 0 only if its group has an outcome with no parameter.
             _ => observation == T::one() || (kind == estimate::PARTIAL_SHARE && observation == T::zero()),
         }
     }
@@ -81,6 +83,7 @@ impl<T: Real> Track<'_, T> {
     /// Adds an observation. With a window, the estimate changes only at the next [`Self::refresh`].
     #[inline(never)]
     pub fn add(&mut self, observation: T) {
+        // An estimator that fades has an empty window, so it finds no cell, whatever its carry reads as.
         if let Some(cell) = self.window.get_mut(self.window_position() as usize) {
             *cell = observation;
             self.advance_window();
@@ -154,6 +157,7 @@ impl<T: Real> Track<'_, T> {
         for &observation in self.windowed() {
             window_spread = window_spread + (observation - mean) * (observation - mean);
         }
+        // At most one of the two spreads is in use. Rounding may have left the fading one just below 0.
         Sample { mean, spread: (*self.spread + window_spread).abs(), count: *self.weight }
     }
 

@@ -116,6 +116,7 @@ impl<T: Real> Wide for Group<'_, T> {
             program.turn(&mut lanes, dial, dial.choice(configuration.index()), slots);
         }
         for block in program.code.needed_blocks(is_finite_and_unsigned) {
+            // Lanes run on past a failed check, so the only error is too few slots. `failures` then stays `None`.
             if block.serves(variant) && block.run(&mut lanes, slots).is_err() {
                 return;
             }

@@ -1,4 +1,4 @@
-//! Many points in, the results of each out: in SIMD lanes on a host, and one by one elsewhere.
+//! Evaluates many points: side by side in SIMD lanes on a host, and one by one on a bare-metal target.
 
 #[cfg(not(target_os = "none"))]
 mod lanes;

@@ -1,4 +1,4 @@
-//! Points that lie end to end in, a slot for each parameter with a lane for each point out.
+//! Rearranges points that lie end to end, so that each parameter has a slot with a lane for each point.
 //!
 //! That is a transposition. It goes in squares of four points by four parameters, which SIMD shuffles
 //! transpose in a few instructions.

@@ -1,4 +1,4 @@
-//! Many points in; the values and the verdict of each out.
+//! Evaluates many points in one call, and writes the values and the verdict of each.
 
 use core::ffi::c_void;
 

@@ -1,4 +1,4 @@
-//! A controller and a property in, the parameters whose drift has cost it the most out.
+//! Ranks a controller's parameters by what their drift has cost a property.
 
 use core::mem::{self, MaybeUninit};
 

@@ -1,4 +1,4 @@
-//! A range for each parameter in, an interval that is sure to hold a property out.
+//! Finds an interval that is sure to hold a property's value, given a range for each parameter.
 
 use core::ffi::c_void;
 
@@ -70,7 +70,7 @@ macro_rules! from_bounds {
 from_bounds!(fpmc_bounds_f32, f32);
 from_bounds!(fpmc_bounds_f64, f64);
 
-/// Bounds `property` over `ranges`. A range of the header has the layout of a `[T; 2]`.
+/// Bounds `property` over `ranges`. An `fpmc_range_f32` or `fpmc_range_f64` has the layout of a `[T; 2]`.
 ///
 /// # Safety
 /// The header's contract.

@@ -1,5 +1,5 @@
-//! The body that plans and bounds share: a program, an input and scratch memory in, one struct or a
-//! fault out.
+//! The body that the C functions for plans and for bounds share. Each takes a program, an input and scratch
+//! memory, and writes one struct or a fault.
 
 use super::array::{Buffer, Input};
 use super::fault::{fpmc_fault, report_fault};

@@ -1,4 +1,5 @@
-//! A controller and a confidence in; out, ranges, bounds, or a step that acts only on what is certain.
+//! The functions of a controller that take a confidence: ranges, bounds, and a step that acts only on what is
+//! certain.
 
 use core::ffi::c_void;
 use core::ptr;
@@ -14,7 +15,7 @@ use super::region::Region;
 use super::result::{attempt, fpmc_result};
 use crate::{Bounds, Controller, Error, PropertyId, Real};
 
-/// Writes the controller's ranges. A range of the header has the layout of a `[T; 2]`.
+/// Writes the controller's ranges. An `fpmc_range_f32` or `fpmc_range_f64` has the layout of a `[T; 2]`.
 ///
 /// # Safety
 /// The header's contract.

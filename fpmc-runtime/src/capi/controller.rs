@@ -36,7 +36,8 @@ pub struct fpmc_controller_f64 {
 holds!(fpmc_controller_f32, Controller<'static, f32>, mark = b"\xF9c4\xC3");
 holds!(fpmc_controller_f64, Controller<'static, f64>, mark = b"\xF9c8\xC3");
 
-/// [`Controller::new`], in memory that may not be initialised. [`start`] passes a point, which is empty.
+/// [`Controller::new`], in memory that may not be initialised. `_point` is there because [`start`] also
+/// starts searches, which take a point. For a controller it is empty.
 #[inline(always)]
 fn new_controller<T: Real>(
     program: &Program<'static>,

@@ -1,4 +1,4 @@
-//! A point and a workspace in; an outcome for each property, or a fault, out.
+//! Evaluates one point, and writes an outcome for each property or else a fault.
 
 use core::ffi::c_void;
 

@@ -1,4 +1,4 @@
-//! A point in, the derivative of every property in every parameter out.
+//! Computes the derivative of every property in every parameter, at a point.
 
 use core::ffi::c_void;
 use core::mem::MaybeUninit;

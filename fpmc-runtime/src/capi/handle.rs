@@ -20,7 +20,8 @@ pub(super) trait Handle: Sized {
     const MARK: usize;
 }
 
-/// Implements [`Handle`] for an opaque struct, and checks that its value fits.
+/// Implements [`Handle`] for an opaque struct, and checks that its value fits. `mark` is any four bytes that
+/// no other kind of handle has.
 macro_rules! holds {
     ($handle:ty, $value:ty, mark = $mark:literal) => {
         impl super::handle::Handle for $handle {
@@ -78,7 +79,7 @@ impl Head {
         check_apart(&[input], &[self.handle, self.memory])
     }
 
-    /// Refuses another handle that lies, or has its memory, in anything of this one's.
+    /// Refuses `other` if that handle or its memory overlaps this handle, its memory or its program's bytes.
     pub fn check_apart_from(&self, other: &Self) -> Result<(), fpmc_result> {
         self.check_output(other.handle)?;
         self.check_output(other.memory)
@@ -117,8 +118,8 @@ pub(super) unsafe fn open<H: Handle>(handle: *const H) -> Result<*mut Held<H::Va
 
 /// Writes the value that `make` gives into `handle`, without reading what was there.
 ///
-/// The value may go on using `memory` and the program's `bytes`. `make` is called only once the handle
-/// and `memory` are found apart from each other and from what it reads, which is `read`.
+/// The value may go on using `memory` and the program's `bytes`. `read` has the regions that `make` reads.
+/// `make` is called only once the handle and `memory` are found apart from those and from each other.
 ///
 /// # Safety
 /// The header's contract.

@@ -1,15 +1,16 @@
-//! Memory that C may not have initialised in, a slice of numbers out.
+//! Turns memory that C may not have initialised into a slice of numbers.
 //!
 //! The runtime works in a `&mut [T]`, and may compute with elements that it has not written, as in a
 //! SIMD lane that it does not use. No result depends on their values, which `tests/sanitized` checks.
 //! But in Rust it is undefined behaviour to read an uninitialised number at all.
 //!
-//! The invariant: every `&mut [T]` over the caller's memory comes from this module. The runtime writes
-//! only whole numbers to it, so what a controller or a search keeps stays initialised between calls.
+//! The invariant: every `&mut [T]` over the caller's memory comes from this module. The runtime writes only
+//! complete values of `T` to it, so what a controller or a search keeps stays initialised between calls.
 //!
-//! [`MaybeUninit`] is enough for an output that `capi` writes itself. For the rest, it would put an
-//! `unsafe` read into every part of the runtime, and clearing the memory would slow every call. So the
-//! memory is frozen, which costs nothing, and is cleared only on a target where it cannot be frozen.
+//! [`MaybeUninit`] is enough for an output that `capi` writes itself. For the rest, it would put an `unsafe`
+//! read into every part of the runtime, and clearing the memory would slow every call. So the memory is
+//! *frozen*: [`try_freeze`] makes the compiler take whatever bits it holds as initialised, which costs
+//! nothing. It is cleared only on a target where it cannot be frozen.
 
 use core::mem::MaybeUninit;
 
@@ -39,8 +40,9 @@ pub(super) fn scratch<T: Numbers>(memory: &mut [MaybeUninit<T>]) -> &mut [T] {
 /// Initialises memory that a call must leave as it was if it fails: an output, or the memory of a
 /// controller or a search, which an earlier start may still be using.
 ///
-/// `precheck` runs only where the memory has to be cleared. It gives the error, if any, with which the
-/// runtime is going to refuse the call.
+/// Freezing changes no byte, but clearing does. So where the memory has to be cleared, `precheck` runs first.
+/// It repeats the runtime's own tests, and gives the error, if any, with which the runtime would refuse the
+/// call.
 #[inline(always)]
 pub(super) fn unless_refused<T: Numbers>(
     memory: &mut [MaybeUninit<T>],

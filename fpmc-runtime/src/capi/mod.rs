@@ -1,4 +1,4 @@
-//! The C ABI: pointers and lengths in, an [`result::fpmc_result`] out.
+//! The C ABI. Its functions take pointers and lengths, and return an [`result::fpmc_result`].
 //!
 //! cbindgen turns these files, doc comments included, into `include/fpmc.h`. So items carry their C
 //! names, and each function is spelt out for `float` and for `double` around one generic body.
@@ -10,8 +10,9 @@
 //! - A loaded program's bytes stay in place and unchanged, and the memory of a controller, a search
 //!   or a queue is left alone.
 //!
-//! All else is tested here before anything is written: see [`region`]. No enum or `bool` is read from
-//! C, which could hold any number in one.
+//! All else is tested here before anything is written: see [`region`]. The `SAFETY` comments call a pointer
+//! that has passed those tests *present* (not NULL), *aligned*, and *apart* (nothing that the call writes
+//! overlaps another argument). No enum or `bool` is read from C, which could hold any number in one.
 //!
 //! A struct or a signature never changes once released. Add a function instead.
 #![allow(unsafe_code, non_camel_case_types)]

@@ -1,4 +1,4 @@
-//! A point in, the best configuration out: in one call, or in a search that stops and resumes.
+//! Finds the best configuration at a point: in one call, or in a search that stops and resumes.
 
 use core::ffi::c_void;
 use core::mem::MaybeUninit;

@@ -47,7 +47,8 @@ impl<'a, T: Real> Evaluation<'a, T> {
         self.outputs.iter().map(move |output| read_outcome(slots, stride, output))
     }
 
-    /// A microcontroller has no lanes, so a constant saves it the multiplications.
+    /// The field `stride`. A microcontroller has no lanes, so there it is a constant, which saves the
+    /// multiplications.
     #[inline(always)]
     fn stride(&self) -> usize {
         if cfg!(target_os = "none") { 1 } else { self.stride }

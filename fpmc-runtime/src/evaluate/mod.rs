@@ -1,4 +1,4 @@
-//! A point in, a value and a verdict for each property out.
+//! Evaluates a program at one point, which gives each property a value and a verdict.
 
 mod evaluation;
 mod outcome;
@@ -52,6 +52,7 @@ impl<'a> Program<'a> {
         if !is_finite_and_unsigned {
             self.check_finite(point)?;
         }
+        // A program with no knobs has one variant, so the whole table of outputs belongs to that variant.
         let needs_setting = !self.body.dials.is_empty() || self.skips_code;
         let outputs = if needs_setting { self.set_knobs(configuration, variant, slots) } else { self.outputs };
 

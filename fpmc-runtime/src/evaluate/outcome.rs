@@ -1,4 +1,4 @@
-//! The slots of one property in; its value, its verdict and its margin out.
+//! Reads one property's value, verdict and margin from its slots.
 
 use crate::Real;
 use crate::format::{Output, StoredOutput, flag};
@@ -26,7 +26,7 @@ pub struct Outcome<T> {
     pub(crate) value: T,
     /// The threshold, or the value again if there is none.
     pub(crate) bound: T,
-    /// The value minus the threshold, with [`flag::EXCESS`], and otherwise 0.
+    /// With [`flag::EXCESS`], the value minus the threshold as the program computed it. Otherwise 0.
     pub(crate) excess: T,
     pub(crate) flags: u32,
 }
@@ -51,8 +51,10 @@ impl<T: Real> Outcome<T> {
         self.has_any(flag::COMPARED).then_some(self.bound)
     }
 
-    /// Whether the property holds, if it has a threshold and a value. It is decided from the
-    /// complements where a value and its threshold may both round to 1.
+    /// Whether the property holds, if it has a threshold and a value.
+    ///
+    /// Where both may round to 1, the verdict comes from their distances from 1. So it can differ from a
+    /// comparison of [`Self::value`] with [`Self::threshold`].
     pub fn verdict(&self) -> Option<bool> {
         if self.has_any(flag::COMPARED) && self.is_defined() { Some(self.holds()) } else { None }
     }
@@ -108,7 +110,7 @@ impl<T: Real> Outcome<T> {
     }
 }
 
-/// [`Outcome::sides`], for slots of any kind, of which `zero` is 0.
+/// [`Outcome::sides`], for slots that hold any type `V`, such as lanes. `zero` is the 0 of that type.
 #[inline(always)]
 pub(crate) fn sides_in<'s, V>(output: Output, slots: &'s [V], zero: &'s V) -> Option<(&'s V, &'s V)> {
     match output.excess() {

@@ -12,10 +12,11 @@ impl Constant {
     pub(crate) const SIZE: usize = SIZE;
     /// 0.
     pub const ZERO: Self = Self([0; SIZE]);
-    /// Stands for a number just above 0, in either precision. A probability that is possible is kept
-    /// from rounding below it.
+    /// The lower limit that a program puts on a probability that is possible, so that it does not round to 0.
+    /// It stands for a number just above 0, in either precision.
     pub const ABOVE_ZERO: f64 = f64::MIN_POSITIVE;
-    /// Stands for a number just below 1. A probability that can fail is kept from rounding above it.
+    /// The upper limit that a program puts on a probability that can fail, so that it does not round to 1. It
+    /// stands for a number just below 1.
     pub const BELOW_ONE: f64 = 1f64.next_down();
 
     /// Moves a model's own number to its neighbour if it would be taken for [`Self::ABOVE_ZERO`] or
@@ -59,7 +60,8 @@ impl Constant {
         f32::from_le_bytes([a, b, c, d])
     }
 
-    /// Whether the number is in the range of `f32`, so that its `f32` has full precision.
+    /// Whether the number is in the range of `f32`, so that its `f32` has full precision. 0, the numbers that
+    /// are not finite and [`Self::ABOVE_ZERO`] have no digits to lose, and so count as in range.
     #[inline(never)]
     pub fn fits_f32(self) -> bool {
         // Bits are compared, since a device may have no `f64` unit.

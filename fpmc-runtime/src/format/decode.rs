@@ -1,5 +1,5 @@
-//! Bytes of code in, runs out. Any bytes are safe to decode, so the validator reads code through this,
-//! and so do the exporters.
+//! Decodes the bytes of code into runs. Any bytes are safe to decode, so the validator reads code through
+//! this, and so do the exporters.
 //!
 //! A run is one opcode applied several times. Its results fill consecutive slots, so only the
 //! operands that it reads are spelt out, and the interpreter dispatches once for all of it.
@@ -127,6 +127,7 @@ impl<'a> Iterator for Runs<'a> {
         let target = unread.next()?;
         let length = match op {
             Op::Constant => count as usize * Constant::SIZE,
+            // A run of `EndIfZero` or of a kernel has exactly one instruction.
             Op::EndIfZero if count > 1 => return None,
             _ if op.is_kernel() && count > 1 => return None,
             _ if op.is_kernel() => unread.word()? as usize,

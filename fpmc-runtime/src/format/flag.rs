@@ -19,7 +19,8 @@ pub const MAXIMIZE: u32 = 64;
 /// The flags of a property that decisions rest on: a point at which it has no value is invalid. A
 /// property with none of them is only reported.
 pub const DECISIVE: u32 = REQUIRED | MINIMIZE | MAXIMIZE;
-/// Its verdict and margin come from [`super::Output::excess`]. From format 2.
+/// Its verdict and margin come from its *excess*: the value minus the threshold, which the program computes
+/// by a formula of its own. See [`super::Output::excess`]. From format 2.
 pub const EXCESS: u32 = 128;
 /// The bits that the flags take.
 pub const BITS: u32 = 8;

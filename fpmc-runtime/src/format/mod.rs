@@ -27,15 +27,16 @@ pub const MAGIC: [u8; 4] = *b"FPMC";
 pub const VERSION: u16 = FORMAT_2;
 /// The format that every runtime reads.
 pub const FORMAT_1: u16 = 1;
-/// The format with excesses, tagged tables and the instructions for bases near 1.
+/// The format that adds [`Output::excess`], tagged tables and the instructions for bases near 1.
 pub const FORMAT_2: u16 = 2;
-/// A program has at most this many knobs, since a section names them in one word.
+/// A program has at most this many knobs, since [`Section::knobs`] has one bit for each.
 pub const MAX_KNOBS: usize = 32;
-/// An operand is its number times this: for a slot, the offset in a workspace of `f32`s.
+/// An operand is stored multiplied by this. A stored slot number is thus a byte offset into a workspace of
+/// `f32`s.
 pub const OPERAND_SCALE: u32 = 4;
 /// How far a command's branches may sum from 1, as in PRISM.
 pub const SUM_TOLERANCE: f64 = 1e-5;
-/// A remainder within this many epsilons of 0, relative to its scale, is 0.
+/// [`Op::Remainder`] gives 0 for a difference that is smaller than this many epsilons times its `scale`.
 pub const REMAINDER_EPSILONS: f64 = 4.0;
 /// Rounding errors grow with each step of a kernel: past this many, `f32` could be off by 0.1%.
 pub const MAX_F32_STEPS: u32 = 1 << 14;

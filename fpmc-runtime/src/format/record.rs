@@ -1,4 +1,4 @@
-//! Postcard bytes in, records out.
+//! Decodes the records of the tables that are stored in postcard.
 //!
 //! A derived `Deserialize` repeats the decoding and the error handling of each field, which costs
 //! a microcontroller over a kilobyte. Here all fields share three functions that never return an

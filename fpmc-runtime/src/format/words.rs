@@ -71,7 +71,7 @@ words! {
         slot,
         /// The number of slots that it sets: 0 for a knob that selects a variant.
         slots,
-        /// The index of its first setting. Each choice has one for each slot.
+        /// Where its constants start in the table of settings. There are `slots` of them for each choice in turn.
         setting,
     }
 }
@@ -93,7 +93,8 @@ words! {
         value,
         /// The slot of its threshold, or of its value when it has none.
         bound,
-        /// The flags of [`flag`], and above them the slot of its excess.
+        /// The flags of [`flag`] in the low [`flag::BITS`] bits. The higher bits are the slot of
+        /// [`Self::excess`].
         flags,
     }
 }
@@ -105,7 +106,8 @@ impl Output {
         self.flags & flags != 0
     }
 
-    /// The slot of the value minus the threshold, where that has a formula of its own.
+    /// The slot of the value minus the threshold, if the program computes that by a formula of its own. It
+    /// does so where the two may be too close to compare once they are rounded, as near 1.
     #[inline(always)]
     pub fn excess(&self) -> Option<u32> {
         self.has_any(flag::EXCESS).then_some(self.flags >> flag::BITS)
@@ -136,7 +138,7 @@ words! {
         kind,
         /// The bits of an `f32`: the number of observations that the starting value counts as.
         prior,
-        /// The bits of an `f32`: the part of the past that each observation forgets.
+        /// The bits of an `f32`: the fraction of their weight that older observations lose at each new one.
         fade,
         /// The number of observations kept, or 0 to weigh them all.
         window,

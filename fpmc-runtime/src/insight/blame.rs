@@ -1,4 +1,4 @@
-//! A point and the point that it drifted from in, the parameters that explain the most out.
+//! Ranks the parameters by what their drift from a baseline has cost a property.
 //!
 //! Each parameter is put back to its baseline by itself, and the property is evaluated again. Unlike a
 //! derivative, that is right for a large drift, and for a reward that has become infinite.
@@ -37,8 +37,8 @@ const REPAIRS: usize = 4;
 pub struct Blame<T> {
     /// The parameter.
     pub parameter: ParameterId,
-    /// The margin that would return if it alone went back. For a property with no threshold, how
-    /// far the value would move.
+    /// The margin that the property would regain if this parameter alone went back to its baseline. For a
+    /// property with no threshold, how far the value would move.
     pub amount: T,
 }
 
@@ -113,7 +113,8 @@ impl<T: Real> Trial<'_, T> {
     /// Puts back a parameter, and the others of its group of shares.
     fn put_back(&mut self, first: usize) {
         let mut index = first;
-        // A group is a circle. The count ends the walk in a malformed one, which never returns to `first`.
+        // The shares of a group are linked in a circle. The loop is bounded for the sake of a malformed
+        // group, whose links never return to `first`.
         for _ in 0..self.baseline.len() {
             if let Some(&old) = self.baseline.get(index)
                 && !old.is_nan()

@@ -1,5 +1,7 @@
 //! What lies around a point: derivatives, bounds over ranges, and blame for a drift.
 //!
+//! A *slope* is a partial derivative: "the slope of `y` in `x`" is dy/dx.
+//!
 //! Derivatives and bounds come from running the program's code on other values than plain numbers.
 //! Those values lie in the caller's memory, which is a slice of numbers. So each kind has an array
 //! type, its "cells", for where it is stored, and a struct with named fields for where it is used.

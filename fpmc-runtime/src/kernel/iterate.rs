@@ -25,6 +25,7 @@ unsafe impl Kernel for Iterate {
             for _ in 0..entries {
                 let _weight = operands.next_below(written)?;
                 let _column = operands.next_below(size)?;
+                // An entry costs a multiplication and an addition in each step.
                 work += 2 * u64::from(steps);
             }
         }

@@ -22,8 +22,8 @@ pub(crate) unsafe trait Kernel {
 
     /// Leaves the results in the first of its own slots.
     ///
-    /// It is written once for every arithmetic. In that of a tape this gives its derivative, in
-    /// intervals its enclosure, and in extended numbers its value where floats overflow.
+    /// This one function serves every arithmetic. Run on a tape it gives the kernel's derivative, on
+    /// intervals its bounds, and on extended numbers its value where floats overflow.
     fn run<P: Processor>(processor: &mut P);
 }
 

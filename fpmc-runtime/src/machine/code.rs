@@ -40,7 +40,8 @@ struct Totals {
 /// The check that stopped a section.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct FailedCheck {
-    /// The bytes of code that follow its operand. This is what an interpreter knows at no cost.
+    /// The number of bytes from the checked operand's end to the end of all the code. An interpreter knows
+    /// this at no cost, and [`Code::check_number`] works out from it which check failed.
     pub(super) bytes_left: usize,
 }
 
@@ -49,7 +50,8 @@ pub(crate) struct FailedCheck {
 pub struct Block<'a> {
     /// When it has to run.
     pub section: Section,
-    // The interpreter's safety rests on these three.
+    // The interpreter's safety rests on these three: the code from this section's start to the end of the
+    // last section, the bytes of an operand, and the number of slots that the whole code needs.
     pub(super) bytes: &'a [u8],
     pub(super) width: usize,
     pub(super) slots: usize,
@@ -94,11 +96,12 @@ impl<'a> Code<'a> {
             require(Section::read(section).offset as usize == offset)?;
             let mut runs = Runs::new(rest, self.width);
             for run in runs.by_ref() {
-                // Evaluation may skip section 0, so that does nothing but check signs.
+                // Evaluation may skip section 0, so that section must do nothing but check signs.
                 require(index > 0 || run.op == Op::CheckNonNegative)?;
                 self.totals.admit(run)?;
             }
             let (end, next_section) = runs.split_end()?;
+            // The runs stop at an `End`, which is all zeros, or else at bytes that do not decode.
             require(end.iter().all(|&byte| byte == 0))?;
             rest = next_section;
         }
@@ -151,8 +154,8 @@ impl<'a> Code<'a> {
         self.blocks_from(0)
     }
 
-    /// As [`Self::blocks`], but without section 0 if the parameters are known to have no sign. That
-    /// section only checks their signs.
+    /// As [`Self::blocks`], but without section 0 if the caller has found every parameter finite and its sign
+    /// bit clear. That section checks nothing more.
     #[inline(always)]
     pub(crate) fn needed_blocks(&self, are_signs_checked: bool) -> impl Iterator<Item = Block<'a>> + use<'a, '_> {
         self.blocks_from(if are_signs_checked { 1 } else { 0 })

@@ -53,7 +53,7 @@ pub(super) fn seldom<T>(value: T) -> T {
     value
 }
 
-/// Copies `point` to `slots`, which is as long, and says whether every value is finite and has no sign.
+/// Copies `point` to `slots`, which is as long. Says whether every value is finite and has its sign bit clear.
 #[inline(always)]
 pub(crate) fn copy_point<T: Real>(point: &[T], slots: &mut [T]) -> bool {
     #[cfg(all(target_arch = "arm", target_abi = "eabihf", target_os = "none"))]

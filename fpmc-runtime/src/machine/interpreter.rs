@@ -58,7 +58,8 @@ impl Block<'_> {
     }
 }
 
-/// Why a section stopped: the address after the operand of a check that said to, or `None` at its end.
+/// Why a section stopped. If a check failed, this is the address that follows the checked operand. It is
+/// `None` if the section ended normally.
 type Stop = Option<NonZeroUsize>;
 
 /// Runs a block in the machine for its width.
@@ -87,6 +88,7 @@ unsafe fn element<V>(values: *mut V, operand: usize) -> *mut V {
         if const { !size_of::<V>().is_multiple_of(SCALE) } {
             return values.add(operand / SCALE);
         }
+        // This is the index times the size of a value, with no division at run time.
         let offset = operand * (size_of::<V>() / SCALE);
         if const { size_of::<V>() > LARGEST_SCALAR } {
             // The optimiser would scale an instruction's operands in one vector, which is slower.
@@ -124,6 +126,8 @@ impl<'m, A: Arithmetic, const WIDTH: usize> Machine<'m, A, WIDTH> {
         loop {
             // SAFETY: a block starts with a run or its `End`, and so does what follows each run.
             let op = unsafe { self.begin_run() };
+            // The table of instructions cannot say "end the section", so `dispatch` would do nothing for this
+            // one.
             let flow = if op == Op::EndIfZero { self.end_if_zero() } else { dispatch(op, &mut self) };
             if let Break(stop) = flow {
                 return stop;

@@ -54,6 +54,7 @@ impl<T: Real> Arithmetic for Lanes<T> {
 
     #[inline(always)]
     fn check(&mut self, check: Check, a: [T; LANES]) -> bool {
+        // One cheap test covers all the lanes. Only if that fails is each lane tested exactly.
         let mut screen = Screen::new();
         for value in a {
             match check {

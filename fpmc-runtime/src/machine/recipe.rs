@@ -1,4 +1,4 @@
-//! An opcode in, the primitives that its instruction is made of out.
+//! Gives the *recipe* of an opcode: the list of primitives that its instruction is made of.
 //!
 //! The stepwise interpreter follows these recipes. They are found by running each instruction's
 //! definition in an arithmetic that only records, which the optimiser reduces to a table.

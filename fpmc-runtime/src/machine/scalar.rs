@@ -103,7 +103,8 @@ impl Check {
     fn holds_by_bits<T: Real>(self, a: T) -> bool {
         match self {
             Check::NonNegative => a.bits() < T::infinity().bits() || seldom(a).is_negative_zero(),
-            // ARM can compare with the bits of 1 in one instruction, but not with those of the next number.
+            // `<=` would become a `<` with the next number above 1. ARM can compare with the bits of 1 in one
+            // instruction, but not with the bits of that number.
             Check::Unit if cfg!(target_os = "none") => {
                 a.bits() < T::one().bits() || seldom(a).bits() == T::one().bits() || a.is_negative_zero()
             }
@@ -121,7 +122,9 @@ impl<N: Number> Arithmetic for Scalar<N> {
         if N::HAS_LIMITED_RANGE {
             return check.holds_by_bits(a.rounded());
         }
-        // An extended number may be finite, or below 0, where the nearest float is not.
+        // The nearest float could give the wrong answer: a huge number rounds to infinity, and a tiny
+        // negative one to -0. So the check is made on a float that gives the same answer as the extended
+        // number.
         let stand_in = if check == Check::NonNegative { a.mantissa() } else { a.extended().rounded_off_zero() };
         check.holds(stand_in)
     }

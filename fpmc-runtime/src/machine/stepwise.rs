@@ -42,6 +42,7 @@ fn store_constants<S: Slots>(slots: &mut S, run: Run<'_>) {
 #[inline(always)]
 fn compute<S: Slots>(slots: &mut S, mut run: Run<'_>) -> Result<(), usize> {
     let shape = run.op.shape();
+    // All start as 0, which the recipes' register for the constant 0 then keeps.
     let mut registers = Registers { values: [slots.constant_value(Constant::ZERO); REGISTERS] };
     for _ in 0..run.count {
         for register in 0..shape.inputs {
@@ -59,6 +60,7 @@ fn compute<S: Slots>(slots: &mut S, mut run: Run<'_>) -> Result<(), usize> {
             let operands = [registers.get(step.a), registers.get(step.b), registers.get(THIRD_OPERAND)];
             let result = slots.primitive(step.op, operands);
             registers.set(FIRST_RESULT + steps_done, result);
+            // The outputs are the results of the last steps.
             let is_output = steps_done + shape.outputs >= shape.operations;
             if is_output {
                 slots.store(run.target, result);

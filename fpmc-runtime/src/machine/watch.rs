@@ -3,9 +3,9 @@
 //! The flags cost nothing while the arithmetic runs. Where there are none, [`super::Scalar`] tests
 //! each result instead.
 //!
-//! A compiler may move arithmetic, but not across the memory accesses that feed it and keep its
-//! results, and it moves none of those across the instructions here. So watch only code whose
-//! operands and results are in memory that the compiler cannot see through.
+//! A compiler may move arithmetic across the instructions that read the flags. But it moves no memory access
+//! across them, and the arithmetic must stay between the loads of its operands and the stores of its results.
+//! So watch only code whose operands and results are in memory that the compiler cannot see through.
 
 use core::marker::PhantomData;
 

@@ -9,10 +9,11 @@ use core::ops::{Add, Div, Mul, Neg, Sub};
 use super::{Number, Real, Sealed};
 use crate::format::Constant;
 
-/// A number above 2 to this power is undefined, and so is a division by one below its inverse.
+/// The greatest exponent. A result with a higher one is not a number. So is a division by a number that is
+/// not 0 and has an exponent below `-MAX_EXPONENT`.
 const MAX_EXPONENT: i32 = 1 << 27;
-/// A smaller exponent is raised to this one. No factor within [`MAX_EXPONENT`] can bring such a number
-/// back to where that matters.
+/// The least exponent of a number that is not 0: a lower one is raised to this. That overstates the number,
+/// but even times 2 to the power [`MAX_EXPONENT`] it stays far too small for that to matter.
 const CLAMPED_EXPONENT: i32 = -2 * MAX_EXPONENT;
 /// The exponent of 0, which puts it below every other number.
 const ZERO_EXPONENT: i32 = 2 * CLAMPED_EXPONENT;
@@ -124,6 +125,7 @@ impl<T: Real> Extended<T> {
         for _ in 0..halvings {
             power = power * power;
         }
+        // `plain` has the right sign even if it has overflowed or underflowed.
         if plain.is_sign_negative() { -power } else { power }
     }
 }
@@ -308,6 +310,7 @@ fn narrow_parts(constant: Constant) -> (f32, i32) {
     // One bit more than the fraction of an `f32` has, with which to round it half up.
     let leading_bits = (wide_fraction >> (u64::BITS - f32::MANTISSA_DIGITS)) as u32;
     let fraction = leading_bits.div_ceil(2);
+    // A fraction that was rounded up to a whole carries into the exponent, and the mantissa is then 2.
     let mantissa = f32::from_bits(1f32.to_bits() + fraction).copysign(constant.narrow());
     (mantissa, constant.wide().binary_exponent())
 }

@@ -29,6 +29,7 @@ impl<T: Real> Base<Extended<T>> {
         if !self.is_near_one() {
             return self.value.ln();
         }
+        // ln(base) = complement * log_ratio(base), and only the ratio uses the rounded base.
         let rounded = T::one() - self.complement.rounded();
         self.complement * Extended::from_real(log_ratio(rounded))
     }
@@ -50,6 +51,7 @@ impl<T: Real> Base<Extended<T>> {
         let logarithm = exponent * self.logarithm();
         let is_power_near_one = logarithm.rounded().abs() < T::one();
         if is_power_near_one {
+            // Subtracting the power from 1 would cancel. So use 1 - power = ln(power) / log_ratio(power).
             let complement = logarithm / Extended::from_real(log_ratio(power.rounded()));
             // Adding 0 turns -0 into +0.
             complement + Extended::default()
@@ -59,7 +61,7 @@ impl<T: Real> Base<Extended<T>> {
     }
 }
 
-/// The logarithm of `x` over `1 - x`.
+/// `ln(x) / (1 - x)`, or at 1 the limit of that, which is -1.
 #[inline(never)]
 fn log_ratio<T: Real>(x: T) -> T {
     if x == T::one() { -T::one() } else { x.logarithm() / (T::one() - x) }

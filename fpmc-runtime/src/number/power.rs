@@ -9,7 +9,7 @@
 pub(super) fn powf(base: f32, exponent: f32) -> f32 {
     #[cfg(all(target_arch = "arm", target_abi = "eabihf", target_os = "none"))]
     if exponent.to_bits() == 0.5f32.to_bits() {
-        // Unlike a root, a power is +0 at -0, and infinite at minus infinity.
+        // Unlike a root, a power is infinite at minus infinity, and +0 at -0. Adding 0 turns -0 into +0.
         let radicand = if base == f32::NEG_INFINITY { f32::INFINITY } else { base + 0.0 };
         let mut bits = radicand.to_bits();
         // SAFETY: the hard-float ABI implies these instructions, which touch only the registers named.

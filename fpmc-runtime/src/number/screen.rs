@@ -7,8 +7,10 @@ use super::Real;
 
 /// Notes whether every number that it is shown is in range.
 ///
-/// A sign bit counts as out of range, so -0 fails. A failure thus only calls for an exact test.
+/// Any number whose sign bit is set counts as out of range, even -0. So a failure is not final: the caller
+/// must then test the numbers exactly.
 pub(crate) struct Screen<T: Real> {
+    /// The bitwise OR of the bits that the numbers have yielded.
     marks: T::Bits,
 }
 

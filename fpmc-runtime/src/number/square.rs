@@ -1,4 +1,4 @@
-//! A square of 4 by 4 numbers in, its transpose out.
+//! Transposes a square of 4 by 4 numbers.
 
 /// Transposes by moving each element.
 #[inline(always)]

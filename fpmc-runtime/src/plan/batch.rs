@@ -1,8 +1,9 @@
 //! The loop of a search: set the knobs of `N` consecutive configurations, run the sections that
 //! this affects, and rank the results.
 //!
-//! `N` is 1, or the number of SIMD lanes. The code for lanes is compiled once for each instruction set,
-//! which takes in only what is inlined into it. That is why so much here is `#[inline(always)]`.
+//! `N` is 1, or the number of SIMD lanes. The code for lanes is compiled once for each instruction set, and a
+//! function gets that set's instructions only if it is inlined there. That is why so much here is
+//! `#[inline(always)]`.
 
 use super::Progress;
 use super::knobs::Knobs;
@@ -75,6 +76,7 @@ where
 
         if watch.has_escaped() || ran.has_escaped {
             memory.rank_in_extended_numbers(progress, program, first);
+            // That has overwritten the slots, so the next batch sets its knobs and runs its sections afresh.
             progress.loaded = None;
             loaded_variant = None;
         } else {
@@ -116,6 +118,7 @@ impl<T: Real> Slot for [T; LANES] {
         let mut lanes = Lanes::new();
         let failed_lanes = match block.run(&mut lanes, slots) {
             Ok(()) => lanes.failures(),
+            // Lanes run on past a failed check, so this means too few slots, and no lane has a result.
             Err(_) => u32::MAX,
         };
         Ran { failed_lanes, has_escaped: lanes.has_escaped() }
@@ -177,8 +180,8 @@ impl<'m, T: Real, const N: usize> Memory<'m, T, N> {
         all
     }
 
-    /// Evaluates the batch that starts at `first` again, one configuration at a time, and ranks each. Of
-    /// the slots, only the point's are kept.
+    /// Evaluates the batch that starts at `first` again, one configuration at a time, and ranks each. This
+    /// overwrites the slots, except for those that hold the point.
     #[cold]
     #[inline(always)]
     fn rank_in_extended_numbers(&mut self, progress: &mut Progress<T>, program: &Program<'_>, first: u32) {
@@ -192,7 +195,8 @@ impl<'m, T: Real, const N: usize> Memory<'m, T, N> {
             let result = program.run_extended(Configuration(configuration), &[], memory);
             progress.rank_one(program, memory, configuration, result);
         }
-        // It is spread over the lanes again from the end, so that nothing is overwritten before it is read.
+        // The point is spread over the lanes again from the end, so that nothing is overwritten before it is
+        // read.
         for cell in (0..parameters_in_lanes * N).rev() {
             copy(memory, cell / N, cell);
         }

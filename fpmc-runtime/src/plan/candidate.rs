@@ -1,4 +1,4 @@
-//! The results of one configuration in, what it is ranked by out.
+//! Reduces the results of one configuration to the numbers that it is ranked by.
 
 use crate::format::{Output, flag};
 use crate::{Configuration, Outcome, Plan, Program, Real};
@@ -101,7 +101,8 @@ impl<T: Real> Candidate<T> {
     }
 }
 
-/// How far a requirement that fails is missed, relative to its threshold. Never 0.
+/// How far a requirement that fails is missed, relative to its threshold. It is never 0, even where a strict
+/// comparison fails by a tie, since a shortfall of 0 means feasible.
 #[inline(always)]
 fn shortfall<T: Real>(outcome: Outcome<T>) -> T {
     let (value, bound) = outcome.sides();

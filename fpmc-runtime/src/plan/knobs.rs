@@ -1,4 +1,4 @@
-//! The number of a batch's first configuration in, the settings of each lane's knobs in the slots.
+//! Writes the settings of the knobs to their slots, for each lane of a batch.
 //!
 //! Lane `i` has the configuration `first + i`. A knob keeps each choice for `stride` consecutive
 //! configurations, so from one batch to the next most knobs stay as they are.
@@ -8,8 +8,8 @@ use crate::{Program, Real};
 
 /// Sets the knobs for one batch of `N` lanes after another.
 pub(super) struct Knobs<const N: usize> {
-    /// For each knob, a configuration's number. The knob stays as it is in a batch that starts below that,
-    /// if the batch follows a full one.
+    /// For each knob, what [`Self::next_move`] last gave. A batch that starts below this number, and directly
+    /// follows a full batch, leaves the knob as it is.
     quiet_until: [u32; MAX_KNOBS],
 }
 
@@ -62,12 +62,14 @@ impl<const N: usize> Knobs<N> {
         if distance.checked_rem(period) == Some(0) {
             return false;
         }
-        // Otherwise both batches must lie within one stride, for all their lanes to make the same choice.
+        // Otherwise the knob has moved unless every lane of both batches makes the same choice. For that, the
+        // new batch must end within the stride in which the old one starts.
         let end_of_new = u64::from(old % stride) + u64::from(distance) + N as u64;
         end_of_new > u64::from(stride)
     }
 
-    /// The least start of a batch, after that at `first`, in which some lane's choice may differ.
+    /// The least configuration at which a batch can start and have some lane whose choice differs from the
+    /// batch at `first`. It assumes that full batches follow one another.
     #[inline(always)]
     fn next_move(dial: Dial, first: u32) -> u32 {
         let period = dial.stride.wrapping_mul(dial.choices);
@@ -77,6 +79,7 @@ impl<const N: usize> Knobs<N> {
         }
         let start_of_choice = first - first % dial.stride.max(1);
         let start_of_next_choice = start_of_choice.saturating_add(dial.stride);
+        // The last lane is the first to reach the next choice.
         let last_lane = N as u32 - 1;
         start_of_next_choice.saturating_sub(last_lane)
     }

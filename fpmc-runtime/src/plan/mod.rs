@@ -1,7 +1,8 @@
-//! A point in, the best configuration out, by exhaustive search.
+//! Finds the best configuration at a point, by exhaustive search.
 //!
-//! Configurations are tried in the order of their numbers, several at once where there are lanes.
-//! A section of the code runs again only when a knob that it depends on has moved.
+//! Configurations are tried in the order of their numbers, in *batches*: several at once where there are SIMD
+//! lanes, and otherwise one at a time. A section of the code runs again only when a knob that it depends on
+//! has moved.
 
 mod batch;
 mod candidate;
@@ -64,7 +65,8 @@ pub(crate) struct Progress<T> {
     best: Option<Candidate<T>>,
     /// The count of configurations that could not be evaluated at the point.
     skipped: u32,
-    /// Whether one of those skipped is only out of range, and so might be the best.
+    /// Whether a configuration was skipped for an overflow or an underflow that there was no memory to
+    /// compute. The model may well be valid there, so that configuration might be the best.
     is_partial: bool,
     /// Whether it runs in SIMD lanes.
     #[cfg_attr(target_os = "none", allow(dead_code))]
@@ -118,6 +120,7 @@ impl<T: Real> Search<'_, T> {
 impl Program<'_> {
     /// The number of values in the memory of a search.
     pub fn search_len(&self) -> usize {
+        // Besides the slots, each section has a word that remembers which lanes failed its checks.
         self.code.slots().saturating_add(self.code.blocks().len())
     }
 
@@ -152,7 +155,8 @@ impl Program<'_> {
     ///
     /// # Errors
     /// As [`Self::search`]. If no configuration is valid at `point`, the error is that of `current`.
-    /// If one is refused as out of range, so is the plan.
+    /// If any configuration is refused with [`crate::Rule::Underflow`], so is the plan: that one might be the
+    /// best.
     pub fn plan<T: Real>(&self, current: Configuration, point: &[T], memory: &mut [T]) -> Result<Plan<T>, Error> {
         let mut progress = Progress::start(self, current, point, memory)?;
         progress.advance(self, memory, u32::MAX);
@@ -161,6 +165,8 @@ impl Program<'_> {
         }
         // No configuration is valid, so evaluating the current one fails, and tells why.
         self.evaluate_in(current, point, memory)?;
+        // The search and the evaluation disagree, which should happen only if a program's tables do not match
+        // its code.
         Err(Error::Malformed)
     }
 }
@@ -206,8 +212,8 @@ impl<T: Real> Progress<T> {
         self.next == program.configurations()
     }
 
-    /// The count of those tried that were skipped. With no knobs, [`Self::start`] has already ranked the
-    /// one configuration, which must not show before it counts as tried.
+    /// The number of configurations that were tried and skipped. With no knobs, [`Self::start`] has already
+    /// ranked the one configuration, but that must not show until [`Self::advance`] counts it as tried.
     pub(crate) fn skipped(&self) -> u32 {
         self.skipped.min(self.next)
     }
@@ -223,6 +229,7 @@ impl<T: Real> Progress<T> {
 
     /// The best of the configurations tried so far.
     pub(crate) fn best(&self) -> Option<Plan<T>> {
+        // As in `skipped`, what `start` has ranked does not show yet.
         if self.next == 0 {
             return None;
         }

@@ -1,4 +1,4 @@
-//! The results of some configurations in, the best so far kept in the search's [`Progress`].
+//! Ranks evaluated configurations, and keeps the best so far in the search's [`Progress`].
 
 use core::cmp::Ordering;
 

@@ -1,4 +1,4 @@
-//! A batch and the best candidate so far in, the lanes that are worth ranking out.
+//! Picks the lanes of a batch that are worth ranking: those that may be as good as the best candidate so far.
 //!
 //! Ranking works lane by lane, while this test takes all lanes at once. Most batches have no lane that
 //! passes it. The loops count to `N` and do not branch, so that they compile to SIMD instructions.
@@ -16,6 +16,7 @@ const SHORTFALL_SLACK: f64 = 1e-3;
 /// A bit for each lane that may be as good as `best`, or may have no value.
 #[inline(always)]
 pub(super) fn rivals<T: Real, const N: usize>(best: Candidate<T>, outputs: &[[u8; 12]], slots: &[[T; N]]) -> u32 {
+    // Each lane starts with the best candidate's shortfall as its credit, and its own misses and costs are added.
     let mut lag = Lag { lanes: [-best.shortfall; N] };
     let zeros = [T::zero(); N];
     let is_feasible = best.is_feasible();
@@ -80,6 +81,8 @@ impl<T: Real, const N: usize> Lag<T, N> {
         }
     }
 
+    /// Adds 1 to each lag, of which none is negative against a feasible candidate. Unlike an assignment, that
+    /// leaves a lane with no value as not a number.
     #[inline(always)]
     fn put_all_behind(&mut self) {
         for lane in 0..N {

@@ -1,4 +1,5 @@
-//! A configuration in; the choice of each knob, its settings and the variant of the model out.
+//! Decodes a configuration into the choice of each knob, the constants that those choices set, and the
+//! variant of the model. A *variant* is one choice of the knobs that change the model's state space.
 //!
 //! A configuration is a number in mixed radix, with a digit for each knob. A [`Dial`] gives the place
 //! of that digit. Each variant has a range of consecutive configurations.

@@ -1,4 +1,5 @@
-//! Bytes in, a [`Program`] out: the envelope is opened here, and then the code and the tables are validated.
+//! Loads a [`Program`]: checks the magic bytes, the checksum and the version, and then has the code and the
+//! tables validated.
 
 use super::Program;
 use super::validate::{DialTotals, are_tables_valid};

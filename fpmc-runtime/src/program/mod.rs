@@ -1,4 +1,4 @@
-//! Bytes in, a validated [`Program`] out. Nothing is copied, and nothing is checked again later.
+//! A [`Program`] is a validated view of its bytes. Nothing is copied, and nothing is checked again later.
 
 mod configuration;
 mod explanation;
@@ -36,8 +36,9 @@ pub struct Program<'a> {
     configurations: u32,
     /// The version of its format.
     pub(crate) format: u16,
-    /// Whether evaluation skips code that validation has counted as writing its slots. Those must
-    /// then be cleared, or their old contents could show.
+    /// Whether evaluation may skip code: the sections of other variants, or what follows an `EndIfZero`.
+    /// Validation has counted that code as writing its slots. So the slots must be cleared before a run, or
+    /// their old contents could show in a result.
     pub(crate) skips_code: bool,
     /// [`Self::doubts`] in `f32`.
     doubts_f32: bool,
@@ -48,9 +49,9 @@ pub struct Program<'a> {
 impl Program<'_> {
     /// The number of values, `f32` or `f64`, in the workspace of [`Self::evaluate`].
     ///
-    /// With twice as many, no point is refused for want of memory to overflow or underflow in. With
-    /// fewer, the stack makes up for a workspace of 8,192 values on Linux, macOS and Windows, and of
-    /// 64 elsewhere.
+    /// A point at which a number overflows or underflows is computed again in a wider range, which takes
+    /// twice as many values. Given those, no point is refused for want of memory. Given fewer, the stack
+    /// supplies the extra values: up to 8,192 on Linux, macOS and Windows, and up to 64 elsewhere.
     pub fn workspace_len(&self) -> usize {
         self.code.slots()
     }
@@ -65,8 +66,9 @@ impl Program<'_> {
         self.body.policy.first_chunk().map_or(Policy::DEFAULT, Policy::read)
     }
 
-    /// Whether plain floats cannot be trusted even if none is seen to overflow or underflow, so that
-    /// every point must be evaluated in extended numbers.
+    /// Whether every point must be evaluated in extended numbers, even if no overflow or underflow is seen.
+    /// That is so if the processor's flags do not work, or if `T` is `f32` and a constant is out of its
+    /// range.
     #[inline(always)]
     pub(crate) fn doubts<T: Real>(&self) -> bool {
         if T::IS_F32 { self.doubts_f32 } else { self.doubts_f64 }

@@ -1,4 +1,4 @@
-//! The tables of a program in, whether they are valid out. [`crate::machine::Code`] validates the code.
+//! Validates the tables of a program. [`crate::machine::Code`] validates the code.
 //!
 //! Valid tables decode, have the lengths that the body's counts call for, and name only slots,
 //! parameters and variants that exist.
@@ -33,7 +33,7 @@ impl DialTotals {
             if dial.choices == 0 || dial.slot != input_slots || dial.setting != settings {
                 return None;
             }
-            // The test of the strides below passes over a knob with one choice.
+            // `check_strides` ignores a knob with one choice, so such a knob's stride is tested here.
             if dial.choices == 1 && dial.stride != 1 {
                 return None;
             }
@@ -90,6 +90,7 @@ fn are_variants_valid(program: &Program<'_>) -> bool {
 fn is_output_valid(program: &Program<'_>, output: Output) -> bool {
     let excess_slot = output.flags >> flag::BITS;
     let highest_slot = output.value.max(output.bound).max(excess_slot);
+    // The bits above the flags hold the slot of an excess, and must be 0 if there is none.
     let has_only_format_1_flags = output.flags < flag::EXCESS;
     let has_an_excess = program.format >= FORMAT_2 && output.excess().is_some();
     (highest_slot as usize) < program.code.slots() && (has_only_format_1_flags || has_an_excess)

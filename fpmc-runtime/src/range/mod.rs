@@ -18,7 +18,8 @@ use rerun::{Direction, Rerun};
 impl Program<'_> {
     /// Evaluates `point` in extended numbers, and leaves each result in its slot, at the start of `memory`.
     ///
-    /// `point` is empty if it is in its slots already. A program with knobs never overwrites those.
+    /// An empty `point` means that the parameters are in their slots already. A search relies on that, since
+    /// the code of a program with knobs never overwrites those slots.
     #[cold]
     #[inline(never)]
     pub(crate) fn run_extended<T: Real>(
@@ -42,8 +43,9 @@ impl Program<'_> {
         self.run_bracketed(configuration, point, values, &mut [])
     }
 
-    /// Runs the program once if `exponents` has room for all that need it. Otherwise it runs it twice,
-    /// rounding down and then up, and the runs must agree.
+    /// Runs the program with `values` as its slots, and `exponents` for as many of them as it has room for.
+    /// One run is enough if every number that is out of range falls in a slot with an exponent. Otherwise
+    /// there are two runs, which round such numbers down and then up, and their results must agree.
     #[inline(never)]
     fn run_bracketed<T: Real>(
         &self,

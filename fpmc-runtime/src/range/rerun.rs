@@ -1,9 +1,12 @@
 //! One run in extended numbers, over slots of which some may have no room for an exponent.
 //!
-//! Those slots round a number that underflows down in one run, and up in another. Most operations
-//! rise with each operand. If every other operand, such as a divisor, is the same in both runs, then
-//! each exact value lies between its two. So a run *pins* those operands, by adding them to a hash, and
-//! keeps a total of its results.
+//! A slot with no exponent rounds a number that underflows: down in one run, and up in another. Most
+//! operations rise with each operand, so the first run stays below the exact values and the second above
+//! them. That holds as long as every operand that a result does not rise with, such as a divisor, is the same
+//! in both runs.
+//!
+//! There is no memory to compare the runs number by number. So a run *pins* those operands, by adding them to
+//! a hash, and keeps a total of its results. The two hashes must be equal, and the two totals close.
 
 use crate::Real;
 use crate::format::{Arithmetic, Check, Constant, Op, Output, StoredOutput, Uniform, flag};
@@ -42,7 +45,9 @@ impl Role {
 pub(super) struct Digest {
     /// A hash of the pinned numbers, which must be the same in both runs.
     hash: u32,
-    /// The sum of the results' bits. None is lower when rounding up, so no difference hides another.
+    /// The sum of the results' bits, read as integers. No result is lower in the run that rounds up, so
+    /// differences cannot cancel: two totals differ by the sum of the results' distances, in units of the
+    /// last place.
     total: u64,
     /// The number of results that are infinite.
     infinities: u32,
@@ -50,7 +55,7 @@ pub(super) struct Digest {
 
 /// The slots and the arithmetic of one run.
 pub(super) struct Rerun<'m, T> {
-    /// For each slot, its mantissa if it has an exponent, and otherwise its whole number.
+    /// For each slot, its mantissa if it has an exponent, and otherwise the number itself.
     values: &'m mut [T],
     /// The exponents of the first slots, as words. There may be fewer than there are slots.
     exponents: &'m mut [T],
@@ -120,6 +125,7 @@ impl<'m, T: Real> Rerun<'m, T> {
                 if Role::of(output) == role {
                     self.round(output.value, role);
                     self.round(output.bound, role);
+                    // With no excess, this rounds the value again, which changes nothing.
                     self.round(output.excess().unwrap_or(output.value), role);
                 }
             }
@@ -133,6 +139,8 @@ impl<'m, T: Real> Rerun<'m, T> {
             Role::Deciding => result.rounded_off_zero(),
             Role::Reported => result.rounded(),
         };
+        // A result that is truly infinite stays so. A result has overflowed if it is infinite only as a
+        // float, or may be infinite only because this run rounded up.
         let has_overflowed = (result.is_bounded() || self.has_false_infinities) && !rounded.is_finite();
         let value = if has_overflowed && role == Role::Reported { T::nan() } else { rounded };
         self.put(slot, value, 0);
@@ -156,6 +164,7 @@ impl<'m, T: Real> Rerun<'m, T> {
         let is_positive = number.mantissa() > T::zero();
         let is_away_from_zero = (self.direction == Direction::Up) == is_positive;
         let nearest = number.rounded();
+        // The nearest float may lie on either side, so take one more step, unless infinity or 0 leaves no room.
         if is_away_from_zero && nearest.is_finite() {
             nearest.with_ulps(1)
         } else if !is_away_from_zero && nearest != T::zero() {
@@ -186,7 +195,9 @@ impl<'m, T: Real> Rerun<'m, T> {
         let (minuend, subtrahend) = match op {
             Op::Complement => (Extended::small(1.0), a),
             Op::Sub | Op::Remainder => (a, b),
+            // A comparison rises with `b` and falls with `a`, as `b - a` does.
             Op::Less | Op::LessEqual => (b, a),
+            // These rise with every operand.
             Op::Add | Op::Cap | Op::Min | Op::Max | Op::Log | Op::Floor => return,
             Op::Mul if !has_a_negative => return,
             Op::Div | Op::DivOrZero | Op::DivOrOne if !has_a_negative => {
@@ -199,6 +210,7 @@ impl<'m, T: Real> Rerun<'m, T> {
                 self.pin(Extended::storing_index(u32::from(selects_first)));
                 return;
             }
+            // The powers, `LogNear`, and a product or a quotient with a negative operand may move either way.
             _ => {
                 self.pin(a);
                 self.pin(b);
@@ -231,7 +243,8 @@ impl<T: Real> Uniform for Rerun<'_, T> {
     fn primitive(&mut self, op: Op, operands: [Extended<T>; 3]) -> Extended<T> {
         self.pin_operands(op, operands);
         let result = Scalar::new().apply(op, operands);
-        // With no exponents at all, this stands for a plain run, which rounds inside an instruction too.
+        // With no exponents at all, this run has to bracket a run in plain floats. That one rounds the result
+        // of every primitive, even within an instruction, and not only what is stored in a slot.
         if self.exponents.is_empty() && !result.is_in_range() { self.bracket(result).extended() } else { result }
     }
 }

@@ -11,7 +11,8 @@ const LARGE_FRAME: usize = 8192;
 
 type Work<'w, T> = &'w mut dyn FnMut(&mut [T]) -> Result<(), Error>;
 
-/// Calls `work` with `wanted` values of memory, or else with the most there is: `own`, or some stack.
+/// Calls `work` with the caller's `own` memory if that has `wanted` values. Otherwise `work` gets the larger
+/// of `own` and a frame on the stack, which may still have fewer than `wanted`.
 #[inline(always)]
 pub(crate) fn with_room<T: Real>(wanted: usize, own: &mut [T], work: Work<'_, T>) -> Result<(), Error> {
     if IS_STACK_LARGE && wanted > SMALL_FRAME && own.len() < wanted.min(LARGE_FRAME) {

@@ -18,7 +18,7 @@ pub struct Shape {
     pub outputs: u8,
     /// Primitive operations performed.
     pub operations: u8,
-    /// What it checks of each input, of which there are then at most two.
+    /// The check that it applies to each input. An instruction with a check has at most two inputs.
     pub check: Option<Check>,
 }
 
@@ -35,6 +35,7 @@ impl Op {
 
     /// The first format that has it.
     pub fn format(self) -> u16 {
+        // `Neither` is the last opcode of format 1.
         if self <= Op::Neither { FORMAT_1 } else { FORMAT_2 }
     }
 }
@@ -207,11 +208,13 @@ instructions! {
         let cd = m.mul(c, d);
         [m.add(ab, cd)]
     }
-    /// `a * x` and `b * x`: a branch.
+    /// `a * x` and `b * x`: two products with a common factor, as at a branch of the chain.
     25 Scale(a, b, x) -> 2 in 2 { [m.mul(a, x), m.mul(b, x)] }
     /// `a / d` and `b / d`, each 0 where `d` is 0: two entries of a row, divided by its sum.
     26 Normalise(a, b, d) -> 2 in 2 { [m.div_or_zero(a, d), m.div_or_zero(b, d)] }
-    /// `d = a + b`, then `a / d` and `b / d`, or 0 and 1 where `d` is 0: a row whose second exit is `lost`.
+    /// `d = a + b`, then `a / d` and `b / d`, or 0 and 1 where `d` is 0. It normalises a row with two exits,
+    /// where `b` is the probability of being *lost*: of never reaching the goal. A state with no exit is
+    /// surely lost.
     27 SplitLost(a, b) -> 3 in 3 {
         let d = m.add(a, b);
         [d, m.div_or_zero(a, d), m.div_or_one(b, d)]
@@ -236,12 +239,13 @@ instructions! {
         let sum = mul_add(m, a, b, c);
         [m.div_or_zero(sum, d)]
     }
-    /// The lesser of `a` and `b`, then the greater of that and `c`: the support of `a * b + c`.
+    /// The lesser of `a` and `b`, then the greater of that and `c`. This is the *support* of `a * b + c`: for
+    /// operands that are not negative it is above 0 exactly where that formula is, and it cannot underflow.
     32 MinMax(a, b, c) -> 1 in 2 {
         let least = m.min(a, b);
         [m.max(least, c)]
     }
-    /// `0 / d`, or 1 where `d` is 0: whether a state whose exits sum to `d` is a trap.
+    /// `0 / d`, or 1 where `d` is 0: whether a state whose exits sum to `d` is a *trap*, which is never left.
     33 Trap(d) -> 1 in 1 { [trap(m, d)] }
     /// `Trap` of `d`, then the greater of that and `a`.
     34 TrapMax(d, a) -> 1 in 2 {

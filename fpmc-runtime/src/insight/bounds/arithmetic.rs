@@ -44,7 +44,7 @@ impl<T: Real> Arithmetic for Intervals<T> {
         let epsilons = if T::IS_F32 { 1.0 } else { FOLDING_EPSILONS };
         let mut interval = Interval::around(value, value > T::zero(), T::of_f32(epsilons));
         if constant.wide().to_bits() == Constant::BELOW_ONE.to_bits() {
-            // It decides a verdict, and must stay below 1.
+            // This limit keeps a probability that can fail below 1. Widening it up to 1 would lose that verdict.
             interval.high = value;
         } else if value < T::one() {
             interval.high = lesser(interval.high, T::one());
@@ -80,7 +80,8 @@ impl<T: Real> Arithmetic for Intervals<T> {
         guarded_quotient(a, b, Interval::one())
     }
 
-    /// An end within rounding error of 0 may be taken for 0.
+    /// The instruction gives 0 for a difference within rounding error of 0. If there may be one, the result
+    /// holds 0.
     fn remainder(&mut self, a: Interval<T>, b: Interval<T>, scale: Interval<T>) -> Interval<T> {
         let noise = T::of(REMAINDER_EPSILONS) * T::epsilon() * greater(-scale.low, scale.high);
         let difference = a - b;
@@ -88,7 +89,8 @@ impl<T: Real> Arithmetic for Intervals<T> {
         if may_be_noise { difference.hull(Interval::zero()) } else { difference }
     }
 
-    /// At a valid point a probability is not negative either.
+    /// Clamps to `[0,1]`. The instruction caps only at 1, but at a valid point a probability is not negative
+    /// either.
     fn cap(&mut self, a: Interval<T>) -> Interval<T> {
         let capped = |end| greater(lesser(end, T::one()), T::zero());
         Interval { low: capped(a.low), high: capped(a.high) }

@@ -73,20 +73,22 @@ pub(super) enum Mode<'l> {
     Check(Listener<'l>),
 }
 
-/// What a run does with the enclosures, which are bounds on each operation's result that are kept
-/// from run to run.
+/// What a run does with the enclosures. An *enclosure* is an interval that holds one operation's result, and
+/// that is kept from run to run.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Enclosing {
     Nothing,
-    /// Writes each result to its enclosure, and leaves the tape's entries as they are.
+    /// Writes each result to its enclosure. The tape's entries keep the slopes of the run before.
     Store,
     /// Narrows each result by its enclosure.
     Meet,
 }
 
+/// The arithmetic of [`Traced`] values, for one run.
 pub(super) struct Differentiator<'d, 'm, 'l, T> {
     pub mode: Mode<'l>,
     pub tape: &'d mut Tape<'m, T>,
+    /// One for each operation, in the order in which they run, or none if there is no room.
     pub enclosures: &'d mut [Ends<T>],
     pub enclosing: Enclosing,
 }
@@ -158,6 +160,7 @@ impl<T: Real> Differentiator<'_, '_, '_, T> {
         let link = |Partial { operand, slope }| Link { position: operand.of(operands).position(), slope };
         let links = match partials {
             Some([first, second]) => [link(first), link(second)],
+            // The result may jump, so whatever depends on it gets no bound on its slopes.
             None => [Link { position: JUMP, slope: Interval::one() }; 2],
         };
         if self.enclosing != Enclosing::Store {

@@ -1,4 +1,4 @@
-//! The ranges of the parameters in, bounds on the least and the greatest value of a slot out.
+//! Bounds the least and the greatest value that a slot takes over the ranges of the parameters.
 //!
 //! Each of the two ends is bounded by itself, in rounds. A round bounds the slopes over the region that
 //! is left, applies the mean value theorem, and shrinks the region where a slope has one sign.
@@ -15,7 +15,8 @@ pub(super) const INTERVALS_PER_PARAMETER: usize = 3;
 /// The most times that parameters are fixed and the slopes found again, for each end.
 const ROUNDS: usize = 4;
 
-/// [`Extremes::refine`] runs only while operations times free parameters are at most this many.
+/// [`Extremes::refine`] runs only if the number of operations times the number of free parameters is at most
+/// this.
 const MOST_REFINED: usize = 4_000_000;
 
 /// One end of an interval.
@@ -52,6 +53,7 @@ impl End {
     }
 }
 
+/// The state of the search for the least and the greatest value of a slot.
 pub(super) struct Extremes<'m, T> {
     program: &'m Program<'m>,
     /// The range of each parameter.
@@ -105,13 +107,16 @@ impl<'m, T: Real> Extremes<'m, T> {
         Ok(Interval { low, high })
     }
 
+    /// A number that the value of `slot` does not pass, towards `end`, at any valid point of the ranges.
+    /// Plain interval arithmetic gives the first bound, and each round may tighten it.
     fn bound(&mut self, slot: u32, end: End) -> Result<T, Error> {
         interval::copy(self.ranges, self.region);
         self.slopes.enclosing = Enclosing::Nothing;
         self.slopes.check(intervals(self.region), &mut |_, _| {})?;
         let mut bound = end.of(self.slopes.value(slot));
 
-        // Only the whole ranges are checked, as the formula may take its extreme at an invalid point.
+        // The runs from here on make no checks. The formula may take its extreme at an invalid point, so the
+        // region may shrink to one, and a check would then fail.
         self.record_region()?;
         for _ in 0..ROUNDS {
             let is_refined = self.refine(slot)?;
@@ -162,8 +167,8 @@ impl<'m, T: Real> Extremes<'m, T> {
         self.record_middle()?;
         for (parameter, (range, slope)) in intervals(self.region).zip(self.gradient.iter_mut()).enumerate() {
             if range.has_width() {
-                // The terms of a slope cancel in different places in a forward and a backward sweep.
-                // So this bound is kept, for `find_gradient` to narrow.
+                // This is the slope from a forward sweep, and `find_gradient` intersects it with the slope
+                // from a backward one. Their terms cancel in different places, so either may be the tighter.
                 *slope = self.slopes.widen_enclosures(parameter, range - range.middle(), slot).ends();
             }
         }

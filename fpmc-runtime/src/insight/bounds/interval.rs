@@ -182,7 +182,8 @@ pub(super) fn over_corners<T: Real>(a: Interval<T>, b: Interval<T>, apply: fn(T,
     at_low.hull(at_high)
 }
 
-/// The rounding error of a sum can be computed, so an exact one is not widened.
+/// An interval that holds `a + b`. The sum is exact, and is not widened, if subtracting either term gives
+/// back the other, or if a term is infinite.
 #[cfg_attr(target_os = "none", inline(never))]
 fn sum<T: Real>(a: T, b: T) -> Interval<T> {
     let sum = a + b;

@@ -1,4 +1,4 @@
-//! A range for each parameter in, an interval that is sure to hold a property out.
+//! Finds an interval that is sure to hold a property's value, given a range for each parameter.
 //!
 //! Plain interval arithmetic forgets that `p` and `1-p` move together. So the slopes are bounded
 //! too. A parameter whose slope has one sign is fixed at the end that matters, which narrows the
@@ -35,7 +35,8 @@ pub enum Verdict {
 }
 
 impl Verdict {
-    /// A comparison holds throughout, or nowhere, if it does so for the two pairs furthest apart.
+    /// Compares the lowest value with the highest threshold, and the highest value with the lowest threshold.
+    /// Every other pair lies between those two, so where they agree, that is the verdict throughout.
     fn over<T: Real>(value: Interval<T>, threshold: Interval<T>, flags: u32) -> Self {
         let holds_at_lowest = compare(value.low, threshold.high, flags);
         let holds_at_highest = compare(value.high, threshold.low, flags);
@@ -84,11 +85,13 @@ impl Program<'_> {
 
     /// The number of values with which [`Self::bounds`] is faster, and tighter too.
     pub fn fast_bounds_len(&self) -> usize {
+        // Besides the tape, each operation gets an interval that bounds its result.
         let enclosures = usize::try_from(self.work()).unwrap_or(usize::MAX);
         self.bounds_len_with(self.fast_gradient_len().saturating_add(enclosures))
     }
 
-    /// The number of values in the parameters' own intervals and `others` more. An interval takes two.
+    /// The number of values that hold the parameters' intervals and `others` more intervals. An interval
+    /// takes two.
     fn bounds_len_with(&self, others: usize) -> usize {
         let intervals = others.saturating_add(INTERVALS_PER_PARAMETER * self.parameter_count());
         intervals.saturating_mul(2)
@@ -128,6 +131,8 @@ impl Program<'_> {
         let output = Output::read(outputs.get(property).ok_or(Error::ForeignId)?);
         let mut extremes = Extremes::new(self, configuration, memory)?;
         extremes.clip_ranges()?;
+        // Clipping has run the program over the whole ranges, and the threshold's interval is taken from that
+        // run.
         let threshold = extremes.last_value(output.bound);
         let value = extremes.of(output.value)?;
 
@@ -139,7 +144,8 @@ impl Program<'_> {
         }
         let has_threshold = output.flags & flag::COMPARED != 0;
 
-        // The greatest number below 1 may stand for any number between it and 1.
+        // A program keeps a probability that can fail from rounding above the greatest float below 1. The
+        // true value may lie between that float and 1.
         let high = if value.high == T::one().with_ulps(-1) { T::one() } else { value.high };
         Ok(Bounds { low: value.low, high, verdict: has_threshold.then_some(verdict) })
     }

@@ -1,4 +1,4 @@
-//! A primitive and the intervals of its operands in, bounds on its slopes out.
+//! Bounds a primitive's partial derivatives, given intervals for its operands.
 //!
 //! Each slope is an interval that holds every difference quotient in its operand, so it is right across
 //! a kink too. A slope that cannot be bounded is the interval of all numbers.
@@ -9,8 +9,10 @@ use crate::Real;
 use crate::format::{Arithmetic, Op};
 use crate::insight::partial::{Partial, Partials, Which, in_first_two};
 
-/// The slopes of `result`, which is `op` of `operands`. There are none if it may jump from one formula
-/// to another.
+/// The slopes of `result`, which is `op` of `operands`.
+///
+/// Gives `None` only for an [`Op::Select`] whose test may go either way, so that the result may jump from one
+/// branch to the other. [`Op::Cap`] never comes here: the caller passes on the slopes of its operand.
 #[inline(always)]
 pub(super) fn partials<T: Real>(
     op: Op,
@@ -34,12 +36,16 @@ pub(super) fn partials<T: Real>(
         Op::Min if b.high <= a.low => (zero, one),
         Op::Max if a.high <= b.low => (zero, one),
         Op::Max if b.high <= a.low => (one, zero),
+        // The intervals overlap, so the result may follow either operand.
         Op::Min | Op::Max => (zero_to_one, zero_to_one),
         Op::Pow if a.low > T::zero() => power_slopes(a, Intervals::default().log(a), b, result),
         Op::PowNear | Op::PowComplement => return Some(near_power_partials(op, operands)),
+        // For `LogNear`, `b` is `1 - a`, so its effect is counted in the slope in `a`.
         Op::Log | Op::LogNear if a.low > T::zero() => (one / a, zero),
         Op::Floor | Op::Less | Op::LessEqual if result.low == result.high => (zero, zero),
         Op::Select => return select_partials(a),
+        // What is left has no bound: a power or a logarithm of a base that may be 0 or below, a floor or a
+        // comparison with a step inside the intervals, and any primitive that has no rule here.
         _ => (unbounded, unbounded),
     };
     Some(in_first_two(in_a, in_b))
@@ -58,7 +64,8 @@ fn select_partials<T: Real>(test: Interval<T>) -> Option<Partials<Interval<T>>> 
     Some([Partial::new(taken, Interval::one()), Partial::new(Which::First, Interval::zero())])
 }
 
-/// The slopes of [`Op::PowNear`] or [`Op::PowComplement`]. That in the base covers its complement too.
+/// The slopes of [`Op::PowNear`] or [`Op::PowComplement`], in the base and in the exponent. The complement is
+/// `1 - base`, so its effect is counted in the base's slope.
 #[inline(always)]
 fn near_power_partials<T: Real>(op: Op, [base, complement, exponent]: [Interval<T>; 3]) -> Partials<Interval<T>> {
     let pair = |in_base, in_exponent| [Partial::new(Which::First, in_base), Partial::new(Which::Third, in_exponent)];

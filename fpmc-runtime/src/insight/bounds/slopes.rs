@@ -1,4 +1,4 @@
-//! Automatic differentiation over intervals: ranges in, bounds on a program's values and slopes out.
+//! Bounds a program's values and slopes over ranges, by automatic differentiation on intervals.
 //!
 //! With room for a tape, one run records the slopes of each operation, and a sweep back gives those
 //! of a result in all the parameters. Without it, each run carries the slope in one parameter.
@@ -22,7 +22,8 @@ pub(super) struct Slopes<'m, T> {
 }
 
 impl<'m, T: Real> Slopes<'m, T> {
-    /// `memory` has as many intervals as that of [`Program::gradients`] has numbers.
+    /// `memory` has at least [`Program::gradient_len`] intervals. With [`Program::fast_gradient_len`] there
+    /// is a tape.
     pub fn new(
         program: &'m Program<'m>,
         configuration: Configuration,

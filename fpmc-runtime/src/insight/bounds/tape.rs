@@ -8,7 +8,8 @@ use crate::Real;
 
 /// The position of every value that depends on no parameter.
 pub(super) const CONSTANT: usize = 0;
-/// The position that stands for a possible jump. What depends on it has no slopes at all.
+/// The position that an operation links to if its result may jump. The slopes of whatever depends on it have
+/// no bound.
 pub(super) const JUMP: usize = 1;
 pub(super) const FIRST_PARAMETER: usize = 2;
 

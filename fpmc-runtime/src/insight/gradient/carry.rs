@@ -100,6 +100,7 @@ impl<N: Number> Carrier<'_, N> {
             let term = self.scalar.mul(partial.slope, inner);
             sum = self.scalar.add(sum, term);
             if sum.equals_zero() {
+                // An operand moves, so the result may still move to a higher order. Plain 0 would deny that.
                 sum = higher_order();
             }
         }
@@ -107,8 +108,8 @@ impl<N: Number> Carrier<'_, N> {
     }
 }
 
-/// Whether the result may jump because an operand does. A jump may carry an operand anywhere, however
-/// little the result moves with it at the point. Only a factor that stays 0 absorbs it.
+/// Whether the result may jump because an operand does. An operand that jumps may land anywhere, so it counts
+/// even if the result's slope in it is 0 at the point. The exception is a product with a factor that stays 0.
 #[inline(always)]
 fn inherits_a_jump<N: Number>(op: Op, [a, b, c]: [Dual<N>; 3]) -> bool {
     let has_a_jump = match op {

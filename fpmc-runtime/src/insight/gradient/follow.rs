@@ -29,7 +29,7 @@ const CELLS: usize = 4;
 /// [`Series::is_linear`] and whose other bits are the order.
 type Cells<N> = [N; CELLS];
 
-/// The numbers in the slots.
+/// The length of the memory that following a parameter needs: [`CELLS`] numbers for each slot.
 pub(super) fn length(program: &Program<'_>) -> usize {
     program.workspace_len().saturating_mul(CELLS)
 }
@@ -114,7 +114,8 @@ impl<T: Real> Task<'_, T> {
     ) {
         let (slots, _) = memory.as_chunks_mut();
         let slots = slots.get_mut(..self.program.workspace_len()).unwrap_or_default();
-        // A jump may have made a slope wrong without showing in it, so all are marked as unsettled.
+        // A jump may have left a slope finite and yet wrong. So every slope in this parameter is marked as
+        // unsettled, except those that surely do not exist.
         for (_, entry) in self.column(parameter) {
             if !entry.is_nan() {
                 *entry = T::infinity();
@@ -124,8 +125,8 @@ impl<T: Real> Task<'_, T> {
         let can_rise = self.follow(&mut follower, slots, parameter, UP);
         let can_fall = self.follow(&mut follower, slots, parameter, DOWN);
         if !can_rise && !can_fall {
-            // Other parameters would have to move with it. The slope is then that of the formula, on the
-            // side that stays in [0,1].
+            // The point stays valid only if other parameters move with this one. The slope is then that of
+            // the formula with no checks, on the side that stays in [0,1].
             follower.is_checking = false;
             let is_below_one = self.point.get(parameter).is_none_or(|&value| value < T::one());
             self.follow(&mut follower, slots, parameter, if is_below_one { UP } else { DOWN });
@@ -160,10 +161,11 @@ impl<T: Real> Task<'_, T> {
     }
 }
 
-/// The slope of `result` on the side of `direction`, merged with that `known` from the other side, which
-/// is infinite if there is none yet. It is not a number if the result jumps or the sides disagree.
+/// The slope of `result` on the side of `direction`, merged with `known`. That is the slope from the other
+/// side, or infinite if there is none yet. Gives not a number if the result jumps or the two sides disagree.
 fn merged_slope<T: Real, N: Number<Real = T>>(known: T, result: Followed<N>, direction: f32, tolerance: T) -> T {
     let limit = result.nearby.limit();
+    // The series has the slope in `h`, which is minus the slope in the parameter when that moves down.
     let slope = (limit.slope * N::small(direction)).rounded();
     let is_continuous = is_close(result.at_the_point, limit.value, tolerance);
     if !is_continuous || !slope.is_finite() {

@@ -1,9 +1,12 @@
-//! A point in, the derivative of every property in every parameter out.
+//! Computes the derivative of every property in every parameter, at a point.
 //!
-//! With room for a tape, one run and a sweep back for each property give all the slopes. Without it
-//! each run carries the slope in one parameter. Either way, a parameter that would open a trap, or
-//! cross a kink or a step, is then followed by itself as a series. All this is done in plain floats,
-//! and again in extended numbers if those overflow or underflow.
+//! If there is the memory, one run records every operation on a *tape*, and a sweep back along it for each
+//! property gives all the slopes ([`tape`]). Otherwise there is a run for each parameter, which carries the
+//! slope in that parameter along ([`carry`]).
+//!
+//! Neither finds the slope in a parameter that would open a trap, or cross a kink or a step. Such a parameter
+//! gets runs of its own, in which each value is a series in an infinitesimal step ([`follow`]). All this is
+//! done in plain floats, and again in extended numbers if those overflow or underflow.
 //!
 //! A trap is a state whose exits all have probability 0 at the point. A parameter opens it if moving the
 //! parameter gives it an exit, and the value may then jump.
@@ -64,7 +67,8 @@ impl Program<'_> {
     /// ```
     ///
     /// # Errors
-    /// As [`Self::evaluate_in`]. `gradients` has the number of properties times that of parameters.
+    /// As [`Self::evaluate_in`]. The length of `gradients` is the number of properties times the number of
+    /// parameters.
     pub fn gradients<T: Real>(
         &self,
         configuration: Configuration,
@@ -118,8 +122,9 @@ impl<T: Real> Task<'_, T> {
             if memory.len() >= VALUES_PER_EXTENDED * self.program.gradient_len() {
                 self.differentiate(&mut Scalar::new(), Extended::array(memory))?;
             } else if has_escaped {
-                // The plain slopes have to do. If the values are unharmed, each slope's error is within
-                // rounding of its value, if not of the slope itself.
+                // There is no room for extended numbers, so the plain slopes have to do. They are accepted if
+                // the underflow does not harm the values. A slope's error is then as small as the rounding of
+                // its property's value, though a far smaller slope may have lost its own digits.
                 self.program.require_harmless_underflow(self.configuration, self.point, memory)?;
             }
             Ok(())
@@ -151,13 +156,15 @@ impl<T: Real> Task<'_, T> {
             }
         }
         for slope in self.gradients.iter_mut() {
-            // Adding 0 turns -0, which has a meaning only in here, into 0.
+            // A slope that is still unsettled becomes not a number. Adding 0 turns -0 into 0: its special
+            // meaning, which `partials::higher_order` describes, is not for the caller.
             *slope = if slope.is_finite() { *slope + T::zero() } else { T::nan() };
         }
         Ok(coverage)
     }
 
-    /// Whether some property's slope in `parameter` is left to a series.
+    /// Whether some property's slope in `parameter` is left to a series, which [`provisional`] marks with
+    /// infinity.
     fn needs_a_series(&self, parameter: usize) -> bool {
         let mut column = self.gradients.iter().skip(parameter).step_by(self.row_len());
         column.any(|slope| slope.is_infinite())

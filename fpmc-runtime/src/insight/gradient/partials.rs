@@ -1,4 +1,4 @@
-//! A primitive and its operands in, its slope in each operand out.
+//! Gives a primitive's slope in each of its operands.
 //!
 //! Besides 0, which says that the result does not move at all, three values of a slope have a meaning of
 //! their own: see [`higher_order`], [`kink`] and [`jump`].
@@ -83,6 +83,7 @@ pub(super) fn partials<N: Number>(scalar: &mut Scalar<N>, op: Op, operands: [Ope
         Op::Sub | Op::Remainder => (one, -one),
         Op::Cap => (one, zero),
         Op::Mul => (product_slope(b), product_slope(a)),
+        // The result is a constant while the divisor is 0, and may jump as soon as the divisor moves.
         Op::DivOrZero | Op::DivOrOne if b.value.equals_zero() => (zero, jump()),
         // Subtracting from 0, unlike negating, does not turn 0 into -0.
         Op::Div | Op::DivOrZero | Op::DivOrOne => (scalar.div(one, b.value), zero - scalar.div(result, b.value)),
@@ -103,11 +104,12 @@ fn product_slope<N: Number>(other: Operand<N>) -> N {
     }
 }
 
-/// The rest of [`partials`]. It is out of line, as that is copied into the interpreter many times.
+/// The rest of [`partials`]. It is out of line because [`partials`] is copied into the interpreter many times.
 #[inline(never)]
 fn rare_partials<N: Number>(scalar: &mut Scalar<N>, op: Op, [a, b, c]: [Operand<N>; 3], result: N) -> Partials<N> {
     let zero = N::small(0.0);
     let one = N::small(1.0);
+    // Only the primitives for a base near 1 use this.
     let base = Base { value: a.value, complement: b.value };
     let (in_a, in_b) = match op {
         // To tell whether a product is 0, a program may take the minimum of its factors instead. Like the
@@ -123,6 +125,7 @@ fn rare_partials<N: Number>(scalar: &mut Scalar<N>, op: Op, [a, b, c]: [Operand<
         Op::Select => return select_partials(a.value),
         Op::LogNear => return [base_partial(base, scalar.div(one, a.value)), Partial::new(Which::First, zero)],
         Op::PowNear | Op::PowComplement => return near_power_partials(scalar, op, base, c.value),
+        // Away from their steps, these are flat.
         Op::Less | Op::LessEqual | Op::Floor => (zero, zero),
         // A primitive with no rule here has no slope, which is safer than a wrong one.
         _ => (jump(), jump()),
@@ -160,6 +163,7 @@ fn power_slopes<N: Number>(scalar: &mut Scalar<N>, base: N, logarithm: N, expone
         let in_exponent = scalar.mul(power, logarithm) + zero;
         return (in_base, in_exponent);
     }
+    // The base is 0. The power is 1 at an exponent of 0, and jumps as the exponent moves off it.
     if exponent.equals_zero() {
         return (zero, jump());
     }

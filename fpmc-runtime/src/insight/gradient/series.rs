@@ -63,11 +63,13 @@ impl<N: Number> Series<N> {
             let third = N::small(if self.is_linear { 0.0 } else { f32::NAN });
             return Self { lead: self.next, next: third, order: self.order + 1, ..self };
         }
+        // Both terms are 0. A linear series has no others. Any other starts at least two orders higher.
         if self.is_linear { Self::fixed(N::small(0.0)) } else { Self { order: self.order + 2, ..Self::unknown() } }
     }
 
     pub fn limit(self) -> Limit<N> {
         match self.order {
+            // A negative power of `h` has no limit.
             ..0 => Limit { value: N::small(f32::NAN), slope: N::small(f32::NAN) },
             0 => Limit { value: self.lead, slope: self.next },
             1 => Limit { value: N::small(0.0), slope: self.lead },
@@ -93,6 +95,7 @@ impl<N: Number> Algebra<'_, N> {
             Op::Remainder => self.remainder(a, b, c),
             Op::Mul => self.product(a, b),
             Op::Div | Op::DivOrZero | Op::DivOrOne => self.quotient(op, a, b),
+            // A cap only undoes rounding, so it changes no slope.
             Op::Cap => a,
             Op::Min | Op::Max => self.min_or_max(op, a, b),
             Op::Less => select(self.difference(b, a), one, zero),
@@ -101,6 +104,7 @@ impl<N: Number> Algebra<'_, N> {
             Op::Floor => self.floor(a),
             Op::Pow => self.vanishing_power(a, b).unwrap_or_else(|| self.smooth(op, [a, b, c])),
             Op::PowNear => self.vanishing_power(a, c).unwrap_or_else(|| self.smooth(op, [a, b, c])),
+            // `Log`, `LogNear` and `PowComplement`.
             _ => self.smooth(op, [a, b, c]),
         }
     }
@@ -148,6 +152,7 @@ impl<N: Number> Algebra<'_, N> {
         if lead.equals_zero() || b.is_zero() {
             return Series::fixed(lead);
         }
+        // The second term follows from a = quotient * b, in which a.next = next * b.lead + lead * b.next.
         let correction = self.scalar.mul(lead, b.next);
         let rest = self.scalar.sub(a.next, correction);
         let next = self.scalar.div(rest, b.lead);
@@ -194,6 +199,7 @@ impl<N: Number> Algebra<'_, N> {
         if count <= 0 || base.order <= 0 || !exponent.is_fixed() || exponent.lead.whole_part() != exponent.lead {
             return None;
         }
+        // To first order, (x + y*h)^n = x^n + x^n * n * (y/x) * h.
         let lead = self.scalar.pow(base.lead, exponent.lead);
         let base_ratio = self.scalar.div(base.next, base.lead);
         let power_ratio = self.scalar.mul(exponent.lead, base_ratio);

@@ -17,7 +17,7 @@ use crate::{Error, Program, Real};
 const FIXED: usize = 0;
 const FIRST_PARAMETER: usize = 1;
 
-/// A position, in the form of a number so that it can lie among them.
+/// A position, stored in the bits of a number so that it can lie in the caller's array of numbers.
 #[derive(Clone, Copy)]
 struct Position<N>(N);
 
@@ -96,9 +96,10 @@ type Entry<N> = [Cells<N>; 2];
 /// The numbers in an [`Entry`].
 const ENTRY_LEN: usize = 4;
 
-/// The numbers in the slots, the tape and the notes of a [`Recorder`].
+/// The length of the memory that recording needs: the slots, and the tape and the notes of a [`Recorder`].
 pub(super) fn length(program: &Program<'_>) -> usize {
-    // Bounds take their length from this one, and have two positions before the parameters.
+    // The tape for bounds is sized by this function too. It has two positions before the parameters, where
+    // this tape has one.
     const LEADING_POSITIONS: usize = 2;
     let operations = usize::try_from(program.work()).unwrap_or(usize::MAX);
     let entries_and_their_notes = operations.saturating_mul(ENTRY_LEN + 1);
@@ -110,9 +111,9 @@ pub(super) fn length(program: &Program<'_>) -> usize {
 struct Recorder<'r, N> {
     scalar: &'r mut Scalar<N>,
     tape: &'r mut [Entry<N>],
-    /// One for each position. While recording, it is the lesser term of a sum, for [`Self::share_links`],
-    /// and not a number for any other operation. In a sweep, it is the slope of the result in that
-    /// value, which is called its adjoint.
+    /// One number for each position, with two uses. While recording, an addition notes its lesser term here
+    /// for [`Self::share_links`], and any other operation notes not a number. In a sweep, it is the slope of
+    /// the result in that position's value, which is called the value's adjoint.
     notes: &'r mut [N],
     /// The position of the first operation.
     first_operation: usize,
@@ -149,7 +150,8 @@ impl<N: Number> Uniform for Recorder<'_, N> {
 }
 
 impl<N: Number> Recorder<'_, N> {
-    /// The test for a hazard is a comparison, which is not common, so it always comes this way.
+    /// [`Self::record`], in one shared copy. It also looks for hazards: a program tests for one with a
+    /// comparison, and comparisons always come this way.
     #[inline(never)]
     fn record_out_of_line(&mut self, op: Op, operands: [Cells<N>; 3]) -> Cells<N> {
         let [a, b, _] = operands;
@@ -187,6 +189,7 @@ impl<N: Number> Recorder<'_, N> {
         let links = [self.link(first, operands), self.link(second, operands)];
         let is_quotient = matches!(op, Op::Div | Op::DivOrZero | Op::DivOrOne);
         let is_over_half = is_quotient && result + result > N::small(1.0);
+        // If the quotient is a / (a + b), it is above one half exactly where `b` is the lesser term.
         if is_over_half { self.share_links(a, b).unwrap_or(links) } else { links }
     }
 
@@ -195,7 +198,8 @@ impl<N: Number> Recorder<'_, N> {
     fn link(&mut self, partial: Partial<N>, operands: [Placed<N>; 3]) -> Link<N> {
         let Placed { value, position } = partial.operand.of(operands);
         let slope = partial.slope;
-        // A factor that is not 0 cannot move a product that another factor holds at 0.
+        // A slope of -0 comes from a product whose other factor is 0. That link matters only if this factor
+        // is 0 too. Otherwise the other factor alone decides whether the product leaves 0.
         let is_idle = slope.equals_zero() && (is_still(slope) || !value.equals_zero());
         if is_idle || position.is_fixed() {
             return Link { position: Position::new(FIXED), slope: N::small(0.0) };
@@ -204,9 +208,9 @@ impl<N: Number> Recorder<'_, N> {
         Link { position, slope }
     }
 
-    /// If `sum` is `a` plus a lesser term, the links of `a / sum` that lead straight to those two terms.
-    /// Going through the sum would give the slope in `a` as a difference, which cancels as the quotient
-    /// nears 1.
+    /// If `sum` is `a + b` with `0 < b < a`, gives links for `a / sum` that lead straight to the two terms:
+    /// the slope is `b / sum^2` in `a`, and `-a / sum^2` in `b`. Going through the sum would give the slope
+    /// in `a` as `1 / sum - a / sum^2`, which cancels as the quotient nears 1.
     fn share_links(&mut self, a: Placed<N>, sum: Placed<N>) -> Option<[Link<N>; 2]> {
         let operation = sum.position.index().checked_sub(self.first_operation)?;
         let [first, second] = *self.tape.get(operation)?;
@@ -234,7 +238,8 @@ impl<N: Number> Recorder<'_, N> {
         ])
     }
 
-    /// Fills the notes with the adjoints: the slope, in each value, of that at the position `result`.
+    /// Fills the notes with the adjoints: the note at position `p` becomes the slope of the value at the
+    /// position `result` in the value at `p`.
     fn sweep(&mut self, result: usize) {
         let adjoints = &mut *self.notes;
         // A jump counts even where it seems to have no effect, since one parameter may both cross it and
@@ -283,7 +288,7 @@ impl<T: Real> Task<'_, T> {
             Recorder { scalar, tape, notes, first_operation, recorded: 0, has_jumps: false, has_met_a_hazard: false };
         interpret(self.program, self.configuration, &mut recorder, slots)?;
         if recorder.has_met_a_hazard {
-            // Only a run for each parameter tells which of them open the way to it.
+            // Only a run for each parameter tells which parameters would let the chain reach the hazard.
             return self.carry_each(scalar, memory);
         }
 
