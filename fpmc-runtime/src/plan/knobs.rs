@@ -29,7 +29,7 @@ impl<const N: usize> Knobs<N> {
         first: u32,
         slots: &mut [[T; N]],
     ) -> u32 {
-        let follows_a_full_batch = previous == first.checked_sub(N as u32);
+        let follows_a_full_batch = previous.is_some_and(|previous| first - previous == N as u32);
         let mut moved = 0;
         for (knob, dial) in program.dials().enumerate() {
             // This shortcut saves the divisions of `has_moved`. With one lane it would cost as much as they do.
