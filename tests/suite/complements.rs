@@ -2,7 +2,7 @@
 
 use fpmc_runtime::{Outcome, Program, Verdict};
 
-use crate::support::{Precision, bytes_of, compiler, evaluate, spec_compiler};
+use crate::support::{Precision, bytes_of, compiler, evaluate, is_close, spec_compiler};
 
 /// An `f32` near 1, whose complement is exactly `GAP`.
 const NEAR: f64 = 1.0 - GAP;
@@ -186,4 +186,19 @@ fn a_spec_gives_its_numbers_to_the_last_digit() {
         assert_eq!(outcome::<f64>(&bytes, [0.0; 2]).value(), complement);
         assert_eq!(outcome::<f32>(&bytes, [0.0; 2]).value(), complement as f32);
     }
+}
+
+#[test]
+fn a_small_difference_is_judged_against_its_own_minuend() {
+    let model = "dtmc const double p; const double q; const double s; const double r;
+        module m x : bool; [] !x -> (x'=true); endmodule rewards !x : p - p*q*s - r; endrewards";
+    let bytes = bytes_of(compiler(model, "R=? [ F x ]"));
+    let program = Program::load(&bytes).unwrap();
+    let value_of = |name: &str| match name {
+        "p" => 1e-16,
+        "r" => 1e-17,
+        _ => 0.5,
+    };
+    assert!(is_close::<f64>(evaluate::<f64>(&program, value_of).unwrap()[0].value(), 6.5e-17));
+    assert!(is_close::<f32>(evaluate::<f32>(&program, value_of).unwrap()[0].value().into(), 6.5e-17));
 }

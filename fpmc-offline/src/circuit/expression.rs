@@ -100,8 +100,8 @@ impl Circuit {
             Node::Apply(Op::Complement, _) => NodeId::ONE,
             // This input is 1 minus the one before it.
             Node::Input(index) if index > 0 && self.complemented.contains(&(index - 1)) => NodeId::ONE,
-            // `unless` gives this form to the complement of a product, as in `1-p*q-r`.
-            Node::Apply(Op::Select, [_, otherwise, _]) if self.facts(otherwise).is_verbatim => NodeId::ONE,
+            // `unless` gives this form to a difference that was rewritten, such as `1-p*q`.
+            Node::Apply(Op::Select, [_, written, _]) if self.facts(written).is_verbatim => self.first_minuend(written),
             Node::Apply(Op::Remainder, [_, _, scale]) => scale,
             // Anything else is no subtraction, and so starts the run.
             _ => id,
