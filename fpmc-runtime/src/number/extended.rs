@@ -306,18 +306,31 @@ impl<T: Real> Number for Extended<T> {
 #[inline(always)]
 fn narrow_parts(constant: Constant) -> (f32, i32) {
     const SIGN_AND_EXPONENT_BITS: u32 = 12;
-    let wide_fraction = constant.wide().to_bits() << SIGN_AND_EXPONENT_BITS;
+    let mut wide_fraction = constant.wide().to_bits() << SIGN_AND_EXPONENT_BITS;
+    let mut exponent = constant.wide().binary_exponent();
+    if exponent < f64::LEAST_EXPONENT {
+        // A subnormal number has its leading 1 among the bits of its fraction.
+        let zeros = wide_fraction.leading_zeros();
+        wide_fraction = wide_fraction.wrapping_shl(zeros + 1);
+        exponent -= zeros as i32;
+    }
     // One bit more than the fraction of an `f32` has, with which to round it half up.
     let leading_bits = (wide_fraction >> (u64::BITS - f32::MANTISSA_DIGITS)) as u32;
     let fraction = leading_bits.div_ceil(2);
     // A fraction that was rounded up to a whole carries into the exponent, and the mantissa is then 2.
     let mantissa = f32::from_bits(1f32.to_bits() + fraction).copysign(constant.narrow());
-    (mantissa, constant.wide().binary_exponent())
+    (mantissa, exponent)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_subnormal_constant_keeps_its_size_in_f32() {
+        let constant = Constant::new(1.5 * f64::MIN_POSITIVE / 1024.0);
+        assert_eq!(narrow_parts(constant), (1.5, f64::LEAST_EXPONENT - 10));
+    }
 
     const SAMPLES: [f32; 12] =
         [0.0, -0.0, 1.0, -1.5, 0.1, 3e-5, -7e12, 1.0000001, 1.9999999, 2.0, f32::INFINITY, f32::NAN];
