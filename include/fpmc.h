@@ -254,11 +254,11 @@ enum fpmc_rule
      */
     FPMC_RULE_REWARD = 5,
     /**
-     * The probability of leaving a cycle is 0, or large enough for the precision.
+     * What overflows or underflows does not matter, or there is the memory to compute it.
      */
     FPMC_RULE_UNDERFLOW = 6,
     /**
-     * Every property's value is a number.
+     * Each requirement, and the objective, has a value.
      */
     FPMC_RULE_DEFINED = 7,
 };
@@ -748,8 +748,8 @@ fpmc_result fpmc_program_bounds_size_f32(const struct fpmc_program *program, siz
 fpmc_result fpmc_program_bounds_size_f64(const struct fpmc_program *program, size_t *size);
 
 /**
- * The bytes with which the time of `fpmc_program_bounds_f32` does not grow with the number of
- * parameters that have a range. The bounds are then tighter.
+ * The bytes with which `fpmc_program_bounds_f32` keeps a tape. It is then faster where many
+ * parameters have a range, and the bounds are tighter.
  */
 fpmc_result fpmc_program_fast_bounds_size_f32(const struct fpmc_program *program, size_t *size);
 

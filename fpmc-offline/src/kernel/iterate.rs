@@ -90,7 +90,7 @@ impl Kernel for Iterate {
             let entries = row.into_iter().map(|(weight, column)| Fingerprint::opaque(column.into(), [weight]));
             parts.push(Fingerprint::opaque(0, entries));
         }
-        Fingerprint::opaque(u64::from(self.steps) << 8 | Op::Iterate as u64, parts)
+        Fingerprint::opaque((u64::from(self.steps) << u8::BITS) | Op::Iterate as u64, parts)
     }
 
     fn drift(&self, inputs: &[u16]) -> u16 {

@@ -21,10 +21,7 @@ impl<T: Real> Controller<'_, T> {
     /// # Errors
     /// [`Error::Length`] unless there is one range for each parameter; [`Error::Confidence`].
     pub fn ranges(&mut self, confidence: T, ranges: &mut [[T; 2]]) -> Result<(), Error> {
-        if ranges.len() != self.program.parameter_count() {
-            return Err(Error::Length);
-        }
-        check_confidence(confidence)?;
+        self.check_ranges(confidence, ranges.len())?;
         let mut monitor = self.monitor();
         monitor.refresh();
         let is_uncertain = |&index: &usize| !matches!(monitor.evidence(index), Evidence::Exact(_));
@@ -41,6 +38,15 @@ impl<T: Real> Controller<'_, T> {
             };
         }
         Ok(())
+    }
+
+    /// The error, if any, with which [`Self::ranges`] refuses to write `count` ranges.
+    #[inline(always)]
+    pub(crate) fn check_ranges(&self, confidence: T, count: usize) -> Result<(), Error> {
+        if count != self.program.parameter_count() {
+            return Err(Error::Length);
+        }
+        check_confidence(confidence)
     }
 
     /// Bounds a property in the current configuration over [`Self::ranges`]: a requirement is then

@@ -102,6 +102,12 @@ impl<'c, T: Real> Controller<'c, T> {
         Ok(controller)
     }
 
+    /// The error, if any, with which [`Self::new`] refuses a memory of `length`.
+    #[cfg(feature = "capi")]
+    pub(crate) fn check_memory(program: &Program<'_>, length: usize) -> Result<(), Error> {
+        Layout::fitted::<T>(program, length).map(drop)
+    }
+
     /// Borrows the parts of the memory, the program and the state, all at once.
     fn parts(&mut self) -> (Parts<'_, T>, &Program<'c>, &mut State<T>) {
         (self.layout.split(&self.program, self.memory), &self.program, &mut self.state)

@@ -125,15 +125,13 @@ impl<T: Real> Step<'_, T> {
 
     /// Answers a violation: moves to a configuration that meets the requirements, if there is one.
     fn repair(&mut self) {
-        match self.search() {
-            Some(plan) if plan.is_feasible => {
-                if self.confirmed_cost(plan).is_some() {
-                    self.enter(plan);
-                }
-            }
-            // No feasible plan has come. That means "infeasible" only if the search has ended, and has not
-            // reported an error in its place.
-            _ => self.events.infeasible = !self.events.searching && self.events.invalid.is_none(),
+        let Some(plan) = self.search().filter(|plan| plan.is_feasible) else {
+            // That means "infeasible" only if the search has ended, and has not reported an error instead.
+            self.events.infeasible = !self.events.searching && self.events.invalid.is_none();
+            return;
+        };
+        if self.confirmed_cost(plan).is_some() {
+            self.enter(plan);
         }
     }
 

@@ -108,8 +108,8 @@ pub unsafe extern "C" fn fpmc_program_bounds_size_f64(program: *const fpmc_progr
     unsafe { answer_size::<f64>(program, size, Program::bounds_len) }
 }
 
-/// The bytes with which the time of `fpmc_program_bounds_f32` does not grow with the number of
-/// parameters that have a range. The bounds are then tighter.
+/// The bytes with which `fpmc_program_bounds_f32` keeps a tape. It is then faster where many
+/// parameters have a range, and the bounds are tighter.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fpmc_program_fast_bounds_size_f32(
     program: *const fpmc_program,

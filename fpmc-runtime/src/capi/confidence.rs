@@ -31,18 +31,10 @@ unsafe fn write_ranges<T: Real>(
         held.head.check_output(ranges.region()?)?;
 
         let count = ranges.count;
-        let precheck = || precheck_ranges(&held.value, confidence, count);
+        let precheck = || held.value.check_ranges(confidence, count);
         let ranges = initialise::unless_refused(ranges.into_slice(), precheck)?;
         Ok(held.value.ranges(confidence, ranges)?)
     })
-}
-
-/// The error, if any, with which [`Controller::ranges`] refuses to write `count` ranges.
-fn precheck_ranges<T: Real>(controller: &Controller<'_, T>, confidence: T, count: usize) -> Result<(), Error> {
-    if count != controller.program().parameter_count() {
-        return Err(Error::Length);
-    }
-    if confidence > T::zero() && confidence < T::one() { Ok(()) } else { Err(Error::Confidence) }
 }
 
 /// Lets `act` use a controller with scratch memory, and writes its result to `output` or its fault to `fault`.

@@ -45,10 +45,7 @@ fn new_controller<T: Real>(
     memory: &'static mut [MaybeUninit<T>],
 ) -> Result<Controller<'static, T>, Error> {
     let length = memory.len();
-    let precheck = || {
-        program.check_precision::<T>()?;
-        if length < program.controller_len() { Err(Error::Workspace) } else { Ok(()) }
-    };
+    let precheck = || Controller::<T>::check_memory(program, length);
     let memory = initialise::unless_refused(memory, precheck)?;
     Controller::new(*program, memory)
 }

@@ -27,9 +27,9 @@ pub enum fpmc_rule {
     FPMC_RULE_RATE = 4,
     /// A reward is finite and not negative.
     FPMC_RULE_REWARD = 5,
-    /// The probability of leaving a cycle is 0, or large enough for the precision.
+    /// What overflows or underflows does not matter, or there is the memory to compute it.
     FPMC_RULE_UNDERFLOW = 6,
-    /// Every property's value is a number.
+    /// Each requirement, and the objective, has a value.
     FPMC_RULE_DEFINED = 7,
 }
 

@@ -46,17 +46,7 @@ fn write_gradients<T: Real>(
     gradients: &mut [MaybeUninit<T>],
 ) -> Result<(), Error> {
     let count = gradients.len();
-    let precheck = || {
-        program.variant(configuration)?;
-        if program.parameter_count().checked_mul(program.property_count()) != Some(count) {
-            return Err(Error::Length);
-        }
-        if memory.len() < program.gradient_len() {
-            return Err(Error::Workspace);
-        }
-        program.evaluate_in(configuration, point, memory)?;
-        Ok(())
-    };
+    let precheck = || program.check_gradients(configuration, point, memory, count);
     let gradients = initialise::unless_refused(gradients, precheck)?;
     program.gradients(configuration, point, memory, gradients)
 }

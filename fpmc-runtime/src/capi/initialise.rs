@@ -62,6 +62,9 @@ pub(super) fn unless_refused<T: Numbers>(
 /// has the pointer, and is neither `nomem` nor `readonly`. So it stands for a routine that stores a
 /// number in each element, which happens to be the one that is there already.
 ///
+/// Nothing is really stored, so a page that the allocator has handed back with `MADV_FREE` may still turn
+/// to zeros until it is first written. No result and no address depends on an element that was not written.
+///
 /// The architectures are those on which inline assembly is stable. Miri runs none.
 #[inline(always)]
 #[allow(unreachable_code, unused_variables, reason = "each target uses one of the two ends")]

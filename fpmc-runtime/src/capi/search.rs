@@ -87,17 +87,7 @@ impl<T: Real> Searching<T> {
         memory: &'static mut [MaybeUninit<T>],
     ) -> Result<Self, Error> {
         let length = memory.len();
-        let precheck = || {
-            program.variant(current)?;
-            program.check_precision::<T>()?;
-            if length < program.search_len() {
-                return Err(Error::Workspace);
-            }
-            if point.len() != program.parameter_count() {
-                return Err(Error::Length);
-            }
-            program.check_finite(point)
-        };
+        let precheck = || Progress::check_start(program, current, point, length);
         let memory = initialise::unless_refused(memory, precheck)?;
         let progress = Progress::start(program, current, point, memory)?;
         Ok(Self { program: *program, memory, progress })

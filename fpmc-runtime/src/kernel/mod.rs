@@ -14,7 +14,10 @@ use crate::format::{Arithmetic, Op, Operands};
 /// Given operands that `validate` accepted, `run` reads no further than their end, and stops there.
 /// It reads an [`Processor::input`] only where `validate` found a written slot. Every index of a
 /// vector, and every [`Processor::element`], lies within [`Needs::slots`]. The fast interpreter
-/// tests none of this.
+/// tests none of this. It reads a [`Processor::count`] only where `validate` held it below 2^30, as
+/// that is how an operand which is no multiple of the scale is refused.
+///
+/// All of its own slots count as written afterwards. So `run` must write each, and before it reads it.
 pub(crate) unsafe trait Kernel {
     /// What it needs, or `None` unless `operands` are exactly one instruction of this kernel that
     /// reads only the first `written` slots.

@@ -1,6 +1,6 @@
 //! Reduces the results of one configuration to the numbers that it is ranked by.
 
-use crate::format::{Output, flag};
+use crate::format::{Output, StoredOutput, flag};
 use crate::{Configuration, Outcome, Plan, Program, Real};
 
 /// A valid configuration. Of two, the better has the lower shortfall, or else the lower cost, or else the
@@ -55,7 +55,7 @@ impl TieBreak {
 impl<T: Real> Candidate<T> {
     /// `None` if a requirement or the objective has no value. `slot` gives the number in a slot.
     #[inline(always)]
-    pub fn new(configuration: u32, outputs: &[[u8; 12]], slot: impl Fn(u32) -> T) -> Option<Self> {
+    pub fn new(configuration: u32, outputs: &[StoredOutput], slot: impl Fn(u32) -> T) -> Option<Self> {
         let mut candidate = Self {
             shortfall: T::zero(),
             cost: T::zero(),

@@ -179,15 +179,7 @@ impl<T: Real> Progress<T> {
         point: &[T],
         memory: &mut [T],
     ) -> Result<Self, Error> {
-        program.variant(current)?;
-        program.check_precision::<T>()?;
-        if memory.len() < program.search_len() {
-            return Err(Error::Workspace);
-        }
-        if point.len() != program.parameter_count() {
-            return Err(Error::Length);
-        }
-        program.check_finite(point)?;
+        Self::check_start(program, current, point, memory.len())?;
         let is_wide = program.fast_search_len() > program.search_len() && memory.len() >= program.fast_search_len();
         let mut progress =
             Self { current: current.0, next: 0, loaded: None, best: None, skipped: 0, is_partial: false, is_wide };
@@ -200,6 +192,25 @@ impl<T: Real> Progress<T> {
             batch::load_point(&progress, program, point, memory);
         }
         Ok(progress)
+    }
+
+    /// The error, if any, with which [`Self::start`] refuses its arguments and a memory of `length`.
+    #[inline(always)]
+    pub(crate) fn check_start(
+        program: &Program<'_>,
+        current: Configuration,
+        point: &[T],
+        length: usize,
+    ) -> Result<(), Error> {
+        program.variant(current)?;
+        program.check_precision::<T>()?;
+        if length < program.search_len() {
+            return Err(Error::Workspace);
+        }
+        if point.len() != program.parameter_count() {
+            return Err(Error::Length);
+        }
+        program.check_finite(point)
     }
 
     /// As [`Search::advance`]. `memory` is the one that the search started with.

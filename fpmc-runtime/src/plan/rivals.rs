@@ -8,14 +8,14 @@
 use super::candidate::{Candidate, Goal, scale};
 use crate::Real;
 use crate::evaluate::sides_in;
-use crate::format::{Output, flag};
+use crate::format::{Output, StoredOutput, flag};
 
 /// The part of each shortfall that is left out, so that rounding rules out no lane that ties.
 const SHORTFALL_SLACK: f64 = 1e-3;
 
 /// A bit for each lane that may be as good as `best`, or may have no value.
 #[inline(always)]
-pub(super) fn rivals<T: Real, const N: usize>(best: Candidate<T>, outputs: &[[u8; 12]], slots: &[[T; N]]) -> u32 {
+pub(super) fn rivals<T: Real, const N: usize>(best: Candidate<T>, outputs: &[StoredOutput], slots: &[[T; N]]) -> u32 {
     // Each lane starts with the best candidate's shortfall as its credit, and its own misses and costs are added.
     let mut lag = Lag { lanes: [-best.shortfall; N] };
     let zeros = [T::zero(); N];

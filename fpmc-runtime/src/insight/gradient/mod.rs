@@ -17,7 +17,7 @@ mod partials;
 mod series;
 mod tape;
 
-use crate::format::Output;
+use crate::format::{Output, StoredOutput};
 use crate::machine::{Scalar, Watch};
 use crate::number::{Extended, Number};
 use crate::range::with_room;
@@ -76,16 +76,29 @@ impl Program<'_> {
         memory: &mut [T],
         gradients: &mut [T],
     ) -> Result<(), Error> {
+        self.check_gradients(configuration, point, memory, gradients.len())?;
         let outputs = self.outputs(self.variant(configuration)?);
-        if self.parameter_count().checked_mul(outputs.len()) != Some(gradients.len()) {
+        Task { program: self, configuration, point, outputs, gradients }.run(memory)
+    }
+
+    /// The error, if any, with which [`Self::gradients`] refuses to write `count` derivatives.
+    #[inline(always)]
+    pub(crate) fn check_gradients<T: Real>(
+        &self,
+        configuration: Configuration,
+        point: &[T],
+        memory: &mut [T],
+        count: usize,
+    ) -> Result<(), Error> {
+        self.variant(configuration)?;
+        if self.parameter_count().checked_mul(self.property_count()) != Some(count) {
             return Err(Error::Length);
         }
         if memory.len() < self.gradient_len() {
             return Err(Error::Workspace);
         }
         // This refuses an invalid point, so the runs that follow need not.
-        self.evaluate_in(configuration, point, memory)?;
-        Task { program: self, configuration, point, outputs, gradients }.run(memory)
+        self.evaluate_in(configuration, point, memory).map(drop)
     }
 }
 
@@ -102,7 +115,7 @@ struct Task<'t, T> {
     program: &'t Program<'t>,
     configuration: Configuration,
     point: &'t [T],
-    outputs: &'t [[u8; 12]],
+    outputs: &'t [StoredOutput],
     /// A row for each property, and a column for each parameter.
     gradients: &'t mut [T],
 }
