@@ -118,6 +118,7 @@ fn find_choice(knob: Knob<'_>, text: &str, number: Option<f64>) -> Option<usize>
     if knob.is_named() {
         return knob.choices().position(|label| label == text);
     }
+    // Any other label is a number, `true` or `false`. The last two match in any letter case.
     let has_value = |label: &str, value: f64| label.parse() == Ok(value);
     let is_same = |label: &str| label.eq_ignore_ascii_case(text) || number.is_some_and(|value| has_value(label, value));
     if let Some(position) = knob.choices().position(is_same) {

@@ -83,6 +83,7 @@ impl<'m> Rewarder<'m> {
             let node = symbolic.node(circuit, item.value, state)?;
             let reward = Quantity { terms: self.terms, term: item.value, state, node, rule: Rule::Reward };
             context.divisions.check(reward, symbolic, circuit)?;
+            // An item may be negative, so `circuit.add`, which is for probabilities, would not do.
             sum = if sum == NodeId::ZERO { node } else { circuit.apply(Op::Add, &[sum, node]) };
             last_span = Some(self.terms[item.value].span);
         }
@@ -93,7 +94,9 @@ impl<'m> Rewarder<'m> {
         }
     }
 
-    /// Requires that `reward` is finite and not negative. The result is 0 where an excused hazard is met.
+    /// Requires that `reward` is finite and not negative. If it may divide by zero, that is recorded as a
+    /// [`Hazard`]. If the hazard is excused, the result is 0 where the reward is not finite, and the solver
+    /// requires that such a point does not reach the state.
     fn checked(&mut self, mut reward: NodeId, span: Span, state: StateId, context: &mut Context<'_>) -> Result<NodeId> {
         let circuit = &mut context.circuit;
         if let Some(value) = circuit.as_constant(reward) {

@@ -153,25 +153,26 @@ fn add_powers(circuit: &Circuit, node: NodeId, depth: u32, powers: &mut Vec<Powe
 struct Proofs<'c> {
     circuit: &'c Circuit,
     known: &'c HashSet<(NodeId, Check)>,
-    /// The answers of [`Self::follows`] so far.
+    /// The answers of [`Self::is_implied_by_others`] so far.
     proved: HashMap<NodeId, bool>,
 }
 
 impl Proofs<'_> {
     fn is_redundant(&mut self, condition: &Condition) -> bool {
-        condition.check == Check::NonNegative && self.follows(condition.node, PROOF_DEPTH)
+        condition.check == Check::NonNegative && self.is_implied_by_others(condition.node, PROOF_DEPTH)
     }
 
     fn is_required(&self, node: NodeId, check: Check) -> bool {
         self.known.contains(&(node, check))
     }
 
+    /// Whether an operand is not negative. Unlike the node being proved, it may rely on its own condition.
     fn is_non_negative(&mut self, node: NodeId, depth: u32) -> bool {
-        self.is_required(node, Check::NonNegative) || self.follows(node, depth)
+        self.is_required(node, Check::NonNegative) || self.is_implied_by_others(node, depth)
     }
 
     /// Whether `node` is shown not to be negative without using a `NonNegative` condition on `node` itself.
-    fn follows(&mut self, node: NodeId, depth: u32) -> bool {
+    fn is_implied_by_others(&mut self, node: NodeId, depth: u32) -> bool {
         if let Some(&proved) = self.proved.get(&node) {
             return proved;
         }

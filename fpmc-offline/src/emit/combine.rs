@@ -84,6 +84,7 @@ fn nest_into(outer: &mut Instruction, earlier: &mut [Instruction], private: &[Op
             let Some(producer) = private[outer.inputs[position].index()] else { continue };
             let inner = &mut earlier[producer as usize];
             if inner.op == nesting.inner && inner.place == outer.place {
+                debug_assert!(inner.conditions.is_empty(), "an instruction with a check is fused in `fuse.rs`");
                 outer.inputs.remove(position);
                 outer.inputs.insert_from_slice(0, &inner.inputs);
                 outer.op = nesting.both;

@@ -90,6 +90,8 @@ impl Solver<'_, '_> {
             value_on_arrival[state.index()] = value;
         }
 
+        // For the first `steps.lower` steps no state is a goal, and an unsafe one loses the path. A path that
+        // survives them is worth the `VALUE` of the state that it is then in, for either side.
         let wanted = states.iter().copied().map(Target::from).collect();
         let system = System::new(&mut self.context.circuit, chain.len(), wanted, |state, row| {
             if is_safe[state.index()] {

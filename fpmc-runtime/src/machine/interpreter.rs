@@ -269,7 +269,8 @@ impl<A: Arithmetic, const WIDTH: usize> Instruction<A> for &mut Machine<'_, A, W
             loop {
                 let inputs = self.load_inputs::<I>();
                 if let Some(check) = check {
-                    // An instruction with a check has one input or two.
+                    // An instruction with a check has one input or two, and a single one is checked as `last`.
+                    // The address after the operand tells the caller which check failed.
                     const { assert!(I > 0) };
                     let first = inputs.as_ptr().read();
                     let last = inputs.as_ptr().add(I - 1).read();

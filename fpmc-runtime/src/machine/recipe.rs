@@ -103,6 +103,7 @@ impl Instruction<Recorder> for Recorder {
         _: Option<Check>,
         body: impl Fn(&mut Recorder, [Register; I]) -> [Register; O],
     ) -> Recipe {
+        // `I` is never above the length of `INPUTS`. `body` is run for the steps that it records.
         if let Some(&inputs) = INPUTS.first_chunk() {
             body(&mut self, inputs);
         }
@@ -160,10 +161,11 @@ mod tests {
 
         fn compute<const I: usize, const O: usize>(
             self,
-            _: Option<Check>,
+            check: Option<Check>,
             body: impl Fn(&mut Hashes, [u64; I]) -> [u64; O],
         ) {
             let Self(op) = self;
+            assert!(check.is_none() || I <= 2, "{op:?} checks too many inputs");
             let inputs: [u64; I] = core::array::from_fn(|index| 101 + index as u64);
             let mut registers = [0; REGISTERS];
             registers[..I].copy_from_slice(&inputs);
