@@ -140,14 +140,16 @@ fn a_flag_that_the_caller_has_raised_changes_nothing() {
 /// The first variant underflows, and its second run overwrites the lanes that hold the knob's settings.
 #[test]
 fn a_search_in_lanes_sets_its_knobs_again_after_an_underflow() {
-    let model = "dtmc const int n; const double k;
-        module m s : [0..5]; [] s<n -> k*1e-100 : (s'=s+1) + 1-k*1e-100 : (s'=5); endmodule";
-    let spec = "[knobs]\nn = [4, 1, 2, 3]\nk = [8, 7, 6, 5, 4, 3, 2, 1]\n[objective]\nmaximize = 'P=? [ F s=n ]'";
+    let model = "dtmc const int n; const double k; const double j;
+        module m s : [0..5]; [] s<n -> j : (s'=s+1) + 1-j : (s'=5); endmodule rewards s=0 : k; endrewards";
+    let spec = "knobs = { k = [1, 2, 8, 4], j = [1e-100, 2e-100], n = [4, 1] }
+        requirements.likely = 'P>=1e-200 [ F s=n ]'
+        objective.maximize = 'R=? [ F s>0 ]'";
     let bytes = bytes_of(spec_compiler(model, spec).unwrap());
     let program = Program::load(&bytes).unwrap();
     let mut memory = vec![0f64; program.fast_search_len()];
     let plan = program.plan(program.start_configuration(), &[], &mut memory).unwrap();
     let choices: Vec<usize> =
         program.knobs().map(|knob| program.choice(plan.configuration, knob.id()).unwrap()).collect();
-    assert_eq!(choices, [1, 0]);
+    assert_eq!(choices, [2, 0, 1]);
 }
