@@ -75,3 +75,15 @@ fn the_readme_shows_what_its_first_command_prints() {
     assert_has(&run.stdout, &["recovered"]);
     assert!(readme.contains(&run.stdout), "{}", run.stdout);
 }
+
+#[test]
+fn a_knob_in_json_has_the_exact_value_of_its_choice() {
+    let model = "dtmc const double k; module m s : [0..2]; [] s=0 -> k:(s'=1) + 1-k:(s'=2); endmodule";
+    let scratch = Scratch::with("m.pm", model);
+    for choice in ["0.9999999999999999", "1e-30", "0.21291890726713458"] {
+        scratch
+            .write("m.toml", format!("model = 'm.pm'\nknobs.k = [{choice}, 1]\nobjective.minimize = 'P=? [ F s=1 ]'"));
+        let run = scratch.fpmc(&["plan", "m.toml", "--json"]).exits(0);
+        assert_has(&run.stdout, &[&format!(r#""knobs":{{"k":{choice}}}"#)]);
+    }
+}
