@@ -10,6 +10,7 @@ use fpmc_runtime::internal::ProgramParts;
 use fpmc_runtime::{Outcome, Program, Real};
 
 use crate::samples::{FUNCTIONS, FUSED, FX, OPEN_SUM, STRICT, TRANSCENDENTAL, compile, points};
+use crate::scale::is_a_full_run;
 use crate::support::{Scratch, in_repository};
 
 #[test]
@@ -73,12 +74,15 @@ fn agree(source: &[&str], epsilons: f64) {
     compare::<f32>(&program, &points, &in_single, epsilons * f64::from(f32::EPSILON));
 }
 
-/// Exports `model.fpmc` and gives what driver.c prints. That must be the same with the shortcut and
-/// without, and with the FPU's flags and without.
+/// Exports `model.fpmc` and gives what driver.c prints. A full run checks that it is the same with the
+/// shortcut and without, and with the FPU's flags and without.
 fn output_of_export(scratch: &Scratch, options: &[&str]) -> String {
     scratch.fpmc_with(&["export", "model.fpmc", "--to", "c", "-o", "model.c"], options).exits(0);
-    let plain = run_driver(scratch, &[]);
     let with_shortcut = run_driver(scratch, &["-DMODEL_SHORTCUT=1"]);
+    if !is_a_full_run() {
+        return with_shortcut;
+    }
+    let plain = run_driver(scratch, &[]);
     let without_flags = run_driver(scratch, &["-DMODEL_SHORTCUT=1", "-DMODEL_FPU_FLAGS=0"]);
     for other in [&with_shortcut, &without_flags] {
         for (expected, line) in plain.lines().zip(other.lines()) {

@@ -64,9 +64,10 @@ fn knobs_that_would_fill_the_memory_are_refused_before_they_are_expanded() {
 
 #[test]
 fn a_long_chain_needs_no_recursion() {
-    let bytes = bytes_of(compiler(COUNTER, "P=? [ F s=N ]; R=? [ F s=N ]; P>0 [ F s=N ]").constant("N", 100_000));
-    assert!(is_close::<f64>(values::<f64>(&bytes, 0.99999)[0], 0.99999f64.powi(100_000)));
-    assert_eq!(values::<f64>(&bytes, 1.0)[..2], [1.0, 100_000.0]);
+    let length = if is_a_full_run() { 100_000 } else { 10_000 };
+    let bytes = bytes_of(compiler(COUNTER, "P=? [ F s=N ]; R=? [ F s=N ]; P>0 [ F s=N ]").constant("N", length));
+    assert!(is_close::<f64>(values::<f64>(&bytes, 0.99999)[0], 0.99999f64.powi(length)));
+    assert_eq!(values::<f64>(&bytes, 1.0)[..2], [1.0, length.into()]);
     let underflowing = outcomes_at::<f32>(&bytes, 0.5);
     let [_, reward, is_possible] = &underflowing[..] else { panic!("{underflowing:?}") };
     assert_eq!(reward.value(), f32::INFINITY);

@@ -11,9 +11,9 @@ fn multiple_of_cases() -> u64 {
     setting("FPMC_CASES").unwrap_or(1)
 }
 
-/// Whether to include the fixed cases that take seconds.
+/// Whether to include the cases that take seconds. One that is asked for by its seed always runs.
 pub fn is_a_full_run() -> bool {
-    multiple_of_cases() >= FULL_RUN
+    multiple_of_cases() >= FULL_RUN || setting("FPMC_SEED").is_some()
 }
 
 /// The seeds of a test that has `cases` of them in a full run.

@@ -9,7 +9,6 @@ use super::program::{OpenProgram, answer_size, fpmc_program};
 use super::result::attempt;
 use super::result::fpmc_result::{self, FPMC_ERROR_LENGTH};
 use crate::batch::Sink;
-use crate::format::StoredOutput;
 use crate::{Configuration, Error, Evaluation, Program, Real};
 
 /// Evaluates as many points as there is room for in `verdicts`.
@@ -89,7 +88,7 @@ impl<T: Real> Sink<T> for ResultWriter<T> {
     }
 
     #[cfg(not(target_os = "none"))]
-    fn take_lanes<const N: usize>(&mut self, slots: &[[T; N]], outputs: &[StoredOutput]) -> bool {
+    fn take_lanes<const N: usize>(&mut self, slots: &[[T; N]], outputs: &[crate::format::StoredOutput]) -> bool {
         use crate::evaluate::{compare, sides_in};
         use crate::format::{Output, flag};
 

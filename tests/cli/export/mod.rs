@@ -52,7 +52,11 @@ fn cases(program: &Program<'_>, count: usize) -> Vec<Case> {
     let mut workspace = vec![0.0; program.workspace_len()];
     let mut valid = Vec::new();
     let mut invalid = Vec::new();
+    let enough = count.max(50);
     for point in points(program.parameter_count()) {
+        if valid.len() >= enough && invalid.len() >= enough {
+            break;
+        }
         let configuration = random_configuration(program, &mut random);
         match program.evaluate_in(configuration, &point, &mut workspace) {
             Ok(evaluation) => valid.push(Case { point, configuration, expected: Ok(evaluation.outcomes().collect()) }),

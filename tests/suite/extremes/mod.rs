@@ -29,7 +29,7 @@ use std::marker::PhantomData;
 use fpmc_offline::internal;
 use fpmc_runtime::Program;
 
-use crate::scale::seeds;
+use crate::scale::{is_a_full_run, seeds};
 use crate::support::{Precision, spec_compiler};
 use case::{Case, Point};
 use draw::{Draw, Region};
@@ -103,7 +103,11 @@ impl Subject {
 }
 
 fn run<T: Format>(region: Region, cases: u64) {
-    let seeds: Vec<u64> = seeds(cases).collect();
+    let mut seeds: Vec<u64> = seeds(cases).collect();
+    if !is_a_full_run() {
+        seeds.retain(|&seed| is_quick(seed, region));
+    }
+    assert!(!seeds.is_empty());
     let mut report = Report::default();
     for batch in seeds.chunks(BATCH) {
         let subjects: Vec<Subject> = batch.iter().map(|&seed| try_library::<T>(&mut report, seed, region)).collect();
@@ -116,6 +120,13 @@ fn run<T: Format>(region: Region, cases: u64) {
             assert!(report.compared(kind) >= seeds.len(), "only {} of {kind:?}", report.compared(kind));
         }
     }
+}
+
+/// Whether the case is small enough for an unoptimised runtime to check it in a few seconds.
+fn is_quick(seed: u64, region: Region) -> bool {
+    const MOST_WORK: u64 = 2_000;
+    let subject = Subject::compile(seed, Draw::new(seed, region).case());
+    Program::load(&subject.bytes).unwrap().work() <= MOST_WORK
 }
 
 /// Draws a case, and checks the library at points and over boxes.
