@@ -24,3 +24,8 @@ pub(super) fn with_preludes(template: &str, preludes: impl Iterator<Item = &'sta
 pub(super) fn list<T>(items: impl IntoIterator<Item = T>, spell: impl FnMut(T) -> String) -> String {
     items.into_iter().map(spell).collect::<Vec<_>>().join(", ")
 }
+
+/// A truth value as 1 or 0, which C, Python and MATLAB all read.
+pub(super) fn truth(holds: bool) -> String {
+    if holds { "1" } else { "0" }.to_owned()
+}

@@ -2,12 +2,13 @@
 
 use fpmc_runtime::format::{Check, Op};
 
+use super::Style;
 use super::shortcut::{Line, Requirement, Shortcut};
-use super::{Style, truth};
 use crate::circuit::Notation;
 use crate::export::names::check_function;
 use crate::export::program::{Failure, Outcome};
 use crate::export::steps::{Definition, Step, Steps, Test, Value, must_be_hidden};
+use crate::export::template::truth;
 
 /// What the shortcut returns at a point that needs the full function.
 const NOT_ORDINARY: usize = 1;

@@ -18,7 +18,7 @@ use fpmc_runtime::internal::ProgramParts;
 use super::names::{c_string, comment, identifier};
 use super::program::{all_settings, dials, kernels, messages, variants};
 use super::steps::Steps;
-use super::template::{fill, list, with_preludes};
+use super::template::{fill, list, truth, with_preludes};
 
 const TEMPLATE: &str = concat!(include_str!("template.c"), "\n", include_str!("template_rescue.c"));
 
@@ -64,11 +64,6 @@ pub fn c(program: &Program<'_>, name: &str, precision: Precision) -> Result<Stri
     fields.extend(rescue::fields(&style, program));
     let preludes = kernels(program).into_values().map(|prelude| prelude.c_rescue);
     Ok(fill(&with_preludes(TEMPLATE, preludes), &fields))
-}
-
-/// A truth value in C.
-fn truth(holds: bool) -> String {
-    if holds { "1" } else { "0" }.to_owned()
 }
 
 /// The lines of the opening comment that say what each element of the arrays is.

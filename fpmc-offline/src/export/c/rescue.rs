@@ -7,10 +7,11 @@ use fpmc_runtime::format::{Check, Constant, Op, Uniform, flag};
 use fpmc_runtime::internal::{Extended, Number, ProgramParts};
 use hashbrown::HashMap;
 
-use super::{Precision, Style, truth};
+use super::{Precision, Style};
 use crate::circuit::{Call, Operand};
 use crate::emit::check_op;
 use crate::export::program::{Failure, all_settings, dials, kernels, results, variants};
+use crate::export::template::truth;
 use crate::export::walk::{Walker, walk};
 
 /// The primitives of one instruction keep their results in this many slots, after the program's.

@@ -14,6 +14,7 @@ use super::formulae::{Formulae, Language};
 use super::names::check_function;
 use super::program::{Outcome, dials};
 use super::steps::{Steps, Test, Value};
+use super::template::truth;
 use crate::emit::Summary;
 
 /// One variant.
@@ -52,7 +53,6 @@ impl Script {
 
 /// A call of the template's function `value` or `verdict`, whose names start with `own`.
 fn result(outcome: Outcome, formulae: &Formulae<'_>, own: &str) -> String {
-    let truth = |holds: bool| if holds { "1" } else { "0" };
     let value = formulae.spell(outcome.value);
     let is_decisive = truth(outcome.is_decisive());
     let Some(comparison) = outcome.comparison() else {
