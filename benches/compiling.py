@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from corpus import Case
+from processes import meter
 from report import number, table
 from storm import Answer, Storm, agrees
 from targets import Figure
-from tools import CC, FLAGS, ROOT, run
+from tools import run
 
 ALL_SHOWN_UP_TO = 10
 SLOW_SECONDS = 5
@@ -46,8 +47,7 @@ class Analysis:
 def measure(cases: list[Case], runs: int, storm: Storm, scratch: Path) -> list[Analysis]:
     chosen = [(case, index) for case in cases for index in range(len(case.properties))]
     answers = [storm.function(case, case.properties[index]) for case, index in chosen]
-    process = scratch / "process"
-    run([CC, *FLAGS, ROOT / "benches" / "process.c", "-o", process])
+    process = meter(scratch)
     programs = [scratch / f"analysis-{it}.fpmc" for it in range(len(chosen))]
     commands = [case.compile_command([case.properties[i]], it) for (case, i), it in zip(chosen, programs, strict=True)]
     # An analysis's runs are a whole pass apart, so one busy moment cannot spoil them all.

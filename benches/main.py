@@ -9,14 +9,17 @@ from pathlib import Path
 
 import compiling
 import corpus
+import cyclic
 import evaluating
 import gradients
+import growth
 import planning
 import plot
 import released
 import report
 import sizes
 import targets
+import timed
 from storm import VERSION, Storm
 from tools import ROOT, BenchmarkError
 
@@ -34,6 +37,7 @@ def arguments() -> argparse.Namespace:
     add("--reuse-storm", action="store_true", help="take Storm's results from earlier runs where it has any")
     add("--plot", type=Path, metavar="FILE.svg", help="draw our compile times against Storm's")
     add("--released", action="store_true", help="only compare evaluating and planning with the first release")
+    add("--kernels", choices=["timed", "cyclic"], help="only compare time bounds, or large cycles, with Storm")
     add("--write", action="store_true", help="also put the tables into docs/performance.md")
     args = parser.parse_args()
     args.with_storm = args.reuse_storm or not args.no_storm
@@ -43,7 +47,33 @@ def arguments() -> argparse.Namespace:
         parser.error("--limit must be above 0 and below a million")
     if args.plot and not args.with_storm:
         parser.error("--plot needs Storm")
+    if args.kernels and (args.no_storm or args.reuse_storm or args.released or args.plot):
+        parser.error("--kernels runs Storm anew, and takes none of --no-storm, --reuse-storm, --released and --plot")
     return args
+
+
+def kernel_sections(args: argparse.Namespace, scratch: Path) -> Iterator[tuple[str, str]]:
+    """The name and the text of each measurement of --kernels."""
+    cases = [case for case in corpus.load(args.folder) if re.search(args.evaluate, case.name)]
+    with_growth = args.kernels == "cyclic" and re.search(args.compile, growth.NAME)
+    if not cases and not with_growth:
+        raise BenchmarkError(f"no case of {args.folder} is chosen")
+    storm = Storm(args.limit, reuse=False, may_run=True, scratch=scratch)
+    figures: list[targets.Figure] = []
+    if cases and args.kernels == "timed":
+        points = [timed.measure(case, storm, scratch) for case in cases]
+        figures += timed.figures(points)
+        yield "kernels", timed.describe(points)
+    if cases and args.kernels == "cyclic":
+        solves = [cyclic.measure(case, args.runs, storm, scratch) for case in cases]
+        figures += cyclic.figures(solves)
+        yield "kernels", cyclic.describe(solves)
+    if with_growth:
+        rings = growth.measure(args.runs, scratch)
+        figures += growth.figures(rings)
+        yield "growth", growth.describe(rings)
+    yield "targets", targets.describe(args.kernels, figures)
+    yield "machine", report.machine(f"; stormpy {VERSION}" if cases else "")
 
 
 def sections(args: argparse.Namespace, scratch: Path) -> Iterator[tuple[str, str]]:
@@ -82,9 +112,10 @@ def sections(args: argparse.Namespace, scratch: Path) -> Iterator[tuple[str, str
 
 def main() -> None:
     args = arguments()
+    measure = kernel_sections if args.kernels else sections
     try:
         with tempfile.TemporaryDirectory() as scratch:
-            for name, text in sections(args, Path(scratch)):
+            for name, text in measure(args, Path(scratch)):
                 print(text, end="\n\n", flush=True)
                 if args.write:
                     report.write(f"{args.folder.resolve().name}:{name}", text)

@@ -32,6 +32,27 @@ class Answer:
     failure: str | None = None
 
 
+@dataclass(frozen=True)
+class Numeric:
+    """Storm's CPU seconds in doubles, at a case's first point."""
+
+    positions: list[int]
+    """Those of the properties that Storm reads. The times are for these together."""
+    states: int
+    build: float
+    """With parsing."""
+    default_solve: float | None
+    """None if the default setting fails or passes the time limit."""
+    is_default_wrong: bool
+    solve: float
+    """With `setting`, the fastest that gives the expected values."""
+    setting: str
+
+    @property
+    def total(self) -> float:
+        return self.build + self.solve
+
+
 def source(case: Case) -> str:
     """Storm's parameters are the constants with no value, so those that are freed or fixed lose theirs."""
     text = case.model.read_text(errors="replace")
@@ -75,6 +96,25 @@ class Storm:
         """The time to put a point into the built model and solve it for all the properties."""
         return self.best("instantiation", case, ";\n".join(case.properties), points=case.interior())
 
+    def numeric(self, case: Case) -> Numeric:
+        """Builds and solves at the first point. It is never cached, so that both sides are timed in one run."""
+        print(f"Storm: {case.name}: numeric", file=sys.stderr)
+        constants = case.constants | case.points[0]
+        expected = case.expected()
+        job = {
+            # The preamble may declare a time bound, which gets its value as the model's constants do.
+            "model": f"{source(case)}\n{case.preamble}\n",
+            "properties": case.properties,
+            "constants": ",".join(f"{name}={json.dumps(value)}" for name, value in constants.items()),
+            "expected": expected.values,
+            "floor": expected.floor,
+            "limit": float(self.limit),
+        }
+        figures = self.child(job, "storm_numeric_child.py")
+        if failure := figures.get("failure"):
+            raise BenchmarkError(f"Storm fails on {case.name}: {failure}")
+        return Numeric(**figures)
+
     def best(self, task: str, case: Case, text: str, **more: object) -> Answer | None:
         first = self.ask(task, case, text, 0, **more)
         if first is None or first.seconds is None or first.seconds >= REPEATED_BELOW_SECONDS:
@@ -104,7 +144,7 @@ class Storm:
             print(f"Storm fails on {case.name}: {failure}", file=sys.stderr)
         return Answer(**self.known[key])
 
-    def child(self, job: dict[str, Any]) -> dict[str, Any]:
+    def child(self, job: dict[str, Any], script: str = "storm_child.py") -> dict[str, Any]:
         python, output = ENVIRONMENT / "bin" / "python", self.scratch / "storm.jsonl"
         if not self.installed:
             if not python.exists():
@@ -112,7 +152,7 @@ class Storm:
             run([python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", f"stormpy=={VERSION}"])
             self.installed = True
         output.unlink(missing_ok=True)
-        words = [python, ROOT / "benches" / "storm_child.py", self.scratch]
+        words = [python, ROOT / "benches" / script, self.scratch]
         done = subprocess.run(words, input=json.dumps(job), capture_output=True, text=True, check=False)
         last_words = (done.stderr.strip() or f"exit status {done.returncode}").splitlines()[-1]
         if not output.exists():

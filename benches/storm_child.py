@@ -25,11 +25,16 @@ BATCH = 2
 WARM_UP = "dtmc const double w; module m s: [0..2]; [] s=0 -> w:(s'=1) + 1-w:(s'=2); [] s>0 -> true; endmodule"
 
 
-def build(path: Path, text: str, constants: str) -> tuple[Any, Any]:
+def parse(path: Path, text: str, constants: str) -> tuple[Any, Any]:
     program = stormpy.parse_prism_program(str(path), prism_compatibility=True)
     queries = stormpy.parse_properties(text, program)
     if constants:
         program, queries = stormpy.instantiate_constants(program, constants, queries)
+    return program, queries
+
+
+def build(path: Path, text: str, constants: str) -> tuple[Any, Any]:
+    program, queries = parse(path, text, constants)
     return stormpy.build_model[stormpy.RationalFunction](program, queries), queries
 
 

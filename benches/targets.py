@@ -22,6 +22,12 @@ def mean(name: str, ratios: dict[str, float], more_is_better: bool) -> Figure:
     return Figure(name, statistics.geometric_mean(ratios.values()), f"worst {number(ratios[worst])}, {worst}")
 
 
+def least(name: str, ratios: dict[str, float]) -> Figure:
+    """The least over cases, with that case beside it."""
+    worst = min(ratios, key=lambda case: ratios[case])
+    return Figure(name, ratios[worst], worst)
+
+
 def load(corpus: str) -> dict[str, dict[str, float]]:
     found = tomllib.loads((ROOT / "benches" / "targets.toml").read_text()).get(corpus, {})
     return {kind: found.get(kind, {}) for kind in ("at_least", "at_most", "operations")}
