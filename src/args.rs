@@ -78,6 +78,12 @@ pub struct Input {
     /// Fragment only if there are more parameters and knob inputs than this [default: 20]
     #[arg(long, value_name = "N", help_heading = "Compiling")]
     pub beta: Option<usize>,
+    /// How to solve properties with no bound on steps or time [default: a circuit, unless it would be huge]
+    #[arg(long, value_name = "METHOD", help_heading = "Compiling")]
+    pub method: Option<Method>,
+    /// The relative error that the iterative solver must prove [default: 1e-6 in f64, 1e-3 in f32]
+    #[arg(long, value_name = "ERROR", value_parser = number, help_heading = "Compiling")]
+    pub tolerance: Option<f64>,
     #[command(flatten)]
     pub limits: Limits,
 }
@@ -216,6 +222,14 @@ pub struct Export {
 pub struct Completions {
     /// The shell
     pub shell: clap_complete::Shell,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Method {
+    /// Eliminate the states when compiling, which gives a formula
+    Circuit,
+    /// Keep the chain, and iterate at each point with a proof of the error
+    Iterative,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]

@@ -8,11 +8,11 @@ use anyhow::{Context, Result, bail};
 use fpmc_offline::internal::{
     CompiledViews, CompilerOptions, Diagnosis, LimitOption, read_file, read_source, read_spec,
 };
-use fpmc_offline::{Compiled, Compiler, Limit, Source, Summary};
+use fpmc_offline::{Compiled, Compiler, Limit, Method, Source, Summary};
 use fpmc_runtime::format::MAGIC;
 use fpmc_runtime::{Configuration, Error, Program};
 
-use crate::args::Input;
+use crate::args::{self, Input};
 use crate::number::Number;
 use crate::{output, progress};
 
@@ -160,6 +160,8 @@ fn has_options_for_compiling(input: &Input) -> bool {
         || !input.parameters.is_empty()
         || input.alpha.is_some()
         || input.beta.is_some()
+        || input.method.is_some()
+        || input.tolerance.is_some()
 }
 
 /// Reads the source files, and sets up a compiler with the options of the command line.
@@ -196,6 +198,14 @@ fn compiler(input: &Input) -> Result<Compiler> {
     }
     if let Some(beta) = input.beta {
         compiler = compiler.beta(beta);
+    }
+    match input.method {
+        Some(args::Method::Circuit) => compiler = compiler.method(Method::Circuit),
+        Some(args::Method::Iterative) => compiler = compiler.method(Method::Iterative),
+        None => {}
+    }
+    if let Some(tolerance) = input.tolerance {
+        compiler = compiler.tolerance(tolerance);
     }
     Ok(compiler)
 }

@@ -76,3 +76,4 @@ pub use base::source::Source;
 pub use compiler::internal;
 pub use compiler::{Compiled, Compiler, build};
 pub use emit::Summary;
+pub use solve::Method;

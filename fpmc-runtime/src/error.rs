@@ -3,7 +3,7 @@
 use core::fmt;
 
 use crate::ParameterId;
-use crate::format::{Condition, MAX_F32_STEPS, VERSION};
+use crate::format::{Condition, FORMAT_1, FORMAT_2, MAX_F32_STEPS, VERSION};
 
 /// Why a call was refused. [`crate::Program::explain`] adds the names of the parameters involved.
 ///
@@ -48,6 +48,8 @@ pub enum Error {
     Observation,
     /// The model is no Markov chain at this point, or has no value there.
     InvalidPoint(Fault),
+    /// The program needs a [`crate::Kernel`] that it was not loaded with, or not in this precision.
+    NotLinked,
 }
 
 /// The condition that a point broke.
@@ -99,12 +101,29 @@ pub enum Rule {
     Underflow = 6,
     /// Each requirement, and the objective, has a value.
     Defined = 7,
+    /// A time bound is finite and not negative, and an interval of time does not end before it starts.
+    Time = 8,
+    /// A kernel finishes within its cap on work.
+    Work = 9,
+    /// The iterative solver proves its tolerance, and an error bound that decides each verdict.
+    Accuracy = 10,
 }
 
 impl Rule {
     pub(crate) fn from_number(number: u32) -> Option<Self> {
         use Rule::*;
-        [Finite, Range, Probability, Sum, Rate, Reward, Underflow, Defined].get(number as usize).copied()
+        let all = [Finite, Range, Probability, Sum, Rate, Reward, Underflow, Defined, Time, Work, Accuracy];
+        all.get(number as usize).copied()
+    }
+
+    /// The first format that has it.
+    pub(crate) fn format(self) -> u16 {
+        if self <= Self::Defined { FORMAT_1 } else { FORMAT_2 }
+    }
+
+    /// Whether a kernel gave up at the point, which may well be valid.
+    pub(crate) fn is_giving_up(self) -> bool {
+        matches!(self, Self::Work | Self::Accuracy)
     }
 
     /// This rule as a condition that comes from no line of the model. `parameter` is the index of the
@@ -128,6 +147,9 @@ impl Rule {
                 "a number is out of the range of this precision: use f64, or give the call twice the memory"
             }
             Self::Defined => "a requirement or the objective has no value: its arithmetic is undefined",
+            Self::Time => "a time bound is negative, not finite or reversed",
+            Self::Work => "a kernel reached its cap on work: compile with a higher --max-work",
+            Self::Accuracy => "rounding keeps the solver from proving its tolerance, or from deciding a threshold",
         }
     }
 }
@@ -166,6 +188,13 @@ impl Fault {
     }
 }
 
+impl Error {
+    /// The rule that a point broke, if that is the error.
+    pub(crate) fn rule(self) -> Option<Rule> {
+        if let Self::InvalidPoint(fault) = self { Some(fault.rule) } else { None }
+    }
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let message = match self {
@@ -176,6 +205,7 @@ impl fmt::Display for Error {
             Self::Checksum => "the program's checksum is wrong: it was cut short or damaged",
             Self::Malformed => "the program's contents are not valid: compile it again",
             Self::TooLarge => "the program needs more slots than this target supports",
+            Self::NotLinked => "the program needs a kernel that is not linked in this precision",
             Self::Length => "an array's length does not match the program",
             Self::Workspace => "the memory given is smaller than the program needs",
             Self::ForeignId => "an id, choice or configuration does not belong to this program",

@@ -4,7 +4,8 @@
 //! runtime's exact version.
 
 pub use crate::format::{Arithmetic, Check, Constant};
-pub use crate::machine::{Scalar, Watch};
+pub use crate::machine::Scalar;
+pub use crate::number::Watch;
 
 use crate::format::{Condition, MAX_F32_STEPS};
 use crate::{Configuration, Error, Fault, Outcome, Program, Real, Rule};

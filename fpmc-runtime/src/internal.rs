@@ -1,9 +1,11 @@
 //! What the compiler needs of the runtime beyond its public interface and [`crate::format`].
 
+pub use crate::kernel::Effort;
 pub use crate::machine::{Block, Code, Scalar};
 pub use crate::number::{Extended, Number};
 
-use crate::format::{Body, Condition, Constant, Dial};
+use crate::format::{Body, Condition, Constant, Dial, Run};
+use crate::kernel::{Caller, Datum, Exchange, Kernel, Kernels, Mode};
 use crate::machine::has_far_constants;
 use crate::{Error, Program, Rule};
 
@@ -46,6 +48,39 @@ impl<'a> ProgramParts<'a> for Program<'a> {
 
     fn error_of(&self, condition: Condition) -> Error {
         self.invalid_point(condition)
+    }
+}
+
+/// The first format that has `rule`.
+pub fn format_of(rule: Rule) -> u16 {
+    rule.format()
+}
+
+/// Runs the adaptive kernel's instruction `run`, which reads `slots` and writes them from its target on.
+/// `room` gives memory of the length asked for. `None` if the instruction is malformed.
+pub fn run_adaptive<'r>(
+    run: Run<'_>,
+    effort: Effort,
+    slots: &mut [Extended<f64>],
+    room: impl FnOnce(usize) -> &'r mut [f64],
+) -> Option<()> {
+    let kernels = Kernels::of([Kernel::transient::<f64>(), Kernel::solve::<f64>()]);
+    let needs = kernels.validate(run, run.target).ok()?;
+    let mut caller = Caller::new(&kernels, room(2 * needs.room));
+    caller.call(run, Mode::Values(effort), &mut Numbers(slots)).ok()
+}
+
+struct Numbers<'n>(&'n mut [Extended<f64>]);
+
+impl Exchange<f64> for Numbers<'_> {
+    fn read(&mut self, slot: u32) -> Datum<f64> {
+        Datum::value(self.0.get(slot as usize).copied().unwrap_or_default())
+    }
+
+    fn write(&mut self, slot: u32, datum: Datum<f64>) {
+        if let Some(number) = self.0.get_mut(slot as usize) {
+            *number = datum.first;
+        }
     }
 }
 

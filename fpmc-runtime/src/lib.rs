@@ -56,6 +56,7 @@ pub use error::{Error, Fault, Rule};
 pub use evaluate::{Evaluation, Outcome};
 pub use id::{Configuration, KnobId, ParameterId, PropertyId};
 pub use insight::{Blame, Bounds, Verdict};
+pub use kernel::Kernel;
 pub use number::Real;
 pub use plan::{Plan, Search};
 pub use program::{Explanation, Knob, Parameter, Program, Property};

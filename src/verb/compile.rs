@@ -4,7 +4,9 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use fpmc_offline::Summary;
 use fpmc_runtime::Program;
+use fpmc_runtime::format::Op;
 use fpmc_runtime::internal::ProgramParts;
 use serde_json::{Value, json};
 
@@ -46,14 +48,28 @@ fn sizes_as_json(program: &Program<'_>, byte_count: usize) -> Value {
         "configurations": program.configurations(),
         "bytes": byte_count,
         "format": program.format(),
+        "method": method(&summary),
+        "kernels": kernels(program),
     })
+}
+
+/// How the properties with no bound were solved, in the words of `--method`.
+fn method(summary: &Summary) -> &'static str {
+    if summary.iterated > 0 { "iterative" } else { "circuit" }
+}
+
+/// The kernels that a firmware must link for `program`.
+fn kernels(program: &Program<'_>) -> Vec<&'static str> {
+    let used =
+        [("transient", Op::Transient), ("solve", Op::Solve)].into_iter().filter(|&(_, op)| program.code().calls(op));
+    used.map(|(name, _)| name).collect()
 }
 
 pub fn print_sizes(path: &Path, program: &Program<'_>, byte_count: usize, out: &mut dyn Write) -> Result<()> {
     let summary = input::summary(program);
     let f32_bytes = size_of::<f32>() * program.workspace_len();
     let f64_bytes = size_of::<f64>() * program.workspace_len();
-    let rows = [
+    let mut rows = vec![
         ("format", program.format().to_string()),
         ("chain", format!("{} states, {} transitions", summary.states, summary.transitions)),
         ("parameters", program.parameter_count().to_string()),
@@ -62,7 +78,12 @@ pub fn print_sizes(path: &Path, program: &Program<'_>, byte_count: usize, out: &
         ("fragments", summary.fragments.to_string()),
         ("operations", summary.operations.to_string()),
         ("workspace", format!("{f32_bytes} bytes in f32, {f64_bytes} in f64")),
+        ("method", method(&summary).to_owned()),
     ];
+    let kernels = kernels(program);
+    if !kernels.is_empty() {
+        rows.push(("kernels", format!("{}, with a cap of {} operations", kernels.join(", "), program.work())));
+    }
     let mut table = Table::new(["program", &format!("{}, {byte_count} bytes", path.display())]);
     for (what, size) in rows {
         table.row(out, [what, &size])?;

@@ -88,6 +88,7 @@ impl<T: Number> Answer<T> {
             "objective": self.plan.objective.map(json::number),
             "values": json::outcomes(self.outcomes.iter().copied()),
             "skipped": self.plan.skipped,
+            "proven": self.plan.is_proven,
         })
     }
 
@@ -123,6 +124,9 @@ impl<T: Number> Answer<T> {
         print_outcomes(&properties, self.outcomes.iter().copied(), out)?;
         if self.plan.skipped > 0 {
             writeln!(out, "\nSkipped as invalid at this point: {} of {total} configurations.", self.plan.skipped)?;
+        }
+        if !self.plan.is_proven {
+            writeln!(out, "Not proven: a kernel gave up on a skipped configuration, which may be better.")?;
         }
         Ok(())
     }

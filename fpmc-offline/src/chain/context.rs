@@ -20,9 +20,13 @@ pub(crate) struct Context<'c> {
     pub(super) divisions: Divisions,
     /// Whether some formula is right only on a runtime that sees every underflow. The program then needs format 2.
     pub needs_full_range: bool,
-    /// The states of the variants explored so far.
+    /// That of the chains explored so far, in all variants.
+    pub size: Size,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Size {
     pub states: usize,
-    /// The transitions of those variants.
     pub transitions: usize,
 }
 
@@ -37,8 +41,7 @@ impl<'c> Context<'c> {
             conditions: Conditions::default(),
             divisions: Divisions::default(),
             needs_full_range: false,
-            states: 0,
-            transitions: 0,
+            size: Size::default(),
         }
     }
 

@@ -41,7 +41,7 @@ impl Distribution {
         }
         context.check_circuit_size()?;
 
-        let rule = if model.continuous { Rule::Rate } else { Rule::Probability };
+        let rule = if model.has_rates() { Rule::Rate } else { Rule::Probability };
         let line = context.lines.of(command.span);
         let hazard = Hazard::of(&mut context.circuit, &weights, rule, line);
         let excused_hazard = hazard.filter(|hazard| excused.contains(&hazard.is_finite));
@@ -52,19 +52,19 @@ impl Distribution {
             let quantity = Quantity { terms: &model.terms, term: branch.weight, state, node: weight, rule };
             context.divisions.check(quantity, symbolic, &mut context.circuit)?;
             let span = model.terms[branch.weight].span;
-            if model.continuous {
+            if model.has_rates() {
                 checks.rate(context, weight, span)?;
             } else {
                 checks.probability(context, weight, span)?;
             }
         }
-        if !model.continuous && !sums_to_one(&context.circuit, &weights) {
+        if !model.has_rates() && !sums_to_one(&context.circuit, &weights) {
             checks.make_sum_one(context, &mut weights, command.span)?;
         }
 
         drop_vanishing(&context.circuit, &mut weights);
         match excused_hazard {
-            Some(hazard) if model.continuous => make_rates_harmless(&mut context.circuit, &mut weights, hazard),
+            Some(hazard) if model.has_rates() => make_rates_harmless(&mut context.circuit, &mut weights, hazard),
             Some(hazard) => make_probabilities_harmless(&mut context.circuit, &mut weights, hazard),
             None => {}
         }

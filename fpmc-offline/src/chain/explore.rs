@@ -5,6 +5,7 @@
 
 use hashbrown::HashTable;
 
+use super::choice::Rivals;
 use super::distribution::Distribution;
 use super::guard::Guards;
 use super::hazard::Excused;
@@ -17,6 +18,7 @@ use crate::base::error::Result;
 use crate::base::limits::Limit;
 use crate::circuit::NodeId;
 use crate::model::{ActionId, Command, Model, State};
+use crate::syntax::ast::ModelType;
 
 /// A state of more words than this counts as several, so that the limit bounds memory too.
 const WORDS_IN_A_STATE: usize = 16;
@@ -36,8 +38,8 @@ pub(crate) fn explore(model: &Model<'_>, context: &mut Context<'_>) -> Result<Ch
     }
     // A hazard that is not excused is covered by the ordinary conditions, so the solver need not see it.
     chain.hazards.retain(|(_, hazard)| excused.contains(&hazard.is_finite));
-    context.states += chain.len();
-    context.transitions += chain.transitions();
+    context.size.states += chain.len();
+    context.size.transitions += chain.transitions();
     Ok(chain)
 }
 
@@ -50,6 +52,8 @@ struct Row {
     choices: f64,
     /// The actions that the state can take. This is filled only if the model has rewards.
     taken: Vec<TakenAction>,
+    /// This is filled only for an MDP.
+    rivals: Rivals,
 }
 
 impl Row {
@@ -57,6 +61,7 @@ impl Row {
         self.edges.clear();
         self.choices = 0.0;
         self.taken.clear();
+        self.rivals = Rivals::default();
     }
 }
 
@@ -147,7 +152,7 @@ impl<'e, 'c> Explorer<'e, 'c> {
         if id == next {
             self.chain.words.extend_from_slice(words);
             let counted = self.found.len() * words.len().div_ceil(WORDS_IN_A_STATE);
-            self.context.limits.check(Limit::States, self.context.states + counted, "states")?;
+            self.context.limits.check(Limit::States, self.context.size.states + counted, "states")?;
         }
         Ok(id)
     }
@@ -162,7 +167,7 @@ impl<'e, 'c> Explorer<'e, 'c> {
         while self.chain.len() < self.found.len() {
             let number = self.chain.len() as u32;
             if number.is_multiple_of(STATES_IN_A_REPORT) {
-                (self.context.progress)("states", self.context.states + self.found.len());
+                (self.context.progress)("states", self.context.size.states + self.found.len());
             }
             let id = StateId(number);
             words.clear();
@@ -185,6 +190,9 @@ impl<'e, 'c> Explorer<'e, 'c> {
         scratch.row.clear();
         for commands in enabled.chunk_by(|&a, &b| action_of(a) == action_of(b)) {
             self.take_action(action_of(commands[0]), commands, current, scratch)?;
+        }
+        if let Some(problem) = scratch.row.rivals.refusal(model, &self.context.lines, &scratch.row.edges) {
+            return Err(problem);
         }
         self.close_row(current.id, scratch)?;
 
@@ -213,6 +221,9 @@ impl<'e, 'c> Explorer<'e, 'c> {
         let mut choices = 1.0;
         for (position, party) in parties(commands, action, enabled).enumerate() {
             choices *= party.len() as f64;
+            if self.model.model_type == ModelType::Mdp {
+                row.rivals.note(party, position == 0);
+            }
             if position == 0 {
                 self.find_moves(party, current, &mut synchronisation.joint)?;
             } else {
@@ -230,7 +241,7 @@ impl<'e, 'c> Explorer<'e, 'c> {
         if !self.rewarders.is_empty() {
             let circuit = &mut self.context.circuit;
             // In a DTMC this is for now a number of choices, which `close_row` turns into a probability.
-            let weight = if self.model.continuous {
+            let weight = if self.model.has_rates() {
                 synchronisation.joint.take_total(circuit)
             } else {
                 circuit.constant(choices)
@@ -268,7 +279,7 @@ impl<'e, 'c> Explorer<'e, 'c> {
         let chain = &mut self.chain;
 
         // A DTMC takes each of its choices with equal probability. In a CTMC they race.
-        let is_shared = !self.model.continuous && row.choices > 1.0;
+        let is_shared = !self.model.has_rates() && row.choices > 1.0;
         let share = if is_shared { circuit.constant(1.0 / row.choices) } else { NodeId::ONE };
 
         let is_deadlock = row.edges.is_empty();
@@ -289,7 +300,7 @@ impl<'e, 'c> Explorer<'e, 'c> {
             taken.weight = circuit.mul(taken.weight, share);
         }
         chain.starts.push(chain.edges.len() as u32);
-        self.context.limits.check(Limit::Transitions, self.context.transitions + chain.edges.len(), "transitions")
+        self.context.limits.check(Limit::Transitions, self.context.size.transitions + chain.edges.len(), "transitions")
     }
 }
 

@@ -3,6 +3,7 @@
 //!
 //! Start at `explore`, which runs the search. `symbolic` turns terms into nodes, for the solver too.
 
+mod choice;
 mod context;
 mod distribution;
 mod division;
@@ -81,7 +82,7 @@ pub(crate) struct Chain {
 impl Chain {
     fn empty(model: &Model<'_>, layout: Layout) -> Self {
         Self {
-            has_rates: model.continuous,
+            has_rates: model.has_rates(),
             layout,
             words: Vec::new(),
             initial: 0,

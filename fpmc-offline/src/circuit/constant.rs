@@ -54,7 +54,7 @@ impl Circuit {
 
     /// The value of a constant of any size.
     #[inline]
-    pub(super) fn as_number(&self, id: NodeId) -> Option<Extended<f64>> {
+    pub fn as_number(&self, id: NodeId) -> Option<Extended<f64>> {
         match self[id] {
             Node::Constant(value) => Some(value.extended()),
             _ if self.far_constants.is_empty() => None,

@@ -93,6 +93,11 @@ impl Circuit {
         self.facts(id).cancels
     }
 
+    /// Whether `id` is an operation on probabilities, rates or rewards.
+    pub fn is_mass(&self, id: NodeId) -> bool {
+        self.facts(id).is_mass
+    }
+
     pub fn degree(&self, id: NodeId) -> Degree {
         self.facts(id).degree
     }

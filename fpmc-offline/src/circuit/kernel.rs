@@ -3,11 +3,13 @@
 //! This is all that the circuit, `emit` and `export` know of them. The kernels themselves are in
 //! `crate::kernel`.
 
+use std::any::Any;
 use std::fmt::Debug;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
-use fpmc_runtime::format::Op;
+use fpmc_runtime::format::{OPERAND_SCALE, Op};
+use fpmc_runtime::internal::Extended;
 
 use super::fingerprint::Fingerprint;
 use super::{Circuit, NodeId};
@@ -16,16 +18,19 @@ use super::{Circuit, NodeId};
 ///
 /// The values that it reads at run time form a flat list of inputs. Each `inputs` argument below has one
 /// element for each of them, in the same order.
-pub(crate) trait Kernel: Debug + Send + Sync + RefUnwindSafe {
+pub(crate) trait Kernel: Any + Debug + Send + Sync + RefUnwindSafe {
     fn op(&self) -> Op;
 
     /// The length of the vector that it gives.
     fn results(&self) -> u32;
 
+    /// A bound on the counts and indices among its operands.
+    fn greatest_number(&self) -> u32;
+
     /// The slots that it needs: the results, then scratch.
     fn slots(&self) -> u32;
 
-    /// The primitive operations that it performs.
+    /// The primitive operations that it performs. For an adaptive kernel, those of one pass over its matrix.
     fn operations(&self) -> u64;
 
     /// The fingerprint of the whole vector, by which equal calls are shared.
@@ -35,8 +40,11 @@ pub(crate) trait Kernel: Debug + Send + Sync + RefUnwindSafe {
     fn drift(&self, inputs: &[u16]) -> u16;
 
     /// For each result, a node that is above 0 exactly where the result is, and cannot underflow.
-    /// Each of `inputs` is 1 where that input is above 0, and otherwise 0.
-    fn support(&self, circuit: &mut Circuit, inputs: &[NodeId]) -> Vec<NodeId>;
+    /// Each of `inputs` is 1 where that input is above 0, and otherwise 0. `None` if the results themselves will do.
+    fn support(&self, circuit: &mut Circuit, inputs: &[NodeId]) -> Option<Vec<NodeId>>;
+
+    /// Its results for constant `inputs`, as the runtime would find them. `None` if that takes more than `work`.
+    fn fold(&self, inputs: &[Extended<f64>], work: u64) -> Option<Vec<Extended<f64>>>;
 
     /// Its operands, as `docs/format.md` lays them down.
     fn operands(&self, input_slots: &[u32]) -> Vec<Operand>;
@@ -69,6 +77,19 @@ pub(crate) enum Operand {
     Word(u32),
     /// A slot, a count or an index, which is as wide as every other operand of the program.
     Number(u32),
+}
+
+impl Operand {
+    /// Appends it to `code`, in a program whose operands have `width` bytes.
+    pub fn encode(self, width: usize, code: &mut Vec<u8>) {
+        match self {
+            Self::Word(word) => code.extend(word.to_le_bytes()),
+            Self::Number(number) if width == size_of::<u16>() => {
+                code.extend(((number * OPERAND_SCALE) as u16).to_le_bytes())
+            }
+            Self::Number(number) => code.extend((number * OPERAND_SCALE).to_le_bytes()),
+        }
+    }
 }
 
 /// A language to write a call in.

@@ -239,7 +239,8 @@ impl Circuit {
         (0..size).map(|index| self.element(vector, index, drift)).collect()
     }
 
-    fn element(&mut self, vector: NodeId, index: u32, drift: u16) -> NodeId {
+    /// The element at `index` of the vector that a call gives.
+    pub fn element(&mut self, vector: NodeId, index: u32, drift: u16) -> NodeId {
         let print = Fingerprint::member(Family::Element, index, [self.print(vector)]);
         // A kernel's terms are not known, so they are taken to have any number of factors.
         let degree = Degree { least: FACTOR, most: u16::MAX };

@@ -7,12 +7,16 @@ use fpmc_runtime::format::Op;
 use hashbrown::HashMap;
 
 use super::simplify::{Simplifier, Sum, Term};
-use super::{Circuit, Node, NodeId};
+use super::{Call, Circuit, Node, NodeId};
+
+/// Makes a kernel's call in the new circuit, given whether each of its results is read, and gives a node for each that
+/// is. It may call a smaller kernel, or none.
+pub(crate) type Recall<'r> = &'r mut dyn FnMut(&mut Circuit, Call<NodeId>, &[bool]) -> Vec<NodeId>;
 
 impl Circuit {
     /// A new circuit that holds only what `roots` need. Each root is overwritten with its id in the new circuit.
-    pub fn polished(&self, roots: Vec<&mut NodeId>) -> Circuit {
-        let mut polisher = Polisher::new(self, &roots);
+    pub fn polished(&self, roots: Vec<&mut NodeId>, recall: Recall<'_>) -> Circuit {
+        let mut polisher = Polisher::new(self, &roots, recall);
         for id in (0..self.len() as u32).map(NodeId) {
             if polisher.readers[id.index()] > 0 {
                 polisher.visit(id);
@@ -38,13 +42,20 @@ struct Polisher<'c> {
     built: Vec<NodeId>,
     /// The new elements of each kernel's vector.
     vectors: HashMap<NodeId, Vec<NodeId>>,
+    /// The positions of the elements that are read, of each kernel's vector.
+    read_elements: HashMap<NodeId, Vec<u32>>,
+    recall: Recall<'c>,
 }
 
 impl<'c> Polisher<'c> {
-    fn new(old: &'c Circuit, roots: &[&mut NodeId]) -> Self {
+    fn new(old: &'c Circuit, roots: &[&mut NodeId], recall: Recall<'c>) -> Self {
         let mut readers = vec![0; old.len()];
         let needed = old.mark(roots.iter().map(|root| **root), &mut Vec::new());
+        let mut read_elements: HashMap<NodeId, Vec<u32>> = HashMap::new();
         for id in needed {
+            if let Node::Element(vector, index) = old[id] {
+                read_elements.entry(vector).or_default().push(index);
+            }
             old.for_each_operand(id, |operand| readers[operand.index()] += 1);
         }
         // A root needs a node of its own, so it counts as read more than once.
@@ -58,6 +69,8 @@ impl<'c> Polisher<'c> {
             pending: HashMap::new(),
             built: vec![NodeId::ZERO; old.len()],
             vectors: HashMap::new(),
+            read_elements,
+            recall,
         }
     }
 
@@ -108,7 +121,11 @@ impl<'c> Polisher<'c> {
             Node::Apply(op, operands) => self.built[id.index()] = self.copy_operation(id, op, operands),
             Node::Call(index) => {
                 let call = old.calls[index as usize].map(|input| self.take_node(input));
-                self.vectors.insert(id, self.simplifier.circuit.call(call));
+                let mut is_read = vec![false; call.kernel.results() as usize];
+                for &position in &self.read_elements[&id] {
+                    is_read[position as usize] = true;
+                }
+                self.vectors.insert(id, (self.recall)(&mut self.simplifier.circuit, call, &is_read));
             }
             Node::Element(vector, index) => self.built[id.index()] = self.vectors[&vector][index as usize],
         }

@@ -58,7 +58,7 @@ impl Support {
             let support = self.of(circuit, input);
             indicators.push(circuit.indicator(support));
         }
-        let supports = call.kernel.support(circuit, &indicators);
+        let supports = call.kernel.support(circuit, &indicators).unwrap_or_else(|| results.clone());
         self.known.extend(results.into_iter().zip(supports));
     }
 

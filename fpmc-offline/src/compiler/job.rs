@@ -6,6 +6,7 @@ use crate::base::limits::Limits;
 use crate::base::source::Source;
 use crate::chain::Progress;
 use crate::interface::{Overrides, Selection};
+use crate::solve::Method;
 use crate::spec::Spec;
 use crate::view;
 
@@ -22,6 +23,9 @@ pub(super) struct Job {
     pub alpha: Option<usize>,
     /// A model with at most this many parameters is solved unfragmented. The inputs of tunable knobs count too.
     pub beta: usize,
+    pub method: Method,
+    /// The relative error that the iterative solver must prove.
+    pub tolerance: Option<f64>,
     /// Which of the optional descriptions of the solver's work to keep.
     pub views: view::Wanted,
     pub limits: Limits,
@@ -39,6 +43,8 @@ impl Job {
             overrides: Overrides::default(),
             alpha: None,
             beta: 20,
+            method: Method::default(),
+            tolerance: None,
             views: view::Wanted::default(),
             limits: Limits::default(),
             progress: Arc::new(|_, _| {}),

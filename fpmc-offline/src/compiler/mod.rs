@@ -8,6 +8,7 @@ pub mod internal;
 mod job;
 mod pipeline;
 mod stack;
+mod table;
 mod variant;
 
 pub use build::build;
@@ -19,6 +20,7 @@ use crate::base::error::{Error, Problem};
 use crate::base::file::read_source;
 use crate::base::limits::Limit;
 use crate::base::source::Source;
+use crate::solve::Method;
 use crate::spec::Spec;
 use job::Job;
 
@@ -97,6 +99,19 @@ impl Compiler {
     /// Solves a model with at most this many parameters and knob inputs unfragmented. The default is 20.
     pub fn beta(mut self, beta: usize) -> Self {
         self.job.beta = beta;
+        self
+    }
+
+    /// Chooses between formulae and iteration at run time, for the properties that have no bound on steps or time.
+    pub fn method(mut self, method: Method) -> Self {
+        self.job.method = method;
+        self
+    }
+
+    /// Sets the relative error that the iterative solver must prove, from 1e-14 to 0.1, in both precisions. The default
+    /// is 1e-6 in `f64` and 1e-3 in `f32`.
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.job.tolerance = Some(tolerance);
         self
     }
 

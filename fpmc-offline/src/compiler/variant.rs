@@ -7,12 +7,12 @@ use fpmc_runtime::format::{Check, Op, flag};
 use super::input::Input;
 use crate::base::error::{Problem, Result};
 use crate::base::limits::{Limit, Limits};
-use crate::chain::{Context, explore};
+use crate::chain::{Chain, Context, explore};
 use crate::circuit::{Condition, Conditions, NodeId};
 use crate::emit::Variant;
 use crate::interface::{Interface, Parameter};
-use crate::model::{Model, Scope};
-use crate::solve::{Answer, Fragmentation, Solver};
+use crate::model::{Model, Scope, Separation};
+use crate::solve::{Answer, Apart, Options, Solver, require_certainty};
 use crate::syntax::ast::{Role, Tree, Type};
 use crate::view::Views;
 
@@ -43,7 +43,7 @@ pub(super) fn find_structural_knobs<'a>(tree: &Tree<'a>, interface: &mut Interfa
 /// every point, and a plan skips it. That is an error only if every variant breaks a rule.
 pub(super) fn solve_variants(
     input: &Input<'_>,
-    fragmentation: Fragmentation,
+    options: Options,
     context: &mut Context<'_>,
     views: &mut Views,
 ) -> Result<Vec<Variant>> {
@@ -53,7 +53,7 @@ pub(super) fn solve_variants(
     let mut first_problem = None;
     for number in 0..interface.variants() {
         views.begin_variant(|| title(interface, number), context.circuit.len());
-        match solve_variant(input, number, fragmentation, context, &mut live, views) {
+        match solve_variant(input, number, options, context, &mut live, views) {
             Ok(variant) => variants.push(variant),
             Err(problem) => {
                 let problem = with_choices(problem, interface, number);
@@ -73,14 +73,14 @@ pub(super) fn solve_variants(
 fn solve_variant(
     input: &Input<'_>,
     number: usize,
-    fragmentation: Fragmentation,
+    options: Options,
     context: &mut Context<'_>,
     live: &mut Vec<bool>,
     views: &mut Views,
 ) -> Result<Variant> {
     let Input { tree, interface, .. } = input;
     let bindings = interface.bindings(number);
-    let model = Scope::new(tree, &bindings, &context.limits)?.model()?;
+    let mut model = Scope::new(tree, &bindings, &context.limits)?.model()?;
     check_roles(tree, &model)?;
 
     // An earlier variant that failed may have left its conditions behind.
@@ -88,10 +88,10 @@ fn solve_variant(
     for (index, parameter) in (0..).zip(&interface.parameters) {
         require_range(index, parameter, context);
     }
-    let chain = explore(&model, context)?;
+    let (chain, apart) = explore_whole_or_parts(&mut model, options, context, live)?;
     views.end_chain(context.circuit.len());
 
-    let mut solver = Solver::new(&model, &chain, fragmentation, context, live);
+    let mut solver = Solver::new(&model, &chain, options, &apart, context, live);
     let mut answers = Vec::new();
     for (index, &property) in model.properties.iter().enumerate() {
         let (mut answer, systems) = solver.solve(property)?;
@@ -101,12 +101,44 @@ fn solve_variant(
     }
     let results: Vec<NodeId> = answers.iter().flat_map(|answer| answer.nodes()).collect();
     // The conditions that a point reaches no state in which it would divide by zero.
-    let unreached = solver.unreached(&results);
+    let mut unreached = solver.unreached(&results);
+    unreached.extend(apart.unreached, &mut context.circuit);
+    require_certainty(&mut context.circuit, &answers, &mut context.conditions);
     views.end_variant();
 
     let mut conditions = std::mem::take(&mut context.conditions).finish(&context.circuit);
     conditions.extend(unreached.conditions);
     Ok(Variant { answers, conditions, trigger: unreached.trigger })
+}
+
+/// Solves what can be solved in independent parts of `model`, and builds the chain that is needed for the rest. If there
+/// is no rest, the model loses its commands, and the chain is its initial state alone.
+fn explore_whole_or_parts(
+    model: &mut Model<'_>,
+    options: Options,
+    context: &mut Context<'_>,
+    live: &mut Vec<bool>,
+) -> Result<(Chain, Apart)> {
+    let Ok(Some(separation)) = Separation::of(model) else { return Ok((explore(model, context)?, Apart::default())) };
+    let conditions = context.conditions.clone();
+    let size_before = context.size;
+    let Ok(apart) = Apart::solve(&separation, options, context, live) else {
+        // The whole model may be right where a part is not, as when one reward item makes up for a negative one. If it
+        // is wrong too, its own problem names a state of all the modules.
+        context.conditions = conditions;
+        context.size = size_before;
+        return Ok((explore(model, context)?, Apart::default()));
+    };
+    if !separation.is_complete {
+        context.size = size_before;
+        return Ok((explore(model, context)?, apart));
+    }
+    model.commands.clear();
+    model.rewards.clear();
+    let size_of_parts = std::mem::take(&mut context.size);
+    let chain = explore(model, context)?;
+    context.size = size_of_parts;
+    Ok((chain, apart))
 }
 
 /// Refuses a property whose type does not suit the table of the spec that it stands in.
@@ -162,13 +194,13 @@ fn require_range(input: u32, parameter: &Parameter<'_>, context: &mut Context<'_
 
 /// A variant that is invalid at every point: its one condition is that 0 equals 1. It has no answers until
 /// [`with_blank_answers`] adds them.
-fn never_valid(rule: Rule, line: u32) -> Variant {
+pub(super) fn never_valid(rule: Rule, line: u32) -> Variant {
     let condition = Condition { node: NodeId::ZERO, check: Check::One, rule, line, is_deferred: false };
     Variant { answers: Vec::new(), conditions: vec![condition], trigger: None }
 }
 
 /// Gives each variant that is never valid answers of 0, since all variants have the same outputs.
-fn with_blank_answers(mut variants: Vec<Variant>) -> Vec<Variant> {
+pub(super) fn with_blank_answers(mut variants: Vec<Variant>) -> Vec<Variant> {
     let Some(valid) = variants.iter().find(|variant| !variant.answers.is_empty()) else { return variants };
     let blank = |&answer: &Answer| Answer { value: NodeId::ZERO, bound: NodeId::ZERO, excess: None, ..answer };
     let blanks: Vec<Answer> = valid.answers.iter().map(blank).collect();

@@ -1,6 +1,8 @@
 //! Encodes a listing as the code and the tables that go with it, as `docs/format.md` lays them down.
 
+use fpmc_runtime::Rule;
 use fpmc_runtime::format::{Condition, Constant, FORMAT_1, FORMAT_2, OPERAND_SCALE, Op, Output, Section, flag};
+use fpmc_runtime::internal::format_of;
 
 use super::{Inputs, Instruction, Listing, Phase, Place, Variant, VariantRange, append};
 use crate::circuit::{Call, Circuit, Node, NodeId, Operand};
@@ -22,7 +24,8 @@ pub(super) struct Encoded {
 }
 
 pub(super) fn encode(circuit: &Circuit, listing: &Listing, variants: &[Variant], inputs: &Inputs) -> Encoded {
-    let width = if listing.slot_count <= MOST_NARROW_SLOTS { 2 } else { 4 };
+    let in_kernels = circuit.calls.iter().map(|call| call.kernel.greatest_number() + 1);
+    let width = if in_kernels.fold(listing.slot_count, u32::max) <= MOST_NARROW_SLOTS { 2 } else { 4 };
     let mut encoded = Encoded { format: FORMAT_1, width, ..Encoded::default() };
 
     // Section 0 is there even if it is empty.
@@ -74,7 +77,7 @@ impl Encoded {
     }
 
     fn operand(&mut self, number: u32) {
-        self.code.extend(&(number * OPERAND_SCALE).to_le_bytes()[..self.width as usize]);
+        Operand::Number(number).encode(self.width as usize, &mut self.code);
     }
 
     fn operands(&mut self, circuit: &Circuit, instruction: &Instruction, listing: &Listing) {
@@ -96,10 +99,7 @@ impl Encoded {
         let length_field = self.code.len()..self.code.len() + size_of::<u32>();
         self.code.resize(length_field.end, 0);
         for operand in call.kernel.operands(&call.inputs) {
-            match operand {
-                Operand::Word(word) => self.code.extend(word.to_le_bytes()),
-                Operand::Number(number) => self.operand(number),
-            }
+            operand.encode(self.width as usize, &mut self.code);
         }
         let length = (self.code.len() - length_field.end) as u32;
         self.code[length_field].copy_from_slice(&length.to_le_bytes());
@@ -108,7 +108,10 @@ impl Encoded {
     /// Records what each check of `instruction` stands for.
     fn conditions(&mut self, circuit: &Circuit, instruction: &Instruction, inputs: &Inputs) {
         for condition in &instruction.conditions {
-            let parameters = parameters_under(circuit, condition.node, inputs);
+            self.format = self.format.max(format_of(condition.rule));
+            // No parameter is at fault where a kernel gives up.
+            let blames_nothing = matches!(condition.rule, Rule::Work | Rule::Accuracy);
+            let parameters = if blames_nothing { [0; 3] } else { parameters_under(circuit, condition.node, inputs) };
             append(&mut self.conditions, &Condition { rule: condition.rule as u32, line: condition.line, parameters });
         }
     }

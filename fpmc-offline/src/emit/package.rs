@@ -13,7 +13,7 @@ pub(crate) struct Contents<'c> {
     pub variants: &'c [Variant],
     pub interface: &'c Interface<'c>,
     /// The name and the text of each property.
-    pub properties: Vec<(&'c str, String)>,
+    pub properties: &'c [(&'c str, String)],
     pub spec: &'c Spec,
     /// The oldest format that the program may have, whatever its instructions. It is 2 if a formula relies on
     /// the runtime seeing every underflow.
@@ -43,7 +43,7 @@ pub(crate) fn package(circuit: &mut Circuit, contents: &Contents<'_>, summary: &
         }
     }
     tables.add_estimators(&interface.parameters, spec.estimator);
-    for (name, text) in &contents.properties {
+    for (name, text) in contents.properties {
         tables.add_property(name, text);
     }
     let strides = strides(knobs, &dependents(circuit, needed, interface));
@@ -54,8 +54,7 @@ pub(crate) fn package(circuit: &mut Circuit, contents: &Contents<'_>, summary: &
     let listing = Listing::new(circuit, variants, &tables.inputs, !knobs.is_empty());
     let encoded = encode(circuit, &listing, variants, &tables.inputs);
     let policy: Vec<u8> = spec.policy.map(|policy| policy.bytes().collect()).unwrap_or_default();
-    let mut notes = Vec::new();
-    append(&mut notes, summary);
+    let notes = summary.notes();
 
     let body = Body {
         interface: checksum(&tables.names),

@@ -15,12 +15,17 @@ pub struct Summary {
     pub transitions: u64,
     /// The fragments of more than one state, over all properties.
     pub fragments: u64,
-    /// The arithmetic operations that compute the values. Validity checks are not counted.
+    /// The arithmetic operations that compute the values. Validity checks are not counted. A kernel whose work
+    /// depends on the point counts as one pass over its matrix.
     pub operations: u64,
     /// The declared parameters that nothing depends on, which the program leaves out.
     pub unused_parameters: Vec<String>,
     /// The first few fragments.
     pub(crate) first_fragments: Vec<FragmentNote>,
+    /// The chains that were left to the iterative solver, and not eliminated. One with no parameter was solved when
+    /// compiling.
+    #[serde(skip)]
+    pub iterated: u64,
 }
 
 /// One fragment of more than one state.
@@ -39,6 +44,17 @@ pub struct FragmentNote {
 impl Summary {
     /// The summary that `program` was compiled with, if it holds one.
     pub fn of(program: &Program<'_>) -> Option<Self> {
-        postcard::from_bytes(program.body().notes).ok()
+        let (summary, rest): (Self, _) = postcard::take_from_bytes(program.body().notes).ok()?;
+        Some(Self { iterated: postcard::from_bytes(rest).unwrap_or(0), ..summary })
+    }
+
+    /// The notes of a program. What format 1 did not have follows its record, unless it is 0.
+    pub(super) fn notes(&self) -> Vec<u8> {
+        let mut notes = Vec::new();
+        super::append(&mut notes, self);
+        if self.iterated > 0 {
+            super::append(&mut notes, &self.iterated);
+        }
+        notes
     }
 }

@@ -1,8 +1,11 @@
 //! The kernel that multiplies a vector by a sparse matrix a fixed number of times. A long step bound compiles to it.
 
+use std::hint::black_box;
 use std::sync::Arc;
 
-use fpmc_runtime::format::{Op, Operands};
+use fpmc_runtime::format::{Arithmetic, Op, Operands};
+use fpmc_runtime::generated::Watch;
+use fpmc_runtime::internal::{Extended, Number, Scalar};
 
 use crate::circuit::fingerprint::Fingerprint;
 use crate::circuit::{Call, Circuit, Kernel, NodeId, Notation, Operand, Prelude};
@@ -51,6 +54,22 @@ impl Iterate {
         Some(Self::call(steps, start, &rows))
     }
 
+    fn run<N: Number>(&self, arithmetic: &mut Scalar<N>, inputs: &[N]) -> Vec<N> {
+        let (mut vector, rows) = self.unpack(inputs);
+        let mut next = vector.clone();
+        for _ in 0..self.steps {
+            for (sum, row) in next.iter_mut().zip(&rows) {
+                *sum = N::default();
+                for &(weight, column) in row {
+                    let term = arithmetic.mul(weight, vector[column as usize]);
+                    *sum = arithmetic.add(*sum, term);
+                }
+            }
+            std::mem::swap(&mut vector, &mut next);
+        }
+        vector
+    }
+
     /// The first vector and the matrix, from the flat list of inputs.
     fn unpack<V: Clone>(&self, inputs: &[V]) -> (Vec<V>, Vec<Row<V>>) {
         let (start, mut weights) = inputs.split_at(self.columns.len());
@@ -71,6 +90,10 @@ impl Kernel for Iterate {
 
     fn results(&self) -> u32 {
         self.columns.len() as u32
+    }
+
+    fn greatest_number(&self) -> u32 {
+        self.results()
     }
 
     fn slots(&self) -> u32 {
@@ -101,7 +124,7 @@ impl Kernel for Iterate {
 
     /// With weights of 0 and 1 the same iteration counts paths, and a result is above 0 where its count is. The steps
     /// are taken in stretches. After each stretch the counts above 0 are reset to 1, so that none overflows.
-    fn support(&self, circuit: &mut Circuit, inputs: &[NodeId]) -> Vec<NodeId> {
+    fn support(&self, circuit: &mut Circuit, inputs: &[NodeId]) -> Option<Vec<NodeId>> {
         let (mut vector, rows) = self.unpack(inputs);
         let mut steps_left = self.steps;
         // The solver's last element is no state, but the constant 1 that carries the `b` of `x = P x + b`.
@@ -121,7 +144,23 @@ impl Kernel for Iterate {
             vector = counts.into_iter().map(|count| circuit.indicator(count)).collect();
             steps_left -= stretch;
         }
-        vector
+        Some(vector)
+    }
+
+    fn fold(&self, inputs: &[Extended<f64>], work: u64) -> Option<Vec<Extended<f64>>> {
+        if self.operations() > work {
+            return None;
+        }
+        if inputs.iter().all(|input| input.is_in_range()) {
+            let mut scalar = Scalar::<f64>::new();
+            let watch = Watch::<f64>::start();
+            let plain: Vec<f64> = inputs.iter().map(|input| input.rounded()).collect();
+            let results = black_box(self.run(&mut scalar, black_box(&plain)));
+            if !watch.finish() && !scalar.has_escaped() {
+                return Some(results.into_iter().map(f64::extended).collect());
+            }
+        }
+        Some(self.run(&mut Scalar::new(), inputs))
     }
 
     fn operands(&self, input_slots: &[u32]) -> Vec<Operand> {

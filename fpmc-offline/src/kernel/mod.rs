@@ -1,7 +1,13 @@
-//! The kernels, a file each. `solve` makes calls of them, and `export` reads them back from a program.
+//! The kernels. `solve` makes calls of them, `finish` makes those ready to emit, and `export` reads them back from a
+//! program.
 
+mod adaptive;
+mod finish;
 mod iterate;
+mod notation;
 
+pub(crate) use adaptive::{Adaptive, Draft};
+pub(crate) use finish::{Finisher, LEAST_PASSES, assign_caps};
 pub(crate) use iterate::Iterate;
 
 use fpmc_runtime::format::{Op, Run};
@@ -12,6 +18,7 @@ use crate::circuit::Call;
 pub(crate) fn decode(run: Run<'_>) -> Option<Call<u32>> {
     match run.op {
         Op::Iterate => Iterate::decode(run.operands),
+        Op::Transient | Op::Solve => Adaptive::decode(run.op, run.operands),
         _ => None,
     }
 }

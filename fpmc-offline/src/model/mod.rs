@@ -2,21 +2,26 @@
 //! constants folded. No guard or update of the result depends on a parameter.
 
 mod fold;
+mod groups;
 mod quantity;
 mod query;
 mod scope;
+mod separation;
 pub(crate) mod term;
 mod value;
 
-pub(crate) use query::{ExactAt, Filter, Path, Query, Steps};
+pub(crate) use query::{ExactAt, Filter, Path, Query, Steps, TimeBound, Times};
 pub(crate) use scope::{Binding, Bindings, Scope};
+pub(crate) use separation::{Combination, Separation};
 pub(crate) use value::State;
 
 use crate::base::error::Problem;
 use crate::base::source::Span;
+use crate::syntax::ast::ModelType;
 use term::{TermId, Terms};
 
 /// A state variable. A bool has the range 0 to 1.
+#[derive(Clone)]
 pub(crate) struct Variable<'a> {
     pub name: &'a str,
     pub is_bool: bool,
@@ -26,6 +31,7 @@ pub(crate) struct Variable<'a> {
 }
 
 /// An assignment such as `(x'=x+1)`.
+#[derive(Clone)]
 pub(crate) struct Update {
     /// Indexes [`Model::variables`].
     pub variable: usize,
@@ -33,6 +39,7 @@ pub(crate) struct Update {
 }
 
 /// One outcome of a command.
+#[derive(Clone)]
 pub(crate) struct Branch {
     /// A probability in a DTMC, and a rate in a CTMC.
     pub weight: TermId,
@@ -52,6 +59,7 @@ impl ActionId {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Command {
     pub span: Span,
     /// The position of its module in the file.
@@ -62,6 +70,7 @@ pub(crate) struct Command {
 }
 
 /// One line of a reward structure.
+#[derive(Clone, Copy)]
 pub(crate) struct RewardItem {
     /// `None` for a state reward.
     pub action: Option<ActionId>,
@@ -70,8 +79,7 @@ pub(crate) struct RewardItem {
 }
 
 pub(crate) struct Model<'a> {
-    /// Whether it is a CTMC, and not a DTMC.
-    pub continuous: bool,
+    pub model_type: ModelType,
     pub terms: Terms,
     pub variables: Vec<Variable<'a>>,
     /// In the order of their modules.
@@ -92,6 +100,11 @@ pub(crate) struct Model<'a> {
 }
 
 impl Model<'_> {
+    /// Whether its weights are a CTMC's rates, and not probabilities.
+    pub fn has_rates(&self) -> bool {
+        self.model_type == ModelType::Ctmc
+    }
+
     /// Adds to `problem` the state that it arose in.
     #[cold]
     pub fn in_state(&self, problem: Problem, values: &[i32]) -> Problem {

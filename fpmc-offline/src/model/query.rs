@@ -10,6 +10,21 @@ pub(crate) struct Steps {
     pub upper: Option<u32>,
 }
 
+/// One end of an interval of time. Its term reads no state, and may read parameters and knobs.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct TimeBound {
+    pub time: TermId,
+    /// Whether the time itself is left out, which matters only where it is 0.
+    pub is_strict: bool,
+}
+
+/// The times at which an until of a CTMC may end. It has at least one end.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Times {
+    pub lower: Option<TimeBound>,
+    pub upper: Option<TimeBound>,
+}
+
 /// A path formula. Its terms are formulas of states.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Path {
@@ -17,6 +32,8 @@ pub(crate) enum Path {
     Next(TermId),
     /// `safe U goal`.
     Until { safe: TermId, goal: TermId, steps: Steps },
+    /// `safe U goal` in a CTMC, with a time bound.
+    TimedUntil { safe: TermId, goal: TermId, times: Times },
 }
 
 /// Whether a property compares a probability with 0, as `P>0` does, and with 1, as `P>=1` does. The computed
@@ -41,6 +58,10 @@ pub(crate) enum Query {
     CumulativeReward { rewards: usize, steps: u32 },
     /// `R [ I=steps ]`.
     InstantReward { rewards: usize, steps: u32 },
+    /// `R [ C<=time ]` in a CTMC.
+    RewardUpToTime { rewards: usize, time: TermId },
+    /// `R [ I=time ]` in a CTMC.
+    RewardAtTime { rewards: usize, time: TermId },
     /// `R [ C ]`.
     TotalReward { rewards: usize },
     /// `R [ S ]`.

@@ -11,6 +11,8 @@ use crate::syntax::ast::{Binary, Type, Unary};
 /// The most nodes that evaluating one expression in one state may visit. Formulas that use each
 /// other twice grow exponentially.
 const MAX_EXPANSION: u32 = 1 << 20;
+/// Terms that are deeper than this are not compared.
+const MAX_COMPARED_DEPTH: u32 = 12;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct TermId(pub u32);
@@ -120,6 +122,7 @@ impl Term {
 }
 
 /// The arena of a model's terms. `fold.rs` builds them, and `value.rs` and `quantity.rs` evaluate them.
+#[derive(Clone)]
 pub(crate) struct Terms {
     terms: Vec<Term>,
     /// The exact values of constants, which [`Number::exact`] indexes.
@@ -176,6 +179,26 @@ impl Terms {
             return Err(Problem::at(span, message));
         }
         Ok(self.push(term))
+    }
+
+    /// Whether any term is the label "init" or "deadlock".
+    pub(super) fn has_built_in_labels(&self) -> bool {
+        self.terms.iter().any(|term| matches!(term.kind, Kind::Initial | Kind::Deadlock))
+    }
+
+    /// Whether two terms that read no state are written alike.
+    pub(super) fn are_alike(&self, a: TermId, b: TermId) -> bool {
+        let are_of_one_kind = match (self[a].kind, self[b].kind) {
+            (Kind::Constant(a), Kind::Constant(b)) => a.nearest == b.nearest,
+            (Kind::Input(a), Kind::Input(b)) => a == b,
+            (Kind::Unary(a, _), Kind::Unary(b, _)) => a == b,
+            (Kind::Binary(a, ..), Kind::Binary(b, ..)) => a == b,
+            _ => false,
+        };
+        let mut operands = self[a].kind.operands().zip(self[b].kind.operands());
+        // A symbolic term may share its operands so often that it is exponentially large as a tree.
+        let is_small = self[a].depth <= MAX_COMPARED_DEPTH;
+        a == b || (are_of_one_kind && is_small && operands.all(|(a, b)| self.are_alike(a, b)))
     }
 
     /// A leaf of `term` that makes it symbolic, if it is.

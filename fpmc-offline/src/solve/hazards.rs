@@ -10,7 +10,7 @@ use super::Solver;
 use super::systems::{divide_by_exits, push_edges};
 use super::unbounded::{Strategy, solve};
 use crate::chain::StateId;
-use crate::circuit::{Condition, NodeId};
+use crate::circuit::{Circuit, Condition, NodeId};
 use crate::system::matrix::{Matrix, Traps};
 use crate::system::order::{Cost, Order};
 use crate::system::{Entry, System, Target};
@@ -31,6 +31,14 @@ pub(crate) struct Unreached {
     pub conditions: Vec<Condition>,
     /// If the conditions are deferred, a node that is 0 where no hazard is met. The runtime skips them there.
     pub trigger: Option<NodeId>,
+}
+
+impl Unreached {
+    /// Adds the conditions of another chain.
+    pub fn extend(&mut self, other: Self, circuit: &mut Circuit) {
+        self.conditions.extend(other.conditions);
+        self.trigger = self.trigger.into_iter().chain(other.trigger).reduce(|a, b| circuit.add(a, b));
+    }
 }
 
 /// Whether a point meets any of the hazards of one line. Each node is above 0 where it does.

@@ -81,7 +81,8 @@ impl Solver<'_, '_> {
                     // Only the opposite of a probability is ever wanted, and every probability has one.
                     Side::Opposite => query.opposite().unwrap_or(query),
                 };
-                self.query(query, states).map_err(|problem| problem.or_at(Some(query_span)))
+                self.query(query, self.apart.queries.get(&index).copied(), states)
+                    .map_err(|problem| problem.or_at(Some(query_span)))
             }
             Leaf::Filter(index) => {
                 let value = self.filter_value(index, side, span)?;

@@ -1,23 +1,34 @@
 //! Solves each of the model's properties on a chain, which gives a node of the circuit for its value.
 //!
 //! `property`, `filter` and `leaves` take a property apart, down to its queries. `query`, `path` and
-//! `systems` make a linear system of each query. With a step bound, `bounded` iterates that. Without
-//! one, `search` compares several `trial`s, in each of which `unbounded` eliminates the states.
-//! `underflow` and `hazards` add conditions on the point.
+//! `systems` make a linear system of each query. With a step bound, `bounded` iterates that, and with a time bound
+//! `timed` calls a kernel. With neither, `search` compares several `trial`s, in each of which `unbounded` eliminates
+//! the states, unless `iterative` leaves them to a kernel. `apart` solves independent modules one by one.
+//! `underflow`, `hazards` and `certainty` add conditions on the point.
 
+mod apart;
 mod bounded;
+mod certainty;
 mod filter;
 mod hazards;
+mod iterative;
+mod layout;
 mod leaves;
+mod options;
 mod path;
 mod property;
 mod query;
 mod search;
 mod systems;
+mod timed;
 mod trial;
 mod unbounded;
 mod underflow;
 
+pub(crate) use apart::Apart;
+pub(crate) use certainty::require_certainty;
+pub use options::Method;
+pub(crate) use options::Options;
 pub(crate) use property::Answer;
 pub(crate) use search::{Fragmentation, Solved};
 pub(crate) use unbounded::Part;
@@ -33,6 +44,7 @@ use crate::circuit::{NodeId, Support};
 use crate::model::Model;
 use crate::model::term::TermId;
 use crate::system::Incoming;
+use iterative::Average;
 
 /// Which of two numbers is asked for: a value, or 1 minus it. For a probability, that is the
 /// probability of the opposite event.
@@ -70,7 +82,11 @@ pub(crate) struct Solver<'s, 'c> {
     context: &'s mut Context<'c>,
     /// Marks the nodes that earlier properties need, in any variant. A later property can reuse them at no cost.
     live: &'s mut Vec<bool>,
-    fragmentation: Fragmentation,
+    options: Options,
+    /// The queries that have been answered from the model's parts.
+    apart: &'s Apart,
+    /// The long-run averages that the iterative solver has been asked for, and the states that they are wanted at.
+    averages: HashMap<(Average, Vec<StateId>), Vec<NodeId>>,
     /// The predecessors of each state of the chain, found when they are first needed.
     predecessors: OnceCell<Incoming<StateId>>,
     support: Support,
@@ -87,7 +103,8 @@ impl<'s, 'c> Solver<'s, 'c> {
     pub fn new(
         model: &'s Model<'s>,
         chain: &'s Chain,
-        fragmentation: Fragmentation,
+        options: Options,
+        apart: &'s Apart,
         context: &'s mut Context<'c>,
         live: &'s mut Vec<bool>,
     ) -> Self {
@@ -96,7 +113,9 @@ impl<'s, 'c> Solver<'s, 'c> {
             chain,
             context,
             live,
-            fragmentation,
+            options,
+            apart,
+            averages: HashMap::new(),
             predecessors: OnceCell::new(),
             support: Support::default(),
             filters: HashMap::new(),

@@ -12,7 +12,7 @@ use crate::system::matrix::Traps;
 use crate::system::{Entry, System, Target};
 
 /// The column that holds one side of an until. The opposite is solved for as `LOST`, which spares a subtraction.
-fn column_of(side: Side) -> Target {
+pub(super) fn column_of(side: Side) -> Target {
     match side {
         Side::Value => Target::GOAL,
         Side::Opposite => Target::LOST,
@@ -26,6 +26,7 @@ impl Solver<'_, '_> {
             Path::Next(goal) => self.next(goal, side, states),
             Path::Until { safe, goal, steps: Steps { lower: 0, upper } } => self.until(safe, goal, upper, side, states),
             Path::Until { safe, goal, steps } => self.delayed_until(safe, goal, steps, side, states),
+            Path::TimedUntil { safe, goal, times } => self.timed_until(safe, goal, times, side, states),
         }
     }
 
@@ -52,7 +53,7 @@ impl Solver<'_, '_> {
     }
 
     /// `safe U goal`, in at most `most_steps` if that is given.
-    fn until(
+    pub(super) fn until(
         &mut self,
         safe: TermId,
         goal: TermId,
@@ -63,7 +64,7 @@ impl Solver<'_, '_> {
         let fates = self.fates(Some(safe), goal)?;
         let system = self.system(|state| fates.of(state), &[], states);
         let Some(steps) = most_steps else {
-            return self.eliminate(system, Traps::AreLost, Reading::Column(column_of(side)));
+            return self.solve_system(system, Traps::AreLost, Reading::Column(column_of(side)));
         };
         // A path that is still under way when its steps are used up has failed.
         let unfinished = NodeId::from_bool(side == Side::Opposite);
@@ -105,7 +106,7 @@ impl Solver<'_, '_> {
     }
 
     /// The states that a path from `states` through safe ones can be in after at most `steps`.
-    fn within_steps(&self, states: &[StateId], is_safe: &[bool], steps: u32) -> Vec<StateId> {
+    pub(super) fn within_steps(&self, states: &[StateId], is_safe: &[bool], steps: u32) -> Vec<StateId> {
         let mut is_reached = vec![false; self.chain.len()];
         let mut reach = |state: StateId, reached: &mut Vec<StateId>| {
             if !is_reached[state.index()] {

@@ -2,7 +2,10 @@
 
 use fpmc_runtime::format::{Constant, Op};
 
+use super::apart::Sides;
+use super::iterative::Average;
 use super::systems::{Column, fill_row};
+use super::timed::TimedReward;
 use super::trial::Reading;
 use super::{Side, Solver};
 use crate::base::error::Result;
@@ -22,8 +25,10 @@ const STEPS_IN_A_STRETCH: usize = 64;
 enum Event {
     /// A path satisfies this formula.
     Path(Path),
-    /// In the long run, the chain is in one of the states for which this is true.
-    LongRun(Vec<bool>),
+    /// In the long run, the chain is in one of the states that satisfy this formula.
+    LongRun(TermId),
+    /// Its probability in the initial state is known from the model's parts.
+    Known(Sides),
 }
 
 impl Event {
@@ -36,7 +41,18 @@ impl Event {
 }
 
 impl Solver<'_, '_> {
-    pub(super) fn query(&mut self, query: Query, states: &[StateId]) -> Result<Vec<NodeId>> {
+    /// `known` is what the model's parts have given for it. `states` is then the initial state.
+    pub(super) fn query(&mut self, query: Query, known: Option<Sides>, states: &[StateId]) -> Result<Vec<NodeId>> {
+        match (query, known) {
+            (Query::Probability { negated, exact_at, .. }, Some(sides)) => {
+                self.probability(&Event::Known(sides), Side::opposite_if(negated), exact_at, states)
+            }
+            (_, Some(sides)) => Ok(vec![sides.get(Side::Value)]),
+            (_, None) => self.solve_query(query, states),
+        }
+    }
+
+    fn solve_query(&mut self, query: Query, states: &[StateId]) -> Result<Vec<NodeId>> {
         let chain = self.chain;
         let total_reward = |rewards: usize| move |state: StateId| chain.rewards[rewards].total[state.index()];
         match query {
@@ -49,16 +65,17 @@ impl Solver<'_, '_> {
                 self.probability(&Event::Path(path), Side::opposite_if(negated), exact_at, states)
             }
             Query::LongRunShare { states: formula, negated, exact_at } => {
-                let holds = chain.satisfying(self.model, formula)?;
-                self.probability(&Event::LongRun(holds), Side::opposite_if(negated), exact_at, states)
+                self.probability(&Event::LongRun(formula), Side::opposite_if(negated), exact_at, states)
             }
-            Query::LongRunReward { rewards } => {
-                self.long_run(&total_reward(rewards), &|_| NodeId::ONE, Traps::EarnTheirRate, states)
+            Query::LongRunReward { rewards } => self.long_run(Average::Reward(rewards), states),
+            Query::RewardUpToTime { rewards, time } => {
+                self.timed_reward(TimedReward::Accumulated(rewards), time, states)
             }
+            Query::RewardAtTime { rewards, time } => self.timed_reward(TimedReward::AtTheEnd(rewards), time, states),
             Query::ReachReward { rewards, goal } => self.reward_until(&total_reward(rewards), goal, states),
             Query::TotalReward { rewards } => {
                 let system = self.earning_system(&total_reward(rewards), &[], states);
-                self.eliminate(system, Traps::EarnForever, Reading::RewardUnlessMarked)
+                self.solve_system(system, Traps::EarnForever, Reading::RewardUnlessMarked)
             }
             Query::CumulativeReward { rewards, steps } => {
                 let system = self.earning_system(&total_reward(rewards), &[], states);
@@ -137,25 +154,27 @@ impl Solver<'_, '_> {
     fn rounded_probability(&mut self, event: &Event, side: Side, states: &[StateId]) -> Result<Vec<NodeId>> {
         match event {
             Event::Path(path) => self.path(*path, side, states),
-            Event::LongRun(holds) => {
-                let is_inside = |state: StateId| side.counts(holds[state.index()]);
-                let time_inside = |state| NodeId::from_bool(is_inside(state));
-                let time_outside = |state| NodeId::from_bool(!is_inside(state));
-                self.long_run(&time_inside, &time_outside, Traps::EarnTheirShare, states)
-            }
+            Event::LongRun(formula) => self.long_run(Average::Share(*formula, side), states),
+            Event::Known(sides) => Ok(vec![sides.get(side)]),
         }
     }
 
-    /// The average of `reward` in the long run. `time` fills the column `TIME`, and `traps` says how a
-    /// trap's average follows from the two columns.
-    fn long_run(
-        &mut self,
-        reward: &dyn Fn(StateId) -> NodeId,
-        time: &dyn Fn(StateId) -> NodeId,
-        traps: Traps,
-        states: &[StateId],
-    ) -> Result<Vec<NodeId>> {
-        let system = self.earning_system(reward, &[Column { target: Target::TIME, weight_of: time }], states);
+    fn long_run(&mut self, average: Average, states: &[StateId]) -> Result<Vec<NodeId>> {
+        let key = (average, states.to_vec());
+        if let Some(values) = self.averages.get(&key) {
+            return Ok(values.clone());
+        }
+        let amounts = self.amounts(average)?;
+        let reward = |state: StateId| amounts[state.index()];
+        // For a share, `TIME` is the time outside the states asked about. For a reward it is all the time.
+        let is_a_share = matches!(average, Average::Share(..));
+        let time = |state| NodeId::from_bool(!is_a_share || reward(state) == NodeId::ZERO);
+        let traps = if is_a_share { Traps::EarnTheirShare } else { Traps::EarnTheirRate };
+        let system = self.earning_system(&reward, &[Column { target: Target::TIME, weight_of: &time }], states);
+        let system = system.reduced(&mut self.context.circuit);
+        if self.suits_iteration(&system)? && self.iterate_averages(average, &system, states)? {
+            return Ok(self.averages[&key].clone());
+        }
         self.eliminate(system, traps, Reading::Column(Target::VALUE))
     }
 
@@ -183,6 +202,6 @@ impl Solver<'_, '_> {
                 fill_row(chain, state, target_of, &columns, row);
             }
         });
-        self.eliminate(system, Traps::AreFatal, Reading::RewardUnlessMarked)
+        self.solve_system(system, Traps::AreFatal, Reading::RewardUnlessMarked)
     }
 }

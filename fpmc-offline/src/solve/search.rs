@@ -5,7 +5,7 @@
 use super::Solver;
 use super::trial::{Reading, Trial};
 use super::unbounded::{Elimination, Strategy};
-use crate::base::error::Result;
+use crate::base::error::{Problem, Result};
 use crate::base::limits::Limit;
 use crate::circuit::{MOST_DRIFT, NodeId};
 use crate::system::System;
@@ -55,12 +55,30 @@ pub(crate) struct Solved {
 }
 
 impl Solver<'_, '_> {
-    /// The result at each wanted state of `system`.
-    pub(super) fn eliminate(&mut self, system: System, traps: Traps, reading: Reading) -> Result<Vec<NodeId>> {
+    /// The result at each wanted state of `system`, by whichever method suits it.
+    pub(super) fn solve_system(&mut self, system: System, traps: Traps, reading: Reading) -> Result<Vec<NodeId>> {
         let system = system.reduced(&mut self.context.circuit);
-        let Some(winner) = self.best_trial(&system, traps, reading) else {
-            return Err(self.context.limits.exceeded(Limit::Circuit, "nodes in the circuit"));
-        };
+        if self.suits_iteration(&system)?
+            && let Some(results) = self.iterate(&system, traps, reading)?
+        {
+            return Ok(results);
+        }
+        self.eliminate(system, traps, reading)
+    }
+
+    /// The most work that the limit on the circuit leaves room for.
+    pub(super) fn room(&self) -> usize {
+        let free_nodes = self.context.limits.get(Limit::Circuit).saturating_sub(self.context.circuit.len());
+        free_nodes / NODES_FOR_AN_ENTRY
+    }
+
+    pub(super) fn circuit_is_full(&self) -> Problem {
+        self.context.limits.exceeded(Limit::Circuit, "nodes in the circuit")
+    }
+
+    /// The formula for each wanted state of `system`, which is reduced.
+    pub(super) fn eliminate(&mut self, system: System, traps: Traps, reading: Reading) -> Result<Vec<NodeId>> {
+        let Some(winner) = self.best_trial(&system, traps, reading) else { return Err(self.circuit_is_full()) };
         self.context.circuit.mark(winner.results.iter().copied(), self.live);
         self.guard_underflow(&winner.solution.divisors, winner.operations);
         self.solved.push(Solved { system, elimination: winner.solution.elimination });
@@ -69,7 +87,7 @@ impl Solver<'_, '_> {
 
     /// Finds the best order first, and then tries that with fragments. `None` if nothing fits the circuit.
     fn best_trial(&mut self, system: &System, traps: Traps, reading: Reading) -> Option<Trial> {
-        let fragmentation = self.fragmentation;
+        let fragmentation = self.options.fragmentation;
         let mut tournament = Tournament::new(self, system, traps, reading);
         for strategy in first_strategies(system, fragmentation) {
             tournament.try_strategy(strategy);
@@ -134,14 +152,14 @@ struct Tournament<'t, 's, 'c> {
 impl<'t, 's, 'c> Tournament<'t, 's, 'c> {
     fn new(solver: &'t mut Solver<'s, 'c>, system: &'t System, traps: Traps, reading: Reading) -> Self {
         let circuit_start = solver.context.circuit.len();
-        let free_nodes = solver.context.limits.get(Limit::Circuit).saturating_sub(circuit_start);
+        let room = solver.room();
         Self {
             solver,
             system,
             reading,
             matrix: Matrix::new(system, traps),
             circuit_start,
-            room: free_nodes / NODES_FOR_AN_ENTRY,
+            room,
             spent: 0,
             fewest_unpolished: usize::MAX,
             best: None,

@@ -105,7 +105,8 @@ impl Solver<'_, '_> {
     /// The operations that `roots` need in a polished circuit of their own.
     pub(super) fn polished_operations(&self, roots: &[NodeId]) -> usize {
         let mut roots = roots.to_vec();
-        let polished = self.context.circuit.polished(roots.iter_mut().collect());
+        let polished =
+            self.context.circuit.polished(roots.iter_mut().collect(), &mut |circuit, call, _| circuit.call(call));
         let needed = polished.mark(roots, &mut Vec::new());
         count_operations(&polished, &needed)
     }

@@ -352,12 +352,20 @@ pub(crate) enum Role {
     Maximize,
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum ModelType {
+    #[default]
+    Dtmc,
+    Ctmc,
+    /// It is a DTMC if no state has a choice, and is refused otherwise.
+    Mdp,
+}
+
 /// A model and its properties.
 #[derive(Default)]
 pub(crate) struct Tree<'a> {
     pub exprs: Exprs<'a>,
-    /// Whether the model is a CTMC. Otherwise it is a DTMC.
-    pub continuous: bool,
+    pub model_type: ModelType,
     pub definitions: Definitions<'a>,
     pub globals: Vec<Variable<'a>>,
     pub modules: Vec<Module<'a>>,

@@ -1,7 +1,7 @@
 //! The grammar of a model file: its type, modules, variables and rewards.
 
 use super::Parser;
-use super::ast::{Domain, Module, ModuleBody, Occasion, RewardItem, Rewards, Variable};
+use super::ast::{Domain, ModelType, Module, ModuleBody, Occasion, RewardItem, Rewards, Variable};
 use super::lexer::Kind;
 use crate::base::error::{Problem, Result};
 
@@ -9,8 +9,7 @@ use crate::base::error::{Problem, Result};
 const KEYWORDS: [&str; 9] = ["dtmc", "ctmc", "const", "formula", "label", "global", "module", "rewards", "init"];
 
 /// The types of model, in PRISM or in Storm, that are not supported.
-const OTHER_MODEL_TYPES: &[&str] =
-    &["mdp", "pomdp", "pta", "popta", "ma", "ctmdp", "smg", "csg", "lts", "idtmc", "imdp"];
+const OTHER_MODEL_TYPES: &[&str] = &["pomdp", "pta", "popta", "ma", "ctmdp", "smg", "csg", "lts", "idtmc", "imdp"];
 
 impl<'a> Parser<'a, '_> {
     /// Parses the whole text as a model.
@@ -18,12 +17,12 @@ impl<'a> Parser<'a, '_> {
         let start = self.span();
         let mut has_type = false;
         while !self.at(Kind::End) {
-            if let Some(is_continuous) = is_continuous_type(self.spelling(0)) {
+            if let Some(model_type) = type_named(self.spelling(0)) {
                 if has_type {
                     return Err(Problem::at(self.span(), "the model's type is given twice"));
                 }
                 has_type = true;
-                self.tree.continuous = is_continuous;
+                self.tree.model_type = model_type;
                 self.take();
             } else {
                 self.declaration()?;
@@ -33,8 +32,8 @@ impl<'a> Parser<'a, '_> {
             return Err(Problem::at(start, "the model has no module"));
         }
         if !has_type {
-            return Err(Problem::at(start, "a model with no type is an MDP, and MDPs are not supported")
-                .help("if it is a Markov chain, begin the file with `dtmc` or `ctmc`"));
+            return Err(Problem::at(start, "the model has no type, which in PRISM makes it an MDP")
+                .help("begin the file with `dtmc` or `ctmc`, or with `mdp` if no state has a choice"));
         }
         Ok(())
     }
@@ -59,7 +58,6 @@ impl<'a> Parser<'a, '_> {
 
         let span = self.span();
         match self.spelling(0) {
-            "nondeterministic" => Problem::at(span, "MDPs are not supported").help(ONLY_CHAINS),
             word if OTHER_MODEL_TYPES.contains(&word) => {
                 Problem::at(span, format!("{} models are not supported", word.to_uppercase())).help(ONLY_CHAINS)
             }
@@ -197,11 +195,12 @@ impl<'a> Parser<'a, '_> {
     }
 }
 
-/// Whether a model of the type `word` has continuous time. `None` if `word` is no type of Markov chain.
-fn is_continuous_type(word: &str) -> Option<bool> {
+/// The type of model that `word` declares, if that is supported.
+fn type_named(word: &str) -> Option<ModelType> {
     match word {
-        "dtmc" | "probabilistic" => Some(false),
-        "ctmc" | "stochastic" => Some(true),
+        "dtmc" | "probabilistic" => Some(ModelType::Dtmc),
+        "ctmc" | "stochastic" => Some(ModelType::Ctmc),
+        "mdp" | "nondeterministic" => Some(ModelType::Mdp),
         _ => None,
     }
 }

@@ -10,13 +10,22 @@
 
 use std::ops::Range;
 
-use super::{Entry, Incoming, Inflow, System, Target};
+use super::{Entry, Incoming, Inflow, System, Target, row};
 use crate::circuit::Circuit;
 use crate::circuit::fingerprint::{Family, Fingerprint};
 
+/// Whether the states of a block must have the same weight into that block itself.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum InnerEdges {
+    Count,
+    /// In continuous time a move within a block cannot be seen. Each row then counts as if it had a self-loop of minus
+    /// the sum of its exits.
+    AreIgnored,
+}
+
 /// For each state, the first of those equivalent to it.
-pub(super) fn representatives(system: &System, circuit: &Circuit) -> Vec<Target> {
-    let partition = Refiner::new(system, circuit).refine();
+pub(super) fn representatives(system: &System, circuit: &Circuit, inner: InnerEdges) -> Vec<Target> {
+    let partition = Refiner::new(system, circuit, inner).refine();
     let mut first_of_block = vec![None; partition.blocks.len()];
     let mut representatives = Vec::with_capacity(system.len());
     for state in system.states() {
@@ -77,18 +86,31 @@ struct Refiner<'c> {
     incoming: Incoming<Inflow>,
     partition: Partition,
     signatures: Vec<Fingerprint>,
+    /// The sum of each state's exits, if inner edges are ignored.
+    totals: Vec<Fingerprint>,
     /// The states whose signatures have changed since their blocks were last split.
     touched: Vec<Target>,
     is_touched: Vec<bool>,
 }
 
 impl<'c> Refiner<'c> {
-    fn new(system: &System, circuit: &'c Circuit) -> Self {
+    fn new(system: &System, circuit: &'c Circuit, inner: InnerEdges) -> Self {
+        let mut signatures: Vec<_> = system.states().map(|state| first_signature(circuit, system.row(state))).collect();
+        let mut totals = Vec::new();
+        if inner == InnerEdges::AreIgnored {
+            for (state, signature) in system.states().zip(&mut signatures) {
+                let exits = row::exits(system.row(state)).map(|exit| circuit.print(exit.weight));
+                let total = exits.fold(Fingerprint::ZERO, |sum, weight| sum + weight);
+                *signature = *signature - total * BlockId::FIRST.colour();
+                totals.push(total);
+            }
+        }
         Self {
             circuit,
             incoming: system.incoming(),
             partition: Partition::one_block(system),
-            signatures: system.states().map(|state| first_signature(circuit, system.row(state))).collect(),
+            signatures,
+            totals,
             touched: system.states().collect(),
             is_touched: vec![true; system.len()],
         }
@@ -124,13 +146,16 @@ impl<'c> Refiner<'c> {
     fn recolour(&mut self, split: Split) {
         let change = split.new.colour() - split.old.colour();
         for state in self.partition.states_of(split.new) {
-            for &Inflow { source, weight } in self.incoming.of(state.index()) {
+            let edges = self.incoming.of(state.index()).iter();
+            let inflows = edges.map(|&Inflow { source, weight }| (source, self.circuit.print(weight)));
+            let self_loop = self.totals.get(state.index()).map(|&total| (*state, Fingerprint::ZERO - total));
+            for (source, weight) in inflows.chain(self_loop) {
                 // A block of one state cannot split, so its signature is not needed.
                 if self.partition.is_alone(source) {
                     continue;
                 }
                 let signature = &mut self.signatures[source.index()];
-                *signature = *signature + self.circuit.print(weight) * change;
+                *signature = *signature + weight * change;
                 if !self.is_touched[source.index()] {
                     self.is_touched[source.index()] = true;
                     self.touched.push(source);

@@ -5,6 +5,7 @@
 //! along: those to states and to the first two columns. In a DTMC the exits of a row, with its self-loop, sum to 1.
 
 mod build;
+mod fill;
 mod incoming;
 mod lump;
 pub(crate) mod matrix;
@@ -12,6 +13,7 @@ pub(crate) mod order;
 mod reduce;
 pub(crate) mod row;
 
+pub(crate) use fill::FillLimits;
 pub(crate) use incoming::Incoming;
 
 use crate::chain::StateId;
@@ -23,9 +25,9 @@ pub(crate) struct Target(pub u32);
 
 impl Target {
     /// The exit column of the paths that reach the goal.
-    pub const GOAL: Self = Self(u32::MAX - 4);
+    pub const GOAL: Self = Self(1 << 31);
     /// The exit column of the paths that end in any other way.
-    pub const LOST: Self = Self(u32::MAX - 3);
+    pub const LOST: Self = Self(Self::GOAL.0 + 1);
     /// The reward that a path earns.
     pub const REWARD: Self = Self(u32::MAX - 2);
     /// The time that a path takes, for an average in the long run.
@@ -33,6 +35,11 @@ impl Target {
     /// What a path is worth at its end: once it is in a trap that it never leaves, or once its steps are
     /// used up. For an expected reward, it only marks the paths that make the reward infinite.
     pub const VALUE: Self = Self(u32::MAX);
+
+    /// One of any number of further columns, for a system that a kernel solves for several queries at once.
+    pub fn numbered(number: usize) -> Self {
+        Self(Self::LOST.0 + 1 + number as u32)
+    }
 
     pub fn is_state(self) -> bool {
         self < Self::GOAL

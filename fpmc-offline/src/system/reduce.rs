@@ -3,6 +3,7 @@
 //! Equivalent states are merged, and relays are skipped. A relay is a state with a single exit and
 //! no reward, which has the value of that exit.
 
+use super::lump::InnerEdges;
 use super::{Entry, System, Target, lump};
 use crate::circuit::Circuit;
 
@@ -13,7 +14,13 @@ const WORTHWHILE: usize = 16;
 impl System {
     /// Merges the states that no number of steps tells apart.
     pub fn lumped(self, circuit: &mut Circuit) -> Self {
-        let representatives = lump::representatives(&self, circuit);
+        let representatives = lump::representatives(&self, circuit, InnerEdges::Count);
+        self.substituted(circuit, &representatives)
+    }
+
+    /// Merges the states that no length of time tells apart. The weights of the self-loops then mean nothing.
+    pub fn lumped_in_time(self, circuit: &mut Circuit) -> Self {
+        let representatives = lump::representatives(&self, circuit, InnerEdges::AreIgnored);
         self.substituted(circuit, &representatives)
     }
 

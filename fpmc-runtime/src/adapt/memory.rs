@@ -5,7 +5,8 @@
 //! 3. the cells of each property;
 //! 4. each property's excess, which is its value minus its threshold, from format 2;
 //! 5. a workspace for evaluations;
-//! 6. the memory of a search, which takes the rest.
+//! 6. the last solutions of the iterative solver;
+//! 7. the memory of a search, which takes the rest.
 
 use super::analysis;
 use super::monitor::{self, Monitor};
@@ -21,7 +22,7 @@ pub(super) struct Layout {
     pub properties: usize,
     pub excesses: usize,
     pub workspace: usize,
-    search: usize,
+    memos: usize,
 }
 
 /// The memory, divided up.
@@ -30,6 +31,7 @@ pub(super) struct Parts<'m, T> {
     pub properties: &'m mut [[T; analysis::CELLS]],
     pub excesses: &'m mut [T],
     pub workspace: &'m mut [T],
+    pub memos: &'m mut [T],
     pub search: &'m mut [T],
 }
 
@@ -45,8 +47,8 @@ impl Layout {
         let excess_count = if program.format >= FORMAT_2 { program.property_count() } else { 0 };
         let workspace = excesses.saturating_add(excess_count);
         let workspace_len = program.workspace_len().saturating_add(SCRATCH_CELLS * parameters);
-        let search = workspace.saturating_add(workspace_len);
-        Self { properties, excesses, workspace, search }
+        let memos = workspace.saturating_add(workspace_len);
+        Self { properties, excesses, workspace, memos }
     }
 
     /// The layout, if `program` can run in `length` elements of `T`.
@@ -55,14 +57,15 @@ impl Layout {
         let spare = length.checked_sub(program.controller_len()).ok_or(Error::Workspace)?;
         let mut layout = Self::new(program);
         // The workspace and the search share what is spare. Each keeps the exponents of extended numbers there.
-        layout.search += program.workspace_len().min(spare / 2);
+        layout.memos += program.workspace_len().min(spare / 2);
         Ok(layout)
     }
 
     #[inline(never)]
     pub fn split<'m, T>(&self, program: &Program<'m>, memory: &'m mut [T]) -> Parts<'m, T> {
         let cut = |memory: &'m mut [T], at| memory.split_at_mut_checked(at).unwrap_or_default();
-        let (memory, search) = cut(memory, self.search);
+        let (memory, rest) = cut(memory, self.memos);
+        let (memos, search) = cut(rest, program.code.adaptive().memos);
         let (memory, workspace) = cut(memory, self.workspace);
         let (memory, excesses) = cut(memory, self.excesses);
         let (memory, properties) = cut(memory, self.properties);
@@ -71,7 +74,7 @@ impl Layout {
         let (cells, _) = cells.as_chunks_mut();
         let (properties, _) = properties.as_chunks_mut();
         let monitor = Monitor { estimators: program.body.estimators, point, cells, windows };
-        Parts { monitor, properties, excesses, workspace, search }
+        Parts { monitor, properties, excesses, workspace, memos, search }
     }
 }
 
@@ -79,7 +82,7 @@ impl Program<'_> {
     /// The number of values in the memory of a [`crate::Controller`]. With
     /// [`Self::fast_search_len`] more, its searches run in SIMD lanes.
     pub fn controller_len(&self) -> usize {
-        let search_start = Layout::new(self).search;
+        let search_start = Layout::new(self).memos.saturating_add(self.code.adaptive().memos);
         let search_len = if self.configurations() > 1 { self.search_len() } else { 0 };
         search_start.saturating_add(search_len)
     }

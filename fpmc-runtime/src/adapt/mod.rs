@@ -20,7 +20,7 @@ pub use queue::Observations;
 pub use step::Events;
 
 use crate::plan::Progress;
-use crate::{Blame, Configuration, Error, KnobId, ParameterId, Plan, Program, PropertyId, Real};
+use crate::{Blame, Configuration, Error, KnobId, ParameterId, Plan, Program, PropertyId, Real, Rule};
 use memory::{Layout, Parts};
 use monitor::{Monitor, Weight};
 
@@ -76,9 +76,8 @@ struct State<T> {
     search: Option<Progress<T>>,
     /// The result of the last search to finish.
     plan: Option<Plan<T>>,
-    /// Whether that search skipped a configuration for an overflow or an underflow, and so may have missed
-    /// the best.
-    is_plan_partial: bool,
+    /// Why that search may have missed the best configuration, if it may.
+    doubt: Option<Rule>,
     /// Whether the point and the configuration are still those that the last search started with.
     is_unchanged: bool,
     /// The searches in a row that found a better configuration.
@@ -118,11 +117,12 @@ impl<'c, T: Real> Controller<'c, T> {
         self.layout.split(&self.program, self.memory).monitor
     }
 
-    /// Starts each parameter at its starting value, and forgets the statuses.
+    /// Starts each parameter at its starting value, and forgets the statuses and the last solutions.
     fn reset(&mut self) {
         let (mut parts, program, _) = self.parts();
         parts.monitor.reset(program);
         parts.properties.as_flattened_mut().fill(T::zero());
+        parts.memos.fill(T::zero());
     }
 
     fn parameter_index(&self, parameter: ParameterId) -> Result<usize, Error> {

@@ -15,7 +15,7 @@ impl<'c, T: Real> Controller<'c, T> {
     /// # Errors
     /// As [`Program::load`] and [`Self::new`]. The running program is then untouched.
     pub fn replace(&mut self, bytes: &'c [u8]) -> Result<(), Error> {
-        let program = Program::load(bytes)?;
+        let program = Program::load_linked(bytes, &self.program.kernels)?;
         let layout = Layout::fitted::<T>(&program, self.memory.len())?;
         // The estimates are stashed where neither the old monitor nor the new one has its cells.
         let stash = self.layout.workspace.max(layout.workspace);

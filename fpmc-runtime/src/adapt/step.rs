@@ -21,7 +21,8 @@ pub struct Events {
     /// No requirement counts as violated any more.
     pub recovered: bool,
     /// The parameters are no valid point. The verdicts and the configuration stay as they were.
-    /// It is also set in place of `infeasible` if a search refused a configuration as out of range.
+    /// It is also set in place of `infeasible` if a search refused a configuration that may be valid: as out of
+    /// range, or because a kernel gave up.
     pub invalid: Option<Error>,
     /// A search has used up its budget, and goes on in the next step.
     pub searching: bool,
@@ -52,7 +53,7 @@ impl<T: Real> Controller<'_, T> {
             budget,
             events: Events { lost, refused, ..Events::default() },
         };
-        match program.evaluate_in(step.state.configuration, step.point, step.workspace) {
+        match program.evaluate_from(step.state.configuration, step.point, step.workspace, parts.memos) {
             Ok(evaluation) => {
                 step.state.evaluated = Some(step.state.configuration);
                 let debounce = program.policy().debounce;
@@ -183,12 +184,14 @@ impl<T: Real> Step<'_, T> {
                 return None;
             }
             state.plan = search.best();
-            state.is_plan_partial = search.is_partial();
+            state.doubt = search.doubt();
             state.search = None;
         }
-        if state.is_plan_partial && !state.plan.is_some_and(|plan| plan.is_feasible) {
+        if let Some(rule) = state.doubt
+            && !state.plan.is_some_and(|plan| plan.is_feasible)
+        {
             // The configuration that was refused might have been feasible.
-            self.events.invalid = Some(self.program.out_of_range());
+            self.events.invalid = Some(self.program.broken_rule(rule, None));
             return None;
         }
         state.plan

@@ -7,8 +7,8 @@
 use super::transpose::points_to_slots;
 use super::{Batch, Sink};
 use crate::format::{Output, StoredOutput};
-use crate::machine::{LANES, Lanes, Watch, Wide, aligned, lanes_where, widest};
-use crate::number::Screen;
+use crate::machine::{LANES, Lanes, Wide, aligned, lanes_where, widest};
+use crate::number::{Screen, Watch};
 use crate::{Configuration, Error, Evaluation, Program, Real};
 
 /// The values that a batch in lanes needs: the slots in lanes, room to align them, and a workspace for
@@ -27,7 +27,9 @@ impl<T: Real> Batch<'_, T> {
         workspace: &mut [T],
         sink: &mut impl Sink<T>,
     ) -> Result<usize, Error> {
-        if workspace.len() < self.program.batch_len() || self.program.doubts::<T>() {
+        // An adaptive kernel takes other steps at each point, so it cannot run in lanes.
+        let suits_lanes = !self.program.doubts::<T>() && !self.program.code.has_adaptive_kernels();
+        if workspace.len() < self.program.batch_len() || !suits_lanes {
             return Ok(0);
         }
         let mut done = 0;

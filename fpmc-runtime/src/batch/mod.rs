@@ -31,8 +31,9 @@ impl Program<'_> {
     /// The number of values in the workspace of [`Self::evaluate_batch`], for it to use lanes.
     pub fn batch_len(&self) -> usize {
         #[cfg(not(target_os = "none"))]
-        return lanes::workspace_len(self);
-        #[cfg(target_os = "none")]
+        if !self.code.has_adaptive_kernels() {
+            return lanes::workspace_len(self);
+        }
         self.workspace_len()
     }
 

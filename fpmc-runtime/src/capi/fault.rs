@@ -31,6 +31,12 @@ pub enum fpmc_rule {
     FPMC_RULE_UNDERFLOW = 6,
     /// Each requirement, and the objective, has a value.
     FPMC_RULE_DEFINED = 7,
+    /// A time bound is finite and not negative, and an interval of time does not end before it starts.
+    FPMC_RULE_TIME = 8,
+    /// A kernel finishes within its cap on work.
+    FPMC_RULE_WORK = 9,
+    /// The iterative solver proves its tolerance, and an error bound that decides each verdict.
+    FPMC_RULE_ACCURACY = 10,
 }
 
 impl From<Rule> for fpmc_rule {
@@ -44,6 +50,9 @@ impl From<Rule> for fpmc_rule {
             Rule::Reward => Self::FPMC_RULE_REWARD,
             Rule::Underflow => Self::FPMC_RULE_UNDERFLOW,
             Rule::Defined => Self::FPMC_RULE_DEFINED,
+            Rule::Time => Self::FPMC_RULE_TIME,
+            Rule::Work => Self::FPMC_RULE_WORK,
+            Rule::Accuracy => Self::FPMC_RULE_ACCURACY,
         }
     }
 }

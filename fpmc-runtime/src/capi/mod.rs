@@ -31,6 +31,7 @@ mod fault;
 mod gradient;
 mod handle;
 mod initialise;
+mod kernel;
 mod knobs;
 mod names;
 mod parameters;

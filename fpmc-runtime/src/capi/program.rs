@@ -7,6 +7,7 @@ use super::region::{Region, check_apart};
 use super::result::attempt;
 use super::result::fpmc_result::{self, FPMC_ERROR_NOT_LOADED, FPMC_ERROR_TOO_LARGE};
 use crate::Program;
+use crate::kernel::Kernels;
 
 /// A loaded program. Start it as `FPMC_INIT` (or all zeros) and leave its fields alone.
 ///
@@ -135,19 +136,28 @@ pub(super) unsafe fn answer_size<T>(
 /// and unchanged while `program` is used. After an error `program` holds what it held before.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fpmc_program_load(program: *mut fpmc_program, bytes: *const u8, size: usize) -> fpmc_result {
-    let bytes = Input::new(bytes, size);
-    // SAFETY: both are found present, aligned and apart, and the caller keeps the bytes alive.
-    attempt(|| unsafe {
-        let region = bytes.region()?;
-        check_apart(&[Region::of(program, 1)?], &[region])?;
-        let loaded = Loaded::new(Program::load(bytes.into_slice())?, region);
-        program.cast::<Loaded>().write(loaded);
-        Ok(())
-    })
+    // SAFETY: the header's contract.
+    attempt(|| unsafe { load(program, Input::new(bytes, size), &Kernels::by_default()) })
 }
 
-/// The most arithmetic operations that one evaluation performs, with every step of a loop counted.
-/// Look at it before you run a program from a source that you do not trust.
+/// Loads `bytes` into `program`.
+///
+/// # Safety
+/// The header's contract.
+#[inline(always)]
+pub(super) unsafe fn load(program: *mut fpmc_program, bytes: Input<u8>, kernels: &Kernels) -> Result<(), fpmc_result> {
+    let region = bytes.region()?;
+    check_apart(&[Region::of(program, 1)?], &[region])?;
+    // SAFETY: both are found present, aligned and apart, and the caller keeps the bytes alive.
+    unsafe {
+        let loaded = Loaded::new(Program::load_linked(bytes.into_slice(), kernels)?, region);
+        program.cast::<Loaded>().write(loaded);
+    }
+    Ok(())
+}
+
+/// The most arithmetic operations that one evaluation performs, with every step of a loop counted,
+/// and each kernel at its cap. Look at it before you run a program from a source that you do not trust.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fpmc_program_work(program: *const fpmc_program, operations: *mut u64) -> fpmc_result {
     // SAFETY: the header's contract.

@@ -45,6 +45,8 @@ pub enum fpmc_result {
     FPMC_ERROR_MALFORMED = 23,
     /// The program needs over 16,384 slots, which a bare-metal target does not support.
     FPMC_ERROR_TOO_LARGE = 24,
+    /// The program needs a kernel that it was not loaded with, or not in this precision.
+    FPMC_ERROR_NOT_LINKED = 25,
     /// The model is no Markov chain at this point, or has no value there. The fault says why.
     FPMC_ERROR_INVALID_POINT = 40,
     /// The program takes so many steps that `float` would lose its accuracy.
@@ -61,6 +63,7 @@ impl From<Error> for fpmc_result {
             Error::Checksum => FPMC_ERROR_CHECKSUM,
             Error::Malformed => FPMC_ERROR_MALFORMED,
             Error::TooLarge => FPMC_ERROR_TOO_LARGE,
+            Error::NotLinked => FPMC_ERROR_NOT_LINKED,
             Error::Length => FPMC_ERROR_LENGTH,
             Error::Workspace => FPMC_ERROR_TOO_SMALL,
             Error::ForeignId => FPMC_ERROR_FOREIGN_ID,
@@ -81,7 +84,7 @@ pub(super) fn attempt(body: impl FnOnce() -> Result<(), fpmc_result>) -> fpmc_re
     }
 }
 
-static TEXTS: [(fpmc_result, &CStr); 21] = [
+static TEXTS: [(fpmc_result, &CStr); 22] = [
     (FPMC_OK, c"success"),
     (FPMC_ERROR_NULL, c"a pointer is NULL"),
     (FPMC_ERROR_ALIGNMENT, c"a pointer is not aligned for its type"),
@@ -100,6 +103,7 @@ static TEXTS: [(fpmc_result, &CStr); 21] = [
     (FPMC_ERROR_CHECKSUM, c"the program was cut short or damaged"),
     (FPMC_ERROR_MALFORMED, c"the program's contents are not valid: compile it again"),
     (FPMC_ERROR_TOO_LARGE, c"the program needs more slots than this target supports"),
+    (FPMC_ERROR_NOT_LINKED, c"the program needs a kernel that is not linked in this precision"),
     (FPMC_ERROR_INVALID_POINT, c"the model is not valid at this point"),
     (FPMC_ERROR_OBSERVATION, c"an observation is not finite, or not one that its estimator takes"),
     (FPMC_ERROR_PRECISION, c"the program takes too many steps for float: use double"),

@@ -291,6 +291,21 @@ pub unsafe extern "C" fn fpmc_search_best_f64(search: *const fpmc_search_f64, pl
     unsafe { report(search, plan, |search| Ok(search.best()?.into())) }
 }
 
+/// Whether every configuration has been tried, and none was skipped that might be better than the best: none for
+/// `FPMC_RULE_UNDERFLOW`, `FPMC_RULE_WORK` or `FPMC_RULE_ACCURACY`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fpmc_search_proven_f32(search: *const fpmc_search_f32, is_proven: *mut bool) -> fpmc_result {
+    // SAFETY: the header's contract.
+    unsafe { report(search, is_proven, |search| Ok(search.progress.is_proven())) }
+}
+
+/// As `fpmc_search_proven_f32`, in `double`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fpmc_search_proven_f64(search: *const fpmc_search_f64, is_proven: *mut bool) -> fpmc_result {
+    // SAFETY: the header's contract.
+    unsafe { report(search, is_proven, |search| Ok(search.progress.is_proven())) }
+}
+
 /// The configurations tried so far at which the point is invalid, and which no plan can choose.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fpmc_search_skipped_f32(search: *const fpmc_search_f32, count: *mut u32) -> fpmc_result {

@@ -7,8 +7,10 @@ pub use evaluation::Evaluation;
 pub use outcome::Outcome;
 pub(crate) use outcome::{compare, sides_in};
 
-use crate::format::{Arithmetic, Dial, MAX_F32_STEPS, StoredOutput};
-use crate::machine::{FailedCheck, Scalar, Watch, copy_point};
+use crate::format::{Arithmetic, Dial, MAX_F32_STEPS, Op, StoredOutput};
+use crate::kernel::Caller;
+use crate::machine::{FailedCheck, Scalar, copy_point};
+use crate::number::Watch;
 use crate::{Configuration, Error, Program, Real, Rule};
 
 impl<'a> Program<'a> {
@@ -19,7 +21,8 @@ impl<'a> Program<'a> {
     ///
     /// # Errors
     /// [`Error::InvalidPoint`] if the model is no Markov chain at `point`; [`Error::Length`] or
-    /// [`Error::Workspace`] for a slice of the wrong size; [`Error::Precision`].
+    /// [`Error::Workspace`] for a slice of the wrong size; [`Error::Precision`] or
+    /// [`Error::NotLinked`].
     #[inline]
     pub fn evaluate<'w, T: Real>(&self, point: &[T], workspace: &'w mut [T]) -> Result<Evaluation<'w, T>, Error>
     where
@@ -32,11 +35,26 @@ impl<'a> Program<'a> {
     ///
     /// # Errors
     /// As [`Self::evaluate`], and [`Error::ForeignId`] for a configuration of another program.
+    #[inline]
     pub fn evaluate_in<'w, T: Real>(
         &self,
         configuration: Configuration,
         point: &[T],
         workspace: &'w mut [T],
+    ) -> Result<Evaluation<'w, T>, Error>
+    where
+        'a: 'w,
+    {
+        self.evaluate_from(configuration, point, workspace, &mut [])
+    }
+
+    /// As [`Self::evaluate_in`]. The iterative solver starts from the solutions in `memos`, and leaves its own there.
+    pub(crate) fn evaluate_from<'w, T: Real>(
+        &self,
+        configuration: Configuration,
+        point: &[T],
+        workspace: &'w mut [T],
+        memos: &mut [T],
     ) -> Result<Evaluation<'w, T>, Error>
     where
         'a: 'w,
@@ -58,12 +76,16 @@ impl<'a> Program<'a> {
 
         let watch = Watch::<T>::start();
         let mut scalar = Scalar::new();
-        let checks = self.run_sections(variant, is_finite_and_unsigned, &mut scalar, slots);
+        let checks = if self.code.has_adaptive_kernels() {
+            self.run_sections_with_kernels(variant, &mut scalar, workspace, memos)?
+        } else {
+            self.run_sections(variant, is_finite_and_unsigned, &mut scalar, slots)
+        };
         if watch.finish() || scalar.has_escaped() || self.doubts::<T>() {
             // After an overflow or an underflow, neither the results nor the checks can be trusted.
             self.run_extended(configuration, point, workspace)?;
         } else if let Err(check) = checks {
-            return Err(self.failed_check(check));
+            self.try_harder(self.failed_check(check), configuration, point, workspace)?;
         }
 
         let evaluation = Evaluation { slots: workspace, stride: 1, outputs, interface: self.body.interface };
@@ -90,6 +112,24 @@ impl<'a> Program<'a> {
         Ok(())
     }
 
+    /// As [`Self::run_sections`], unless `workspace` has no room for the kernels.
+    #[inline(never)]
+    fn run_sections_with_kernels<T: Real>(
+        &self,
+        variant: u32,
+        scalar: &mut Scalar<T>,
+        workspace: &mut [T],
+        memos: &mut [T],
+    ) -> Result<Result<(), FailedCheck>, Error> {
+        if workspace.len() < self.workspace_len() {
+            return Err(Error::Workspace);
+        }
+        let (slots, room) = self.split_room(workspace, self.workspace_len(), 1);
+        let mut caller = Caller { kernels: &self.kernels, room, memos };
+        let mut blocks = self.code.blocks().filter(|block| block.serves(variant));
+        Ok(blocks.try_for_each(|block| block.run_with_kernels(scalar, slots, &mut caller)))
+    }
+
     /// Prepares the slots that follow the point, and gives the outputs of `variant`.
     #[inline(never)]
     fn set_knobs<T: Real>(&self, configuration: Configuration, variant: u32, slots: &mut [T]) -> &'a [StoredOutput] {
@@ -108,7 +148,20 @@ impl<'a> Program<'a> {
     /// Refuses a precision that the program cannot run in.
     #[inline(always)]
     pub(crate) fn check_precision<T: Real>(&self) -> Result<(), Error> {
-        if T::IS_F32 && self.code.steps() > MAX_F32_STEPS { Err(Error::Precision) } else { Ok(()) }
+        if T::IS_F32 && self.code.steps() > MAX_F32_STEPS {
+            Err(Error::Precision)
+        } else if self.code.has_adaptive_kernels() {
+            self.check_kernels::<T>()
+        } else {
+            Ok(())
+        }
+    }
+
+    #[inline(never)]
+    fn check_kernels<T: Real>(&self) -> Result<(), Error> {
+        let lacks = |op: Op| self.code.calls(op) && !self.kernels.has::<T>(op);
+        let lacks_one = lacks(Op::Transient) || lacks(Op::Solve);
+        if lacks_one { Err(Error::NotLinked) } else { Ok(()) }
     }
 
     /// Refuses a point with a parameter that is infinite or not a number.

@@ -17,6 +17,17 @@ pub struct Operands<'a> {
 }
 
 impl<'a> Operands<'a> {
+    /// Operands of `width` bytes each.
+    pub fn new(bytes: &'a [u8], width: usize) -> Self {
+        Self { bytes, width }
+    }
+
+    /// Takes the next `count` operands.
+    pub(super) fn take_operands(&mut self, count: u64) -> Option<Self> {
+        let length = usize::try_from(count).ok()?.checked_mul(self.width)?;
+        self.split(length)
+    }
+
     /// Takes the next `length` bytes.
     fn split(&mut self, length: usize) -> Option<Self> {
         let (taken, rest) = self.bytes.split_at_checked(length)?;
@@ -29,6 +40,13 @@ impl<'a> Operands<'a> {
     #[cfg_attr(not(target_os = "none"), inline)]
     fn number(&mut self, length: usize) -> Option<u32> {
         let taken = self.split(length)?;
+        // A host reads matrices of millions of operands, so the two widths have code of their own.
+        #[cfg(not(target_os = "none"))]
+        match *taken.bytes {
+            [a, b] => return Some(u16::from_le_bytes([a, b]).into()),
+            [a, b, c, d] => return Some(u32::from_le_bytes([a, b, c, d])),
+            _ => {}
+        }
         let mut number = 0;
         for &byte in taken.bytes.iter().rev() {
             number = (number << u8::BITS) | u32::from(byte);

@@ -9,6 +9,7 @@ mod decode;
 pub mod estimate;
 pub mod flag;
 mod instruction;
+pub mod matrix;
 mod record;
 mod words;
 
@@ -27,7 +28,8 @@ pub const MAGIC: [u8; 4] = *b"FPMC";
 pub const VERSION: u16 = FORMAT_2;
 /// The format that every runtime reads.
 pub const FORMAT_1: u16 = 1;
-/// The format that adds [`Output::excess`], tagged tables and the instructions for bases near 1.
+/// The format that adds [`Output::excess`], tagged tables, the instructions for bases near 1 and the adaptive
+/// kernels.
 pub const FORMAT_2: u16 = 2;
 /// A program has at most this many knobs, since [`Section::knobs`] has one bit for each.
 pub const MAX_KNOBS: usize = 32;
@@ -47,6 +49,6 @@ pub fn checksum(bytes: &[u8]) -> u32 {
     #[cfg(target_os = "none")]
     const CRC: crc::Crc<u32, crc::NoTable> = crc::Crc::<u32, crc::NoTable>::new(&crc::CRC_32_ISO_HDLC);
     #[cfg(not(target_os = "none"))]
-    static CRC: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
+    static CRC: crc::Crc<u32, crc::Table<16>> = crc::Crc::<u32, crc::Table<16>>::new(&crc::CRC_32_ISO_HDLC);
     CRC.checksum(bytes)
 }

@@ -15,12 +15,18 @@ pub use blame::Blame;
 pub(crate) use blame::rank;
 pub use bounds::{Bounds, Verdict};
 
-use crate::format::Arithmetic;
+use crate::format::{Arithmetic, Run};
+use crate::kernel::OutOfRange;
 use crate::{Configuration, Error, Program};
+
+/// An arithmetic that can run the adaptive kernels on its kind of value.
+trait CallsKernels: Arithmetic {
+    fn call(&mut self, run: Run<'_>, slots: &mut [Self::Value]) -> Result<(), OutOfRange>;
+}
 
 /// Sets the knobs and runs the program in `arithmetic`. The caller has filled the parameters' slots.
 #[inline(always)]
-fn interpret<A: Arithmetic>(
+fn interpret<A: CallsKernels>(
     program: &Program<'_>,
     configuration: Configuration,
     arithmetic: &mut A,
@@ -30,9 +36,10 @@ fn interpret<A: Arithmetic>(
     for dial in program.dials() {
         program.turn(arithmetic, dial, dial.choice(configuration.index()), slots);
     }
-    for block in program.code.blocks() {
-        if block.serves(variant) {
-            block.run(arithmetic, slots).map_err(|check| program.failed_check(check))?;
+    for mut block in program.code.blocks().filter(|block| block.serves(variant)) {
+        while let Err(stop) = block.run(arithmetic, slots) {
+            let run = block.skip_kernel(stop).map_err(|check| program.failed_check(check))?;
+            arithmetic.call(run, slots).map_err(|OutOfRange| program.out_of_range())?;
         }
     }
     Ok(())

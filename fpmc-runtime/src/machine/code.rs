@@ -3,8 +3,9 @@
 //! Slots are first written in rising order. So one number, the count of slots written so far,
 //! shows that nothing is read too early, and validation needs no memory.
 
+use crate::Error;
 use crate::format::{Constant, FORMAT_1, OPERAND_SCALE, Op, Run, Runs, Section, StoredSection};
-use crate::{Error, kernel};
+use crate::kernel::{Kernels, Needs, fixed};
 
 /// The bytes of an operand, in a program of up to 16,384 slots.
 pub(super) const NARROW: usize = 2;
@@ -31,13 +32,29 @@ struct Totals {
     checks: u32,
     steps: u32,
     work: u64,
+    adaptive: AdaptiveTotals,
     /// The highest opcode. Each format adds opcodes above those of the one before.
     latest_op: Option<Op>,
     may_end_early: bool,
     has_far_constants: bool,
+    lacks_a_kernel: bool,
 }
 
-/// The check that stopped a section.
+/// What the adaptive kernels need, if there are any.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct AdaptiveTotals {
+    /// The most operations that they take together.
+    pub work: u64,
+    /// The values that they work in, one after another.
+    pub room: usize,
+    /// The values in all their memos.
+    pub memos: usize,
+    has_transient: bool,
+    has_solve: bool,
+}
+
+/// The check that stopped a section. An interpreter stops in the same way at an adaptive kernel, which
+/// [`Block::skip_kernel`] tells from a check.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct FailedCheck {
     /// The number of bytes from the checked operand's end to the end of all the code. An interpreter knows
@@ -50,7 +67,7 @@ pub(crate) struct FailedCheck {
 pub struct Block<'a> {
     /// When it has to run.
     pub section: Section,
-    // The interpreter's safety rests on these three: the code from this section's start to the end of the
+    // The interpreter's safety rests on these three: the code from a run of this section to the end of the
     // last section, the bytes of an operand, and the number of slots that the whole code needs.
     pub(super) bytes: &'a [u8],
     pub(super) width: usize,
@@ -64,6 +81,20 @@ impl<'a> Block<'a> {
         self.section.first <= variant && variant <= self.section.last
     }
 
+    /// If an interpreter has stopped at an adaptive kernel, gives that, and moves the block's start past it.
+    /// Otherwise a check has failed, and that is the error.
+    #[inline(never)]
+    pub(crate) fn skip_kernel(&mut self, stop: FailedCheck) -> Result<Run<'a>, FailedCheck> {
+        let mut runs = self.runs();
+        while let Some(run) = runs.next() {
+            if runs.rest().len() <= stop.bytes_left {
+                self.bytes = runs.rest();
+                return if run.op.is_adaptive() { Ok(run) } else { Err(stop) };
+            }
+        }
+        Err(stop)
+    }
+
     /// Its runs, decoded.
     pub fn runs(&self) -> Runs<'a> {
         Runs::new(self.bytes, self.width)
@@ -72,7 +103,13 @@ impl<'a> Block<'a> {
 
 impl<'a> Code<'a> {
     /// Validates `bytes`, given that the first `inputs` slots are written before it runs.
-    pub(crate) fn new(bytes: &'a [u8], sections: &'a [u8], width: u32, inputs: u32) -> Result<Self, Error> {
+    pub(crate) fn new(
+        bytes: &'a [u8],
+        sections: &'a [u8],
+        width: u32,
+        inputs: u32,
+        kernels: &Kernels,
+    ) -> Result<Self, Error> {
         let width = width as usize;
         match width {
             NARROW => {}
@@ -82,14 +119,14 @@ impl<'a> Code<'a> {
         }
         let totals = Totals { slots: inputs, ..Totals::default() };
         let mut code = Self { bytes, sections: Section::table(sections), width, totals };
-        if code.validate().is_none() || !sections.len().is_multiple_of(Section::SIZE) {
-            return Err(Error::Malformed);
+        if code.validate(kernels).is_none() || !sections.len().is_multiple_of(Section::SIZE) {
+            return Err(if code.totals.lacks_a_kernel { Error::NotLinked } else { Error::Malformed });
         }
         Ok(code)
     }
 
     /// Fills in the totals. Gives `None` unless the code is valid sections, end to end.
-    fn validate(&mut self) -> Option<()> {
+    fn validate(&mut self, kernels: &Kernels) -> Option<()> {
         let mut rest = self.bytes;
         for (index, section) in self.sections.iter().enumerate() {
             let offset = self.bytes.len() - rest.len();
@@ -98,7 +135,7 @@ impl<'a> Code<'a> {
             for run in runs.by_ref() {
                 // Evaluation may skip section 0, so that section must do nothing but check signs.
                 require(index > 0 || run.op == Op::CheckNonNegative)?;
-                self.totals.admit(run)?;
+                self.totals.admit(run, kernels)?;
             }
             let (end, next_section) = runs.split_end()?;
             // The runs stop at an `End`, which is all zeros, or else at bytes that do not decode.
@@ -117,7 +154,25 @@ impl<'a> Code<'a> {
         self.totals.slots as usize
     }
 
-    /// The most primitive operations that one evaluation performs.
+    /// What its adaptive kernels need.
+    #[inline(always)]
+    pub(crate) fn adaptive(&self) -> &AdaptiveTotals {
+        &self.totals.adaptive
+    }
+
+    /// Whether it has the adaptive kernel `op`.
+    #[inline(always)]
+    pub fn calls(&self, op: Op) -> bool {
+        if op == Op::Solve { self.totals.adaptive.has_solve } else { self.totals.adaptive.has_transient }
+    }
+
+    /// Whether it has an adaptive kernel. Each of those needs some room.
+    #[inline(always)]
+    pub fn has_adaptive_kernels(&self) -> bool {
+        self.totals.adaptive.room > 0
+    }
+
+    /// The most primitive operations that one evaluation performs, outside the adaptive kernels.
     pub fn work(&self) -> u64 {
         self.totals.work
     }
@@ -196,21 +251,38 @@ impl<'a> Code<'a> {
 impl Totals {
     /// Adds `run` to the totals. Gives `None` if it reads a slot that is not yet written, or leaves a
     /// gap before the slots that it writes.
-    fn admit(&mut self, run: Run<'_>) -> Option<()> {
+    fn admit(&mut self, run: Run<'_>, kernels: &Kernels) -> Option<()> {
         require(run.target <= self.slots)?;
         self.latest_op = self.latest_op.max(Some(run.op));
         self.may_end_early |= run.op == Op::EndIfZero;
         self.has_far_constants |= run.op == Op::Constant && has_far_constants(run.operands.bytes());
-        if run.op.is_kernel() { self.admit_kernel(run) } else { self.admit_instructions(run) }
-    }
-
-    fn admit_kernel(&mut self, run: Run<'_>) -> Option<()> {
-        let needs = kernel::validate(run.op, run.operands, self.slots)?;
+        if !run.op.is_kernel() {
+            return self.admit_instructions(run);
+        }
+        let needs = if run.op.is_adaptive() { self.admit_adaptive(run, kernels)? } else { self.admit_fixed(run)? };
         let end = run.target.checked_add(needs.slots)?;
         self.slots = self.slots.max(end);
+        Some(())
+    }
+
+    fn admit_fixed(&mut self, run: Run<'_>) -> Option<Needs> {
+        let needs = fixed::validate(run.op, run.operands, self.slots)?;
         self.steps = self.steps.max(needs.steps);
         self.work = self.work.saturating_add(needs.work);
-        Some(())
+        Some(needs)
+    }
+
+    fn admit_adaptive(&mut self, run: Run<'_>, kernels: &Kernels) -> Option<Needs> {
+        let needs = kernels.validate(run, self.slots);
+        self.lacks_a_kernel = matches!(needs, Err(Error::NotLinked));
+        let needs = needs.ok()?;
+        let totals = &mut self.adaptive;
+        totals.work = totals.work.saturating_add(needs.work);
+        totals.room = totals.room.max(needs.room);
+        totals.memos = totals.memos.saturating_add(needs.memo);
+        totals.has_transient |= run.op == Op::Transient;
+        totals.has_solve |= run.op == Op::Solve;
+        Some(needs)
     }
 
     fn admit_instructions(&mut self, run: Run<'_>) -> Option<()> {

@@ -3,7 +3,7 @@
 //! It has no bounds tests, which would double its cost. What makes that sound: a [`Block`] only
 //! comes from validated [`super::Code`]. So its bytes decode as `decode.rs` reads them, up to an
 //! `End`, and every slot that they name is below `block.slots`. [`Block::run`] tests that it was
-//! given that many slots. A kernel answers for its own operands: see [`kernel::Kernel`].
+//! given that many slots. A kernel answers for its own operands: see [`fixed::FixedKernel`].
 #![allow(unsafe_code)]
 
 use core::mem::MaybeUninit;
@@ -15,12 +15,12 @@ use super::cpu::{opaque, renewed};
 use super::{Block, FailedCheck, Scalar};
 use crate::Real;
 use crate::format::{Arithmetic, Check, Constant, Instruction, OPERAND_SCALE, Op, dispatch};
-use crate::kernel::{self, Processor};
+use crate::kernel::fixed::{self, Processor};
 
 const SCALE: usize = OPERAND_SCALE as usize;
 
 impl Block<'_> {
-    /// Runs the section over `slots`, unless a check says to stop. With too few slots nothing runs, and
+    /// Runs the section over `slots`, until a check fails or an adaptive kernel comes. With too few slots nothing runs, and
     /// that is an error too.
     #[inline(always)]
     pub(crate) fn run<A: Arithmetic>(&self, arithmetic: &mut A, slots: &mut [A::Value]) -> Result<(), FailedCheck> {
@@ -58,8 +58,8 @@ impl Block<'_> {
     }
 }
 
-/// Why a section stopped. If a check failed, this is the address that follows the checked operand. It is
-/// `None` if the section ended normally.
+/// Why a section stopped. If a check failed, this is the address that follows the checked operand. At an
+/// adaptive kernel it is the address of the kernel's operands. It is `None` if the section ended normally.
 type Stop = Option<NonZeroUsize>;
 
 /// Runs a block in the machine for its width.
@@ -310,7 +310,10 @@ impl<A: Arithmetic, const WIDTH: usize> Instruction<A> for &mut Machine<'_, A, W
     fn kernel(self, op: Op) -> Self::Result {
         // SAFETY: the length of its operands comes first.
         let _length = unsafe { u32::from_le_bytes(self.bytes()) };
-        kernel::run(op, self);
+        if op.is_adaptive() {
+            return Break(NonZeroUsize::new(self.next.addr()));
+        }
+        fixed::run(op, self);
         Continue(())
     }
 
@@ -320,7 +323,7 @@ impl<A: Arithmetic, const WIDTH: usize> Instruction<A> for &mut Machine<'_, A, W
     }
 }
 
-/// Only a [`kernel::Kernel`] is given this, at the start of operands that it has validated. What it
+/// Only a [`fixed::FixedKernel`] is given this, at the start of operands that it has validated. What it
 /// promises there is what makes each of these methods sound.
 impl<A: Arithmetic, const WIDTH: usize> Processor for Machine<'_, A, WIDTH> {
     type Arithmetic = A;

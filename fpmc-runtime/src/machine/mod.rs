@@ -7,10 +7,10 @@ mod cpu;
 mod interpreter;
 #[cfg(not(target_os = "none"))]
 mod lanes;
+mod plain;
 mod recipe;
 mod scalar;
 mod stepwise;
-mod watch;
 
 pub use code::{Block, Code};
 pub(crate) use code::{FailedCheck, has_far_constants};
@@ -19,5 +19,3 @@ pub(crate) use cpu::copy_point;
 pub(crate) use lanes::{LANES, Lanes, Wide, aligned, lanes_where, widest};
 pub use scalar::Scalar;
 pub(crate) use stepwise::Slots;
-pub use watch::Watch;
-pub(crate) use watch::are_flags_stuck;

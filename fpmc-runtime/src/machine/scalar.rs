@@ -4,11 +4,10 @@ use core::marker::PhantomData;
 
 use num_traits::float::FloatCore;
 
-use super::Watch;
 use super::cpu::seldom;
 use crate::Real;
 use crate::format::{Arithmetic, Check, Constant, REMAINDER_EPSILONS, SUM_TOLERANCE};
-use crate::number::{Base, Extended, Number, Sealed};
+use crate::number::{Base, Extended, Number, Sealed, Watch};
 
 /// The arithmetic of single floats, plain or extended.
 ///
@@ -34,6 +33,12 @@ impl<N: Number> Scalar<N> {
     #[inline(always)]
     pub fn has_escaped(&self) -> bool {
         self.has_escaped
+    }
+
+    /// Notes an escape that happened outside this arithmetic.
+    #[inline(always)]
+    pub(crate) fn note_escape(&mut self) {
+        self.has_escaped = true;
     }
 
     /// `a` if it wins a comparison or is not a number, else `b`.
@@ -68,7 +73,7 @@ impl<N: Number> Scalar<N> {
 
     /// Converts a result that was computed in extended numbers, and notes whether that makes it escape.
     #[inline(always)]
-    fn watched_extended(&mut self, result: Extended<N::Real>) -> N {
+    pub(crate) fn watched_extended(&mut self, result: Extended<N::Real>) -> N {
         self.has_escaped |= N::HAS_LIMITED_RANGE && !result.is_in_range();
         N::from_extended(result)
     }

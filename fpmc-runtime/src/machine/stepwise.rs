@@ -4,7 +4,7 @@
 use super::recipe::{FIRST_RESULT, REGISTERS, Recipe, Register, THIRD_OPERAND};
 use super::{Block, FailedCheck};
 use crate::format::{Constant, Op, Operands, Run, Uniform};
-use crate::kernel::{self, Processor};
+use crate::kernel::fixed::{self, Processor};
 
 /// An arithmetic that keeps its own slots.
 pub(crate) trait Slots: Uniform {
@@ -19,8 +19,10 @@ impl Block<'_> {
         while let Some(run) = runs.next() {
             if run.op == Op::Constant {
                 store_constants(slots, run);
+            } else if run.op.is_adaptive() {
+                return Err(FailedCheck { bytes_left: runs.rest().len() });
             } else if run.op.is_kernel() {
-                kernel::run(run.op, &mut KernelRun { slots, operands: run.operands, target: run.target });
+                fixed::run(run.op, &mut KernelRun { slots, operands: run.operands, target: run.target });
             } else if let Err(bytes_left_in_run) = compute(slots, run) {
                 return Err(FailedCheck { bytes_left: bytes_left_in_run + runs.rest().len() });
             }

@@ -34,6 +34,8 @@ pub struct Extended<T> {
     exponent: T,
 }
 
+super::pair_of_numbers!(Extended);
+
 impl<T: Real> Extended<T> {
     /// `value` times 2 to the power `exponent`.
     #[cfg_attr(target_os = "none", inline(never))]
@@ -72,11 +74,7 @@ impl<T: Real> Extended<T> {
     /// Views `cells` as extended numbers, of two cells each.
     pub(crate) fn array(cells: &mut [T]) -> &mut [Self] {
         let (pairs, _) = cells.as_chunks_mut::<2>();
-        // SAFETY: `Self` is `repr(C)` with two fields of type `T`, so it is laid out as `[T; 2]`.
-        #[allow(unsafe_code)]
-        unsafe {
-            core::slice::from_raw_parts_mut(pairs.as_mut_ptr().cast(), pairs.len())
-        }
+        bytemuck::try_cast_slice_mut(pairs.as_flattened_mut()).unwrap_or_default()
     }
 
     /// Whether a float holds it with all its digits.

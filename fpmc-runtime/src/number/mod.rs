@@ -1,19 +1,25 @@
 //! Numbers: the two precisions, and floats with an exponent of their own. [`Number`] is what the
-//! primitive operations need of either kind.
+//! primitive operations need of either kind. `watch` tells when floats leave their range, and `room` finds
+//! memory for the exponents.
 
 mod extended;
 mod near_one;
 mod power;
 mod real;
+mod room;
 mod screen;
 #[cfg(not(target_os = "none"))]
 mod square;
+mod watch;
 
 pub use extended::Extended;
 pub(crate) use near_one::Base;
 pub use real::Real;
 pub(crate) use real::Sealed;
+pub(crate) use room::with_room;
 pub(crate) use screen::Screen;
+pub use watch::Watch;
+pub(crate) use watch::are_flags_stuck;
 
 use core::ops::{Add, Div, Mul, Neg, Sub};
 
@@ -25,7 +31,7 @@ use crate::format::Constant;
 ///
 /// Every [`Real`] is a `Number`, so the methods avoid the names that floats already use.
 pub trait Number:
-    Copy
+    bytemuck::Pod
     + Default
     + PartialOrd
     + Add<Output = Self>
@@ -155,3 +161,19 @@ impl<T: Real> Number for T {
         self.word()
     }
 }
+
+/// Lets the caller's array of floats hold a `repr(C)` struct whose two fields both have its one type parameter as
+/// their type.
+macro_rules! pair_of_numbers {
+    ($pair:ident) => {
+        #[allow(unsafe_code)]
+        const _: () = {
+            assert!(size_of::<$pair<f32>>() == size_of::<[f32; 2]>());
+            // SAFETY: it is laid out as `[N; 2]`, so it has no padding and any bits are a value of it.
+            unsafe impl<N: bytemuck::Pod> bytemuck::Pod for $pair<N> {}
+            // SAFETY: as above.
+            unsafe impl<N: bytemuck::Pod> bytemuck::Zeroable for $pair<N> {}
+        };
+    };
+}
+pub(crate) use pair_of_numbers;

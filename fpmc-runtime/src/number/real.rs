@@ -27,7 +27,7 @@ impl Real for f64 {}
 /// What the runtime needs of a [`Real`]. Functions come from `libm` on every target, so that a
 /// host and a device agree bit for bit.
 #[doc(hidden)]
-pub trait Sealed: num_traits::float::FloatCore + Default + core::fmt::Debug + 'static {
+pub trait Sealed: num_traits::float::FloatCore + bytemuck::Pod + Default + core::fmt::Debug + 'static {
     /// The unsigned integer of the same size.
     type Bits: Copy + Ord + Default + core::ops::BitOr<Output = Self::Bits>;
 
@@ -40,6 +40,10 @@ pub trait Sealed: num_traits::float::FloatCore + Default + core::fmt::Debug + 's
     /// The nearest number to `value`.
     fn of(value: f64) -> Self;
     fn of_f32(value: f32) -> Self;
+    /// The nearest number to `count`.
+    fn of_count(count: u32) -> Self;
+    /// This number rounded towards 0, or the nearest `u32` to that.
+    fn count(self) -> u32;
     fn from_constant(constant: Constant) -> Self;
     /// Stores a count or a mask in the place of a number. The result must not be computed with.
     fn from_word(word: u32) -> Self;
@@ -104,6 +108,16 @@ macro_rules! real {
             #[inline(always)]
             fn of_f32(value: f32) -> Self {
                 value.into()
+            }
+
+            #[inline(always)]
+            fn of_count(count: u32) -> Self {
+                count as $real
+            }
+
+            #[inline(always)]
+            fn count(self) -> u32 {
+                self as u32
             }
 
             #[inline(always)]

@@ -7,10 +7,12 @@
 
 use super::Progress;
 use super::knobs::Knobs;
-use crate::machine::{Block, Scalar, Watch};
+use crate::kernel::Caller;
+use crate::machine::{Block, Scalar};
 #[cfg(not(target_os = "none"))]
 use crate::machine::{LANES, Lanes, Wide, widest};
-use crate::{Configuration, Program, Real};
+use crate::number::Watch;
+use crate::{Configuration, Program, Real, Rule};
 
 /// Copies the point into every lane of the search's `memory`.
 #[cfg_attr(target_os = "none", allow(unused_variables))]
@@ -99,22 +101,36 @@ struct Ran {
 
 /// A slot with a number for each lane. Each width has its own interpreter.
 trait Slot: Sized {
-    fn run_section(block: &Block<'_>, slots: &mut [Self]) -> Ran;
+    fn run_section(program: &Program<'_>, block: &Block<'_>, slots: &mut [Self]) -> Ran;
 }
 
 impl<T: Real> Slot for [T; 1] {
     #[inline(always)]
-    fn run_section(block: &Block<'_>, slots: &mut [Self]) -> Ran {
+    fn run_section(program: &Program<'_>, block: &Block<'_>, slots: &mut [Self]) -> Ran {
+        if program.code.has_adaptive_kernels() {
+            return run_with_kernels(program, *block, slots.as_flattened_mut());
+        }
         let mut scalar = Scalar::new();
         let has_failed = block.run_scalar(&mut scalar, slots.as_flattened_mut()).is_err();
         Ran { failed_lanes: u32::from(has_failed), has_escaped: scalar.has_escaped() }
     }
 }
 
+/// Runs a section whose kernels may give up. That counts as an escape, so that the configuration is evaluated again
+/// by itself, with more effort, and its error is known.
+#[inline(never)]
+fn run_with_kernels<T: Real>(program: &Program<'_>, block: Block<'_>, memory: &mut [T]) -> Ran {
+    let (slots, room) = program.split_room(memory, program.workspace_len(), 1);
+    let mut scalar = Scalar::new();
+    let failure = block.run_with_kernels(&mut scalar, slots, &mut Caller::new(&program.kernels, room)).err();
+    let has_given_up = failure.and_then(|check| program.failed_check(check).rule()).is_some_and(Rule::is_giving_up);
+    Ran { failed_lanes: u32::from(failure.is_some()), has_escaped: scalar.has_escaped() || has_given_up }
+}
+
 #[cfg(not(target_os = "none"))]
 impl<T: Real> Slot for [T; LANES] {
     #[inline(always)]
-    fn run_section(block: &Block<'_>, slots: &mut [Self]) -> Ran {
+    fn run_section(_: &Program<'_>, block: &Block<'_>, slots: &mut [Self]) -> Ran {
         let mut lanes = Lanes::new();
         let failed_lanes = match block.run(&mut lanes, slots) {
             Ok(()) => lanes.failures(),
@@ -170,7 +186,7 @@ impl<'m, T: Real, const N: usize> Memory<'m, T, N> {
                 let is_stale = block.section.knobs & moved_knobs != 0
                     || !loaded_variant.is_some_and(|loaded| block.serves(loaded));
                 if is_stale {
-                    let ran = Slot::run_section(&block, self.slots);
+                    let ran = Slot::run_section(program, &block, self.slots);
                     *failures = T::from_word(ran.failed_lanes);
                     all.has_escaped |= ran.has_escaped;
                 }

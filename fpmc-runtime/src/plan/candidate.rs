@@ -91,13 +91,19 @@ impl<T: Real> Candidate<T> {
         self.shortfall == T::zero()
     }
 
-    pub fn plan(self, skipped: u32) -> Plan<T> {
+    pub fn plan(self, skipped: u32, is_proven: bool) -> Plan<T> {
         let objective = match self.goal {
             Goal::NoObjective => None,
             Goal::Minimize => Some(self.cost),
             Goal::Maximize => Some(-self.cost),
         };
-        Plan { configuration: Configuration(self.configuration), is_feasible: self.is_feasible(), objective, skipped }
+        Plan {
+            configuration: Configuration(self.configuration),
+            is_feasible: self.is_feasible(),
+            objective,
+            skipped,
+            is_proven,
+        }
     }
 }
 

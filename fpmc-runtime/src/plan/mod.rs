@@ -10,7 +10,7 @@ mod knobs;
 mod rank;
 mod rivals;
 
-use crate::{Configuration, Error, Program, Real};
+use crate::{Configuration, Error, Program, Real, Rule};
 use candidate::Candidate;
 
 /// A batch stays in one variant, so lanes are used only if a variant has this many configurations.
@@ -51,6 +51,9 @@ pub struct Plan<T> {
     pub objective: Option<T>,
     /// The configurations that were tried, and at which the point is invalid.
     pub skipped: u32,
+    /// Whether no configuration is better. It is not so until all have been tried, nor if a kernel gave up on one,
+    /// with [`crate::Rule::Work`] or [`crate::Rule::Accuracy`]. Such a configuration counts as skipped.
+    pub is_proven: bool,
 }
 
 /// The state of a search. Its owner keeps the program and the memory, and passes them to each call.
@@ -65,9 +68,11 @@ pub(crate) struct Progress<T> {
     best: Option<Candidate<T>>,
     /// The count of configurations that could not be evaluated at the point.
     skipped: u32,
-    /// Whether a configuration was skipped for an overflow or an underflow that there was no memory to
-    /// compute. The model may well be valid there, so that configuration might be the best.
-    is_partial: bool,
+    /// The rule for which a configuration was skipped although the model may well be valid there, so that it might
+    /// be the best: an overflow or an underflow that there was no memory to compute, or else a kernel that gave up.
+    doubt: Option<Rule>,
+    /// Whether every configuration has been tried.
+    is_finished: bool,
     /// Whether it runs in SIMD lanes.
     #[cfg_attr(target_os = "none", allow(dead_code))]
     is_wide: bool,
@@ -121,14 +126,14 @@ impl Program<'_> {
     /// The number of values in the memory of a search.
     pub fn search_len(&self) -> usize {
         // Besides the slots, each section has a word that remembers which lanes failed its checks.
-        self.code.slots().saturating_add(self.code.blocks().len())
+        self.workspace_len().saturating_add(self.code.blocks().len())
     }
 
     /// The number of values with which a search runs in SIMD lanes, and gives the same plan sooner.
     /// Bare-metal targets have no lanes, and there this is [`Self::search_len`].
     pub fn fast_search_len(&self) -> usize {
         #[cfg(not(target_os = "none"))]
-        if self.body.variant_size >= LEAST_FOR_LANES {
+        if self.body.variant_size >= LEAST_FOR_LANES && !self.code.has_adaptive_kernels() {
             // One slot more leaves room to align them.
             let slots = self.code.slots().saturating_add(1);
             return slots.saturating_mul(crate::machine::LANES).saturating_add(self.code.blocks().len());
@@ -163,6 +168,9 @@ impl Program<'_> {
         if let Some(plan) = progress.sure_best(self)? {
             return Ok(plan);
         }
+        if let Some(rule) = progress.doubt {
+            return Err(self.broken_rule(rule, None));
+        }
         // No configuration is valid, so evaluating the current one fails, and tells why.
         self.evaluate_in(current, point, memory)?;
         // The search and the evaluation disagree, which should happen only if a program's tables do not match
@@ -181,8 +189,16 @@ impl<T: Real> Progress<T> {
     ) -> Result<Self, Error> {
         Self::check_start(program, current, point, memory.len())?;
         let is_wide = program.fast_search_len() > program.search_len() && memory.len() >= program.fast_search_len();
-        let mut progress =
-            Self { current: current.0, next: 0, loaded: None, best: None, skipped: 0, is_partial: false, is_wide };
+        let mut progress = Self {
+            current: current.0,
+            next: 0,
+            loaded: None,
+            best: None,
+            skipped: 0,
+            doubt: None,
+            is_finished: false,
+            is_wide,
+        };
         if program.body.dials.is_empty() {
             // A program with no knobs overwrites the point in its slots. So its one configuration is
             // evaluated here, while the caller's copy of the point is at hand.
@@ -220,7 +236,8 @@ impl<T: Real> Progress<T> {
             batch::advance(self, program, memory, end);
         }
         self.next = end;
-        self.next == program.configurations()
+        self.is_finished = self.next == program.configurations();
+        self.is_finished
     }
 
     /// The number of configurations that were tried and skipped. With no knobs, [`Self::start`] has already
@@ -229,13 +246,18 @@ impl<T: Real> Progress<T> {
         self.skipped.min(self.next)
     }
 
-    /// As [`Self::best`], unless a configuration that could not be evaluated might be better.
+    /// As [`Self::best`], unless a configuration was refused as out of range.
     pub(crate) fn sure_best(&self, program: &Program<'_>) -> Result<Option<Plan<T>>, Error> {
-        if self.is_partial { Err(program.out_of_range()) } else { Ok(self.best()) }
+        if self.doubt == Some(Rule::Underflow) { Err(program.out_of_range()) } else { Ok(self.best()) }
     }
 
-    pub(crate) fn is_partial(&self) -> bool {
-        self.is_partial
+    /// As [`Plan::is_proven`].
+    pub(crate) fn is_proven(&self) -> bool {
+        self.is_finished && self.doubt.is_none()
+    }
+
+    pub(crate) fn doubt(&self) -> Option<Rule> {
+        self.doubt
     }
 
     /// The best of the configurations tried so far.
@@ -244,6 +266,6 @@ impl<T: Real> Progress<T> {
         if self.next == 0 {
             return None;
         }
-        self.best.map(|best| best.plan(self.skipped()))
+        self.best.map(|best| best.plan(self.skipped(), self.is_proven()))
     }
 }

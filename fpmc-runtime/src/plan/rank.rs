@@ -53,7 +53,10 @@ impl<T: Real> Progress<T> {
         const ONLY_LANE: u32 = 1;
         if let Err(error) = result {
             self.skipped += 1;
-            self.is_partial |= matches!(error, Error::InvalidPoint(fault) if fault.rule() == Rule::Underflow);
+            let doubt = error.rule().filter(|&rule| rule == Rule::Underflow || rule.is_giving_up());
+            if doubt.is_some() && self.doubt != Some(Rule::Underflow) {
+                self.doubt = doubt;
+            }
             return;
         }
         let variant = configuration.checked_div(program.body.variant_size).unwrap_or(0);

@@ -5,21 +5,40 @@ use super::Program;
 use super::validate::{DialTotals, are_tables_valid};
 use crate::Error;
 use crate::format::{Body, FORMAT_1, FORMAT_2, MAGIC, Output, Records, TaggedTable, VERSION, checksum};
-use crate::machine::{Code, are_flags_stuck, has_far_constants};
+use crate::kernel::{Kernel, Kernels};
+use crate::machine::{Code, has_far_constants};
+use crate::number::are_flags_stuck;
 
 impl<'a> Program<'a> {
     /// Validates `bytes`, which may lie anywhere, in flash too, at any alignment.
     ///
+    /// On a host this links every [`Kernel`], and on a bare-metal target none: see [`Self::load_with`].
+    ///
     /// # Errors
-    /// [`Error::NotAProgram`], [`Error::Version`], [`Error::Checksum`], [`Error::Malformed`] or
-    /// [`Error::TooLarge`].
+    /// [`Error::NotAProgram`], [`Error::Version`], [`Error::Checksum`], [`Error::Malformed`],
+    /// [`Error::TooLarge`] or [`Error::NotLinked`].
+    #[inline]
     pub fn load(bytes: &'a [u8]) -> Result<Self, Error> {
+        Self::load_linked(bytes, &Kernels::by_default())
+    }
+
+    /// As [`Self::load`], with just these `kernels`. A [`crate::Controller`] keeps them for the programs that
+    /// replace this one.
+    ///
+    /// # Errors
+    /// As [`Self::load`].
+    #[inline]
+    pub fn load_with(bytes: &'a [u8], kernels: &[Kernel]) -> Result<Self, Error> {
+        Self::load_linked(bytes, &Kernels::of(kernels.iter().copied()))
+    }
+
+    pub(crate) fn load_linked(bytes: &'a [u8], kernels: &Kernels) -> Result<Self, Error> {
         let Envelope { format, contents } = Envelope::open(bytes)?;
         let mut records = Records::new(contents);
         let body: Body<'a> = records.next().ok_or(Error::Malformed)?;
         check_tagged_tables(format, records.rest())?;
         let DialTotals { input_slots, configurations } = DialTotals::of(&body).ok_or(Error::Malformed)?;
-        let code = Code::new(body.code, body.sections, body.width, input_slots)?;
+        let code = Code::new(body.code, body.sections, body.width, input_slots, kernels)?;
 
         let has_several_variants = configurations > body.variant_size;
         let misses_escapes = are_flags_stuck();
@@ -28,6 +47,7 @@ impl<'a> Program<'a> {
             code,
             outputs: Output::table(body.outputs),
             configurations,
+            kernels: *kernels,
             format,
             skips_code: has_several_variants || code.may_end_early(),
             doubts_f32: misses_escapes || code.has_far_constants() || has_far_constants(body.settings),

@@ -11,6 +11,7 @@ pub use tables::{Knob, Parameter, Property};
 
 use crate::Real;
 use crate::format::{Body, Policy, StoredOutput};
+use crate::kernel::Kernels;
 use crate::machine::Code;
 
 /// A compiled model with its properties, borrowed from its bytes.
@@ -34,6 +35,8 @@ pub struct Program<'a> {
     /// `body.outputs`, divided into records once.
     pub(crate) outputs: &'a [StoredOutput],
     configurations: u32,
+    /// The adaptive kernels that it was loaded with.
+    pub(crate) kernels: Kernels,
     /// The version of its format.
     pub(crate) format: u16,
     /// Whether evaluation may skip code: the sections of other variants, or what follows an `EndIfZero`.
@@ -53,13 +56,27 @@ impl Program<'_> {
     /// twice as many values. Given those, no point is refused for want of memory. Given fewer, the stack
     /// supplies the extra values: up to 8,192 on Linux, macOS and Windows, and up to 64 elsewhere.
     pub fn workspace_len(&self) -> usize {
-        self.code.slots()
+        self.code.slots().saturating_add(self.code.adaptive().room)
+    }
+
+    /// Splits off the end of `memory` for the adaptive kernels, which work in `factor` times their room. They get
+    /// twice that, for extended numbers, if `memory` has twice the `least` values that the call asks for.
+    #[inline(never)]
+    pub(crate) fn split_room<'m, T>(
+        &self,
+        memory: &'m mut [T],
+        least: usize,
+        factor: usize,
+    ) -> (&'m mut [T], &'m mut [T]) {
+        let factor = if memory.len() / 2 >= least { 2 * factor } else { factor };
+        let others = memory.len().saturating_sub(self.code.adaptive().room.saturating_mul(factor));
+        memory.split_at_mut_checked(others).unwrap_or_default()
     }
 
     /// The most arithmetic operations that one evaluation performs, with every step of a loop
-    /// counted. Look at it before you run a program from a source that you do not trust.
+    /// counted, and each kernel at its cap. Look at it before you run a program from a source that you do not trust.
     pub fn work(&self) -> u64 {
-        self.code.work()
+        self.code.work().saturating_add(self.code.adaptive().work)
     }
 
     pub(crate) fn policy(&self) -> Policy {

@@ -126,7 +126,7 @@ fn are_conditions_valid(program: &Program<'_>) -> bool {
     let body = &program.body;
     is_table_of(body.conditions, program.code.checks(), |condition: Condition| {
         // A condition numbers its parameters from 1.
-        Rule::from_number(condition.rule).is_some()
+        Rule::from_number(condition.rule).is_some_and(|rule| rule.format() <= program.format)
             && condition.parameters.iter().all(|&parameter| parameter <= body.parameter_count)
     })
 }

@@ -5,15 +5,19 @@
 //! point is refused unless the two runs show that this did not matter.
 
 mod rerun;
-mod room;
-
-pub(crate) use room::with_room;
 
 use crate::format::{Output, Uniform};
-use crate::machine::{Slots, Watch};
-use crate::number::Extended;
+use crate::kernel::{Caller, Effort, Mode};
+use crate::machine::Slots;
+use crate::number::{Extended, Watch, with_room};
 use crate::{Configuration, Error, Program, Real, Rule};
 use rerun::{Direction, Rerun};
+
+/// How a run calls the adaptive kernels.
+struct Kernels<'k, T> {
+    caller: Caller<'k, T>,
+    effort: Effort,
+}
 
 impl Program<'_> {
     /// Evaluates `point` in extended numbers, and leaves each result in its slot, at the start of `memory`.
@@ -28,19 +32,55 @@ impl Program<'_> {
         point: &[T],
         memory: &mut [T],
     ) -> Result<(), Error> {
-        let (values, spare) = memory.split_at_mut_checked(self.code.slots()).ok_or(Error::Workspace)?;
-        with_room(values.len(), spare, &mut |exponents| self.run_bracketed(configuration, point, values, exponents))
+        let outcome = self.run_with_effort(Effort::Tolerance, configuration, point, memory);
+        outcome.or_else(|error| self.try_harder(error, configuration, point, memory))
     }
 
-    /// Refuses `point` unless its results are the same whichever way each underflow is rounded.
+    /// Gives `error` back, unless it is that of an error bound which is too wide. The iterative solver then goes on
+    /// as far as rounding allows. The other arguments are as for [`Self::run_extended`].
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn try_harder<T: Real>(
+        &self,
+        error: Error,
+        configuration: Configuration,
+        point: &[T],
+        memory: &mut [T],
+    ) -> Result<(), Error> {
+        if error.rule() != Some(Rule::Accuracy) {
+            return Err(error);
+        }
+        self.run_with_effort(Effort::Utmost, configuration, point, memory)
+    }
+
+    #[inline(never)]
+    fn run_with_effort<T: Real>(
+        &self,
+        effort: Effort,
+        configuration: Configuration,
+        point: &[T],
+        memory: &mut [T],
+    ) -> Result<(), Error> {
+        let (memory, room) = self.split_room(memory, self.workspace_len(), 1);
+        let (values, spare) = memory.split_at_mut_checked(self.code.slots()).ok_or(Error::Workspace)?;
+        let mut kernels = Kernels { caller: Caller::new(&self.kernels, room), effort };
+        with_room(values.len(), spare, &mut |exponents| {
+            self.run_bracketed(configuration, point, values, exponents, &mut kernels)
+        })
+    }
+
+    /// Refuses `point` unless its results are the same whichever way each underflow is rounded. `room` is that
+    /// of the adaptive kernels.
     pub(crate) fn require_harmless_underflow<T: Real>(
         &self,
         configuration: Configuration,
         point: &[T],
         memory: &mut [T],
+        room: &mut [T],
     ) -> Result<(), Error> {
         let values = memory.get_mut(..self.code.slots()).ok_or(Error::Workspace)?;
-        self.run_bracketed(configuration, point, values, &mut [])
+        let mut kernels = Kernels { caller: Caller::new(&self.kernels, room), effort: Effort::Tolerance };
+        self.run_bracketed(configuration, point, values, &mut [], &mut kernels)
     }
 
     /// Runs the program with `values` as its slots, and `exponents` for as many of them as it has room for.
@@ -53,6 +93,7 @@ impl Program<'_> {
         point: &[T],
         values: &mut [T],
         exponents: &mut [T],
+        kernels: &mut Kernels<'_, T>,
     ) -> Result<(), Error> {
         let _restores_flags = Watch::<T>::start();
         let variant = self.variant(configuration)?;
@@ -61,7 +102,7 @@ impl Program<'_> {
             let mut rerun = Rerun::new(values, exponents, direction);
             rerun.load_point(point, self.parameter_count());
             self.load_settings(configuration, &mut rerun);
-            self.rerun_sections(variant, &mut rerun)?;
+            self.rerun_sections(variant, &mut rerun, kernels)?;
             self.note_results(variant, &mut rerun)?;
             if rerun.is_exact() || lower_run.is_some_and(|lower| rerun.agrees_with(lower)) {
                 rerun.round_results(self.outputs(variant), lower_run);
@@ -82,13 +123,19 @@ impl Program<'_> {
         }
     }
 
-    fn rerun_sections<T: Real>(&self, variant: u32, rerun: &mut Rerun<'_, T>) -> Result<(), Error> {
-        for block in self.code.blocks() {
-            if block.serves(variant)
-                && let Err(check) = block.run_stepwise(rerun)
-            {
-                // A check that fails on a rounded value says nothing of the point.
-                return Err(if rerun.is_exact() { self.failed_check(check) } else { self.out_of_range() });
+    fn rerun_sections<T: Real>(
+        &self,
+        variant: u32,
+        rerun: &mut Rerun<'_, T>,
+        kernels: &mut Kernels<'_, T>,
+    ) -> Result<(), Error> {
+        for mut block in self.code.blocks().filter(|block| block.serves(variant)) {
+            while let Err(stop) = block.run_stepwise(rerun) {
+                let Ok(run) = block.skip_kernel(stop) else {
+                    // A check that fails on a rounded value says nothing of the point.
+                    return Err(if rerun.is_exact() { self.failed_check(stop) } else { self.out_of_range() });
+                };
+                kernels.caller.call(run, Mode::Values(kernels.effort), rerun).map_err(|_| self.out_of_range())?;
             }
         }
         Ok(())

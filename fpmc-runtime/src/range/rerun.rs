@@ -10,6 +10,7 @@
 
 use crate::Real;
 use crate::format::{Arithmetic, Check, Constant, Op, Output, StoredOutput, Uniform, flag};
+use crate::kernel::{Datum, Exchange};
 use crate::machine::{Scalar, Slots};
 use crate::number::{Extended, Number};
 
@@ -270,5 +271,18 @@ impl<T: Real> Slots for Rerun<'_, T> {
             (self.bracket(number), 0)
         };
         self.put(slot, value, exponent);
+    }
+}
+
+impl<T: Real> Exchange<T> for Rerun<'_, T> {
+    /// A kernel's results may move either way with an input, so each input is pinned.
+    fn read(&mut self, slot: u32) -> Datum<T> {
+        let input = self.load(slot);
+        self.pin(input);
+        Datum::value(input)
+    }
+
+    fn write(&mut self, slot: u32, datum: Datum<T>) {
+        self.store(slot, datum.first);
     }
 }

@@ -37,7 +37,7 @@ impl<'a, 't> Scope<'a, 't> {
         };
         let properties = tree.properties.iter().map(|property| self.property(property)).collect::<Result<_>>()?;
         Ok(Model {
-            continuous: tree.continuous,
+            model_type: tree.model_type,
             terms: std::mem::replace(&mut self.terms, Terms::new(*self.limits)),
             variables,
             commands,

@@ -8,8 +8,8 @@ use crate::base::error::{Problem, Result};
 use crate::base::limits::Limit;
 use crate::base::source::Span;
 use crate::model::term::TermId;
-use crate::model::{ExactAt, Path, Query, Steps};
-use crate::syntax::ast::{Binary, Expr, ExprId, Modality, StepBound, Temporal, Type, Unary};
+use crate::model::{ExactAt, Path, Query, Steps, TimeBound, Times};
+use crate::syntax::ast::{Binary, Expr, ExprId, Modality, ModelType, StepBound, Temporal, Type, Unary};
 
 /// The end of a range of steps that a bound is at.
 #[derive(Clone, Copy)]
@@ -52,7 +52,9 @@ impl Scope<'_, '_> {
         let not_left = self.terms.unary(Unary::Not, left, span)?;
         let not_right = self.terms.unary(Unary::Not, right, span)?;
         match temporal.modality {
-            Modality::Next if has_a_step_bound(temporal) => Err(Problem::unsupported(span, "`X` takes no step bound")),
+            Modality::Next if has_a_step_bound(temporal) => {
+                Err(Problem::unsupported(span, "`X` takes no step bound or time bound"))
+            }
             Modality::Next => Ok(Path::Next(right)),
             Modality::Finally | Modality::Until => self.until(left, right, temporal, span),
             Modality::Globally => self.until(always, not_right, temporal, span),
@@ -70,9 +72,10 @@ impl Scope<'_, '_> {
 
     /// `safe U goal`, with the step bounds of `temporal`.
     fn until(&mut self, safe: TermId, goal: TermId, temporal: &Temporal, span: Span) -> Result<Path> {
+        if self.has_rates() {
+            return self.timed_until(safe, goal, temporal);
+        }
         let lower = match temporal.lower {
-            // `>=0` bounds nothing, so a CTMC may have it too.
-            Some(StepBound { steps, strict: false }) if self.is_zero(steps)? => 0,
             Some(bound) => self.step_bound(bound, End::Lower)?,
             None => 0,
         };
@@ -86,18 +89,34 @@ impl Scope<'_, '_> {
         Ok(Path::Until { safe, goal, steps: Steps { lower, upper } })
     }
 
-    fn is_zero(&mut self, expr: ExprId) -> Result<bool> {
-        let term = self.term(expr, RenamingId::Identity)?;
-        Ok(self.terms[term].ty != Type::Bool && self.terms.as_constant(term) == Some(0.0))
+    /// `safe U goal` in a CTMC, with the time bounds of `temporal`.
+    fn timed_until(&mut self, safe: TermId, goal: TermId, temporal: &Temporal) -> Result<Path> {
+        let mut lower = temporal.lower.map(|bound| self.time_bound(bound)).transpose()?;
+        let upper = temporal.upper.map(|bound| self.time_bound(bound)).transpose()?;
+        // `>=0` bounds nothing.
+        lower.take_if(|bound| !bound.is_strict && self.terms.as_constant(bound.time) == Some(0.0));
+        if lower.is_none() && upper.is_none() {
+            return Ok(Path::Until { safe, goal, steps: Steps { lower: 0, upper: None } });
+        }
+        Ok(Path::TimedUntil { safe, goal, times: Times { lower, upper } })
+    }
+
+    pub(super) fn has_rates(&self) -> bool {
+        self.tree.model_type == ModelType::Ctmc
+    }
+
+    pub(super) fn time_bound(&mut self, bound: StepBound) -> Result<TimeBound> {
+        let time = self.typed(bound.steps, RenamingId::Identity, Type::Double)?;
+        if self.terms[time].reads_property {
+            return Err(Problem::unsupported(self.terms[time].span, "a time bound cannot depend on a property"));
+        }
+        self.require_stateless(time, "a time bound")?;
+        Ok(TimeBound { time, is_strict: bound.strict })
     }
 
     /// The first step that a lower bound allows, or the last that an upper bound does.
     pub(super) fn step_bound(&mut self, bound: StepBound, end: End) -> Result<u32> {
         let span = self.tree.exprs.span(bound.steps);
-        if self.tree.continuous {
-            return Err(Problem::unsupported(span, "time-bounded CTMC properties are not supported")
-                .note("their values are not closed formulae of the parameters"));
-        }
         let written = self.fixed(bound.steps, RenamingId::Identity, Type::Double, "a step bound")?;
         if written.fract() != 0.0 || written < 0.0 {
             return Err(Problem::at(span, format!("a step bound is a whole number from 0 up, not {written}")));

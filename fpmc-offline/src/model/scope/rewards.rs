@@ -29,6 +29,12 @@ impl<'a> Scope<'a, '_> {
         let rewards = self.use_structure(structure, span)?;
         Ok(match accrual {
             Accrual::Reach(path) => Query::ReachReward { rewards, goal: self.goal_of(path)? },
+            Accrual::Cumulative(bound) if self.has_rates() => {
+                Query::RewardUpToTime { rewards, time: self.time_bound(bound)?.time }
+            }
+            Accrual::Instant(steps) if self.has_rates() => {
+                Query::RewardAtTime { rewards, time: self.time_bound(StepBound { steps, strict: false })?.time }
+            }
             Accrual::Cumulative(bound) => {
                 Query::CumulativeReward { rewards, steps: self.step_bound(bound, End::Upper)? }
             }

@@ -33,6 +33,13 @@ impl Op {
     /// The most slots that an instruction other than a kernel reads.
     pub(crate) const MAX_INPUTS: usize = 5;
 
+    /// Whether it is a kernel whose work depends on the point. Its operands are a [`super::matrix::Matrix`], and
+    /// a runtime has it only if it was linked.
+    #[inline(always)]
+    pub fn is_adaptive(self) -> bool {
+        matches!(self, Op::Transient | Op::Solve)
+    }
+
     /// The first format that has it.
     pub fn format(self) -> u16 {
         // `Neither` is the last opcode of format 1.
@@ -157,6 +164,10 @@ instructions! {
     kernels {
         /// Multiplies a vector by a sparse matrix, a fixed number of times.
         2 Iterate
+        /// Finds expected values in a continuous-time chain after one unit of time, and on average until then.
+        40 Transient
+        /// Solves a chain for the probability of an end, or for an expected reward, and proves an error bound.
+        41 Solve
     }
     // The name that the blocks below use for the arithmetic.
     m;

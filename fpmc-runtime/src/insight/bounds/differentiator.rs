@@ -8,8 +8,12 @@ use super::interval::{Ends, Interval};
 use super::partials::partials;
 use super::tape::{CONSTANT, JUMP, Link, Tape, read_position, write_position};
 use crate::Real;
-use crate::format::{Arithmetic, Check, Constant, Op, Uniform};
+use crate::format::matrix::{Matrix, Status};
+use crate::format::{Arithmetic, Check, Constant, Op, Run, Uniform};
+use crate::insight::CallsKernels;
 use crate::insight::partial::{Partial, Partials};
+use crate::kernel::{self, Caller, Datum, Exchange, OutOfRange};
+use crate::number::{Extended, Number};
 
 /// A [`Traced`] value as it lies in a slot.
 pub(super) type Cells<T> = [Ends<T>; 2];
@@ -87,6 +91,7 @@ pub(super) enum Enclosing {
 /// The arithmetic of [`Traced`] values, for one run.
 pub(super) struct Differentiator<'d, 'm, 'l, T> {
     pub mode: Mode<'l>,
+    pub caller: Caller<'d, T>,
     pub tape: &'d mut Tape<'m, T>,
     /// One for each operation, in the order in which they run, or none if there is no room.
     pub enclosures: &'d mut [Ends<T>],
@@ -112,6 +117,48 @@ impl<T: Real> Uniform for Differentiator<'_, '_, '_, T> {
     #[inline(never)]
     fn primitive(&mut self, op: Op, [a, b, c]: [Cells<T>; 3]) -> Cells<T> {
         self.apply_traced(op, [Traced::read(a), Traced::read(b), Traced::read(c)]).cells()
+    }
+}
+
+impl<T: Real> CallsKernels for Differentiator<'_, '_, '_, T> {
+    /// A kernel's results have no bounds on their slopes. So only the runs that check, which cover the whole ranges,
+    /// have a use for their intervals. The others save the work.
+    fn call(&mut self, run: Run<'_>, slots: &mut [Cells<T>]) -> Result<(), OutOfRange> {
+        let mut slots = KernelSlots { slots, is_carrying: matches!(self.mode, Mode::Carry) };
+        if matches!(self.mode, Mode::Check(_)) {
+            return self.caller.call(run, kernel::Mode::Enclosures, &mut slots);
+        }
+        let results = Matrix::read(run.operands).ok_or(OutOfRange)?.header.values() as u32 + Status::COUNT;
+        for slot in run.target..run.target + results {
+            slots.write(slot, Datum::pair(T::zero(), T::infinity()));
+        }
+        Ok(())
+    }
+}
+
+/// The slots as an adaptive kernel sees them.
+struct KernelSlots<'k, T> {
+    slots: &'k mut [Cells<T>],
+    is_carrying: bool,
+}
+
+impl<T: Real> Exchange<T> for KernelSlots<'_, T> {
+    fn read(&mut self, slot: u32) -> Datum<T> {
+        let Interval { low, high } = Traced::read(self.slots.get(slot as usize).copied().unwrap_or_default()).value;
+        Datum::pair(low, high)
+    }
+
+    fn write(&mut self, slot: u32, datum: Datum<T>) {
+        let outwards = |end: Extended<T>| {
+            let rounded = end.rounded();
+            if end.is_in_range() { Interval::exactly(rounded) } else { Interval::around(rounded, true, T::one()) }
+        };
+        let value = Interval { low: outwards(datum.first).low, high: outwards(datum.second).high };
+        let traced =
+            if self.is_carrying { Traced::with_slope(value, Interval::everything()) } else { Traced::at(value, JUMP) };
+        if let Some(cells) = self.slots.get_mut(slot as usize) {
+            *cells = traced.cells();
+        }
     }
 }
 

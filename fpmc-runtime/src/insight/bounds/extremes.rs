@@ -70,7 +70,7 @@ impl<'m, T: Real> Extremes<'m, T> {
     /// Divides up `memory`, at whose start the ranges lie.
     pub fn new(program: &'m Program<'m>, configuration: Configuration, memory: &'m mut [T]) -> Result<Self, Error> {
         let parameters = program.parameter_count();
-        let enclosure_count = if memory.len() >= program.fast_bounds_len() { program.work() as usize } else { 0 };
+        let enclosure_count = if memory.len() >= program.fast_bounds_len() { program.code.work() as usize } else { 0 };
         let (intervals, _) = memory.as_chunks_mut();
         let (ranges, rest) = intervals.split_at_mut_checked(parameters).ok_or(Error::Workspace)?;
         let (region, rest) = rest.split_at_mut_checked(parameters).ok_or(Error::Workspace)?;
@@ -102,18 +102,19 @@ impl<'m, T: Real> Extremes<'m, T> {
 
     /// An interval that holds the value of `slot` at every valid point of the ranges.
     pub fn of(&mut self, slot: u32) -> Result<Interval<T>, Error> {
-        let low = self.bound(slot, End::Low)?;
-        let high = self.bound(slot, End::High)?;
+        self.slopes.enclosing = Enclosing::Nothing;
+        self.slopes.check(intervals(self.ranges), &mut |_, _| {})?;
+        let plain = self.slopes.value(slot);
+        let low = self.bound(slot, End::Low, plain.low)?;
+        let high = self.bound(slot, End::High, plain.high)?;
         Ok(Interval { low, high })
     }
 
     /// A number that the value of `slot` does not pass, towards `end`, at any valid point of the ranges.
-    /// Plain interval arithmetic gives the first bound, and each round may tighten it.
-    fn bound(&mut self, slot: u32, end: End) -> Result<T, Error> {
+    /// Plain interval arithmetic gave the first `bound`, and each round may tighten it.
+    fn bound(&mut self, slot: u32, end: End, mut bound: T) -> Result<T, Error> {
         interval::copy(self.ranges, self.region);
         self.slopes.enclosing = Enclosing::Nothing;
-        self.slopes.check(intervals(self.region), &mut |_, _| {})?;
-        let mut bound = end.of(self.slopes.value(slot));
 
         // The runs from here on make no checks. The formula may take its extreme at an invalid point, so the
         // region may shrink to one, and a check would then fail.

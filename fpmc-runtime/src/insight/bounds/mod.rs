@@ -86,7 +86,7 @@ impl Program<'_> {
     /// The number of values with which [`Self::bounds`] is faster, and tighter too.
     pub fn fast_bounds_len(&self) -> usize {
         // Besides the tape, each operation gets an interval that bounds its result.
-        let enclosures = usize::try_from(self.work()).unwrap_or(usize::MAX);
+        let enclosures = usize::try_from(self.code.work()).unwrap_or(usize::MAX);
         self.bounds_len_with(self.fast_gradient_len().saturating_add(enclosures))
     }
 

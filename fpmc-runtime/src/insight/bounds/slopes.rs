@@ -7,6 +7,7 @@ use super::differentiator::{Cells, Differentiator, Enclosing, Listener, Mode, Tr
 use super::interval::{Ends, Interval};
 use super::tape::{FIRST_PARAMETER, Tape};
 use crate::insight::interpret;
+use crate::kernel::Caller;
 use crate::{Configuration, Error, Program, Real};
 
 /// Runs one configuration of a program over ranges, and keeps the results of the latest run.
@@ -14,6 +15,8 @@ pub(super) struct Slopes<'m, T> {
     program: &'m Program<'m>,
     configuration: Configuration,
     slots: &'m mut [Cells<T>],
+    /// The memory of the adaptive kernels.
+    room: &'m mut [T],
     tape: Tape<'m, T>,
     /// A bound on the result of each operation, or none if there is no room.
     enclosures: &'m mut [Ends<T>],
@@ -33,11 +36,13 @@ impl<'m, T: Real> Slopes<'m, T> {
         let length_with_tape = program.fast_gradient_len();
         // A position on the tape is stored in 32 bits.
         let has_room = memory.len() >= length_with_tape && length_with_tape < u32::MAX as usize;
-        let operations = if has_room { program.work() as usize } else { 0 };
+        let operations = if has_room { program.code.work() as usize } else { 0 };
         let (slots, rest) = memory.split_at_mut_checked(program.gradient_len()).ok_or(Error::Workspace)?;
         let (slots, _) = slots.as_chunks_mut();
+        let (slots, room) = slots.split_at_mut_checked(program.code.slots()).ok_or(Error::Workspace)?;
+        let room = room.as_flattened_mut().as_flattened_mut();
         let tape = Tape::new(rest, program.parameter_count(), operations);
-        Ok(Self { program, configuration, slots, tape, enclosures, enclosing: Enclosing::Nothing })
+        Ok(Self { program, configuration, slots, room, tape, enclosures, enclosing: Enclosing::Nothing })
     }
 
     pub fn has_a_tape(&self) -> bool {
@@ -109,8 +114,14 @@ impl<'m, T: Real> Slopes<'m, T> {
     #[inline(never)]
     fn run(&mut self, mode: Mode<'_>) -> Result<(), Error> {
         self.tape.rewind();
-        let mut differentiator =
-            Differentiator { mode, tape: &mut self.tape, enclosures: self.enclosures, enclosing: self.enclosing };
+        let caller = Caller::new(&self.program.kernels, self.room);
+        let mut differentiator = Differentiator {
+            mode,
+            caller,
+            tape: &mut self.tape,
+            enclosures: self.enclosures,
+            enclosing: self.enclosing,
+        };
         interpret(self.program, self.configuration, &mut differentiator, self.slots)
     }
 }

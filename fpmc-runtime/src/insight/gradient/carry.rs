@@ -1,13 +1,15 @@
 //! The slopes in one parameter, from a run that carries each value's slope beside it. This is the
 //! forward mode of automatic differentiation.
 
+use super::kernels::{self, Sloped};
 use super::partials::{Operand, higher_order, is_jump, is_still, jump, meets_a_hazard, partials, relaxed_constant};
 use super::{Task, provisional};
-use crate::format::{Arithmetic, Check, Constant, Op, Uniform};
-use crate::insight::interpret;
+use crate::format::{Arithmetic, Check, Constant, Op, Run, Uniform};
+use crate::insight::{CallsKernels, interpret};
+use crate::kernel::{Caller, OutOfRange};
 use crate::machine::Scalar;
 use crate::number::Number;
-use crate::{Error, Real};
+use crate::{Error, Program, Real};
 
 /// A value and its slope, which may be one of the special slopes of [`super::partials`].
 #[derive(Clone, Copy)]
@@ -18,6 +20,11 @@ struct Dual<N> {
 
 /// A [`Dual`] as it lies in a slot.
 type Cells<N> = [N; 2];
+
+/// The length of the memory that carrying a slope needs.
+pub(super) fn length(program: &Program<'_>) -> usize {
+    program.code.slots().saturating_mul(2)
+}
 
 impl<N: Number> Dual<N> {
     #[inline(always)]
@@ -42,7 +49,8 @@ impl<N: Number> Dual<N> {
 }
 
 /// The arithmetic of dual numbers.
-struct Carrier<'c, N> {
+struct Carrier<'c, N: Number> {
+    caller: Caller<'c, N::Real>,
     scalar: &'c mut Scalar<N>,
     /// See [`meets_a_hazard`].
     has_met_a_hazard: bool,
@@ -80,6 +88,24 @@ impl<N: Number> Uniform for Carrier<'_, N> {
             self.chain_rule(op, [a, b, c], value)
         };
         Dual { value, slope }.cells()
+    }
+}
+
+impl<N: Number> CallsKernels for Carrier<'_, N> {
+    fn call(&mut self, run: Run<'_>, mut slots: &mut [Cells<N>]) -> Result<(), OutOfRange> {
+        kernels::call(&mut self.caller, self.scalar, run, &mut slots)
+    }
+}
+
+impl<N: Number> Sloped<N> for &mut [Cells<N>] {
+    fn pair(&self, slot: u32) -> [N; 2] {
+        self.get(slot as usize).copied().unwrap_or_default()
+    }
+
+    fn put(&mut self, slot: u32, value_and_slope: [N; 2]) {
+        if let Some(cells) = self.get_mut(slot as usize) {
+            *cells = value_and_slope;
+        }
     }
 }
 
@@ -141,16 +167,18 @@ impl<T: Real> Task<'_, T> {
         parameter: usize,
     ) -> Result<(), Error> {
         let (slots, _) = memory.as_chunks_mut();
-        let slots = slots.get_mut(..self.program.workspace_len()).ok_or(Error::Workspace)?;
+        let slots = slots.get_mut(..self.program.code.slots()).ok_or(Error::Workspace)?;
         for (index, slot) in slots.iter_mut().enumerate() {
             let slope = N::small(if index == parameter { 1.0 } else { 0.0 });
             *slot = Dual { value: self.initial_value(index), slope }.cells();
         }
-        let mut carrier = Carrier { scalar, has_met_a_hazard: false, opens_a_hazard: false };
+        let caller = Caller::new(&self.program.kernels, self.room);
+        let mut carrier = Carrier { caller, scalar, has_met_a_hazard: false, opens_a_hazard: false };
         interpret(self.program, self.configuration, &mut carrier, slots)?;
+        let opens_a_hazard = carrier.opens_a_hazard;
         for (slot, entry) in self.column(parameter) {
             let result = Dual::read(*slots.get(slot).ok_or(Error::Workspace)?);
-            *entry = if carrier.opens_a_hazard { T::nan() } else { provisional(result.value, result.slope) };
+            *entry = if opens_a_hazard { T::nan() } else { provisional(result.value, result.slope) };
         }
         Ok(())
     }

@@ -3,18 +3,25 @@
 //! The parameter moves by an infinitesimal `h`, up and then down, and each value becomes a [`Series`] in
 //! `h`. A slope exists if the limit is the value at the point, and each valid side gives the same slope.
 
+use num_traits::float::FloatCore;
+
 use super::Task;
-use super::partials::relaxed_constant;
+use super::kernels::{self, Sloped};
+use super::partials::{higher_order, is_still, jump, relaxed_constant};
 use super::series::{Algebra, Series};
-use crate::format::{Arithmetic, Check, Constant, Op, Uniform};
-use crate::insight::interpret;
+use crate::format::{Arithmetic, Check, Constant, Op, Run, Uniform};
+use crate::insight::{CallsKernels, interpret};
+use crate::kernel::{Caller, OutOfRange};
 use crate::machine::Scalar;
-use crate::number::Number;
+use crate::number::{Number, Sealed};
 use crate::{Program, Real};
 
 /// The slopes of a parameter in `h`, as it moves up and as it moves down.
 const UP: f32 = 1.0;
 const DOWN: f32 = -1.0;
+
+/// The least relative difference that counts as rounding, in epsilons.
+const LEAST_EPSILONS: f32 = 16.0;
 
 /// A value at the point, and as the parameter moves off it.
 #[derive(Clone, Copy)]
@@ -31,7 +38,7 @@ type Cells<N> = [N; CELLS];
 
 /// The length of the memory that following a parameter needs: [`CELLS`] numbers for each slot.
 pub(super) fn length(program: &Program<'_>) -> usize {
-    program.workspace_len().saturating_mul(CELLS)
+    program.code.slots().saturating_mul(CELLS)
 }
 
 impl<N: Number> Followed<N> {
@@ -63,7 +70,8 @@ impl<N: Number> Followed<N> {
 }
 
 /// The arithmetic of followed values.
-struct Follower<'f, N> {
+struct Follower<'f, N: Number> {
+    caller: Caller<'f, N::Real>,
     algebra: Algebra<'f, N>,
     /// Whether to stop if the step makes the point invalid.
     is_checking: bool,
@@ -104,6 +112,46 @@ impl<N: Number> Uniform for Follower<'_, N> {
     }
 }
 
+impl<N: Number> CallsKernels for Follower<'_, N> {
+    fn call(&mut self, run: Run<'_>, mut slots: &mut [Cells<N>]) -> Result<(), OutOfRange> {
+        kernels::call(&mut self.caller, self.algebra.scalar, run, &mut slots)
+    }
+}
+
+/// A kernel sees the first two terms of each series. An input that jumps has no slope.
+impl<N: Number> Sloped<N> for &mut [Cells<N>] {
+    fn pair(&self, slot: u32) -> [N; 2] {
+        let followed = Followed::read(self.get(slot as usize).copied().unwrap_or_default());
+        let limit = followed.nearby.limit();
+        let slope = if followed.stays() {
+            N::small(0.0)
+        } else if !is_close(followed.at_the_point, limit.value, N::Real::epsilon() * N::Real::of_f32(LEAST_EPSILONS)) {
+            jump()
+        } else if limit.slope.equals_zero() {
+            higher_order()
+        } else {
+            limit.slope
+        };
+        [followed.at_the_point, slope]
+    }
+
+    fn put(&mut self, slot: u32, [value, slope]: [N; 2]) {
+        let nearby = if is_still(slope) { Series::fixed(value) } else { Series::starting(value, slope) };
+        if let Some(cells) = self.get_mut(slot as usize) {
+            *cells = Followed { at_the_point: value, nearby }.cells();
+        }
+    }
+}
+
+/// An infinitesimal move of one parameter.
+#[derive(Clone, Copy)]
+struct Step {
+    parameter: usize,
+    direction: f32,
+    /// Whether to stop if it makes the point invalid.
+    is_checked: bool,
+}
+
 impl<T: Real> Task<'_, T> {
     /// Settles the slopes in `parameter`. `memory` has at least [`length`] numbers.
     pub(super) fn follow_both_ways<N: Number<Real = T>>(
@@ -113,7 +161,7 @@ impl<T: Real> Task<'_, T> {
         parameter: usize,
     ) {
         let (slots, _) = memory.as_chunks_mut();
-        let slots = slots.get_mut(..self.program.workspace_len()).unwrap_or_default();
+        let slots = slots.get_mut(..self.program.code.slots()).unwrap_or_default();
         // A jump may have left a slope finite and yet wrong. So every slope in this parameter is marked as
         // unsettled, except those that surely do not exist.
         for (_, entry) in self.column(parameter) {
@@ -121,34 +169,34 @@ impl<T: Real> Task<'_, T> {
                 *entry = T::infinity();
             }
         }
-        let mut follower = Follower { algebra: Algebra { scalar }, is_checking: true };
-        let can_rise = self.follow(&mut follower, slots, parameter, UP);
-        let can_fall = self.follow(&mut follower, slots, parameter, DOWN);
+        let can_rise = self.follow(scalar, slots, Step { parameter, direction: UP, is_checked: true });
+        let can_fall = self.follow(scalar, slots, Step { parameter, direction: DOWN, is_checked: true });
         if !can_rise && !can_fall {
             // The point stays valid only if other parameters move with this one. The slope is then that of
             // the formula with no checks, on the side that stays in [0,1].
-            follower.is_checking = false;
             let is_below_one = self.point.get(parameter).is_none_or(|&value| value < T::one());
-            self.follow(&mut follower, slots, parameter, if is_below_one { UP } else { DOWN });
+            let direction = if is_below_one { UP } else { DOWN };
+            self.follow(scalar, slots, Step { parameter, direction, is_checked: false });
         }
     }
 
-    /// Moves `parameter` in `direction`, and says whether the point stays valid. If it does, the slopes
+    /// Takes a step, and says whether the point stays valid. If it does, the slopes
     /// on that side are merged into the gradients.
     #[inline(never)]
     fn follow<N: Number<Real = T>>(
         &mut self,
-        follower: &mut Follower<'_, N>,
+        scalar: &mut Scalar<N>,
         slots: &mut [Cells<N>],
-        parameter: usize,
-        direction: f32,
+        Step { parameter, direction, is_checked }: Step,
     ) -> bool {
         for (index, slot) in slots.iter_mut().enumerate() {
             let value = self.initial_value(index);
             let slope = N::small(if index == parameter { direction } else { 0.0 });
             *slot = Followed { at_the_point: value, nearby: Series::linear(value, slope) }.cells();
         }
-        if interpret(self.program, self.configuration, follower, slots).is_err() {
+        let caller = Caller::new(&self.program.kernels, self.room);
+        let mut follower = Follower { caller, algebra: Algebra { scalar }, is_checking: is_checked };
+        if interpret(self.program, self.configuration, &mut follower, slots).is_err() {
             return false;
         }
         let tolerance = rounding_tolerance(self.program);
@@ -182,8 +230,7 @@ fn merged_slope<T: Real, N: Number<Real = T>>(known: T, result: Followed<N>, dir
 /// The relative difference that counts as rounding. A limit and a value may come from different formulae,
 /// whose errors grow with the square root of the number of operations.
 fn rounding_tolerance<T: Real>(program: &Program<'_>) -> T {
-    const LEAST_EPSILONS: f32 = 16.0;
-    let root_of_operations = T::of_f32(program.work() as f32).power(T::of_f32(0.5));
+    let root_of_operations = T::of_f32(program.code.work() as f32).power(T::of_f32(0.5));
     (T::of_f32(LEAST_EPSILONS) + root_of_operations) * T::epsilon()
 }
 

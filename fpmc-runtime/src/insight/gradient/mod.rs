@@ -13,14 +13,14 @@
 
 mod carry;
 mod follow;
+mod kernels;
 mod partials;
 mod series;
 mod tape;
 
 use crate::format::{Output, StoredOutput};
-use crate::machine::{Scalar, Watch};
-use crate::number::{Extended, Number};
-use crate::range::with_room;
+use crate::machine::Scalar;
+use crate::number::{Extended, Number, Watch, with_room};
 use crate::{Configuration, Error, Program, Real};
 
 /// The values of the caller's memory that one extended number takes.
@@ -36,7 +36,8 @@ impl Program<'_> {
 
     /// The number of values with which [`Self::gradients`] runs the program once, whatever the number
     /// of parameters, and then sweeps back once for each property. Only a parameter that would open a
-    /// trap, or cross a kink or a step, takes runs of its own.
+    /// trap, or cross a kink or a step, takes runs of its own. A program with a [`crate::Kernel`]
+    /// is always run once for each parameter.
     ///
     /// Twice as many keep that speed at a point whose arithmetic overflows or underflows.
     pub fn fast_gradient_len(&self) -> usize {
@@ -78,7 +79,8 @@ impl Program<'_> {
     ) -> Result<(), Error> {
         self.check_gradients(configuration, point, memory, gradients.len())?;
         let outputs = self.outputs(self.variant(configuration)?);
-        Task { program: self, configuration, point, outputs, gradients }.run(memory)
+        let (memory, room) = self.split_room(memory, self.gradient_len(), 2);
+        Task { program: self, configuration, point, outputs, gradients, room }.run(memory)
     }
 
     /// The error, if any, with which [`Self::gradients`] refuses to write `count` derivatives.
@@ -118,6 +120,8 @@ struct Task<'t, T> {
     outputs: &'t [StoredOutput],
     /// A row for each property, and a column for each parameter.
     gradients: &'t mut [T],
+    /// The memory of the adaptive kernels.
+    room: &'t mut [T],
 }
 
 impl<T: Real> Task<'_, T> {
@@ -132,27 +136,28 @@ impl<T: Real> Task<'_, T> {
             return Ok(());
         }
         with_room(VALUES_PER_EXTENDED * follow::length(self.program), memory, &mut |memory| {
-            if memory.len() >= VALUES_PER_EXTENDED * self.program.gradient_len() {
+            if memory.len() >= VALUES_PER_EXTENDED * carry::length(self.program) {
                 self.differentiate(&mut Scalar::new(), Extended::array(memory))?;
             } else if has_escaped {
                 // There is no room for extended numbers, so the plain slopes have to do. They are accepted if
                 // the underflow does not harm the values. A slope's error is then as small as the rounding of
                 // its property's value, though a far smaller slope may have lost its own digits.
-                self.program.require_harmless_underflow(self.configuration, self.point, memory)?;
+                self.program.require_harmless_underflow(self.configuration, self.point, memory, self.room)?;
             }
             Ok(())
         })
     }
 
-    /// Writes every slope. `memory` has at least [`Program::gradient_len`] numbers.
+    /// Writes every slope. `memory` has at least [`carry::length`] numbers.
     fn differentiate<N: Number<Real = T>>(
         &mut self,
         scalar: &mut Scalar<N>,
         memory: &mut [N],
     ) -> Result<Coverage, Error> {
         let length_with_tape = tape::length(self.program);
-        // A position on the tape is stored in 32 bits.
-        if memory.len() >= length_with_tape && length_with_tape < u32::MAX as usize {
+        // A position on the tape is stored in 32 bits. An adaptive kernel gives slopes in one direction at a time.
+        let suits_a_tape = length_with_tape < u32::MAX as usize && !self.program.code.has_adaptive_kernels();
+        if memory.len() >= length_with_tape && suits_a_tape {
             self.record_and_sweep(scalar, memory)?;
         } else {
             self.carry_each(scalar, memory)?;

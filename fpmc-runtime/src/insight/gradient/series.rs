@@ -36,6 +36,14 @@ impl<N: Number> Series<N> {
         Self { next: slope, ..Self::fixed(value) }.normalised()
     }
 
+    /// `value + slope * h`, and higher terms that are not known. An unbounded slope stands for a jump.
+    pub fn starting(value: N, slope: N) -> Self {
+        if !slope.is_bounded() {
+            return Self::unknown();
+        }
+        Self { lead: value, next: slope, order: 0, is_linear: false }.normalised()
+    }
+
     fn unknown() -> Self {
         Self { lead: N::small(f32::NAN), next: N::small(f32::NAN), order: 0, is_linear: false }
     }

@@ -7,9 +7,10 @@
 
 use super::partials::{Operand, is_jump, is_still, meets_a_hazard, partials, relaxed_constant};
 use super::{Task, provisional};
-use crate::format::{Arithmetic, Check, Constant, Op, Output, Uniform};
-use crate::insight::interpret;
+use crate::format::{Arithmetic, Check, Constant, Op, Output, Run, Uniform};
 use crate::insight::partial::Partial;
+use crate::insight::{CallsKernels, interpret};
+use crate::kernel::OutOfRange;
 use crate::machine::Scalar;
 use crate::number::Number;
 use crate::{Error, Program, Real};
@@ -101,7 +102,7 @@ pub(super) fn length(program: &Program<'_>) -> usize {
     // The tape for bounds is sized by this function too. It has two positions before the parameters, where
     // this tape has one.
     const LEADING_POSITIONS: usize = 2;
-    let operations = usize::try_from(program.work()).unwrap_or(usize::MAX);
+    let operations = usize::try_from(program.code.work()).unwrap_or(usize::MAX);
     let entries_and_their_notes = operations.saturating_mul(ENTRY_LEN + 1);
     let other_notes = program.parameter_count() + LEADING_POSITIONS;
     program.gradient_len().saturating_add(entries_and_their_notes).saturating_add(other_notes)
@@ -146,6 +147,13 @@ impl<N: Number> Uniform for Recorder<'_, N> {
         let is_common = matches!(op, Op::Add | Op::Mul | Op::Complement | Op::Div | Op::DivOrZero | Op::DivOrOne);
         let is_worth_a_copy = is_common && N::HAS_LIMITED_RANGE && !cfg!(target_os = "none");
         if is_worth_a_copy { self.record(op, operands) } else { self.record_out_of_line(op, operands) }
+    }
+}
+
+impl<N: Number> CallsKernels for Recorder<'_, N> {
+    /// A program with an adaptive kernel is never recorded.
+    fn call(&mut self, _: Run<'_>, _: &mut [Cells<N>]) -> Result<(), OutOfRange> {
+        Err(OutOfRange)
     }
 }
 
@@ -275,7 +283,7 @@ impl<T: Real> Task<'_, T> {
         scalar: &mut Scalar<N>,
         memory: &mut [N],
     ) -> Result<(), Error> {
-        let tape_len = ENTRY_LEN * self.program.work() as usize;
+        let tape_len = ENTRY_LEN * self.program.code.work() as usize;
         let (slots, rest) = memory.split_at_mut_checked(self.program.gradient_len()).ok_or(Error::Workspace)?;
         let (tape, notes) = rest.split_at_mut_checked(tape_len).ok_or(Error::Workspace)?;
         let (slots, _) = slots.as_chunks_mut();

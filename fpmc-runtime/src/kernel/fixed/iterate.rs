@@ -4,14 +4,14 @@
 //! rows. A row is a count and then that many entries, each the slot of a weight and a column.
 //! It has `2 * size` slots of its own, and leaves the last vector in the first half.
 
-use super::{Kernel, Needs, Processor, Value};
+use super::{FixedKernel, Needs, Processor, Value};
 use crate::format::{Arithmetic, Operands};
 
 pub(super) struct Iterate;
 
 // SAFETY: `run` reads the fields that `validate` does, in the same order. There is at least one step,
 // so it ends after the rows, and every row has an entry. Indices and columns are below `size`.
-unsafe impl Kernel for Iterate {
+unsafe impl FixedKernel for Iterate {
     #[inline(always)]
     fn validate(mut operands: Operands<'_>, written: u32) -> Option<Needs> {
         let size = operands.word().filter(|&size| size > 0)?;
@@ -30,7 +30,7 @@ unsafe impl Kernel for Iterate {
             }
         }
         let slots = size.checked_mul(2)?;
-        operands.bytes().is_empty().then_some(Needs { slots, work, steps })
+        operands.bytes().is_empty().then_some(Needs { slots, work, steps, ..Needs::default() })
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! Whether some arithmetic overflowed or underflowed, from the sticky flags of the floating-point unit.
 //!
-//! The flags cost nothing while the arithmetic runs. Where there are none, [`super::Scalar`] tests
+//! The flags cost nothing while the arithmetic runs. Where there are none, the interpreter tests
 //! each result instead.
 //!
 //! A compiler may move arithmetic across the instructions that read the flags. But it moves no memory access
