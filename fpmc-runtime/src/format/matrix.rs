@@ -221,7 +221,7 @@ pub struct Edges<'a> {
 impl Iterator for Edges<'_> {
     type Item = Edge;
 
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn next(&mut self) -> Option<Edge> {
         while self.left_in_row == 0 {
             self.left_in_row = self.unread.next()?;

@@ -25,11 +25,14 @@ impl<'m, T: Real> Room<'m, T> {
     /// An array of `count` elements, whose contents are arbitrary. There is always room for a kernel's arrays in
     /// plain floats, so a lack of it means that the point needs more range than there is memory for.
     pub fn take<X: Pod>(&mut self, count: usize) -> Result<&'m mut [X], OutOfRange> {
-        let cell_count = count.checked_mul(size_of::<X>()).ok_or(OutOfRange)?.div_ceil(size_of::<T>());
+        let byte_count = count.checked_mul(size_of::<X>()).ok_or(OutOfRange)?;
+        let cell_count = byte_count.div_ceil(size_of::<T>());
         let (taken, rest) = core::mem::take(&mut self.cells).split_at_mut_checked(cell_count).ok_or(OutOfRange)?;
         self.cells = rest;
-        let array = bytemuck::try_cast_slice_mut(taken).map_err(|_| OutOfRange)?;
-        array.get_mut(..count).ok_or(OutOfRange)
+        // The array may end within a cell, and a cast takes only whole elements.
+        let bytes: &mut [u8] = bytemuck::try_cast_slice_mut(taken).map_err(|_| OutOfRange)?;
+        let bytes = bytes.get_mut(..byte_count).ok_or(OutOfRange)?;
+        bytemuck::try_cast_slice_mut(bytes).map_err(|_| OutOfRange)
     }
 
     /// An array of `count` copies of `value`.

@@ -6,8 +6,9 @@
 //!
 //! Then, with the anchor's value known, the values of the other states follow from a system that is left quickly.
 
+use super::equations::Direction;
 use super::graph::Component;
-use super::linear::{Direction, Solved, System, Unknowns};
+use super::linear::{Solved, System, Unknowns};
 use super::memo::Memo;
 use super::outputs::Outputs;
 use super::piece::Piece;

@@ -5,7 +5,7 @@
 //! incomplete factorisation that changes only the diagonal. By Eisenstat's trick, a product with the preconditioned
 //! matrix then takes one pass over the edges.
 
-use super::linear::Direction;
+use super::equations::{Direction, Equations};
 use super::piece::{Edges, Link, Piece};
 use crate::kernel::OutOfRange;
 use crate::kernel::cells::{Cells, Room, epsilon, greater};
@@ -57,9 +57,8 @@ impl<N: Number> Operator<'_, N> {
         }
         self.factors.set(self.anchor, N::default());
         for (scaled, edges) in [(&mut *self.falling, self.piece.falling), (&mut *self.rising, self.piece.rising)] {
-            for (scaled, ([source, target], weight)) in scaled.iter_mut().zip(edges.iter()) {
-                let (read, written) =
-                    if self.direction == Direction::Forward { (source, target) } else { (target, source) };
+            for (scaled, (link, weight)) in scaled.iter_mut().zip(edges.iter()) {
+                let [read, written] = self.direction.orient(link);
                 *scaled = weight * units.at(read) * self.factors.at(written);
             }
         }
@@ -149,9 +148,7 @@ pub(super) struct Krylov<'k, N> {
 
 impl<'k, N: Number> Krylov<'k, N> {
     pub fn new<'m: 'k>(
-        piece: &'k Piece<'k, N>,
-        direction: Direction,
-        anchor: u32,
+        Equations { piece, direction, anchor }: Equations<'k, N>,
         room: &mut Room<'m, N::Real>,
     ) -> Result<Self, OutOfRange> {
         let falling = room.take(piece.falling.links.len())?;

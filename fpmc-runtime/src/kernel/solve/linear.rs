@@ -10,18 +10,17 @@
 //! A rare event needs tiny elements to be right. The level therefore falls in stages, each of which gets the digits
 //! that the next one needs for its units.
 
+use super::equations::{Direction, Equations};
 use super::krylov::Krylov;
 use super::outputs::Outputs;
-use super::piece::Piece;
-use super::sum::Sum;
-use super::{in_range, least_safe, lost_range};
+use super::piece::{Link, Piece};
+use super::residual::Residuals;
+use super::{in_range, least_safe};
 use crate::kernel::Effort;
 use crate::kernel::cells::{Cells, Room, counted, epsilon, greater, lesser};
 use crate::kernel::job::{Budget, Failure};
 use crate::number::{Number, Sealed};
 
-/// A flow is off by at most this many epsilons: two roundings here, and one of its weight.
-const FLOW_EPSILONS: f32 = 1.5;
 /// Rounding alone can cause a defect of this many epsilons.
 const ROUNDING_EPSILONS: f32 = 8.0;
 /// The `bound` is good enough at this defect.
@@ -30,15 +29,6 @@ const DEFECT_OF_BOUND: f32 = 0.5;
 const BUSIER: f32 = 64.0;
 /// Iteration is given up after this many corrections in a row that do not halve the defect.
 const PATIENCE: u32 = 4;
-
-/// Which way a system runs along the edges.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Direction {
-    /// The unknowns are the times spent in the states. Each is made of its predecessors'.
-    Forward,
-    /// The unknowns are the values of the states. Each is made of its successors'.
-    Backward,
-}
 
 #[derive(Clone, Copy)]
 pub(super) struct System<'s, N> {
@@ -84,14 +74,14 @@ impl<N: Number> System<'_, N> {
         if size == 1 || greatest.equals_zero() {
             return Ok(Solved::Within(N::default()));
         }
+        let equations = Equations { piece: self.piece, direction: self.direction, anchor: self.anchor };
         let scales = room.take::<N>(size)?;
         let mut solver = Solver {
             system: self,
             budget,
             units: room.take(size)?,
-            residuals: room.take(size)?,
-            roundings: room.take(size)?,
-            krylov: Krylov::new(self.piece, self.direction, self.anchor, &mut room)?,
+            residuals: Residuals::new(equations, &mut room)?,
+            krylov: Krylov::new(equations, &mut room)?,
         };
         let Some(defect) = solver.descend(unknowns, greatest)? else { return Ok(Solved::BadAnchor) };
 
@@ -140,9 +130,9 @@ impl<N: Number> System<'_, N> {
             return true;
         }
         let is_fed = |state: u32| !self.sources.at(state).equals_zero();
-        let feeds_a_zero = |&[source, target]: &[u32; 2]| match self.direction {
-            Direction::Forward => is_zero(target) && !solution.at(source).equals_zero(),
-            Direction::Backward => is_zero(source) && !solution.at(target).equals_zero(),
+        let feeds_a_zero = |&link: &Link| {
+            let [read, written] = self.direction.orient(link);
+            is_zero(written) && !solution.at(read).equals_zero()
         };
         let mut links = self.piece.falling.links.iter().chain(self.piece.rising.links);
         !(0..solution.len() as u32).any(|state| is_zero(state) && is_fed(state)) && !links.any(feeds_a_zero)
@@ -182,10 +172,7 @@ struct Solver<'s, N> {
     system: &'s System<'s, N>,
     budget: &'s mut Budget,
     units: &'s mut [N],
-    /// What [`Self::measure`] last found for each state.
-    residuals: &'s mut [Sum<N>],
-    /// The sum of the sizes of each residual's terms.
-    roundings: &'s mut [N],
+    residuals: Residuals<'s, N>,
     krylov: Krylov<'s, N>,
 }
 
@@ -197,6 +184,7 @@ impl<N: Number> Solver<'_, N> {
         let solution = &mut *unknowns.solution;
         // How much of a stage's accuracy is not trusted for the next one.
         let caution = N::small(if N::Real::IS_F32 { 64.0 } else { 4096.0 });
+        let goal_of_a_stage = N::small(if N::Real::IS_F32 { 1e-5 } else { 1e-11 });
         let expected_gain = if unknowns.is_warm {
             system.outputs.ratio(unknowns.bound, solution) * N::small(2.5)
         } else {
@@ -210,9 +198,9 @@ impl<N: Number> Solver<'_, N> {
             let needed = system.outputs.level(system.piece, system.anchor, solution, system.are_zeros_final(solution));
             level = in_range(greater(level, lesser(needed, greatest)))?;
             self.choose_units(solution, level);
-            let defect = self.measure(system.sources, solution)?;
             let is_low_enough = level <= needed * N::small(4.0);
-            let goal = if is_low_enough { goal } else { N::small(if N::Real::IS_F32 { 1e-5 } else { 1e-11 }) };
+            let goal = if is_low_enough { goal } else { goal_of_a_stage };
+            let defect = self.measure(system.sources, solution, goal)?;
             if defect > goal && !progress.has_ended_at(defect) {
                 self.correct(solution, goal)?;
                 if system.has_a_bad_anchor(solution) {
@@ -233,7 +221,7 @@ impl<N: Number> Solver<'_, N> {
     fn refine(&mut self, sources: &[N], vector: &mut [N], goal: N) -> Result<N, Failure> {
         let mut progress = Progress::new();
         loop {
-            let defect = self.measure(sources, vector)?;
+            let defect = self.measure(sources, vector, goal)?;
             if defect <= goal || progress.has_ended_at(defect) {
                 return Ok(defect);
             }
@@ -251,58 +239,10 @@ impl<N: Number> Solver<'_, N> {
     }
 
     fn correct(&mut self, vector: &mut [N], goal: N) -> Result<(), Failure> {
-        let residuals = self.residuals.iter().map(|residual| residual.total());
-        self.krylov.correct(vector, residuals, self.units, greater(goal, epsilon()), self.budget)
+        self.krylov.correct(vector, self.residuals.iter(), self.units, greater(goal, epsilon()), self.budget)
     }
 
-    /// Finds the residuals of `vector`, and gives a bound on their exact sizes, in the units.
-    #[inline(never)]
-    fn measure(&mut self, sources: &[N], vector: &[N]) -> Result<N, Failure> {
-        let System { piece, direction, anchor, .. } = *self.system;
-        self.budget.spend(PASSES_TO_MEASURE * piece.pass_work())?;
-        for (state, (&leak, &element)) in (0..).zip(piece.leaks.iter().zip(vector)) {
-            self.residuals.set(state, Sum::default());
-            self.roundings.set(state, N::default());
-            self.add_flow(state, sources.at(state));
-            self.add_flow(state, -(leak * element));
-        }
-        for edges in [piece.falling, piece.rising] {
-            for ([source, target], weight) in edges.iter() {
-                if direction == Direction::Forward {
-                    let flow = weight * vector.at(source);
-                    self.add_flow(source, -flow);
-                    self.add_flow(target, flow);
-                } else {
-                    self.add_flow(source, weight * (vector.at(target) - vector.at(source)));
-                }
-            }
-        }
-
-        // This covers what the terms of one residual may lose to underflow.
-        let underflow = least_safe::<N>() * epsilon() / N::small(16.0);
-        let mut defect = N::default();
-        for (state, (residual, &rounding)) in (0..).zip(self.residuals.iter().zip(self.roundings.iter())) {
-            let size = residual.total().magnitude() + rounding * (N::small(FLOW_EPSILONS) * epsilon()) + underflow;
-            let scale = self.units.at(state) * piece.totals.at(state);
-            let is_within = size <= defect * scale;
-            if state != anchor && !is_within {
-                defect = size / scale;
-                if !defect.is_bounded() || scale < least_safe() {
-                    return Err(lost_range::<N>());
-                }
-            }
-        }
-        Ok(defect)
-    }
-
-    #[inline(always)]
-    fn add_flow(&mut self, state: u32, flow: N) {
-        if let Some(residual) = self.residuals.get_mut(state as usize) {
-            residual.add(flow);
-        }
-        self.roundings.set(state, self.roundings.at(state) + flow.magnitude());
+    fn measure(&mut self, sources: &[N], vector: &[N], goal: N) -> Result<N, Failure> {
+        self.residuals.measure(sources, vector, self.units, goal, self.budget)
     }
 }
-
-/// The work of [`Solver::measure`] and of choosing units for it.
-const PASSES_TO_MEASURE: u64 = 8;

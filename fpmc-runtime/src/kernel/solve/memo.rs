@@ -1,7 +1,8 @@
 //! The last solution of a kernel, which a controller keeps for the next point. It may hold anything, so it is tested
 //! before it is used, and what comes of it is proved like any other solution.
 
-use super::linear::{Direction, Unknowns};
+use super::equations::Direction;
+use super::linear::Unknowns;
 use crate::Real;
 use crate::kernel::cells::Cells;
 use crate::number::Number;

@@ -7,21 +7,27 @@
 //! | [`piece`] | Takes one component out of the chain |
 //! | [`cycle`] | Cuts it at a state that is visited often, its *anchor*, and finds that state's value |
 //! | [`linear`] | Solves the linear system of a cut component, with a proof |
+//! | [`residual`] | Measures a solution |
 //! | [`krylov`] | Improves a solution |
 //! | [`slopes`], [`enclosure`] | Find slopes and bounds from such solutions |
 //!
 //! `docs/method.md` has the mathematics.
 
 mod cycle;
+mod derivative;
 mod enclosure;
+mod equations;
 mod graph;
 mod krylov;
 mod linear;
 mod memo;
 mod outputs;
 mod piece;
+mod question;
+mod residual;
 mod slopes;
 mod sum;
+mod sums;
 mod values;
 
 use super::cells::{Cells, Room, greater};
@@ -32,7 +38,8 @@ use crate::format::matrix::{End, Header, Matrix, Measure};
 use crate::number::{Extended, Number, Sealed};
 use graph::{Graph, Rows};
 use memo::Memo;
-use values::{Question, Rules, Solution};
+use question::{Question, Rules};
+use values::Solution;
 
 /// The relative error that is proved unless the program asks for another.
 const TOLERANCE_IN_F32: f32 = 1e-3;

@@ -34,7 +34,7 @@ pub(super) struct Piece<'p, N> {
     rising_starts: &'p [u32],
     /// For each state, the weight of its edges that leave the component.
     pub leaks: &'p [N],
-    /// For each state, the weight of all its edges.
+    /// For each state, the weight of all its edges, with only one rounding.
     pub totals: &'p [N],
 }
 
@@ -57,9 +57,9 @@ impl<'p, N: Number> Piece<'p, N> {
         let mut rising_start = capacity as u32;
         for (source, &state) in (0..).zip(component.members) {
             let mut leak = Sum::default();
-            let mut total = N::default();
+            let mut total = Sum::default();
             for edge in graph.edges(state).filter(|edge| !edge.weight.equals_zero()) {
-                total = total + edge.weight;
+                total.add(edge.weight);
                 let Some(target) = component.position(edge.target) else {
                     leak.add(edge.weight);
                     continue;
@@ -71,7 +71,7 @@ impl<'p, N: Number> Piece<'p, N> {
                 weights.set(position, edge.weight);
             }
             leaks.set(source, leak.total());
-            totals.set(source, total);
+            totals.set(source, total.total());
             rising_starts.set(source + 1, capacity as u32 - rising_start);
         }
         links.get_mut(rising_start as usize..).unwrap_or_default().reverse();

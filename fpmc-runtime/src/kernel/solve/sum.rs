@@ -25,6 +25,13 @@ impl<N: Number> Sum<N> {
         self.carry = self.carry + error;
     }
 
+    /// Adds `term` and keeps no account of the error. Gives the rounded sum.
+    #[inline(always)]
+    pub fn add_rounded(&mut self, term: N) -> N {
+        self.rounded = self.rounded + term;
+        self.rounded
+    }
+
     #[inline(always)]
     pub fn total(self) -> N {
         self.rounded + self.carry

@@ -5,91 +5,24 @@
 //! Errors are kept as bounds on the error of the logarithm, which simply add.
 
 use super::cycle::{Cut, Cutter, Hint};
-use super::graph::{Component, Components, Graph, is_or_turns_positive};
-use super::linear::{Direction, System};
+use super::equations::Direction;
+use super::graph::{Component, Components, Graph};
+use super::linear::System;
 use super::memo::Memo;
 use super::outputs::Outputs;
 use super::piece::Piece;
+use super::question::{Question, Trap};
 use super::sum::Products;
-use super::{in_range, slopes};
-use crate::format::matrix::{End, Measure};
+use super::sums::Sums;
+use super::{derivative, in_range};
+use crate::format::matrix::End;
+use crate::kernel::OutOfRange;
 use crate::kernel::cells::{Cells, Room, counted, epsilon, greater};
 use crate::kernel::job::{Budget, Failure};
-use crate::kernel::{Effort, OutOfRange};
 use crate::number::Number;
 
 /// The rounding errors of one component outside its linear systems, in epsilons.
 const OWN_EPSILONS: f32 = 6.0;
-
-/// What a path is worth.
-#[derive(Clone, Copy)]
-pub(super) struct Rules {
-    /// What it gets at [`End::Goal`]. At [`End::Lost`] it gets 0.
-    pub goal: f32,
-    pub trap: Trap,
-    /// Whether it also gets the rewards of the states on its way.
-    pub earns: bool,
-}
-
-/// What a path gets in a trap.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Trap {
-    Fixed(f32),
-    /// Infinity if the trap has a reward, and otherwise 0.
-    Endless,
-    /// The trap's average reward in the long run.
-    Average,
-}
-
-impl Rules {
-    pub fn of(measure: Measure) -> Self {
-        match measure {
-            Measure::Reaching => Self { goal: 1.0, trap: Trap::Fixed(0.0), earns: false },
-            Measure::ReachingOrTrapped => Self { goal: 1.0, trap: Trap::Fixed(1.0), earns: false },
-            Measure::RewardUntilLost => Self { goal: f32::INFINITY, trap: Trap::Fixed(f32::INFINITY), earns: true },
-            Measure::TotalReward => Self { goal: 0.0, trap: Trap::Endless, earns: true },
-            Measure::LongRunReward => Self { goal: 0.0, trap: Trap::Average, earns: false },
-        }
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Question<'q, N> {
-    pub graph: Graph<'q, N>,
-    pub rules: Rules,
-    /// For each column, the reward of each state.
-    pub columns: &'q [N],
-    /// The slopes of those. They are left out unless the slopes of the values are asked for.
-    pub column_slopes: &'q [N],
-    /// 1 for each state whose value is asked for, and otherwise 0.
-    pub is_wanted: &'q [u32],
-    pub tolerance: N,
-    pub effort: Effort,
-}
-
-impl<N: Number> Question<'_, N> {
-    pub fn column_count(&self) -> u32 {
-        self.columns.len().checked_div(self.graph.rows.states()).unwrap_or(0) as u32
-    }
-
-    pub fn has_slopes(&self) -> bool {
-        !self.column_slopes.is_empty()
-    }
-
-    pub fn reward(&self, column: u32, state: u32) -> N {
-        self.columns.part(column, self.graph.rows.states()).at(state)
-    }
-
-    pub fn reward_slope(&self, column: u32, state: u32) -> N {
-        self.column_slopes.part(column, self.graph.rows.states()).at(state)
-    }
-
-    /// Whether a state of `component` has a reward in `column`, or gets one as the point moves.
-    fn has_rewards(&self, column: u32, component: Component<'_>) -> bool {
-        let has_one = |&state: &u32| is_or_turns_positive(self.reward(column, state), self.reward_slope(column, state));
-        component.members.iter().any(has_one)
-    }
-}
 
 /// For each column, the value of each state and end. Only the wanted states, and those that another component leads
 /// to, are sure to have one.
@@ -99,8 +32,8 @@ pub(super) struct Solution<'s, N> {
     values: &'s mut [N],
     slopes: &'s mut [N],
     errors: &'s mut [N],
-    /// The anchor of the last trap whose average was found.
-    pub anchor_of_trap: u32,
+    /// A 1 for the anchor of each trap whose average was found, if it is given the memory.
+    pub is_anchor: &'s mut [u32],
     /// For slopes: a 1 for each state of a trap at the point. A trap may grow as edges open, and its anchor must then
     /// be one of these.
     pub is_trapped: &'s [u32],
@@ -115,7 +48,7 @@ impl<'s, N: Number> Solution<'s, N> {
             values: room.take(count)?,
             slopes: room.take(if question.has_slopes() { count } else { 0 })?,
             errors: room.take(length)?,
-            anchor_of_trap: 0,
+            is_anchor: &mut [],
             is_trapped: &[],
         })
     }
@@ -161,6 +94,7 @@ impl<'s, N: Number> Solution<'s, N> {
         self.values.fill(N::default());
         self.slopes.fill(N::default());
         self.errors.fill(N::default());
+        self.is_anchor.fill(0);
         for column in 0..question.column_count() {
             let goal = question.graph.rows.states() as u32 + End::Goal as u32;
             self.set(column, goal, Value::exactly(question.rules.goal));
@@ -218,34 +152,6 @@ impl<N: Number> Value<N> {
     }
 }
 
-/// The weights of the sums over a cycle: a numerator for each column, and then the denominator. With slopes, one
-/// more sum follows, of how much each state's numbers move.
-pub(super) struct Sums<'s, N> {
-    pub numerators: u32,
-    pub size: usize,
-    pub weights: &'s mut [N],
-    /// The slopes of the weights of the numerators and the denominator, or none.
-    pub slopes: &'s mut [N],
-}
-
-impl<'s, N: Number> Sums<'s, N> {
-    fn new(numerators: u32, size: usize, has_slopes: bool, room: &mut Room<'s, N::Real>) -> Result<Self, OutOfRange> {
-        let length = (numerators as usize + 1) * size;
-        let weights = room.filled(length + if has_slopes { size } else { 0 }, N::default())?;
-        let slopes = room.filled(if has_slopes { length } else { 0 }, N::default())?;
-        Ok(Self { numerators, size, weights, slopes })
-    }
-
-    pub fn weights_of(&self, sum: u32) -> &[N] {
-        self.weights.part(sum, self.size)
-    }
-
-    fn set(&mut self, sum: u32, position: u32, weight: N, slope: N) {
-        self.weights.part_mut(sum, self.size).set(position, weight);
-        self.slopes.part_mut(sum, self.size).set(position, slope);
-    }
-}
-
 /// The work of [`Solution::solve`].
 struct Pass<'p, 's, N> {
     question: &'p Question<'p, N>,
@@ -296,7 +202,7 @@ impl<N: Number> Pass<'_, '_, N> {
         for (column, &[value, slope]) in (0..).zip(ratios.iter()) {
             self.solution.set_all(column, component, Value { value, slope, error: cut.error });
         }
-        self.solution.anchor_of_trap = component.members.at(cut.anchor);
+        self.solution.is_anchor.set(component.members.at(cut.anchor), 1);
         Ok(())
     }
 
@@ -343,7 +249,7 @@ impl<N: Number> Pass<'_, '_, N> {
         let error = of_anchor.error + cutter.values(&system, of_anchor.value, values, room.lend())?;
         let slopes = room.filled(if question.has_slopes() { piece.size() } else { 0 }, of_anchor.slope)?;
         if question.has_slopes() {
-            slopes::of_values(&mut cutter, &question.graph, &system, &sums, values, slopes, room)?;
+            derivative::of_values(&mut cutter, &question.graph, &system, &sums, values, slopes, room)?;
         }
         for (position, &state) in (0..).zip(component.members) {
             self.solution.set(column, state, Value { value: values.at(position), slope: slopes.at(position), error });
@@ -430,7 +336,7 @@ fn find_ratios<N: Number>(
 ) -> Result<Cut<N>, Failure> {
     let has_slopes = !sums.slopes.is_empty();
     if has_slopes {
-        slopes::weigh_movement(graph, cutter.component, sums);
+        derivative::weigh_movement(graph, cutter.component, sums);
     }
     let times = room.take(sums.size)?;
     let Cut { anchor, error } = cutter.times(sums.weights, hint, times, room.lend())?;
@@ -441,7 +347,7 @@ fn find_ratios<N: Number>(
         *ratio = [value, N::default()];
     }
     if has_slopes {
-        slopes::of_ratios(cutter, graph, sums, anchor, times, ratios, room)?;
+        derivative::of_ratios(cutter, graph, sums, anchor, times, ratios, room)?;
     }
     Ok(Cut { anchor, error: error + error + N::small(OWN_EPSILONS) * epsilon() })
 }

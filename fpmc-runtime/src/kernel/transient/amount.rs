@@ -9,7 +9,6 @@ use core::ops::{Add, Div, Mul, Sub};
 use bytemuck::Pod;
 
 use super::RealOf;
-use super::squaring::{Dense, mean_of_points, square_points};
 use crate::kernel::cells::epsilon;
 use crate::kernel::job::Failure;
 use crate::kernel::{Datum, OutOfRange};
@@ -78,12 +77,6 @@ pub(super) trait Amount: Pod + Default + Add<Output = Self> {
     fn widened(self, _fraction: Self::Number, _margin: Self::Number) -> Self {
         self
     }
-
-    /// The mean of `values` under the probabilities in `row` of `matrix`.
-    fn mean(matrix: &Dense<'_, Self>, row: u32, values: &[Self]) -> Self;
-
-    /// Writes to `new` the matrix for twice the time of `old`. `spare` has an element for each state.
-    fn square(old: &Dense<'_, Self>, new: &mut Dense<'_, Self>, spare: &mut [Self]);
 }
 
 /// Ends a method whose `results` may be off by the fraction `relative`, and by `noise` from the floor. Intervals are
@@ -160,14 +153,6 @@ impl<N: Number> Amount for N {
 
     fn is_near(self, other: N, tolerance: N) -> bool {
         (self - other).magnitude() <= tolerance * self.magnitude()
-    }
-
-    fn mean(matrix: &Dense<'_, N>, row: u32, values: &[N]) -> N {
-        mean_of_points(matrix, row, values)
-    }
-
-    fn square(old: &Dense<'_, N>, new: &mut Dense<'_, N>, spare: &mut [N]) {
-        square_points(old, new, spare);
     }
 }
 
@@ -278,13 +263,5 @@ impl<N: Number> Amount for Dual<N> {
 
     fn is_near(self, other: Self, tolerance: N) -> bool {
         self.value.is_near(other.value, tolerance) && self.slope.is_near(other.slope, tolerance)
-    }
-
-    fn mean(matrix: &Dense<'_, Self>, row: u32, values: &[Self]) -> Self {
-        mean_of_points(matrix, row, values)
-    }
-
-    fn square(old: &Dense<'_, Self>, new: &mut Dense<'_, Self>, spare: &mut [Self]) {
-        square_points(old, new, spare);
     }
 }

@@ -7,7 +7,7 @@
 use core::ops::Add;
 
 use super::amount::{Amount, floor, moderate, top};
-use super::squaring::Dense;
+use super::squaring::{Dense, Squarable};
 use crate::kernel::cells::{Cells, counted, epsilon, greater, lesser};
 use crate::kernel::{Datum, OutOfRange};
 use crate::number::{Extended, Number, pair_of_numbers};
@@ -97,7 +97,9 @@ impl<N: Number> Amount for Interval<N> {
         let low = self.low - self.low * fraction - margin;
         Self { low: greater(N::default(), low), high: self.high + self.high * fraction + margin }
     }
+}
 
+impl<N: Number> Squarable for Interval<N> {
     fn mean(matrix: &Dense<'_, Self>, row: u32, values: &[Self]) -> Self {
         expectation(matrix, row, likeliest_in(matrix, row), values)
     }

@@ -22,6 +22,7 @@ use crate::number::Number;
 use amount::{Amount, Dual};
 use chain::Chain;
 use interval::Interval;
+use squaring::Squarable;
 
 /// A kernel has memory for squaring if its cap pays for this many levels.
 const LEAST_LEVELS: u32 = 16;
@@ -61,7 +62,7 @@ fn may_square(header: &Header) -> bool {
 /// The precision that an [`Amount`] computes in.
 type RealOf<A> = <<A as Amount>::Number as Number>::Real;
 
-fn run_with<A: Amount>(job: &mut Job<'_, RealOf<A>>, mut room: Room<'_, RealOf<A>>) -> Result<(), Failure> {
+fn run_with<A: Squarable>(job: &mut Job<'_, RealOf<A>>, mut room: Room<'_, RealOf<A>>) -> Result<(), Failure> {
     let header = job.matrix.header;
     let mut room = room.lend();
     let chain = Chain::<A>::read(job, &mut room)?;

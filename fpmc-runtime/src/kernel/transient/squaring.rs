@@ -91,8 +91,17 @@ impl<A: Amount> Dense<'_, A> {
     }
 }
 
+/// An amount of which a [`Dense`] matrix can be squared.
+pub(super) trait Squarable: Amount {
+    /// The mean of `values` under the probabilities in `row` of `matrix`.
+    fn mean(matrix: &Dense<'_, Self>, row: u32, values: &[Self]) -> Self;
+
+    /// Writes to `new` the matrix for twice the time of `old`. `spare` has an element for each state.
+    fn square(old: &Dense<'_, Self>, new: &mut Dense<'_, Self>, spare: &mut [Self]);
+}
+
 /// Writes the result of each column at each wanted state.
-pub(super) fn solve<A: Amount>(
+pub(super) fn solve<A: Squarable>(
     chain: &Chain<'_, A>,
     results: &mut [A],
     mut room: Room<'_, RealOf<A>>,
@@ -187,43 +196,41 @@ impl<'s, A: Amount> ShortTime<'s, A> {
     }
 }
 
-/// [`Amount::mean`] at a point.
-pub(super) fn mean_of_points<A: Amount + Mul<Output = A>>(matrix: &Dense<'_, A>, row: u32, values: &[A]) -> A {
-    let mut sum = A::default();
-    for (state, &value) in (0..).zip(values) {
-        sum = sum + matrix.column(state).at(row) * value;
+/// The amounts at a point have products and quotients.
+impl<A: Amount + Mul<Output = A> + Div<Output = A>> Squarable for A {
+    fn mean(matrix: &Dense<'_, A>, row: u32, values: &[A]) -> A {
+        let mut sum = A::default();
+        for (state, &value) in (0..).zip(values) {
+            sum = sum + matrix.column(state).at(row) * value;
+        }
+        sum.lifted(floor::<A::Number>() * top()).scaled(A::Number::small(1.0) / top())
     }
-    sum.lifted(floor::<A::Number>() * top()).scaled(A::Number::small(1.0) / top())
-}
 
-/// [`Amount::square`] at a point. `factors` becomes 1 over the sum of each row.
-pub(super) fn square_points<A: Amount + Mul<Output = A> + Div<Output = A>>(
-    old: &Dense<'_, A>,
-    new: &mut Dense<'_, A>,
-    factors: &mut [A],
-) {
-    let states = old.states as u32;
-    factors.fill(A::default());
-    for column in 0..old.columns() {
-        let product = new.column_mut(column);
-        multiply(old, old.column(column), product);
-        if column < states {
-            for (sum, &entry) in factors.iter_mut().zip(product.iter()) {
-                *sum = *sum + entry;
-            }
-        } else {
-            // The average over twice the time is the mean of those over the first half and the second.
-            for (second_half, &first_half) in product.iter_mut().zip(old.column(column)) {
-                *second_half = (first_half.scaled(top()) + *second_half).scaled(A::Number::small(0.5));
+    /// `factors` becomes 1 over the sum of each row.
+    fn square(old: &Dense<'_, A>, new: &mut Dense<'_, A>, factors: &mut [A]) {
+        let states = old.states as u32;
+        factors.fill(A::default());
+        for column in 0..old.columns() {
+            let product = new.column_mut(column);
+            multiply(old, old.column(column), product);
+            if column < states {
+                for (sum, &entry) in factors.iter_mut().zip(product.iter()) {
+                    *sum = *sum + entry;
+                }
+            } else {
+                // The average over twice the time is the mean of those over the first half and the second.
+                for (second_half, &first_half) in product.iter_mut().zip(old.column(column)) {
+                    *second_half = (first_half.scaled(top()) + *second_half).scaled(A::Number::small(0.5));
+                }
             }
         }
-    }
-    for factor in factors.iter_mut() {
-        *factor = A::exactly(top()) / *factor;
-    }
-    for column in 0..old.columns() {
-        for (entry, &factor) in new.column_mut(column).iter_mut().zip(factors.iter()) {
-            *entry = entry.lifted(floor::<A::Number>() * top()) * factor;
+        for factor in factors.iter_mut() {
+            *factor = A::exactly(top()) / *factor;
+        }
+        for column in 0..old.columns() {
+            for (entry, &factor) in new.column_mut(column).iter_mut().zip(factors.iter()) {
+                *entry = entry.lifted(floor::<A::Number>() * top()) * factor;
+            }
         }
     }
 }
