@@ -32,6 +32,20 @@ pub(super) enum Average {
     Reward(usize),
 }
 
+impl Average {
+    /// The column that has the amounts of `other`, in the `system` that was made for this average alone.
+    fn column_of(self, other: Self, system: &System) -> Option<Target> {
+        if other == self {
+            return Some(Target::REWARD);
+        }
+        let Self::Share(formula, side) = self else { return None };
+        // The states that cannot reach the formula's side are left out, though they add to the other side.
+        let loses = |state| row::weight(system.row(state), Target::LOST) != NodeId::ZERO;
+        let is_whole = !system.wanted.contains(&Target::LOST) && !system.states().any(loses);
+        (is_whole && other == Self::Share(formula, side.other())).then_some(Target::TIME)
+    }
+}
+
 impl Solver<'_, '_> {
     /// Whether `system`, which is reduced, is to be iterated.
     pub(super) fn suits_iteration(&self, system: &System) -> Result<bool> {
@@ -98,9 +112,10 @@ impl Solver<'_, '_> {
             }
         }
 
+        let own_columns: Option<Vec<Target>> = averages.iter().map(|&other| first.column_of(other, system)).collect();
         let shared;
-        let (system, columns) = if averages.len() == 1 {
-            (system, vec![Target::REWARD])
+        let (system, columns) = if let Some(columns) = own_columns {
+            (system, columns)
         } else {
             shared = self.system_of_averages(&averages, states)?;
             (&shared, (0..averages.len()).map(Target::numbered).collect())

@@ -23,9 +23,7 @@ impl<'s> Layout<'s> {
     /// order seldom depend on each other, so a processor can overlap their work.
     pub fn new(system: &'s System) -> Self {
         let mut order: Vec<Target> = system.states().collect();
-        if std::env::var_os("RPO").is_none() {
-            order.sort_unstable_by_key(|state| system.origins[state.index()]);
-        }
+        order.sort_unstable_by_key(|state| system.origins[state.index()]);
         let mut numbers = vec![0; order.len()];
         for (number, state) in (0..).zip(&order) {
             numbers[state.index()] = number;
