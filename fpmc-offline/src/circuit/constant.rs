@@ -76,8 +76,8 @@ impl Circuit {
     }
 
     fn float(&mut self, value: f64, print: Fingerprint) -> NodeId {
-        let powers_of_two = if value == 0.0 { 0 } else { libm::log2(value).abs().ceil() as u16 };
-        let facts = Facts { is_positive: value > 0.0, degree: Degree::exactly(powers_of_two), ..Facts::of(print) };
+        let degree = Degree::exactly(powers_of_two(value));
+        let facts = Facts { is_positive: value > 0.0, degree, ..Facts::of(print) };
         self.intern(Node::Constant(value), facts)
     }
 
@@ -156,6 +156,20 @@ fn as_fraction(value: f64) -> Option<Fraction> {
         rest = 1.0 / (rest - whole);
     }
     None
+}
+
+/// The size of the binary logarithm of `value`, rounded up, or 0 if there is none.
+fn powers_of_two(value: f64) -> u16 {
+    if value == f64::INFINITY {
+        return u16::MAX;
+    }
+    if value.is_nan() || value <= 0.0 {
+        return 0;
+    }
+    // The fraction is from 1/2 up to 1.
+    let (fraction, exponent) = libm::frexp(value);
+    let size = if value < 1.0 || fraction == 0.5 { (exponent - 1).abs() } else { exponent };
+    size as u16
 }
 
 #[cfg(test)]

@@ -20,6 +20,27 @@ const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Fingerprint([u64; 2]);
 
+/// A fingerprint's value in the first field.
+#[derive(Clone, Copy)]
+pub(crate) struct Residue(u64);
+
+/// A sum of up to 2^32 multiples of residues. It is reduced only at the end, so a term takes one product.
+#[derive(Default)]
+pub(crate) struct HashedSum(u128);
+
+impl HashedSum {
+    #[inline]
+    pub fn add(&mut self, residue: Residue, factor: u32) {
+        self.0 += u128::from(residue.0) * u128::from(factor);
+    }
+
+    /// A hash of `seed` and of the sum's value in the field.
+    #[inline]
+    pub fn hash(self, seed: u32) -> u32 {
+        scramble(reduce(self.0, GAPS[0]) ^ (u64::from(seed) << u32::BITS)) as u32
+    }
+}
+
 /// A family of unknown functions, whose members are told apart by a number.
 ///
 /// A member's tag has the family's code in its low byte, and the member's number in the higher bytes. The
@@ -93,6 +114,10 @@ pub(crate) fn scramble(mut x: u64) -> u64 {
 impl Fingerprint {
     pub const ZERO: Self = Self([0; 2]);
     pub const ONE: Self = Self([1; 2]);
+
+    pub fn residue(self) -> Residue {
+        Residue(self.0[0])
+    }
 
     /// The fingerprint whose value in each field is `value_in(field)`, reduced.
     #[inline(always)]

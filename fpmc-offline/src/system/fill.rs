@@ -3,15 +3,17 @@
 //! It eliminates the cheapest state first, as the solver does, but on the graph alone, which is many times as fast.
 //! Costs only rise as the matrix fills, so it can stop long before it has done the work that it foresees.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use smallvec::SmallVec;
 
 use super::{System, Target};
 use crate::circuit::Circuit;
 
-/// A matrix is filling in once its cheapest state takes this many products. A long, regular chain stays below that,
-/// and its circuit can be tiny however much work it takes, since its formulae repeat.
-const DENSE_COST: usize = 100;
+/// A matrix is filling in once its cheapest state takes this many products. A long, narrow chain stays below that, and
+/// its circuit can be tiny however much work it takes, since its formulae repeat.
+const DENSE_COST: usize = 400;
+
+/// A row of up to this many entries is never that of a hub.
+const LEAST_HUB: usize = 2048;
 
 /// How much work is too much. Work is counted in entries of the matrix, as [`super::matrix::Matrix`] counts it.
 #[derive(Clone, Copy)]
@@ -31,20 +33,20 @@ impl System {
             return false;
         }
         let mut graph = Graph::new(self, circuit);
-        let mut queue: BinaryHeap<_> = self.states().map(|state| (Reverse(graph.growth(state)), state)).collect();
+        let mut queue = Queue::new(self.len());
+        for state in self.states() {
+            queue.update(state, graph.growth(state));
+        }
         let mut states_left = self.len();
         let mut total = 0;
         let mut on_formulae = 0;
         let mut neighbours = Vec::new();
-        while let Some((Reverse(growth), state)) = queue.pop() {
-            if graph.queued[state.index()] != Some(growth) {
-                continue;
-            }
+        while let Some(state) = queue.pop() {
             let cost = graph.cost(state);
-            // The last `k` states of a dense matrix cost `k^2` each at first, and a third of that on average.
-            let still_to_come = if cost >= DENSE_COST { states_left * cost / 3 } else { 0 };
+            // Costs fall again only among the last states, whose matrix is dense.
+            let still_to_come = if cost >= DENSE_COST { states_left.saturating_sub(cost.isqrt()) * cost } else { 0 };
             total += cost;
-            if graph.has_formulae[state.index()] {
+            if graph.nodes[state.index()].has_formulae {
                 on_formulae += cost;
                 if cost >= DENSE_COST && on_formulae + still_to_come > limits.formulae {
                     return true;
@@ -56,125 +58,172 @@ impl System {
             graph.eliminate(state, &mut neighbours);
             states_left -= 1;
             for &neighbour in &neighbours {
-                let old = graph.queued[neighbour.index()];
-                let new = graph.growth(neighbour);
-                if old != Some(new) {
-                    queue.push((Reverse(new), neighbour));
-                }
+                queue.update(neighbour, graph.growth(neighbour));
             }
         }
         false
     }
 }
 
-/// The pattern of a matrix, without its self-loops.
+/// The states that are still to be eliminated, in buckets of about the same growth.
+struct Queue {
+    /// A bucket may also have states that have moved on.
+    buckets: Vec<Vec<Target>>,
+    /// The bucket that each state is in.
+    places: Vec<Option<u16>>,
+    /// All buckets before this one are empty.
+    first: usize,
+}
+
+impl Queue {
+    fn new(size: usize) -> Self {
+        Self { buckets: Vec::new(), places: vec![None; size], first: 0 }
+    }
+
+    /// Puts `state` in the bucket for `growth`, or leaves it out if it has none.
+    fn update(&mut self, state: Target, growth: Option<usize>) {
+        /// With this many bits of a float's mantissa, there are 32 buckets to each doubling.
+        const KEPT_BITS: u32 = 5;
+        let Some(growth) = growth else { return };
+        let above_one = ((growth + 1) as f32).to_bits() - 1f32.to_bits();
+        let place = (above_one >> (f32::MANTISSA_DIGITS - 1 - KEPT_BITS)) as u16;
+        if self.places[state.index()].replace(place) == Some(place) {
+            return;
+        }
+        let place = usize::from(place);
+        if self.buckets.len() <= place {
+            self.buckets.resize_with(place + 1, Vec::new);
+        }
+        self.buckets[place].push(state);
+        self.first = self.first.min(place);
+    }
+
+    fn pop(&mut self) -> Option<Target> {
+        loop {
+            match self.buckets.get_mut(self.first)?.pop() {
+                None => self.first += 1,
+                Some(state) if self.places[state.index()] == Some(self.first as u16) => {
+                    self.places[state.index()] = None;
+                    return Some(state);
+                }
+                Some(_) => {}
+            }
+        }
+    }
+}
+
+/// Most lists of neighbours are short, and then take no memory of their own.
+type Neighbours = SmallVec<[Target; 12]>;
+
+/// A state's part of the pattern of a matrix, which leaves out self-loops.
+#[derive(Default)]
+struct Node {
+    /// The states and columns of its row.
+    row: Neighbours,
+    /// The states with an edge to it. Some may have been eliminated.
+    sources: Neighbours,
+    in_degree: u32,
+    /// Whether its row depends on a parameter.
+    has_formulae: bool,
+    is_eliminated: bool,
+}
+
 struct Graph {
-    /// The states and columns of each row, sorted.
-    rows: Vec<Vec<Target>>,
-    /// The states with an edge to each. A list may also have states that have been eliminated.
-    sources: Vec<Vec<Target>>,
-    in_degrees: Vec<u32>,
-    /// Whether each row depends on a parameter.
-    has_formulae: Vec<bool>,
-    /// The growth with which each state was last queued, or `None` once it is eliminated.
-    queued: Vec<Option<i64>>,
-    /// A buffer for a new row.
-    merged: Vec<Target>,
+    nodes: Vec<Node>,
+    /// A row longer than this is that of a hub, which is kept to the end. To bring it up to date would take too long.
+    longest_row: usize,
+    /// For each state, the number of the last row that it was seen in.
+    marks: Vec<u64>,
+    rows_marked: u64,
 }
 
 impl Graph {
     fn new(system: &System, circuit: &Circuit) -> Self {
         let size = system.len();
         let mut graph = Self {
-            rows: Vec::with_capacity(size),
-            sources: vec![Vec::new(); size],
-            in_degrees: vec![0; size],
-            has_formulae: Vec::with_capacity(size),
-            queued: vec![None; size],
-            merged: Vec::new(),
+            nodes: system.states().map(|_| Node::default()).collect(),
+            longest_row: LEAST_HUB.max(size.isqrt()),
+            marks: vec![0; size],
+            rows_marked: 0,
         };
+        let has_formulae = |state| system.row(state).iter().any(|entry| circuit.as_number(entry.weight).is_none());
+        let is_constant = !system.states().any(has_formulae);
         for state in system.states() {
-            let entries = system.row(state);
-            graph.has_formulae.push(entries.iter().any(|entry| circuit.as_number(entry.weight).is_none()));
-            let row: Vec<Target> = entries.iter().map(|entry| entry.target).filter(|&target| target != state).collect();
-            for &target in &row {
-                graph.link(state, target);
+            graph.nodes[state.index()].has_formulae = is_constant || has_formulae(state);
+            for entry in system.row(state).iter().filter(|entry| entry.target != state) {
+                graph.link(state, entry.target);
             }
-            graph.rows.push(row);
-        }
-        if !graph.has_formulae.contains(&true) {
-            graph.has_formulae.fill(true);
         }
         graph
     }
 
     fn link(&mut self, from: Target, to: Target) {
-        if to.is_state() {
-            self.sources[to.index()].push(from);
-            self.in_degrees[to.index()] += 1;
+        self.nodes[from.index()].row.push(to);
+        if let Some(node) = self.nodes.get_mut(to.index()) {
+            node.sources.push(from);
+            node.in_degree += 1;
         }
+    }
+
+    fn is_a_hub(&self, state: Target) -> bool {
+        self.nodes[state.index()].row.len() > self.longest_row
     }
 
     /// The entries that eliminating `state` computes.
     fn cost(&self, state: Target) -> usize {
-        self.in_degrees[state.index()] as usize * self.rows[state.index()].len()
+        let node = &self.nodes[state.index()];
+        node.in_degree as usize * node.row.len()
     }
 
-    /// As [`super::order::Cost::Growth`]. It is noted as the growth with which `state` is queued.
-    fn growth(&mut self, state: Target) -> i64 {
-        let removed = self.in_degrees[state.index()] as usize + self.rows[state.index()].len();
-        let growth = self.cost(state) as i64 - removed as i64;
-        self.queued[state.index()] = Some(growth);
-        growth
+    /// The most entries that eliminating `state` adds to the matrix, plus 1. `None` if it is not to be eliminated.
+    fn growth(&self, state: Target) -> Option<usize> {
+        let node = &self.nodes[state.index()];
+        let growth = (node.in_degree as usize).saturating_sub(1) * node.row.len().saturating_sub(1);
+        (!node.is_eliminated && !self.is_a_hub(state)).then_some(growth)
     }
 
     /// Removes `state`, and sets `neighbours` to its predecessors and successors.
     fn eliminate(&mut self, state: Target, neighbours: &mut Vec<Target>) {
-        self.queued[state.index()] = None;
-        let onward = std::mem::take(&mut self.rows[state.index()]);
-        *neighbours = std::mem::take(&mut self.sources[state.index()]);
-        neighbours.retain(|source| self.queued[source.index()].is_some());
-        for &from in neighbours.iter() {
-            self.bypass(from, state, &onward);
-            self.has_formulae[from.index()] |= self.has_formulae[state.index()];
+        let gone = Node { is_eliminated: true, ..Node::default() };
+        let node = std::mem::replace(&mut self.nodes[state.index()], gone);
+        neighbours.clear();
+        for &from in &node.sources {
+            if !self.nodes[from.index()].is_eliminated && !self.is_a_hub(from) {
+                self.bypass(from, state, &node.row);
+                self.nodes[from.index()].has_formulae |= node.has_formulae;
+                neighbours.push(from);
+            }
         }
-        for &target in onward.iter().filter(|target| target.is_state()) {
-            self.in_degrees[target.index()] -= 1;
-            neighbours.push(target);
+        for &target in &node.row {
+            if let Some(successor) = self.nodes.get_mut(target.index()) {
+                successor.in_degree = successor.in_degree.saturating_sub(1);
+                neighbours.push(target);
+            }
         }
     }
 
     /// Replaces the edge from `from` to `via` by edges to the targets in `onward`.
     fn bypass(&mut self, from: Target, via: Target, onward: &[Target]) {
-        let mut row = std::mem::take(&mut self.rows[from.index()]);
-        if let Ok(position) = row.binary_search(&via) {
-            row.remove(position);
+        self.rows_marked += 1;
+        let mark = self.rows_marked;
+        self.marks[from.index()] = mark;
+        let row = &mut self.nodes[from.index()].row;
+        if let Some(position) = row.iter().position(|&target| target == via) {
+            row.swap_remove(position);
         }
-        self.merged.clear();
-        let mut rest = row.as_slice();
-        for &target in onward.iter().filter(|&&target| target != from) {
-            let (before, from_target) = rest.split_at(leading(rest, target));
-            self.merged.extend_from_slice(before);
-            rest = from_target;
-            if rest.first() != Some(&target) {
-                self.merged.push(target);
+        for target in row.iter() {
+            if let Some(seen) = self.marks.get_mut(target.index()) {
+                *seen = mark;
+            }
+        }
+        for &target in onward {
+            let is_known = match self.marks.get(target.index()) {
+                Some(&seen) => seen == mark,
+                None => self.nodes[from.index()].row.contains(&target),
+            };
+            if !is_known {
                 self.link(from, target);
             }
         }
-        let is_unchanged = self.merged.len() + rest.len() == row.len();
-        if !is_unchanged {
-            self.merged.extend_from_slice(rest);
-            row.clone_from(&self.merged);
-        }
-        self.rows[from.index()] = row;
-    }
-}
-
-/// The number of the sorted `targets` that are below `limit`. There are seldom many, but a hub's row can have a million.
-fn leading(targets: &[Target], limit: Target) -> usize {
-    const NEAR: usize = 8;
-    match targets.iter().take(NEAR).position(|&target| target >= limit) {
-        Some(position) => position,
-        None => targets.partition_point(|&target| target < limit),
     }
 }

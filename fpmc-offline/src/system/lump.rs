@@ -10,9 +10,12 @@
 
 use std::ops::Range;
 
-use super::{Entry, Incoming, Inflow, System, Target, row};
+use super::{Entry, Incoming, Inflow, System, Target, outlook, row};
 use crate::circuit::Circuit;
 use crate::circuit::fingerprint::{Family, Fingerprint};
+
+/// In a cyclic system of this many states, their outlooks make the first split.
+const LARGE_SYSTEM: usize = 1000;
 
 /// Whether the states of a block must have the same weight into that block itself.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -103,6 +106,11 @@ impl<'c> Refiner<'c> {
                 let total = exits.fold(Fingerprint::ZERO, |sum, weight| sum + weight);
                 *signature = *signature - total * BlockId::FIRST.colour();
                 totals.push(total);
+            }
+        }
+        if system.len() >= LARGE_SYSTEM && !system.is_acyclic() {
+            for (signature, outlook) in signatures.iter_mut().zip(outlook::of_states(system, circuit, &totals)) {
+                *signature = *signature + Fingerprint::integer(outlook.into());
             }
         }
         Self {

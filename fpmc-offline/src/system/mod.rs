@@ -10,6 +10,7 @@ mod incoming;
 mod lump;
 pub(crate) mod matrix;
 pub(crate) mod order;
+mod outlook;
 mod reduce;
 pub(crate) mod row;
 
