@@ -10,6 +10,8 @@ use crate::number::{Extended, Number};
 
 /// The common rate is this many times the greatest rate of a state, so that every state may stay put.
 const HEADROOM: f32 = 1.015625;
+/// The least exponent of a column's unit. An extended number can be smaller, but is then no valid divisor.
+const LEAST_UNIT: i32 = -(1 << 26);
 
 /// The elements of a [`Chain`]'s arrays. An extended number counts as two.
 pub(super) fn room(header: &Header) -> u64 {
@@ -28,7 +30,7 @@ pub(super) struct Chain<'c, A: Amount> {
     targets: &'c [u32],
     /// The probability that a jump takes each edge.
     weights: &'c [A],
-    /// The columns, end to end. Each is scaled so that its greatest element is about [`top`].
+    /// The columns, end to end. Each is scaled so that its greatest element is about [`top`], if a unit can do so.
     columns: &'c [A],
     /// For each column, what an element of 1 stands for.
     units: &'c [Extended<RealOf<A>>],
@@ -85,7 +87,7 @@ impl<'c, A: Amount> Chain<'c, A> {
                 greatest = greater(greatest, A::greatest(input(index)));
             }
             // A power of two scales without rounding.
-            let exponent = if greatest.equals_zero() { 0 } else { greatest.exponent() };
+            let exponent = if greatest.equals_zero() { 0 } else { greatest.exponent().max(LEAST_UNIT) };
             *unit = Extended::new(RealOf::<A>::small(1.0), exponent) / top();
             for (element, index) in columns.part_mut(column, states).iter_mut().zip(&mut elements) {
                 *element = A::read(input(index), Extended::small(1.0) / *unit)?;
