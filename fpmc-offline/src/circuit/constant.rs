@@ -52,6 +52,14 @@ impl Circuit {
         self.folded(number, print)
     }
 
+    /// 1, where that is only the rounded result of a computation. Bounds take a constant of few bits to be exact, so
+    /// this is the neighbour above 1, which they widen, capped at 1.
+    pub fn inexact_one(&mut self) -> NodeId {
+        let above_one = self.constant(1f64.next_up());
+        let print = Fingerprint::opaque(Op::Cap as u64, [self.facts[above_one.index()].print]);
+        self.intern(Node::Apply(Op::Cap, [above_one, NodeId::ZERO, NodeId::ZERO]), Facts::of(print))
+    }
+
     /// The value of a constant of any size.
     #[inline]
     pub fn as_number(&self, id: NodeId) -> Option<Extended<f64>> {

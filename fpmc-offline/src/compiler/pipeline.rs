@@ -14,12 +14,12 @@ use super::variant::{find_structural_knobs, solve_variants};
 use crate::base::error::{Error, Problem, Result};
 use crate::base::limits::{Limit, Limits};
 use crate::chain::Context;
-use crate::circuit::{Circuit, Condition, NodeId};
+use crate::circuit::{Circuit, Condition, Node, NodeId};
 use crate::emit::{Contents, Summary, Variant, package};
 use crate::export::Expressions;
 use crate::interface::Interface;
 use crate::kernel::{Finisher, assign_caps};
-use crate::solve::{Fragmentation, Options};
+use crate::solve::{Answer, Fragmentation, Options};
 use crate::syntax::on_one_line;
 use crate::view::Views;
 
@@ -87,9 +87,17 @@ fn run_stages(job: &Job, mut input: Input<'_>) -> Result<Compiled> {
 fn finish_circuit(circuit: &mut Circuit, variants: &mut [Variant], limits: &Limits) -> Result<u64> {
     let work = limits.get(Limit::Work) as u64;
     let mut finisher = Finisher::new(work);
+    let is_a_capped_result = |answer: &Answer| matches!(circuit[answer.value], Node::Apply(Op::Cap, _));
+    let are_probabilities: Vec<bool> = variants.iter().flat_map(|it| &it.answers).map(is_a_capped_result).collect();
     let roots = variants.iter_mut().flat_map(Variant::roots).collect();
     *circuit = circuit.polished(roots, &mut |circuit, call, is_read| finisher.recall(circuit, call, is_read));
     settle_statuses(circuit, variants)?;
+    // A probability that a kernel on constants has rounded to 1 may be a little less.
+    for (answer, is_a_probability) in variants.iter_mut().flat_map(|it| &mut it.answers).zip(are_probabilities) {
+        if is_a_probability && answer.value == NodeId::ONE {
+            answer.value = circuit.inexact_one();
+        }
+    }
 
     if circuit.calls.iter().any(|call| call.kernel.op().is_adaptive()) {
         // A node is at most one operation, and emitting it can add one more.
