@@ -131,13 +131,13 @@ fn faulty_properties() {
 
 #[test]
 fn other_kinds_of_model_are_refused_by_name() {
-    assert_refused(&MODEL.replace("dtmc", "#"), PROPERTY, &[("mdp", "MDP")]);
     assert!(refusal(compiler(&MODEL.replace("dtmc", ""), PROPERTY)).contains("MDP"));
-    assert_refused(
-        &MODEL.replace("dtmc", "#"),
-        PROPERTY,
-        &[("nondeterministic", "MDP"), ("pta", "PTA"), ("smg", "SMG")],
-    );
+    // An MDP is refused where a second module gives it a choice.
+    for kind in ["mdp", "nondeterministic"] {
+        let choice = [("module second b : bool; [] true -> (b'=!b); endmodule", "MDP")];
+        assert_refused(&format!("{}#\n", MODEL.replace("dtmc", kind)), PROPERTY, &choice);
+    }
+    assert_refused(&MODEL.replace("dtmc", "#"), PROPERTY, &[("pta", "PTA"), ("smg", "SMG")]);
     let cases = [
         ("system first endsystem", "`system ... endsystem`"),
         ("system \"S\" first / {a} {b<-c} ||| first endsystem", "`system ... endsystem`"),
@@ -172,16 +172,20 @@ fn other_kinds_of_property_are_refused_by_name() {
         ("filter(argmax, P=? [ F s=1 ])", "argmax"),
     ];
     assert_refused(MODEL, "\n#", &cases);
-    let timed = [
-        "P=? [ F<=2 s=1 ]",
-        "P=? [ F>0 s=1 ]",
-        "P=? [ F>=rate_ok s=1 ]",
-        "P=? [ s=0 U[0,1.5] s=1 ]",
-        "P=? [ G=0 s=0 ]",
-        "R=? [ C<=2 ]",
-        "R=? [ I=2 ]",
+}
+
+#[test]
+fn a_faulty_time_bound_is_refused_by_its_cause() {
+    let cases = [
+        ("P=? [ X<=2 s=1 ]", "time bound"),
+        ("P=? [ F<=s s=1 ]", "time bound"),
+        ("P=? [ F>=-1 s=1 ]", "time bound"),
+        ("P=? [ s=0 U[2,1.5] s=1 ]", "ends before it starts"),
+        ("P=? [ G<=true s=0 ]", "bool"),
+        ("R=? [ C<=(P=? [ F s=1 ]) ]", "nested"),
+        ("R=? [ I=-0.5 ]", "time bound"),
     ];
-    assert_refused(&MODEL.replace("dtmc", "ctmc"), "\n#", &timed.map(|property| (property, "time-bounded CTMC")));
+    assert_refused(&MODEL.replace("dtmc", "ctmc"), "\n#", &cases);
 }
 
 #[test]
