@@ -5,6 +5,7 @@
 
 mod agreement;
 mod batch;
+mod choices;
 mod complements;
 mod confidence;
 mod constants;
@@ -17,6 +18,7 @@ mod fuzzed;
 mod generator;
 mod insight;
 mod invalid_points;
+mod kernels;
 mod language;
 mod library;
 mod limits;

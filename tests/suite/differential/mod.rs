@@ -4,13 +4,13 @@
 //! `model` draws a model, from the expressions of `expr` and `vocabulary`, and `chain` makes it explicit. `operator`
 //! and `property` draw properties, which `solver` and `range` give their values.
 
-mod chain;
+pub mod chain;
 mod expr;
 mod model;
 mod operator;
 mod property;
 mod range;
-mod solver;
+pub mod solver;
 mod vocabulary;
 
 use fastrand::Rng;

@@ -9,6 +9,8 @@ use std::ops::{Add, Div, Mul};
 
 use num_bigint::BigUint;
 
+use crate::oracle::Rational;
+
 const TOP_BIT: u128 = 1 << 127;
 
 /// `mantissa * 2^exponent`. The top bit of the mantissa is set, unless the number is 0. Results are truncated.
@@ -72,6 +74,14 @@ impl Float {
     /// The natural logarithm, to about the precision of `f64`.
     pub fn ln(self) -> f64 {
         (self.mantissa as f64).ln() + self.exponent as f64 * std::f64::consts::LN_2
+    }
+
+    /// Exactly this number.
+    pub fn to_rational(self) -> Rational {
+        if self.is_zero() {
+            return Rational::default();
+        }
+        Rational::from_integer(self.mantissa.into()) * Rational::from_integer(2.into()).pow(self.exponent as i32)
     }
 
     /// About the nearest `f64`, which may be 0 or infinite.

@@ -12,14 +12,14 @@
 //! With `--nocapture` each test prints its counts, and how much of the allowed error it used.
 
 mod case;
-mod chain;
+pub mod chain;
 mod draw;
 mod exported;
-mod float;
+pub mod float;
 mod judge;
 mod oracle;
 mod report;
-mod series;
+pub mod series;
 mod soundness;
 mod trial;
 mod weigh;

@@ -1,0 +1,110 @@
+//! Time bounds of a chain that is too large to square within its cap, so that the kernel takes thousands of jumps or
+//! finds that the chain has settled. The chain counts many independent machines, and the oracle solves just one.
+
+use fpmc_offline::Limit;
+use fpmc_runtime::{Error, Program, Rule};
+
+use super::exponential::Transient;
+use crate::extremes::float::Float;
+use crate::scale::is_a_full_run;
+use crate::support::{Precision, buffer, bytes_of, compiler, is_close};
+
+const MACHINES: u32 = 200;
+const MODEL: &str = "ctmc const double fail; const double mend; const double t;
+    module crowd down : [0..200];
+    [] down<200 -> (200-down)*fail : (down'=down+1);
+    [] down>0 -> down*mend : (down'=down-1);
+    endmodule
+    rewards true : down; endrewards";
+/// Less than 16 squarings take.
+const MOST_WORK: u64 = 250_000_000;
+
+#[derive(Clone, Copy, Debug)]
+struct Point {
+    fail: f32,
+    mend: f32,
+    time: f32,
+}
+
+/// One machine at the end of the time.
+struct Machine {
+    up: Float,
+    down: Float,
+    time_down: Float,
+}
+
+impl Machine {
+    fn at(point: Point) -> Self {
+        let [fail, mend, time] = [point.fail, point.mend, point.time].map(|value| Float::of(value.into()));
+        let transient = Transient::of(&[vec![(1, fail)], vec![(0, mend)]], &[Float::ZERO, Float::ONE], time);
+        let distribution = transient.distribution(&[Float::ONE, Float::ZERO]);
+        Self { up: distribution[0], down: distribution[1], time_down: transient.reward() }
+    }
+}
+
+fn for_all_machines(chance: Float) -> Float {
+    (0..MACHINES).fold(Float::ONE, |product, _| product * chance)
+}
+
+fn value<T: Precision>(program: &Program<'_>, point: Point) -> Result<f64, Error> {
+    let point = [point.fail, point.mend, point.time].map(|value| T::narrow(value.into()));
+    let mut workspace = buffer(2 * program.workspace_len());
+    Ok(program.evaluate(&point, &mut workspace)?.outcomes().next().unwrap().value().into())
+}
+
+fn compile(property: &str) -> Vec<u8> {
+    bytes_of(compiler(MODEL, property).limit(Limit::Work, MOST_WORK))
+}
+
+fn check(property: &str, truth: fn(&Machine) -> Float) {
+    let mut points = vec![
+        Point { fail: 0.0, mend: 1.0, time: 0.5 },
+        Point { fail: 1e-15, mend: 0.7, time: 1.3 },
+        Point { fail: 0.9, mend: 0.1, time: 2.1 },
+    ];
+    if is_a_full_run() {
+        points.extend([
+            Point { fail: 1.7, mend: 0.0, time: 60.0 },
+            Point { fail: 0.003, mend: 1.3, time: 30.0 },
+            Point { fail: 0.003, mend: 1.3, time: 300.0 },
+            Point { fail: 0.01, mend: 50.0, time: 1e8 },
+            Point { fail: 3.1, mend: 0.7, time: 1e9 },
+        ]);
+    }
+    let bytes = compile(property);
+    let program = Program::load(&bytes).unwrap();
+    for point in points {
+        let expected = truth(&Machine::at(point)).to_f64();
+        let double = value::<f64>(&program, point);
+        let single = value::<f32>(&program, point);
+        let is_right = double.is_ok_and(|found| is_close::<f64>(found, expected))
+            && single.is_ok_and(|found| is_close::<f32>(found, expected));
+        assert!(is_right, "{property} at {point:?} is {double:?} and {single:?}, not {expected:e}");
+    }
+}
+
+#[test]
+fn the_rewards_of_a_crowd_are_the_sum_of_its_machines() {
+    check("R=? [ I=t ]", |machine| machine.down * Float::of(MACHINES.into()));
+    check("R=? [ C<=t ]", |machine| machine.time_down * Float::of(MACHINES.into()));
+}
+
+#[test]
+fn the_chance_of_a_whole_crowd_is_the_product_of_its_machines() {
+    check("P=? [ F[t,t] down=0 ]", |machine| for_all_machines(machine.up));
+}
+
+#[test]
+fn a_stiff_chain_that_settles_needs_no_squaring() {
+    let point = Point { fail: 0.01, mend: 50.0, time: 1e8 };
+    let expected = Machine::at(point).time_down * Float::of(MACHINES.into());
+    let found = value::<f32>(&Program::load(&compile("R=? [ C<=t ]")).unwrap(), point).unwrap();
+    assert!(is_close::<f32>(found, expected.to_f64()), "{found} is not {expected:?}");
+}
+
+#[test]
+fn a_stiff_chain_that_neither_settles_nor_can_be_squared_is_refused() {
+    let bytes = bytes_of(compiler(MODEL, "P=? [ F<=t down=200 ]").limit(Limit::Work, MOST_WORK / 50));
+    let result = value::<f64>(&Program::load(&bytes).unwrap(), Point { fail: 1.0, mend: 1.0, time: 1e9 });
+    assert!(matches!(result, Err(Error::InvalidPoint(fault)) if fault.rule() == Rule::Work), "{result:?}");
+}
