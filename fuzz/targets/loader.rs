@@ -14,6 +14,8 @@ const MOST_WORK: u64 = 20_000;
 const MOST_VALUES: usize = 1 << 16;
 /// Gradients, blame and bounds may run the program once for each parameter, so they get smaller programs.
 const MOST_WORK_FOR_INSIGHT: u64 = MOST_WORK / 10;
+/// An adaptive kernel seldom spends its cap, and no compiled one has a cap as low as the limit above.
+const MOST_WORK_FOR_INSIGHT_WITH_KERNELS: u64 = MOST_WORK;
 const MOST_NAMES_FOR_INSIGHT: usize = 8;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -38,7 +40,9 @@ fn exercise(program: &Program<'_>, bytes: &[u8]) {
     // Where there are two ways to go on, the length of the input picks one.
     let has_even_length = bytes.len().is_multiple_of(2);
     let most_names = program.parameter_count().max(program.property_count());
-    if program.work() <= MOST_WORK_FOR_INSIGHT && most_names <= MOST_NAMES_FOR_INSIGHT {
+    let has_kernels = Program::load_with(bytes, &[]).is_err();
+    let most_work = if has_kernels { MOST_WORK_FOR_INSIGHT_WITH_KERNELS } else { MOST_WORK_FOR_INSIGHT };
+    if program.work() <= most_work && most_names <= MOST_NAMES_FOR_INSIGHT {
         if has_even_length {
             // These lengths leave room for a tape.
             analyse(program, program.fast_gradient_len(), program.fast_bounds_len());

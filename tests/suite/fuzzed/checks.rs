@@ -2,7 +2,7 @@
 //! does wrong by them. The fuzz targets include this file. Each check says whether its input compiled.
 
 use fpmc_offline::internal::{decode_source, parse_spec};
-use fpmc_offline::{Compiler, Error, Limit, Source};
+use fpmc_offline::{Compiler, Error, Limit, Method, Source};
 use fpmc_runtime::{Program, Property};
 
 const HOST: &str = include_str!("../../../fuzz/seeds/host.pm");
@@ -66,8 +66,12 @@ fn with_options(mut compiler: Compiler, input: &[u8]) -> Compiler {
     for (limit, value) in LIMITS {
         compiler = compiler.limit(limit, value);
     }
-    // Small models are fragmented only on request. One input in four, by its length, makes that request.
-    if input.len().is_multiple_of(4) { compiler.beta(0).alpha(3) } else { compiler }
+    // Small models are fragmented or iterated only on request. One input in four, by its length, makes each request.
+    match input.len() % 4 {
+        0 => compiler.beta(0).alpha(3),
+        1 => compiler.method(Method::Iterative),
+        _ => compiler,
+    }
 }
 
 /// Evaluates and plans at a few points, in each of which the parameters alternate between two values.

@@ -9,17 +9,17 @@ use crate::support::evaluate;
 
 /// Where the parts of a run lie in its bytes.
 const OPCODE_BYTE: usize = 0;
-const COUNT_BYTE: usize = 1;
+pub const COUNT_BYTE: usize = 1;
 const TARGET_BYTE: usize = 2;
 
 #[track_caller]
-fn assert_malformed(draft: &Draft, fault: &str) {
+pub fn assert_malformed(draft: &Draft, fault: &str) {
     assert_eq!(Program::load(&draft.sealed()).err(), Some(Error::Malformed), "{fault}");
 }
 
 /// The result where both parameters are 3.
 #[track_caller]
-fn result(draft: &Draft) -> f64 {
+pub fn result(draft: &Draft) -> f64 {
     evaluate::<f64>(&Program::load(&draft.sealed()).unwrap(), |_| 3.0).unwrap()[0].value()
 }
 
@@ -131,7 +131,7 @@ fn an_operand_between_two_slots_is_refused() {
 }
 
 /// `valid` is a run that ends in so many `operands`. Each of them, and its target, must be a multiple of 4.
-fn check_alignment(assembler: Assembler, valid: &[u8], operands: usize) {
+pub fn check_alignment(assembler: Assembler, valid: &[u8], operands: usize) {
     assert!(Program::load(&assembler.draft(valid, 2).sealed()).is_ok());
     let operand_bytes = (1..=operands).map(|from_the_end| valid.len() - from_the_end * assembler.width);
     for place in operand_bytes.chain([TARGET_BYTE]) {

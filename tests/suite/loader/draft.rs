@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use fpmc_runtime::Program;
+use fpmc_runtime::format::matrix::Header;
 use fpmc_runtime::format::{
     Body, Condition, Constant, Dial, KnobRecord, MAGIC, Op, Output, ParameterRecord, PropertyRecord, Section, VERSION,
     checksum,
@@ -125,6 +126,12 @@ impl Assembler {
         let length = 2 * size_of::<u32>() + operands.len() * self.width;
         let header = [length as u32, size, steps].map(u32::to_le_bytes).concat();
         [self.run(Op::Iterate, 1, target, &[]), header, self.operands(operands)].concat()
+    }
+
+    /// An adaptive kernel. `operands` are its inputs, its wanted states, its rows and its columns.
+    pub fn adaptive(self, op: Op, target: u32, header: Header, operands: &[u32]) -> Vec<u8> {
+        let body = [header.words().map(u32::to_le_bytes).concat(), self.operands(operands)].concat();
+        [self.run(op, 1, target, &[]), (body.len() as u32).to_le_bytes().to_vec(), body].concat()
     }
 
     /// A program with the parameters `p` and `q` in slots 0 and 1, which runs `code` with no check

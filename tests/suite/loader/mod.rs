@@ -1,9 +1,11 @@
 //! Damaged programs are refused, and a program that loads keeps to the memory that it is given.
 
+mod adaptive;
 mod aimed;
 mod draft;
 mod mutated;
 
+use fpmc_offline::{Limit, Method};
 use fpmc_runtime::format::{MAGIC, VERSION};
 use fpmc_runtime::internal::ProgramParts;
 use fpmc_runtime::{Configuration, Error, KnobId, Program, PropertyId};
@@ -22,7 +24,17 @@ fn programs() -> Vec<Vec<u8>> {
     for assembler in Assembler::BOTH {
         programs.push(assembler.with_knobs().sealed());
     }
+    programs.push(program_of_both_kernels());
     programs
+}
+
+/// A program with a time bound, and a solver whose error bound decides a verdict. Its cap on work is low.
+fn program_of_both_kernels() -> Vec<u8> {
+    let model = "ctmc const double p; const double t;
+        module m s:[0..2]; [] s<2 -> p:(s'=s+1); [] s>0 -> 2:(s'=s-1) + 1:(s'=0); endmodule";
+    let spec = "[parameters]\np = 0.5\n[knobs]\nt = [0.5, 9.0]\n\
+        [requirements]\nr = 'S<0.1 [ s=2 ]'\n[objective]\nminimize = 'P=? [ F<=t s=2 ]'";
+    bytes_of(spec_compiler(model, spec).unwrap().method(Method::Iterative).limit(Limit::Work, 16_000))
 }
 
 /// A program with shares, both kinds of knob, a policy, a requirement and an objective.

@@ -2,12 +2,14 @@
 
 use fastrand::Rng;
 use fpmc_runtime::format::{Op, VERSION};
+use fpmc_runtime::internal::ProgramParts;
 use fpmc_runtime::{Configuration, Controller, Error, Program};
 
+use super::adaptive::Call;
 use super::draft::{Assembler, Draft, Field, seal};
 use super::programs;
 use crate::scale::seeds;
-use crate::support::{Precision, narrowed, one_in, pick};
+use crate::support::{Precision, buffer, narrowed, one_in, pick};
 
 /// The value that fills the memory on each side of a workspace.
 const CANARY: f64 = -12345.0;
@@ -95,7 +97,18 @@ fn adapt(program: &Program, point: &[f64]) {
     }
 }
 
-/// Uses all of `program`, and says whether an evaluation ran to its end.
+/// Asks for gradients and bounds, in which an adaptive kernel runs other code than for values.
+fn analyse<T: Precision>(program: &Program, point: &[f64]) {
+    let start = program.start_configuration();
+    let mut memory = buffer::<T>(program.bounds_len().min(MOST_MEMORY));
+    let mut slopes = buffer(point.len() * program.property_count());
+    let _ = program.gradients(start, &narrowed::<T>(point), &mut memory, &mut slopes);
+    let ranges: Vec<[T; 2]> = point.iter().map(|&value| [value / 2.0, value].map(T::narrow)).collect();
+    if let Some(property) = program.properties().last() {
+        let _ = program.bounds(start, &ranges, property.id(), &mut memory);
+    }
+}
+
 fn check_descriptions(program: &Program) {
     assert_eq!(program.parameters().count(), program.parameter_count());
     assert_eq!(program.properties().count(), program.property_count());
@@ -128,6 +141,10 @@ fn exercise(rng: &mut Rng, program: &Program) -> bool {
     let configuration = rng.u32(..program.configurations());
     let point = random_point(rng, program.parameter_count());
     adapt(program, &point);
+    if program.code().has_adaptive_kernels() {
+        let analyse = if rng.bool() { analyse::<f64> } else { analyse::<f32> };
+        analyse(program, &point);
+    }
     assert_no_stale_memory_shows::<f64>(program, configuration, &point);
     assert_no_stale_memory_shows::<f32>(program, configuration, &point);
 
@@ -163,6 +180,27 @@ fn a_mutant_that_loads_keeps_to_its_workspace() {
     }
     assert!(refused > mutants / 30, "{refused} of {mutants} refused");
     assert!(evaluated > mutants / 300, "{evaluated} of {mutants} evaluated");
+}
+
+/// Few changes to bytes leave a matrix valid, so here the matrix is drawn valid, and means nothing. No check guards
+/// its inputs, which may be negative, huge, tiny or not numbers.
+#[test]
+fn a_kernel_with_any_valid_operands_keeps_to_its_workspace() {
+    for seed in seeds(2000) {
+        let mut rng = Rng::with_seed(seed);
+        let assembler = pick(&mut rng, &Assembler::BOTH);
+        let mut code = Vec::new();
+        for slot in 2..Call::DRAWN_INPUTS {
+            let usual = pick(&mut rng, &[0.0, 1e-7, 0.3, 1.0, 40.0]);
+            let odd = pick(&mut rng, &[-1.0, 5e-324, 1e-300, 1e-35, 1e12, 1e37, f64::MAX, f64::INFINITY, f64::NAN]);
+            code.extend(assembler.constant(slot, if one_in(&mut rng, 4) { odd } else { usual }));
+        }
+        code.extend(Call::drawn(&mut rng).code(assembler, Call::DRAWN_INPUTS));
+        let bytes = assembler.draft(&code, Call::DRAWN_INPUTS).sealed();
+        let program = Program::load(&bytes).unwrap_or_else(|error| panic!("FPMC_SEED={seed}: {error}"));
+        assert!(program.work() <= MOST_WORK);
+        exercise(&mut rng, &program);
+    }
 }
 
 /// Validation cannot tell which slots a variant writes without memory, so evaluation must cope.
