@@ -70,8 +70,14 @@ pub(super) trait Amount: Pod + Default + Add<Output = Self> {
     /// This, raised to `floor` if it lies between 0 and that.
     fn lifted(self, floor: Self::Number) -> Self;
 
-    /// Whether `other` is within the fraction `tolerance` of it.
-    fn is_near(self, other: Self, tolerance: Self::Number) -> bool;
+    /// The size of its slope, or 0 if it has none.
+    fn steepness(self) -> Self::Number {
+        Self::Number::default()
+    }
+
+    /// Whether `other` is within the fraction `tolerance` of it. A slope may be 0 but for rounding, so it is measured
+    /// against its terms too, which sum to `terms` times the value.
+    fn is_near(self, other: Self, tolerance: Self::Number, terms: Self::Number) -> bool;
 
     /// Widens an interval by a fraction of its ends, and then by `margin`. Any other amount stays as it is.
     fn widened(self, _fraction: Self::Number, _margin: Self::Number) -> Self {
@@ -151,7 +157,7 @@ impl<N: Number> Amount for N {
         if N::HAS_LIMITED_RANGE && (self < floor) & (self > N::default()) { floor } else { self }
     }
 
-    fn is_near(self, other: N, tolerance: N) -> bool {
+    fn is_near(self, other: N, tolerance: N, _: N) -> bool {
         (self - other).magnitude() <= tolerance * self.magnitude()
     }
 }
@@ -261,7 +267,12 @@ impl<N: Number> Amount for Dual<N> {
         }
     }
 
-    fn is_near(self, other: Self, tolerance: N) -> bool {
-        self.value.is_near(other.value, tolerance) && self.slope.is_near(other.slope, tolerance)
+    fn steepness(self) -> N {
+        self.slope.magnitude()
+    }
+
+    fn is_near(self, other: Self, tolerance: N, terms: N) -> bool {
+        let allowed = tolerance * (self.slope.magnitude() + terms * self.value);
+        self.value.is_near(other.value, tolerance, terms) && (self.slope - other.slope).magnitude() <= allowed
     }
 }

@@ -124,6 +124,11 @@ impl<'c, A: Amount> Chain<'c, A> {
         self.units.at(column)
     }
 
+    /// The greatest slope of the probability of an edge.
+    pub fn steepness(&self) -> A::Number {
+        self.weights.iter().map(|weight| weight.steepness()).fold(A::Number::default(), greater)
+    }
+
     /// Writes to `new` the expected value of `old` after one jump from each state.
     ///
     /// It adds up differences, so the chance of staying put is never rounded, and equal values stay equal.

@@ -85,8 +85,8 @@ impl<N: Number> Amount for Interval<N> {
         Self { low: if self.low < floor { N::default() } else { self.low }, high: self.high.lifted(floor) }
     }
 
-    fn is_near(self, other: Self, tolerance: N) -> bool {
-        self.low.is_near(other.low, tolerance) && self.high.is_near(other.high, tolerance)
+    fn is_near(self, other: Self, tolerance: N, terms: N) -> bool {
+        self.low.is_near(other.low, tolerance, terms) && self.high.is_near(other.high, tolerance, terms)
     }
 
     /// An interval that is exactly 0 stays so.

@@ -78,7 +78,7 @@ pub(super) fn solve<A: Amount>(
     let mut has_settled = false;
     while walk.jumps < unweighted_jumps && !has_settled {
         walk.jump(budget)?;
-        if may_settle && walk.jumps % SETTLING_PERIOD == 0 && walk.jumps < rate / 2 {
+        if may_settle && walk.jumps.is_multiple_of(SETTLING_PERIOD) && walk.jumps < rate / 2 {
             has_settled = walk.extrapolate(results);
         }
     }
@@ -180,7 +180,8 @@ impl<A: Amount> Walk<'_, A> {
     fn extrapolate(&self, results: &mut [A]) -> bool {
         let tolerance = settled_tolerance();
         let common = self.values.at(0);
-        let has_agreed = self.values.iter().all(|&value| common.is_near(value, tolerance));
+        let terms = self.chain.steepness() * counted(self.jumps);
+        let has_agreed = self.values.iter().all(|&value| common.is_near(value, tolerance, terms));
         let has_died_out = self.is_averaged && {
             let greatest = self.values.iter().map(|value| value.size()).fold(A::Number::default(), greater);
             self.outcomes().all(|outcome| greatest <= tolerance * outcome.size())
