@@ -14,9 +14,13 @@ use crate::support::{Precision, buffer, one_in, pick};
 const KNOBS: &str = "[knobs]\nc = [0.0, 0.125, 0.75]\n# = [0.0, 0.5, 48.0]\n";
 const STEPS: usize = 8;
 
+fn second_knob(case: &Case) -> Input {
+    if case.family.is_timed() { Input::Start } else { Input::Wage }
+}
+
 /// The first query is a requirement, and the second is the objective.
 fn spec_of(case: &Case, threshold: f64, is_maximised: bool) -> String {
-    let knobs = KNOBS.replace('#', if case.family.is_timed() { "t" } else { "w" });
+    let knobs = KNOBS.replace('#', second_knob(case).name());
     let requirement = case.queries[0].text(&format!(">={threshold:e}"));
     let direction = if is_maximised { "maximize" } else { "minimize" };
     let objective = case.queries[1].text("=?");
@@ -103,6 +107,34 @@ fn a_plan_with_a_time_bound_for_a_knob_is_the_best_configuration() {
 #[test]
 fn a_plan_with_the_solver_is_the_best_configuration() {
     check_plans(Family::Cyclic, 100);
+}
+
+/// With no parameter, the program is a table of its results.
+#[test]
+fn a_plan_from_a_table_is_the_best_configuration() {
+    let mut tally = Tally::default();
+    for family in [Family::Timed, Family::Cyclic] {
+        for seed in seeds(60) {
+            let (mut case, mut draw) = Case::new(family, seed);
+            case.queries.truncate(2);
+            // Their decimal text is exact.
+            let mut point = Point(Input::ALL.map(|_| f64::from(draw.rng.u8(1..16)) / 16.0));
+            point[Input::End] = 64.0;
+            let usual = case.truths(&point.exact())[0].value().map_or(1.0, |value| value.to_f64());
+            let is_maximised = draw.rng.bool();
+            let mut spec = spec_of(&case, 0.937 * usual.max(1e-9), is_maximised) + "\n[constants]\n";
+            for input in Input::ALL {
+                if input != Input::C && input != second_knob(&case) {
+                    spec += &format!("{} = {:?}\n", input.name(), point[input]);
+                }
+            }
+            let bytes = case.compile_spec(&spec);
+            let program = Program::load_with(&bytes, &[]).unwrap_or_else(|error| panic!("{error}\n{case}"));
+            check_plan::<f64>(&mut tally, &case, &program, point, is_maximised);
+            check_plan::<f32>(&mut tally, &case, &program, point, is_maximised);
+        }
+    }
+    tally.conclude(0);
 }
 
 /// The next point of a controller. Most often one input drifts, and otherwise all jump, which may change the graph.

@@ -94,10 +94,63 @@ fn the_chance_of_a_whole_crowd_is_the_product_of_its_machines() {
     check("P=? [ F[t,t] down=0 ]", |machine| for_all_machines(machine.up));
 }
 
+/// The points for bounds and slopes. At the last of a full run the chain settles.
+fn points_for_insight() -> Vec<Point> {
+    let mut points = vec![Point { fail: 0.3, mend: 0.9, time: 0.7 }];
+    if is_a_full_run() {
+        points.extend([Point { fail: 0.1, mend: 2.3, time: 20.0 }, Point { fail: 0.1, mend: 50.0, time: 1e6 }]);
+    }
+    points
+}
+
+fn time_down(point: Point) -> Float {
+    Machine::at(point).time_down * Float::of(MACHINES.into())
+}
+
+#[test]
+fn bounds_on_a_crowd_hold_the_values_at_both_ends() {
+    let bytes = compile("R=? [ C<=t ]");
+    let program = Program::load(&bytes).unwrap();
+    let property = program.properties().next().unwrap().id();
+    for best in points_for_insight() {
+        let worst = Point { fail: best.fail * 1.01, mend: best.mend * 0.99, ..best };
+        let ranges = [[best.fail, worst.fail], [worst.mend, best.mend], [best.time; 2]].map(|ends| ends.map(f64::from));
+        let mut memory = buffer(program.bounds_len());
+        let bounds = program.bounds(program.start_configuration(), &ranges, property, &mut memory).unwrap();
+        let [least, greatest] = [best, worst].map(|point| time_down(point).to_f64());
+        assert!(bounds.low <= least && greatest <= bounds.high, "{bounds:?} at {best:?}, for {least} to {greatest}");
+        assert!(bounds.high - bounds.low < 2.0 * (greatest - least), "{bounds:?} at {best:?}");
+    }
+}
+
+fn check_slope_in_the_time<T: Precision>(program: &Program<'_>, point: Point) {
+    let coordinates = [point.fail, point.mend, point.time].map(|value| T::narrow(value.into()));
+    let mut slopes = buffer::<T>(coordinates.len());
+    let mut memory = buffer(4 * program.gradient_len());
+    program.gradients(program.start_configuration(), &coordinates, &mut memory, &mut slopes).unwrap();
+    let found: f64 = slopes[2].into();
+    let expected = Machine::at(point).down.to_f64() * f64::from(MACHINES);
+    assert!(
+        (found / expected - 1.0).abs() < 10.0 * T::TOLERANCE,
+        "{found} at {point:?} in {}, not {expected}",
+        T::NAME
+    );
+}
+
+#[test]
+fn the_slope_of_a_reward_so_far_in_the_time_is_the_reward_at_that_time() {
+    let bytes = compile("R=? [ C<=t ]");
+    let program = Program::load(&bytes).unwrap();
+    for point in points_for_insight() {
+        check_slope_in_the_time::<f64>(&program, point);
+        check_slope_in_the_time::<f32>(&program, point);
+    }
+}
+
 #[test]
 fn a_stiff_chain_that_settles_needs_no_squaring() {
     let point = Point { fail: 0.01, mend: 50.0, time: 1e8 };
-    let expected = Machine::at(point).time_down * Float::of(MACHINES.into());
+    let expected = time_down(point);
     let found = value::<f32>(&Program::load(&compile("R=? [ C<=t ]")).unwrap(), point).unwrap();
     assert!(is_close::<f32>(found, expected.to_f64()), "{found} is not {expected:?}");
 }
