@@ -4,12 +4,13 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
 use fpmc_offline::internal::{
     CompiledViews, CompilerOptions, Diagnosis, LimitOption, read_file, read_source, read_spec,
 };
 use fpmc_offline::{Compiled, Compiler, Limit, Method, Source, Summary};
-use fpmc_runtime::format::MAGIC;
+use fpmc_runtime::format::{MAGIC, Op};
+use fpmc_runtime::internal::ProgramParts;
 use fpmc_runtime::{Configuration, Error, Program};
 
 use crate::args::{self, Input};
@@ -40,7 +41,28 @@ impl Loaded {
         if is_program_file(&input.path) {
             return Self::read(input);
         }
-        Self::compile(input, adjust(compiler(input)?))
+        let compiler = adjust(compiler(input)?);
+        let compiled = progress::compile(&compiler)?;
+        Ok(Self::of_source(input, compiler, compiled))
+    }
+
+    /// As [`Self::new`], for the export to `language`, which has no iterative solver. A source whose program would call
+    /// that becomes a circuit instead, unless a method was asked for.
+    pub fn without_the_solver(input: &Input, language: &str) -> Result<Self> {
+        if is_program_file(&input.path) || input.method.is_some() {
+            return Self::new(input);
+        }
+        // A large chain with no parameter is solved when compiling, and so needs no circuit.
+        let compiler = compiler(input)?;
+        let compiled = progress::compile(&compiler)?;
+        if !Program::load(compiled.bytes())?.code().calls(Op::Solve) {
+            return Ok(Self::of_source(input, compiler, compiled));
+        }
+        let compiler = compiler.method(Method::Circuit);
+        let compiled = progress::compile(&compiler).map_err(|cause| {
+            anyhow!("the {language} export has no iterative solver, and no circuit can take its place here\n\n{cause}")
+        })?;
+        Ok(Self::of_source(input, compiler, compiled))
     }
 
     fn read(input: &Input) -> Result<Self> {
@@ -53,7 +75,8 @@ impl Loaded {
         Ok(Self { files: vec![input.path.clone()], origin: Origin::ProgramFile { bytes, max_work } })
     }
 
-    fn compile(input: &Input, compiler: Compiler) -> Result<Self> {
+    /// Prints the warnings of `compiled`.
+    fn of_source(input: &Input, compiler: Compiler, compiled: Compiled) -> Self {
         let mut files = vec![input.path.clone()];
         if let Some(path) = &input.property_file {
             files.push(path.clone());
@@ -61,12 +84,11 @@ impl Loaded {
         files.extend_from_slice(compiler.files());
         files.dedup();
 
-        let compiled = progress::compile(&compiler)?;
         for warning in compiled.warnings() {
             output::tell(format_args!("{warning}\n"));
         }
         let diagnosis = Box::new(Diagnosis::new(compiler, &compiled));
-        Ok(Self { files, origin: Origin::Source { compiled, diagnosis } })
+        Self { files, origin: Origin::Source { compiled, diagnosis } }
     }
 
     /// `None` for a program that was read from a file.

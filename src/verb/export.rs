@@ -17,7 +17,10 @@ pub fn run(args: &args::Export, out: &mut dyn Write) -> Result<Status> {
     }
     let loaded = match args.to {
         Format::Text => Loaded::with(&args.input, Compiler::keep_expressions)?,
-        _ => Loaded::new(&args.input)?,
+        Format::Header => Loaded::new(&args.input)?,
+        Format::C => Loaded::without_the_solver(&args.input, "C")?,
+        Format::Python => Loaded::without_the_solver(&args.input, "Python")?,
+        Format::Matlab => Loaded::without_the_solver(&args.input, "MATLAB")?,
     };
     let text = export(args, &loaded)?;
     if let (Some(depfile), Some(output)) = (&args.depfile, &args.output) {
@@ -37,8 +40,8 @@ fn export(args: &args::Export, loaded: &Loaded) -> Result<String> {
     let text = match args.to {
         Format::C => internal::c(&program, &name, precision)?,
         Format::Header => internal::header(&program, loaded.bytes(), &name),
-        Format::Python => internal::python(&program),
-        Format::Matlab => internal::matlab(&program, &name).map_err(anyhow::Error::msg)?,
+        Format::Python => internal::python(&program)?,
+        Format::Matlab => internal::matlab(&program, &name)?,
         Format::Text => internal::text(&program, loaded.compiled()),
     };
     Ok(text)

@@ -9,7 +9,7 @@ use fpmc_runtime::format::Op;
 use fpmc_runtime::internal::ProgramParts;
 use fpmc_runtime::{Outcome, Program, Real};
 
-use crate::samples::{FUNCTIONS, FUSED, FX, OPEN_SUM, STRICT, TRANSCENDENTAL, compile, points};
+use crate::samples::{FUNCTIONS, FUSED, FX, OPEN_SUM, STRICT, TIMED, TRANSCENDENTAL, compile, points};
 use crate::scale::is_a_full_run;
 use crate::support::{Scratch, in_repository};
 
@@ -45,11 +45,18 @@ fn bases_near_one_agree_but_for_rounding() {
 }
 
 #[test]
+fn time_bounds_agree_but_for_rounding() {
+    agree(TIMED, 1000.0);
+}
+
+#[test]
 fn those_models_use_every_instruction() {
     let scratch = Scratch::new();
     let mut unused: BTreeSet<Op> = Op::ALL.iter().copied().collect();
     unused.remove(&Op::End);
-    for source in [FX, FUNCTIONS, FUSED, OPEN_SUM, TRANSCENDENTAL, STRICT] {
+    // The export refuses it.
+    unused.remove(&Op::Solve);
+    for source in [FX, FUNCTIONS, FUSED, OPEN_SUM, TRANSCENDENTAL, STRICT, TIMED] {
         let bytes = compile(&scratch, source);
         let program = Program::load(&bytes).unwrap();
         for run in program.code().blocks().flat_map(|block| block.runs()) {
@@ -93,7 +100,7 @@ fn output_of_export(scratch: &Scratch, options: &[&str]) -> String {
 }
 
 /// Builds driver.c with `definitions`, and runs it on the file `points`.
-fn run_driver(scratch: &Scratch, definitions: &[&str]) -> String {
+pub fn run_driver(scratch: &Scratch, definitions: &[&str]) -> String {
     let mut cc = Command::new(std::env::var_os("CC").unwrap_or("cc".into()));
     cc.args(["-std=c99", "-O2", "-Wall", "-Wextra", "-Werror", "-pedantic", "-I."]);
     cc.arg(in_repository("tests/cli/driver.c")).args(["-lm", "-o", "driver"]).args(definitions);

@@ -18,6 +18,7 @@ pub const FUSED: &[&str] = &[model!("fused.pm"), model!("fused.pctl")];
 pub const HOSTILE: &[&str] = &[model!("hostile.toml")];
 pub const OPEN_SUM: &[&str] = &[model!("open_sum.pm"), model!("open_sum.pctl")];
 pub const STRICT: &[&str] = &[model!("strict.pm"), model!("strict.pctl")];
+pub const TIMED: &[&str] = &[model!("timed.pm"), model!("timed.pctl")];
 pub const TRANSCENDENTAL: &[&str] =
     &[model!("transcendental.pm"), "-p", "P=? [ F s=2 ]", "-p", r#"R{"time"}=? [ F s>=2 ]"#];
 

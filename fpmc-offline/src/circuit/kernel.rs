@@ -115,7 +115,8 @@ pub(crate) enum Notation<'n> {
 pub(crate) struct Prelude {
     /// For the second run that exported C makes of a point that overflows: a function
     /// `@name@_OPCODE(slots, entry)`, with the opcode in lower case. `entry` points to the opcode, the
-    /// target slot and the operands. The function returns a pointer past the last operand.
+    /// target slot and the operands. The function returns a pointer past the last operand. It comes before
+    /// the variants, so they may call what it defines too.
     pub c_rescue: &'static str,
     pub python: &'static str,
     pub matlab: &'static str,

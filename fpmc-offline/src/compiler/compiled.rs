@@ -16,7 +16,7 @@ pub struct Compiled {
     /// The linear systems that were solved for that variant, for drawing. Empty unless `keep_graphs` was called.
     pub(super) systems: Vec<SystemView>,
     /// The formulae as they were solved, fragment by fragment, for the text export. `None` unless
-    /// `keep_expressions` was called.
+    /// `keep_expressions` was called, and for a table of results.
     pub(super) expressions: Option<Box<Expressions>>,
 }
 

@@ -46,7 +46,7 @@ fn run_stages(job: &Job, mut input: Input<'_>) -> Result<Compiled> {
     let mut views = Views::new(job.views);
     let mut variants = solve_variants(&input, options(job, interface)?, &mut context, &mut views)?;
 
-    let expressions =
+    let mut expressions =
         views.outline.map(|outline| Box::new(Expressions::of_circuit(&context.circuit, &variants, interface, outline)));
     let iterated = finish_circuit(&mut context.circuit, &mut variants, &job.limits)?;
 
@@ -76,6 +76,8 @@ fn run_stages(job: &Job, mut input: Input<'_>) -> Result<Compiled> {
         };
         summary.unused_parameters.clear();
         bytes = package(&mut table.circuit, &contents, &mut summary);
+        // The formulae read settings of knobs, which a table does not have.
+        expressions = None;
     }
 
     let Views { fragments, systems, .. } = views;

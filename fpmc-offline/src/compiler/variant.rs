@@ -88,7 +88,11 @@ fn solve_variant(
     for (index, parameter) in (0..).zip(&interface.parameters) {
         require_range(index, parameter, context);
     }
+    let calls_before = context.circuit.calls.len();
     let (chain, apart) = explore_whole_or_parts(&mut model, options, context, live)?;
+    if context.circuit.calls.len() > calls_before {
+        views.note_parts();
+    }
     views.end_chain(context.circuit.len());
 
     let mut solver = Solver::new(&model, &chain, options, &apart, context, live);

@@ -122,6 +122,11 @@ impl<'f> Formulae<'f> {
         self.must_be_named[value] = true;
     }
 
+    /// Whether any of the roots needs `value`.
+    pub fn is_used(&self, value: Value) -> bool {
+        self.uses[value] > 0
+    }
+
     /// The assignments that `roots` need and that no earlier call gave.
     pub fn define(&mut self, roots: &[Value]) -> Vec<Assignment> {
         let mut assignments = Vec::new();

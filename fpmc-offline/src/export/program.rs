@@ -8,6 +8,7 @@ use fpmc_runtime::{Program, Rule};
 use hashbrown::HashSet;
 
 use super::names::comment;
+use crate::base::error::{Error, Problem};
 use crate::circuit::Prelude;
 use crate::kernel;
 
@@ -158,6 +159,16 @@ pub(super) fn messages(program: &Program<'_>) -> Vec<String> {
 pub(super) fn kernels(program: &Program<'_>) -> BTreeMap<Op, Prelude> {
     let runs = program.code().blocks().flat_map(|block| block.runs());
     runs.filter_map(kernel::decode).map(|call| (call.kernel.op(), call.kernel.prelude())).collect()
+}
+
+/// Fails if `program` calls the iterative solver, which the export to `language` lacks.
+pub(super) fn refuse_the_solver(program: &Program<'_>, language: &str) -> Result<(), Error> {
+    if !program.code().calls(Op::Solve) {
+        return Ok(());
+    }
+    let problem = Problem::new(format!("the {language} export has no iterative solver, and this program calls it"))
+        .help("export the model or the spec with --method circuit, or give the program to the runtime: --to header");
+    Err(problem.render(&[]))
 }
 
 /// For each knob, how to find its choice in a configuration's number, and which slots it sets.

@@ -158,7 +158,7 @@ impl Tracer {
         // A slot that no section of the variant writes holds 0.
         let zero = definitions.len();
         definitions.push(Definition::Constant(Constant::ZERO));
-        slots.resize(program.workspace_len(), zero);
+        slots.resize(program.code().slots(), zero);
         Self { definitions, slots, tests: Vec::new(), next_failure: Failure::of_first_check(program) }
     }
 

@@ -48,6 +48,13 @@ impl Views {
         }
     }
 
+    /// Independent parts of the variant have been solved along with its chain.
+    pub fn note_parts(&mut self) {
+        if let Some(outline) = &mut self.outline {
+            outline.note_parts();
+        }
+    }
+
     /// The variant's chain is built, from nodes before `end`.
     pub fn end_chain(&mut self, end: usize) {
         if let Some(outline) = &mut self.outline {

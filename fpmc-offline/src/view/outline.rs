@@ -42,6 +42,13 @@ impl Outline {
         self.add_heading(start, "The chain's probabilities and rewards");
     }
 
+    /// The nodes under the chain's heading also solve the model's independent parts.
+    pub(super) fn note_parts(&mut self) {
+        if let Some(heading) = self.headings.last_mut() {
+            heading.title += ", and the time bounds of its independent parts";
+        }
+    }
+
     /// The chain's last node is before `end`.
     pub(super) fn end_chain(&mut self, end: usize) {
         self.end = end;

@@ -1,12 +1,15 @@
 //! The Python, MATLAB and text exports against the runtime, at points with many a 0 and 1.
 
+mod kernels;
 mod notation;
 mod scripts;
+mod solver;
 mod text;
+mod timed;
 
 use fpmc_runtime::{Configuration, Knob, Outcome, Program};
 
-use crate::samples::{FUNCTIONS, FUSED, FX, FX_SPEC, HOSTILE, OPEN_SUM, STRICT, TRANSCENDENTAL, points};
+use crate::samples::{FUNCTIONS, FUSED, FX, FX_SPEC, HOSTILE, OPEN_SUM, STRICT, TIMED, TRANSCENDENTAL, points};
 
 struct Sample {
     source: &'static [&'static str],
@@ -17,7 +20,10 @@ struct Sample {
 /// The tolerance for a model that calls `pow` or `log`, whose last digit depends on the library.
 const LAST_DIGITS: f64 = 1e-13;
 
-const SAMPLES: [Sample; 8] = [
+/// The tolerance for time bounds, which each export computes in its own way.
+const OWN_METHOD: f64 = 1e-11;
+
+const SAMPLES: [Sample; 9] = [
     Sample { source: FX, tolerance: 0.0 },
     Sample { source: FX_SPEC, tolerance: 0.0 },
     Sample { source: FUNCTIONS, tolerance: 0.0 },
@@ -26,6 +32,7 @@ const SAMPLES: [Sample; 8] = [
     Sample { source: TRANSCENDENTAL, tolerance: LAST_DIGITS },
     Sample { source: HOSTILE, tolerance: LAST_DIGITS },
     Sample { source: STRICT, tolerance: LAST_DIGITS },
+    Sample { source: TIMED, tolerance: OWN_METHOD },
 ];
 
 /// A point and a configuration, and what the runtime makes of them.

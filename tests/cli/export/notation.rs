@@ -4,6 +4,8 @@ use std::collections::HashMap;
 
 use fpmc_runtime::format::REMAINDER_EPSILONS;
 
+use super::kernels::{Arguments, Edge};
+
 /// The value of each name. Every value is a vector, and a number is a vector of one.
 pub type Names = HashMap<String, Vec<f64>>;
 
@@ -126,6 +128,10 @@ impl<'r> Reader<'r> {
             vec![-self.atom()[0]]
         } else if self.eat("iterate(") {
             self.iterate()
+        } else if self.eat("transient(") {
+            self.arguments().transient()
+        } else if self.eat("solve(") {
+            self.arguments().solve()
         } else {
             self.named()
         }
@@ -170,6 +176,43 @@ impl<'r> Reader<'r> {
         }
         self.expect(")");
         vector
+    }
+
+    /// The rest of a call whose arguments have names.
+    fn arguments(&mut self) -> Arguments {
+        let mut arguments = Arguments::default();
+        while !self.eat(")") {
+            let name = self.word();
+            self.expect(":");
+            match name {
+                "find" => arguments.find = self.word().to_owned(),
+                "states" => arguments.states = self.value()[0] as usize,
+                "rates" | "weights" => arguments.edges = self.edges(arguments.states),
+                _ => arguments.vectors.entry(name.to_owned()).or_default().push(self.value()),
+            }
+            self.eat(",");
+        }
+        arguments
+    }
+
+    /// A list such as `[1 -> 2: p, 2 -> goal: q]`.
+    fn edges(&mut self, states: usize) -> Vec<Edge> {
+        let state = |word: &str| match word {
+            "goal" => states,
+            "end" => states + 1,
+            _ => word.parse::<usize>().unwrap() - 1,
+        };
+        let mut edges = Vec::new();
+        self.expect("[");
+        while !self.eat("]") {
+            let source = state(self.word());
+            self.expect("->");
+            let target = state(self.word());
+            self.expect(":");
+            edges.push(Edge { source, target, weight: self.value()[0] });
+            self.eat(",");
+        }
+        edges
     }
 }
 

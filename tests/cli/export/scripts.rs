@@ -9,7 +9,7 @@ use super::{Case, SAMPLES, cases, is_close};
 use crate::samples::{HOSTILE, compile};
 use crate::support::{SENT, Scratch, assert_has, in_repository};
 
-struct Language {
+pub struct Language {
     format: &'static str,
     /// The file that the driver expects the export in.
     exported_file: &'static str,
@@ -20,7 +20,7 @@ struct Language {
     case_count: usize,
 }
 
-const PYTHON: Language = Language {
+pub const PYTHON: Language = Language {
     format: "python",
     exported_file: "model.py",
     driver: "driver.py",
@@ -29,7 +29,7 @@ const PYTHON: Language = Language {
     case_count: 400,
 };
 
-const MATLAB: Language = Language {
+pub const MATLAB: Language = Language {
     format: "matlab",
     exported_file: "model.m",
     driver: "driver.m",
@@ -132,12 +132,12 @@ fn arguments(program: &Program<'_>, case: &Case) -> Value {
 }
 
 /// JSON lacks some numbers, so a number is its text in a list.
-fn number_argument(name: &str, text: &str) -> Value {
+pub fn number_argument(name: &str, text: &str) -> Value {
     json!([name, [text]])
 }
 
 /// Exports `model.fpmc`, and gives the line that the driver prints for each call.
-fn call(language: &Language, scratch: &Scratch, calls: &[Value]) -> Vec<String> {
+pub fn call(language: &Language, scratch: &Scratch, calls: &[Value]) -> Vec<String> {
     scratch.fpmc(&["export", "model.fpmc", "--to", language.format, "-o", language.exported_file]).exits(0);
     let driver = std::fs::read(in_repository("tests/cli/export").join(language.driver)).unwrap();
     scratch.write(language.driver, driver);

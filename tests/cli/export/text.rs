@@ -4,13 +4,23 @@ use fpmc_runtime::{Knob, Outcome, Program};
 
 use super::notation::{Names, compute};
 use super::{Case, SAMPLES, cases, is_close};
-use crate::samples::{FX, compile};
+use crate::samples::{FX, TIMED, compile};
 use crate::scale::is_a_full_run;
-use crate::support::Scratch;
+use crate::support::{SENT, Scratch, assert_has};
 
 const FRAGMENTED: &[&str] = &["--alpha", "5", "--beta", "0"];
 /// The text of a source is made before its circuit is polished, which changes roundings.
 const UNPOLISHED_TOLERANCE: f64 = 1e-9;
+
+const KNOBS_ALONE: &str = r#"model = "timed.pm"
+[constants]
+fault = 1
+mend = 2
+[knobs]
+T = [1, 2, 3]
+[properties]
+lost = "P=? [ F<=T broken=2 ]"
+"#;
 
 #[test]
 fn the_text_evaluates_to_the_values_of_the_runtime() {
@@ -34,6 +44,43 @@ fn fragments_come_before_the_abstract_model_and_the_results() {
         ["Property 1, fragment 1:", "Property 1, fragment 2:", "Property 1, abstract model", "Results", "Valid points"];
     let places = headings.map(|heading| text.find(heading).unwrap_or_else(|| panic!("no {heading} in {text}")));
     assert!(places.is_sorted(), "{text}");
+}
+
+#[test]
+fn a_call_of_the_solver_evaluates_to_the_values_of_the_runtime() {
+    let scratch = Scratch::new();
+    let source = ["retry.pm", "-p", SENT, "-p", "R=? [ C ]", "--method", "iterative", "--tolerance", "1e-12"];
+    let bytes = compile(&scratch, &source);
+    let program = Program::load(&bytes).unwrap();
+    let mut cases = cases(&program, 50);
+    cases.retain(|case| case.point.iter().all(|value| (0.1..=0.9).contains(value)));
+    assert!(!cases.is_empty());
+    for input in [&source[..], &["model.fpmc"]] {
+        assert_has(
+            &export(&scratch, input),
+            &["// solve(...) is", "= solve(find: total_reward", "tolerance: 1.00e-12"],
+        );
+        check_export(&scratch, input, &program, &cases, UNPOLISHED_TOLERANCE);
+    }
+}
+
+#[test]
+fn the_legend_has_a_kernel_that_the_program_has_folded() {
+    let source = [TIMED, &["--const", "fault=1", "--const", "mend=2", "--const", "T=3"]].concat();
+    assert_has(&export(&Scratch::new(), &source), &["// transient(...) is", "= transient("]);
+}
+
+#[test]
+fn a_table_of_results_is_written_as_one() {
+    let scratch = Scratch::with("timed.pm", std::fs::read(TIMED[0]).unwrap());
+    scratch.write("timed.toml", KNOBS_ALONE);
+    let bytes = compile(&scratch, &["timed.toml"]);
+    let program = Program::load(&bytes).unwrap();
+    let mut workspace = vec![0.0; program.workspace_len()];
+    let configuration = program.start_configuration();
+    let outcomes = program.evaluate(&[], &mut workspace).unwrap().outcomes().collect();
+    let case = Case { point: Vec::new(), configuration, expected: Ok(outcomes) };
+    check_export(&scratch, &["timed.toml"], &program, &[case], 0.0);
 }
 
 fn is_moderate(value: f64) -> bool {

@@ -2,11 +2,12 @@
 //!
 //! `function` writes two C functions for each variant: a full one, and a faster one for the ordinary points
 //! that `shortcut` defines. A point that overflows or underflows is evaluated again, from the tables of
-//! `rescue`.
+//! `rescue`. `room` sizes the memory for time bounds.
 
 mod function;
 mod precision;
 mod rescue;
+mod room;
 mod shortcut;
 
 pub use precision::Precision;
@@ -16,11 +17,19 @@ use fpmc_runtime::format::{MAX_F32_STEPS, REMAINDER_EPSILONS, SUM_TOLERANCE};
 use fpmc_runtime::internal::ProgramParts;
 
 use super::names::{c_string, comment, identifier};
-use super::program::{all_settings, dials, kernels, messages, variants};
+use super::program::{all_settings, dials, kernels, messages, refuse_the_solver, variants};
 use super::steps::Steps;
 use super::template::{fill, list, truth, with_preludes};
+use crate::base::error::Error;
+use room::Room;
 
-const TEMPLATE: &str = concat!(include_str!("template.c"), "\n", include_str!("template_rescue.c"));
+const TEMPLATE: &str = concat!(
+    include_str!("template.c"),
+    "\n",
+    include_str!("template_extended.c"),
+    "\n",
+    include_str!("template_rescue.c")
+);
 
 /// What the names and the numbers of one export look like.
 struct Style {
@@ -34,11 +43,12 @@ struct Style {
 /// The source of `NAME_evaluate` and its companions.
 ///
 /// # Errors
-/// If the program cannot run in `precision`.
-pub fn c(program: &Program<'_>, name: &str, precision: Precision) -> Result<String, fpmc_runtime::Error> {
+/// If the program cannot run in `precision`, or calls the iterative solver.
+pub fn c(program: &Program<'_>, name: &str, precision: Precision) -> Result<String, Error> {
+    refuse_the_solver(program, "C")?;
     let is_single = precision == Precision::Single;
     if is_single && program.code().steps() > MAX_F32_STEPS {
-        return Err(fpmc_runtime::Error::Precision);
+        return Err(Error::new(fpmc_runtime::Error::Precision.to_string()));
     }
     let name = identifier(name).to_lowercase();
     let style = Style { upper: name.to_uppercase(), name, precision };
@@ -62,6 +72,7 @@ pub fn c(program: &Program<'_>, name: &str, precision: Precision) -> Result<Stri
     ];
     fields.extend(precision.fields().map(|(name, value)| (name, value.to_owned())));
     fields.extend(rescue::fields(&style, program));
+    fields.extend(Room::of(program).fields(precision));
     let preludes = kernels(program).into_values().map(|prelude| prelude.c_rescue);
     Ok(fill(&with_preludes(TEMPLATE, preludes), &fields))
 }

@@ -1,13 +1,15 @@
 //! A program as one function file for MATLAB and GNU Octave.
 
-use fpmc_runtime::format::{REMAINDER_EPSILONS, SUM_TOLERANCE};
+use fpmc_runtime::format::{Op, REMAINDER_EPSILONS, SUM_TOLERANCE};
+use fpmc_runtime::internal::ProgramParts;
 use fpmc_runtime::{Parameter, Program};
 
 use super::{Choice, Script, Selector, selectors, unused_parameters};
+use crate::base::error::Error;
 use crate::circuit::Notation;
 use crate::export::formulae::{Language, Operators};
 use crate::export::names::identifier;
-use crate::export::program::{Failure, kernels, messages, titles, variants};
+use crate::export::program::{Failure, kernels, messages, refuse_the_solver, titles, variants};
 use crate::export::template::{fill, list, with_preludes};
 
 const TEMPLATE: &str = include_str!("template.m");
@@ -21,6 +23,9 @@ const KEYWORDS: &str = "break case catch classdef continue do else elseif end en
 const BUILTINS: &str = "Inf NaN abs accumarray cell cellfun char double error exp false fieldnames find floor iscell ischar \
     isempty isequal isfinite isinf islogical isnan isnumeric isreal isscalar isstring isstruct log log2 max min mod pow2 realmin \
     native2unicode numel reshape sign size strcmp struct2cell true uint8 varargin vertcat";
+
+/// Those that only time bounds call.
+const BUILTINS_FOR_TIME: &str = "all any diag eps eye full struct sum zeros";
 
 const MATLAB: Language<'_> = Language {
     variable: "v",
@@ -36,11 +41,13 @@ const MATLAB: Language<'_> = Language {
 /// The source of the function `name`, for a file of that name.
 ///
 /// # Errors
-/// If no function can have that name.
-pub fn matlab(program: &Program<'_>, name: &str) -> Result<String, String> {
+/// If no function can have that name, or the program calls the iterative solver.
+pub fn matlab(program: &Program<'_>, name: &str) -> Result<String, Error> {
+    refuse_the_solver(program, "MATLAB")?;
     let name = identifier(name);
-    if name.starts_with("fpmc_") || KEYWORDS.split(' ').chain(BUILTINS.split(' ')).any(|word| word == name) {
-        return Err(format!("a MATLAB function cannot be called `{name}`: choose another name, with -o or --name"));
+    if is_taken(&name, program) {
+        let message = format!("a MATLAB function cannot be called `{name}`: choose another name, with -o or --name");
+        return Err(Error::new(message));
     }
     let legend = (1..).zip(titles(program)).map(|(number, title)| format!("%     {number}. {title}\n"));
     let case = |number| format!("    case {number}\n        values = fpmc_variant{number}(p, k);\n");
@@ -61,6 +68,12 @@ pub fn matlab(program: &Program<'_>, name: &str) -> Result<String, String> {
     ];
     let preludes = kernels(program).into_values().map(|prelude| prelude.matlab);
     Ok(fill(&with_preludes(TEMPLATE, preludes), &fields))
+}
+
+fn is_taken(name: &str, program: &Program<'_>) -> bool {
+    let is_among = |words: &str| words.split(' ').any(|word| word == name);
+    let is_needed_for_time = program.code().calls(Op::Transient) && is_among(BUILTINS_FOR_TIME);
+    name.starts_with("fpmc_") || is_among(KEYWORDS) || is_among(BUILTINS) || is_needed_for_time
 }
 
 fn variant(program: &Program<'_>, number: u32) -> String {

@@ -1,12 +1,14 @@
 //! A program as a Python module that needs only the standard library.
 
-use fpmc_runtime::format::{REMAINDER_EPSILONS, SUM_TOLERANCE};
+use fpmc_runtime::format::{Op, REMAINDER_EPSILONS, SUM_TOLERANCE};
+use fpmc_runtime::internal::ProgramParts;
 use fpmc_runtime::{Parameter, Program};
 
 use super::{Choice, Script, Selector, selectors, unused_parameters};
+use crate::base::error::Error;
 use crate::circuit::Notation;
 use crate::export::formulae::{Language, Operators};
-use crate::export::program::{Failure, kernels, messages, titles, variants};
+use crate::export::program::{Failure, kernels, messages, refuse_the_solver, titles, variants};
 use crate::export::template::{fill, list, with_preludes};
 
 const PYTHON: Language<'_> = Language {
@@ -21,8 +23,15 @@ const PYTHON: Language<'_> = Language {
 };
 
 /// The source of `evaluate(**parameters)`.
-pub fn python(program: &Program<'_>) -> String {
+///
+/// # Errors
+/// If the program calls the iterative solver.
+pub fn python(program: &Program<'_>) -> Result<String, Error> {
+    refuse_the_solver(program, "Python")?;
+    let modules: &[&str] =
+        if program.code().calls(Op::Transient) { &["decimal", "math", "operator"] } else { &["math"] };
     let fields = [
+        ("imports", modules.iter().map(|module| format!("import {module}\n")).collect()),
         ("properties", string_lines(&titles(program))),
         ("parameters", program.parameters().map(parameter).collect()),
         ("unused", string_lines(&unused_parameters(program))),
@@ -35,7 +44,7 @@ pub fn python(program: &Program<'_>) -> String {
         ("dispatch", list(variants(program), |number| format!("_variant{number}"))),
     ];
     let preludes = kernels(program).into_values().map(|prelude| prelude.python);
-    fill(&with_preludes(include_str!("template.py.in"), preludes), &fields)
+    Ok(fill(&with_preludes(include_str!("template.py.in"), preludes), &fields))
 }
 
 fn variant(program: &Program<'_>, number: u32) -> String {
