@@ -44,11 +44,22 @@ pub const REMAINDER_EPSILONS: f64 = 4.0;
 pub const MAX_F32_STEPS: u32 = 1 << 14;
 
 /// The checksum that ends a program, over all the bytes before it.
+#[cfg(target_os = "none")]
 pub fn checksum(bytes: &[u8]) -> u32 {
     // A microcontroller loads rarely and has little flash, so it goes without the table.
-    #[cfg(target_os = "none")]
     const CRC: crc::Crc<u32, crc::NoTable> = crc::Crc::<u32, crc::NoTable>::new(&crc::CRC_32_ISO_HDLC);
-    #[cfg(not(target_os = "none"))]
-    static CRC: crc::Crc<u32, crc::Table<16>> = crc::Crc::<u32, crc::Table<16>>::new(&crc::CRC_32_ISO_HDLC);
     CRC.checksum(bytes)
+}
+
+/// The checksum that ends a program, over all the bytes before it.
+#[cfg(not(target_os = "none"))]
+pub fn checksum(bytes: &[u8]) -> u32 {
+    const BLOCK: usize = 16;
+    static CRC: crc::Crc<u32, crc::Table<BLOCK>> = crc::Crc::<u32, crc::Table<BLOCK>>::new(&crc::CRC_32_ISO_HDLC);
+    let mut digest = CRC.digest();
+    // Given one block at a time, the optimiser drops the crate's bounds tests, which are paths to a panic.
+    for block in bytes.chunks(BLOCK) {
+        digest.update(block);
+    }
+    digest.finalize()
 }

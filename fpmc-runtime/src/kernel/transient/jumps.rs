@@ -66,7 +66,7 @@ pub(super) fn solve<A: Amount>(
     walk.values.assign(chain.column(column));
 
     let rate = chain.rate.rounded().count();
-    let jumps_in_budget = budget.left / chain.header().pass_work(Op::Transient);
+    let jumps_in_budget = budget.left.checked_div(chain.header().pass_work(Op::Transient)).unwrap_or(0);
     let is_within_reach = u64::from(rate) < jumps_in_budget && rate < most_jumps::<A>();
     let poisson = is_within_reach.then(|| Poisson::first(chain.rate));
     let unweighted_jumps = match poisson {
