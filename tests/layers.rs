@@ -8,8 +8,8 @@ use std::path::Path;
 /// The stages of each crate, first to last, as `docs/architecture.md` lists them.
 const OFFLINE: &str =
     "base syntax spec model interface circuit kernel chain system fragment solve emit view export compiler";
-const RUNTIME: &str = "format id error number kernel machine program range evaluate batch plan insight adapt \
-    capi generated internal panic";
+const RUNTIME: &str = "format id error number kernel machine program range evaluate batch plan linkage insight \
+    adapt capi generated internal panic";
 
 /// The names from the crate's root down, as in `["model", "scope"]`.
 type ModulePath = Vec<String>;

@@ -112,8 +112,8 @@ pub enum Rule {
 impl Rule {
     pub(crate) fn from_number(number: u32) -> Option<Self> {
         use Rule::*;
-        let all = [Finite, Range, Probability, Sum, Rate, Reward, Underflow, Defined, Time, Work, Accuracy];
-        all.get(number as usize).copied()
+        const ALL: &[Rule] = &[Finite, Range, Probability, Sum, Rate, Reward, Underflow, Defined, Time, Work, Accuracy];
+        ALL.get(number as usize).copied()
     }
 
     /// The first format that has it.

@@ -5,7 +5,7 @@ pub use crate::machine::{Block, Code, Scalar};
 pub use crate::number::{Extended, Number};
 
 use crate::format::{Body, Condition, Constant, Dial, Run};
-use crate::kernel::{Caller, Datum, Exchange, Kernel, Kernels, Mode};
+use crate::kernel::{AdaptiveTotals, Caller, Datum, Exchange, Kernel, Kernels, Mode};
 use crate::machine::has_far_constants;
 use crate::{Error, Program, Rule};
 
@@ -65,7 +65,8 @@ pub fn run_adaptive<'r>(
     room: impl FnOnce(usize) -> &'r mut [f64],
 ) -> Option<()> {
     let kernels = Kernels::of([Kernel::transient::<f64>(), Kernel::solve::<f64>()]);
-    let needs = kernels.validate(run, run.target).ok()?;
+    let mut needs = AdaptiveTotals::default();
+    kernels.admit(run, run.target, &mut needs)?;
     let mut caller = Caller::new(&kernels, room(2 * needs.room));
     caller.call(run, Mode::Values(effort), &mut Numbers(slots)).ok()
 }

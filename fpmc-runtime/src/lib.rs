@@ -10,7 +10,7 @@
 //!
 //! # The examples
 //!
-//! They share one program, `doc/link.fpmc` in this crate, which `fpmc compile link.toml` makes from
+//! Most share one program, `doc/link.fpmc` in this crate, which `fpmc compile link.toml` makes from
 //! this model and spec:
 //!
 #![doc = concat!("```text\n", include_str!("../doc/link.pm"), "\n", include_str!("../doc/link.toml"), "```")]
@@ -29,6 +29,7 @@ mod evaluate;
 mod id;
 mod insight;
 mod kernel;
+mod linkage;
 mod machine;
 mod number;
 // A build that unwinds has the standard library's handler, so `--all-features` still works there.

@@ -31,8 +31,14 @@ pub(super) struct Parts<'m, T> {
     pub properties: &'m mut [[T; analysis::CELLS]],
     pub excesses: &'m mut [T],
     pub workspace: &'m mut [T],
-    pub memos: &'m mut [T],
-    pub search: &'m mut [T],
+    /// The memos and the search. Only a step uses them, so an observation does not pay for [`split_memos`].
+    pub rest: &'m mut [T],
+}
+
+/// Divides [`Parts::rest`] into the memos and the memory of a search.
+#[inline(always)]
+pub(super) fn split_memos<'m, T>(program: &Program<'_>, rest: &'m mut [T]) -> (&'m mut [T], &'m mut [T]) {
+    rest.split_at_mut_checked(program.code.adaptive().memos).unwrap_or_default()
 }
 
 impl Layout {
@@ -65,7 +71,6 @@ impl Layout {
     pub fn split<'m, T>(&self, program: &Program<'m>, memory: &'m mut [T]) -> Parts<'m, T> {
         let cut = |memory: &'m mut [T], at| memory.split_at_mut_checked(at).unwrap_or_default();
         let (memory, rest) = cut(memory, self.memos);
-        let (memos, search) = cut(rest, program.code.adaptive().memos);
         let (memory, workspace) = cut(memory, self.workspace);
         let (memory, excesses) = cut(memory, self.excesses);
         let (memory, properties) = cut(memory, self.properties);
@@ -74,7 +79,7 @@ impl Layout {
         let (cells, _) = cells.as_chunks_mut();
         let (properties, _) = properties.as_chunks_mut();
         let monitor = Monitor { estimators: program.body.estimators, point, cells, windows };
-        Parts { monitor, properties, excesses, workspace, memos, search }
+        Parts { monitor, properties, excesses, workspace, rest }
     }
 }
 

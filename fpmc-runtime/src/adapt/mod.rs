@@ -21,7 +21,7 @@ pub use step::Events;
 
 use crate::plan::Progress;
 use crate::{Blame, Configuration, Error, KnobId, ParameterId, Plan, Program, PropertyId, Real, Rule};
-use memory::{Layout, Parts};
+use memory::{Layout, Parts, split_memos};
 use monitor::{Monitor, Weight};
 
 /// Keeps a running system in a configuration that meets its requirements.
@@ -92,7 +92,7 @@ impl<'c, T: Real> Controller<'c, T> {
     /// `memory` has at least [`Program::controller_len`] elements, whose contents do not matter.
     ///
     /// # Errors
-    /// [`Error::Workspace`] or [`Error::Precision`].
+    /// [`Error::Workspace`], [`Error::Precision`] or [`Error::NotLinked`].
     pub fn new(program: Program<'c>, memory: &'c mut [T]) -> Result<Self, Error> {
         let layout = Layout::fitted::<T>(&program, memory.len())?;
         let state = State { configuration: program.start_configuration(), ..State::default() };
@@ -122,7 +122,8 @@ impl<'c, T: Real> Controller<'c, T> {
         let (mut parts, program, _) = self.parts();
         parts.monitor.reset(program);
         parts.properties.as_flattened_mut().fill(T::zero());
-        parts.memos.fill(T::zero());
+        let (memos, _) = split_memos(program, parts.rest);
+        memos.fill(T::zero());
     }
 
     fn parameter_index(&self, parameter: ParameterId) -> Result<usize, Error> {

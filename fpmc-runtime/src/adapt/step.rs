@@ -1,6 +1,7 @@
 //! One step of the loop: evaluate, debounce, search if there is a reason to, and decide.
 
 use super::analysis::{Findings, analyse};
+use super::memory::split_memos;
 use super::{Controller, State};
 use crate::format::flag;
 use crate::plan::Progress;
@@ -44,16 +45,17 @@ impl<T: Real> Controller<'_, T> {
         parts.monitor.refresh();
         let lost = core::mem::take(&mut state.lost);
         let refused = core::mem::take(&mut state.refused);
+        let (memos, search_memory) = split_memos(program, parts.rest);
         let mut step = Step {
             program,
             state,
             point: parts.monitor.point,
             workspace: parts.workspace,
-            search_memory: parts.search,
+            search_memory,
             budget,
             events: Events { lost, refused, ..Events::default() },
         };
-        match program.evaluate_from(step.state.configuration, step.point, step.workspace, parts.memos) {
+        match program.evaluate_from(step.state.configuration, step.point, step.workspace, memos) {
             Ok(evaluation) => {
                 step.state.evaluated = Some(step.state.configuration);
                 let debounce = program.policy().debounce;

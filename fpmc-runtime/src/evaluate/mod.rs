@@ -1,17 +1,26 @@
 //! Evaluates a program at one point, which gives each property a value and a verdict.
 
 mod evaluation;
+mod kernels;
 mod outcome;
 
 pub use evaluation::Evaluation;
+pub(crate) use kernels::{Evaluator, evaluate_with_kernels};
 pub use outcome::Outcome;
 pub(crate) use outcome::{compare, sides_in};
 
 use crate::format::{Arithmetic, Dial, MAX_F32_STEPS, Op, StoredOutput};
-use crate::kernel::Caller;
 use crate::machine::{FailedCheck, Scalar, copy_point};
 use crate::number::Watch;
 use crate::{Configuration, Error, Program, Real, Rule};
+
+/// What is known of an evaluation once its inputs are in their slots.
+struct Prepared<'a> {
+    variant: u32,
+    outputs: &'a [StoredOutput],
+    /// Whether every parameter has been seen to be finite and not negative.
+    are_signs_checked: bool,
+}
 
 impl<'a> Program<'a> {
     /// Evaluates every property at `point`, in the starting configuration.
@@ -59,6 +68,34 @@ impl<'a> Program<'a> {
     where
         'a: 'w,
     {
+        if self.code.has_adaptive_kernels() {
+            let drivers = self.kernels.drivers::<T>().ok_or(Error::NotLinked)?;
+            let evaluate: Evaluator<T> = drivers.evaluate.typed().ok_or(Error::NotLinked)?;
+            return evaluate(self, configuration, point, workspace, memos);
+        }
+        let Prepared { variant, outputs, are_signs_checked } = self.prepare(configuration, point, workspace)?;
+        let slots = workspace.get_mut(..self.code.slots()).ok_or(Error::Workspace)?;
+
+        let watch = Watch::<T>::start();
+        let mut scalar = Scalar::new();
+        let checks = self.run_sections(variant, are_signs_checked, &mut scalar, slots);
+        if watch.finish() || scalar.has_escaped() || self.doubts::<T>() {
+            // After an overflow or an underflow, neither the results nor the checks can be trusted.
+            self.run_extended(configuration, point, workspace)?;
+        } else if let Err(check) = checks {
+            return Err(self.failed_check(check));
+        }
+        self.conclude(workspace, outputs)
+    }
+
+    /// Checks the arguments of an evaluation, and puts the point and the knobs' settings into their slots.
+    #[inline(always)]
+    fn prepare<T: Real>(
+        &self,
+        configuration: Configuration,
+        point: &[T],
+        workspace: &mut [T],
+    ) -> Result<Prepared<'a>, Error> {
         let variant = self.variant(configuration)?;
         let slots = workspace.get_mut(..self.code.slots()).ok_or(Error::Workspace)?;
         self.check_precision::<T>()?;
@@ -73,22 +110,13 @@ impl<'a> Program<'a> {
         // A program with no knobs has one variant, so the whole table of outputs belongs to that variant.
         let needs_setting = !self.body.dials.is_empty() || self.skips_code;
         let outputs = if needs_setting { self.set_knobs(configuration, variant, slots) } else { self.outputs };
+        Ok(Prepared { variant, outputs, are_signs_checked: is_finite_and_unsigned })
+    }
 
-        let watch = Watch::<T>::start();
-        let mut scalar = Scalar::new();
-        let checks = if self.code.has_adaptive_kernels() {
-            self.run_sections_with_kernels(variant, &mut scalar, workspace, memos)?
-        } else {
-            self.run_sections(variant, is_finite_and_unsigned, &mut scalar, slots)
-        };
-        if watch.finish() || scalar.has_escaped() || self.doubts::<T>() {
-            // After an overflow or an underflow, neither the results nor the checks can be trusted.
-            self.run_extended(configuration, point, workspace)?;
-        } else if let Err(check) = checks {
-            self.try_harder(self.failed_check(check), configuration, point, workspace)?;
-        }
-
-        let evaluation = Evaluation { slots: workspace, stride: 1, outputs, interface: self.body.interface };
+    /// The evaluation whose results are in `slots`, unless a requirement or the objective has no value.
+    #[inline(always)]
+    fn conclude<'w, T: Real>(&self, slots: &'w [T], outputs: &'w [StoredOutput]) -> Result<Evaluation<'w, T>, Error> {
+        let evaluation = Evaluation { slots, stride: 1, outputs, interface: self.body.interface };
         if evaluation.lacks_a_decisive_value() {
             return Err(self.broken_rule(Rule::Defined, None));
         }
@@ -112,24 +140,6 @@ impl<'a> Program<'a> {
         Ok(())
     }
 
-    /// As [`Self::run_sections`], unless `workspace` has no room for the kernels.
-    #[inline(never)]
-    fn run_sections_with_kernels<T: Real>(
-        &self,
-        variant: u32,
-        scalar: &mut Scalar<T>,
-        workspace: &mut [T],
-        memos: &mut [T],
-    ) -> Result<Result<(), FailedCheck>, Error> {
-        if workspace.len() < self.workspace_len() {
-            return Err(Error::Workspace);
-        }
-        let (slots, room) = self.split_room(workspace, self.workspace_len(), 1);
-        let mut caller = Caller { kernels: &self.kernels, room, memos };
-        let mut blocks = self.code.blocks().filter(|block| block.serves(variant));
-        Ok(blocks.try_for_each(|block| block.run_with_kernels(scalar, slots, &mut caller)))
-    }
-
     /// Prepares the slots that follow the point, and gives the outputs of `variant`.
     #[inline(never)]
     fn set_knobs<T: Real>(&self, configuration: Configuration, variant: u32, slots: &mut [T]) -> &'a [StoredOutput] {
@@ -150,18 +160,17 @@ impl<'a> Program<'a> {
     pub(crate) fn check_precision<T: Real>(&self) -> Result<(), Error> {
         if T::IS_F32 && self.code.steps() > MAX_F32_STEPS {
             Err(Error::Precision)
-        } else if self.code.has_adaptive_kernels() {
-            self.check_kernels::<T>()
+        } else if self.code.has_adaptive_kernels() && self.lacks_a_kernel::<T>() {
+            Err(Error::NotLinked)
         } else {
             Ok(())
         }
     }
 
     #[inline(never)]
-    fn check_kernels<T: Real>(&self) -> Result<(), Error> {
+    fn lacks_a_kernel<T: Real>(&self) -> bool {
         let lacks = |op: Op| self.code.calls(op) && !self.kernels.has::<T>(op);
-        let lacks_one = lacks(Op::Transient) || lacks(Op::Solve);
-        if lacks_one { Err(Error::NotLinked) } else { Ok(()) }
+        lacks(Op::Transient) || lacks(Op::Solve)
     }
 
     /// Refuses a point with a parameter that is infinite or not a number.

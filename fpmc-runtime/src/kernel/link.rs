@@ -1,5 +1,5 @@
 //! Links the adaptive kernels. The rest of the runtime reaches one only through a [`Kernel`], so a firmware that
-//! names none has none of their code.
+//! names none has none of their code. The constructors of `Kernel` are in `linkage.rs`, as they name later modules.
 
 use core::any::Any;
 use core::fmt;
@@ -8,49 +8,70 @@ use core::panic::RefUnwindSafe;
 use super::job::{AdaptiveKernel, Job};
 use super::solve::Solve;
 use super::transient::Transient;
-use super::{Exchange, Mode, Needs, OutOfRange};
+use super::{Exchange, Mode, OutOfRange};
+use crate::Real;
 use crate::format::matrix::{Matrix, Status};
-use crate::format::{Op, Operands, Run};
-use crate::{Error, Real};
+use crate::format::{Op, Run};
 
 /// A part of the runtime that a firmware links only if it asks for it, in one precision. Give it to
 /// [`crate::Program::load_with`]. `fpmc compile` says which kernels a program needs.
 ///
-/// ```
-/// use fpmc_runtime::{Kernel, Program};
+/// `fpmc compile lamp.sm -p 'P=? [ F<=2 !works ]'` makes the example's program from this model:
 ///
-/// let bytes = std::fs::read("doc/link.fpmc")?;
+#[doc = concat!("```text\n", include_str!("../../doc/lamp.sm"), "```")]
+///
+/// ```
+/// use fpmc_runtime::{Error, Kernel, Program};
+///
+/// let bytes = std::fs::read("doc/lamp.fpmc")?;
+/// assert_eq!(Program::load_with(&bytes, &[]).err(), Some(Error::NotLinked));
+///
 /// let program = Program::load_with(&bytes, &[Kernel::transient::<f32>()])?;
-/// assert_eq!(program.parameter_count(), 1);
+/// let mut workspace = vec![0f32; program.workspace_len()];
+/// let evaluation = program.evaluate(&[0.5], &mut workspace)?;
+/// let has_failed = evaluation.outcomes().next().unwrap().value();
+/// assert!((has_failed - (1.0 - f32::exp(-1.0))).abs() < 1e-6);
+///
+/// // The kernel is there in `f32` only.
+/// let mut workspace = vec![0f64; program.workspace_len()];
+/// assert_eq!(program.evaluate(&[0.5], &mut workspace).err(), Some(Error::NotLinked));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Copy)]
 #[repr(transparent)]
-pub struct Kernel(&'static Code);
+pub struct Kernel(pub(crate) &'static Linked);
 
 /// The functions of one kernel in one precision.
-struct Code {
+pub(crate) struct Linked {
     op: Op,
     is_f32: bool,
-    validate: fn(Op, Operands<'_>, u32) -> Option<Needs>,
+    admit: fn(Run<'_>, u32, &mut AdaptiveTotals) -> Option<u32>,
     /// A [`Routine`] of its precision.
-    routine: &'static (dyn Any + Sync + RefUnwindSafe),
+    routine: Function,
+    drivers: Drivers,
+}
+
+/// A pointer to a function whose type this module cannot name.
+#[derive(Clone, Copy)]
+pub(crate) struct Function(pub &'static (dyn Any + Sync + RefUnwindSafe));
+
+impl Function {
+    /// The pointer, if `F` is its type.
+    #[inline(always)]
+    pub fn typed<F: Any + Copy>(self) -> Option<F> {
+        let pointer: &dyn Any = self.0;
+        pointer.downcast_ref().copied()
+    }
+}
+
+/// The functions of later modules that only a program with a kernel needs, in one precision.
+pub(crate) struct Drivers {
+    pub evaluate: Function,
+    pub advance: Function,
 }
 
 /// Runs a kernel's instruction.
 type Routine<T> = fn(&mut Caller<'_, T>, Run<'_>, Mode, &mut dyn Exchange<T>) -> Result<(), OutOfRange>;
-
-impl Kernel {
-    /// The kernel for the time bounds of a CTMC.
-    pub const fn transient<T: Real>() -> Self {
-        Self(&const { Code::new::<Transient, T>(Op::Transient) })
-    }
-
-    /// The iterative solver, for chains with large cycles.
-    pub const fn solve<T: Real>() -> Self {
-        Self(&const { Code::new::<Solve, T>(Op::Solve) })
-    }
-}
 
 impl fmt::Debug for Kernel {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -58,27 +79,56 @@ impl fmt::Debug for Kernel {
     }
 }
 
-impl Code {
-    const fn new<K: AdaptiveKernel, T: Real>(op: Op) -> Self {
-        Self { op, is_f32: T::IS_F32, validate: validate::<K>, routine: &const { run::<K, T> as Routine<T> } }
+impl Linked {
+    pub const fn transient<T: Real>(drivers: Drivers) -> Self {
+        Self::new::<Transient, T>(Op::Transient, drivers)
+    }
+
+    pub const fn solve<T: Real>(drivers: Drivers) -> Self {
+        Self::new::<Solve, T>(Op::Solve, drivers)
+    }
+
+    const fn new<K: AdaptiveKernel, T: Real>(op: Op, drivers: Drivers) -> Self {
+        Self {
+            op,
+            is_f32: T::IS_F32,
+            admit: admit::<K>,
+            routine: Function(&const { run::<K, T> as Routine<T> }),
+            drivers,
+        }
     }
 }
 
-fn validate<K: AdaptiveKernel>(op: Op, operands: Operands<'_>, written: u32) -> Option<Needs> {
-    let matrix = Matrix::read(operands)?;
+/// What the adaptive kernels of a program need, if there are any.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct AdaptiveTotals {
+    /// The most operations that they take together.
+    pub work: u64,
+    /// The values that they work in, one after another. These lie after all slots.
+    pub room: usize,
+    /// The values in which a controller keeps their last solutions.
+    pub memos: usize,
+    pub has_transient: bool,
+    pub has_solve: bool,
+    /// Whether one of them is not linked in either precision.
+    pub lacks_a_kernel: bool,
+}
+
+/// As [`Kernels::admit`], for the kernel `K`.
+fn admit<K: AdaptiveKernel>(run: Run<'_>, written: u32, totals: &mut AdaptiveTotals) -> Option<u32> {
+    let matrix = Matrix::read(run.operands)?;
     let header = &matrix.header;
     if !matrix.is_valid(written, K::targets(header)?) {
         return None;
     }
     // These are spent whatever the cap: on reading the matrix, and on writing the results.
-    let least_work = operands.bytes().len() as u64 + header.values();
-    Some(Needs {
-        slots: u32::try_from(header.values()).ok()?.checked_add(Status::COUNT)?,
-        work: header.work(op).max(least_work),
-        steps: 0,
-        room: usize::try_from(K::room(header)).ok()?,
-        memo: usize::try_from(K::memo(header)).ok()?,
-    })
+    let least_work = run.operands.bytes().len() as u64 + header.values();
+    totals.work = totals.work.saturating_add(header.work(run.op).max(least_work));
+    totals.room = totals.room.max(usize::try_from(K::room(header)).ok()?);
+    totals.memos = totals.memos.saturating_add(usize::try_from(K::memo(header)).ok()?);
+    totals.has_transient |= run.op == Op::Transient;
+    totals.has_solve |= run.op == Op::Solve;
+    u32::try_from(header.values()).ok()?.checked_add(Status::COUNT)
 }
 
 fn run<K: AdaptiveKernel, T: Real>(
@@ -99,20 +149,6 @@ fn run<K: AdaptiveKernel, T: Real>(
 pub(crate) struct Kernels([Option<Kernel>; 4]);
 
 impl Kernels {
-    /// What [`crate::Program::load`] links: every kernel on a host, and none on a bare-metal target.
-    #[inline(always)]
-    pub fn by_default() -> Self {
-        if cfg!(target_os = "none") {
-            return Self::default();
-        }
-        Self::of([
-            Kernel::transient::<f32>(),
-            Kernel::solve::<f32>(),
-            Kernel::transient::<f64>(),
-            Kernel::solve::<f64>(),
-        ])
-    }
-
     pub fn of(kernels: impl IntoIterator<Item = Kernel>) -> Self {
         let mut all = Self::default();
         for kernel in kernels {
@@ -139,10 +175,19 @@ impl Kernels {
         self.get(op, T::IS_F32).is_some()
     }
 
-    /// What an adaptive kernel's instruction needs, given that the first `written` slots are written.
-    pub fn validate(&self, run: Run<'_>, written: u32) -> Result<Needs, Error> {
-        let kernel = self.get(run.op, true).or(self.get(run.op, false)).ok_or(Error::NotLinked)?;
-        (kernel.0.validate)(run.op, run.operands, written).ok_or(Error::Malformed)
+    /// The drivers in `T`, which are there if either kernel is.
+    #[inline(always)]
+    pub fn drivers<T: Real>(&self) -> Option<&'static Drivers> {
+        let kernel = self.get(Op::Transient, T::IS_F32).or(self.get(Op::Solve, T::IS_F32))?;
+        Some(&kernel.0.drivers)
+    }
+
+    /// Validates an adaptive kernel's instruction, given that the first `written` slots are written. Adds it to the
+    /// `totals`, and gives the number of slots that it writes.
+    pub fn admit(&self, run: Run<'_>, written: u32, totals: &mut AdaptiveTotals) -> Option<u32> {
+        let kernel = self.get(run.op, true).or(self.get(run.op, false));
+        totals.lacks_a_kernel = kernel.is_none();
+        (kernel?.0.admit)(run, written, totals)
     }
 }
 
@@ -164,8 +209,7 @@ impl<'c, T: Real> Caller<'c, T> {
     #[inline(never)]
     pub fn call(&mut self, run: Run<'_>, mode: Mode, slots: &mut dyn Exchange<T>) -> Result<(), OutOfRange> {
         let kernel = self.kernels.get(run.op, T::IS_F32).ok_or(OutOfRange)?;
-        let routine: &dyn Any = kernel.0.routine;
-        let routine = routine.downcast_ref::<Routine<T>>().ok_or(OutOfRange)?;
+        let routine: Routine<T> = kernel.0.routine.typed().ok_or(OutOfRange)?;
         routine(self, run, mode, slots)
     }
 }

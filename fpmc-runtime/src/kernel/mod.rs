@@ -14,10 +14,10 @@ mod transient;
 pub use job::Effort;
 pub(crate) use job::{Datum, Exchange, Mode, OutOfRange};
 pub use link::Kernel;
-pub(crate) use link::{Caller, Kernels};
+pub(crate) use link::{AdaptiveTotals, Caller, Drivers, Function, Kernels, Linked};
 
-/// The memory and the worst-case work of one instruction, known at load.
-#[derive(Clone, Copy, Debug, Default)]
+/// The memory and the worst-case work of a fixed kernel's instruction, known at load.
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Needs {
     /// Its own slots, from its target on: the results, then scratch.
     pub slots: u32,
@@ -25,8 +25,4 @@ pub(crate) struct Needs {
     pub work: u64,
     /// The steps over which rounding errors add up. See [`crate::format::MAX_F32_STEPS`].
     pub steps: u32,
-    /// For an adaptive kernel: the values that it works in. They lie after all slots, and kernels share them.
-    pub room: usize,
-    /// For an adaptive kernel: the values in which a controller keeps its last solution.
-    pub memo: usize,
 }

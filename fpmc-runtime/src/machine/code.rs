@@ -5,7 +5,7 @@
 
 use crate::Error;
 use crate::format::{Constant, FORMAT_1, OPERAND_SCALE, Op, Run, Runs, Section, StoredSection};
-use crate::kernel::{Kernels, Needs, fixed};
+use crate::kernel::{AdaptiveTotals, Kernels, fixed};
 
 /// The bytes of an operand, in a program of up to 16,384 slots.
 pub(super) const NARROW: usize = 2;
@@ -37,20 +37,6 @@ struct Totals {
     latest_op: Option<Op>,
     may_end_early: bool,
     has_far_constants: bool,
-    lacks_a_kernel: bool,
-}
-
-/// What the adaptive kernels need, if there are any.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct AdaptiveTotals {
-    /// The most operations that they take together.
-    pub work: u64,
-    /// The values that they work in, one after another.
-    pub room: usize,
-    /// The values in all their memos.
-    pub memos: usize,
-    has_transient: bool,
-    has_solve: bool,
 }
 
 /// The check that stopped a section. An interpreter stops in the same way at an adaptive kernel, which
@@ -120,7 +106,7 @@ impl<'a> Code<'a> {
         let totals = Totals { slots: inputs, ..Totals::default() };
         let mut code = Self { bytes, sections: Section::table(sections), width, totals };
         if code.validate(kernels).is_none() || !sections.len().is_multiple_of(Section::SIZE) {
-            return Err(if code.totals.lacks_a_kernel { Error::NotLinked } else { Error::Malformed });
+            return Err(if code.adaptive().lacks_a_kernel { Error::NotLinked } else { Error::Malformed });
         }
         Ok(code)
     }
@@ -259,30 +245,27 @@ impl Totals {
         if !run.op.is_kernel() {
             return self.admit_instructions(run);
         }
-        let needs = if run.op.is_adaptive() { self.admit_adaptive(run, kernels)? } else { self.admit_fixed(run)? };
-        let end = run.target.checked_add(needs.slots)?;
+        let slots = if run.op.is_adaptive() { self.admit_adaptive(run, kernels)? } else { self.admit_fixed(run)? };
+        let end = run.target.checked_add(slots)?;
         self.slots = self.slots.max(end);
         Some(())
     }
 
-    fn admit_fixed(&mut self, run: Run<'_>) -> Option<Needs> {
+    /// Gives the number of slots that the kernel writes.
+    fn admit_fixed(&mut self, run: Run<'_>) -> Option<u32> {
         let needs = fixed::validate(run.op, run.operands, self.slots)?;
         self.steps = self.steps.max(needs.steps);
         self.work = self.work.saturating_add(needs.work);
-        Some(needs)
+        Some(needs.slots)
     }
 
-    fn admit_adaptive(&mut self, run: Run<'_>, kernels: &Kernels) -> Option<Needs> {
-        let needs = kernels.validate(run, self.slots);
-        self.lacks_a_kernel = matches!(needs, Err(Error::NotLinked));
-        let needs = needs.ok()?;
-        let totals = &mut self.adaptive;
-        totals.work = totals.work.saturating_add(needs.work);
-        totals.room = totals.room.max(needs.room);
-        totals.memos = totals.memos.saturating_add(needs.memo);
-        totals.has_transient |= run.op == Op::Transient;
-        totals.has_solve |= run.op == Op::Solve;
-        Some(needs)
+    /// As [`Self::admit_fixed`].
+    fn admit_adaptive(&mut self, run: Run<'_>, kernels: &Kernels) -> Option<u32> {
+        // The kernel gets a copy. A pointer into `self` would make loading copy all of the `Code` on the stack.
+        let mut adaptive = self.adaptive;
+        let slots = kernels.admit(run, self.slots, &mut adaptive);
+        self.adaptive = adaptive;
+        slots
     }
 
     fn admit_instructions(&mut self, run: Run<'_>) -> Option<()> {

@@ -30,7 +30,27 @@ pub(super) fn advance<T: Real>(progress: &mut Progress<T>, program: &Program<'_>
     if progress.is_wide {
         return widest(InLanes { progress, program, memory, end });
     }
-    run_batches::<T, 1>(progress, program, memory, end);
+    if !program.code.has_adaptive_kernels() {
+        run_batches::<T, 1, false>(progress, program, memory, end);
+    } else if let Some(drivers) = program.kernels.drivers::<T>()
+        && let Some(advance) = drivers.advance.typed::<Advancer<T>>()
+    {
+        // The driver is always there, as a search starts only if its kernels are linked.
+        advance(progress, program, memory, end);
+    }
+}
+
+/// The type of the driver [`advance_with_kernels`].
+pub(crate) type Advancer<T> = fn(&mut Progress<T>, &Program<'_>, &mut [T], u32);
+
+/// As [`advance`], for a program with adaptive kernels.
+pub(crate) fn advance_with_kernels<T: Real>(
+    progress: &mut Progress<T>,
+    program: &Program<'_>,
+    memory: &mut [T],
+    end: u32,
+) {
+    run_batches::<T, 1, true>(progress, program, memory, end);
 }
 
 /// A call of [`run_batches`] in lanes, for [`widest`] to make in the best instruction set.
@@ -46,13 +66,17 @@ struct InLanes<'w, T> {
 impl<T: Real> Wide for InLanes<'_, T> {
     #[inline(always)]
     fn run(self) {
-        run_batches::<T, LANES>(self.progress, self.program, self.memory, self.end);
+        run_batches::<T, LANES, false>(self.progress, self.program, self.memory, self.end);
     }
 }
 
 #[inline(always)]
-fn run_batches<T: Real, const N: usize>(progress: &mut Progress<T>, program: &Program<'_>, memory: &mut [T], end: u32)
-where
+fn run_batches<T: Real, const N: usize, const HAS_KERNELS: bool>(
+    progress: &mut Progress<T>,
+    program: &Program<'_>,
+    memory: &mut [T],
+    end: u32,
+) where
     [T; N]: Slot,
 {
     let mut memory = Memory::<T, N>::new(program, memory);
@@ -73,11 +97,11 @@ where
 
         let moved_knobs = knobs.set(program, progress.loaded, first, memory.slots);
         progress.loaded = Some(first);
-        let ran = memory.run_stale_sections(program, variant, loaded_variant, moved_knobs);
+        let ran = memory.run_stale_sections::<HAS_KERNELS>(program, variant, loaded_variant, moved_knobs);
         progress.next = first + size;
 
         if watch.has_escaped() || ran.has_escaped {
-            memory.rank_in_extended_numbers(progress, program, first);
+            memory.rank_in_extended_numbers::<HAS_KERNELS>(progress, program, first);
             // That has overwritten the slots, so the next batch sets its knobs and runs its sections afresh.
             progress.loaded = None;
             loaded_variant = None;
@@ -101,15 +125,12 @@ struct Ran {
 
 /// A slot with a number for each lane. Each width has its own interpreter.
 trait Slot: Sized {
-    fn run_section(program: &Program<'_>, block: &Block<'_>, slots: &mut [Self]) -> Ran;
+    fn run_section(block: &Block<'_>, slots: &mut [Self]) -> Ran;
 }
 
 impl<T: Real> Slot for [T; 1] {
     #[inline(always)]
-    fn run_section(program: &Program<'_>, block: &Block<'_>, slots: &mut [Self]) -> Ran {
-        if program.code.has_adaptive_kernels() {
-            return run_with_kernels(program, *block, slots.as_flattened_mut());
-        }
+    fn run_section(block: &Block<'_>, slots: &mut [Self]) -> Ran {
         let mut scalar = Scalar::new();
         let has_failed = block.run_scalar(&mut scalar, slots.as_flattened_mut()).is_err();
         Ran { failed_lanes: u32::from(has_failed), has_escaped: scalar.has_escaped() }
@@ -130,7 +151,7 @@ fn run_with_kernels<T: Real>(program: &Program<'_>, block: Block<'_>, memory: &m
 #[cfg(not(target_os = "none"))]
 impl<T: Real> Slot for [T; LANES] {
     #[inline(always)]
-    fn run_section(_: &Program<'_>, block: &Block<'_>, slots: &mut [Self]) -> Ran {
+    fn run_section(block: &Block<'_>, slots: &mut [Self]) -> Ran {
         let mut lanes = Lanes::new();
         let failed_lanes = match block.run(&mut lanes, slots) {
             Ok(()) => lanes.failures(),
@@ -169,7 +190,7 @@ impl<'m, T: Real, const N: usize> Memory<'m, T, N> {
     /// Brings the results of `variant` up to date. A section runs if it depends on one of `moved_knobs`, or
     /// was no part of `loaded_variant`, whose results the slots hold. The failures of the others still count.
     #[inline(always)]
-    fn run_stale_sections(
+    fn run_stale_sections<const HAS_KERNELS: bool>(
         &mut self,
         program: &Program<'_>,
         variant: u32,
@@ -186,7 +207,11 @@ impl<'m, T: Real, const N: usize> Memory<'m, T, N> {
                 let is_stale = block.section.knobs & moved_knobs != 0
                     || !loaded_variant.is_some_and(|loaded| block.serves(loaded));
                 if is_stale {
-                    let ran = Slot::run_section(program, &block, self.slots);
+                    let ran = if HAS_KERNELS {
+                        run_with_kernels(program, block, self.slots.as_flattened_mut())
+                    } else {
+                        Slot::run_section(&block, self.slots)
+                    };
                     *failures = T::from_word(ran.failed_lanes);
                     all.has_escaped |= ran.has_escaped;
                 }
@@ -200,7 +225,12 @@ impl<'m, T: Real, const N: usize> Memory<'m, T, N> {
     /// overwrites the slots, except for those that hold the point.
     #[cold]
     #[inline(always)]
-    fn rank_in_extended_numbers(&mut self, progress: &mut Progress<T>, program: &Program<'_>, first: u32) {
+    fn rank_in_extended_numbers<const HAS_KERNELS: bool>(
+        &mut self,
+        progress: &mut Progress<T>,
+        program: &Program<'_>,
+        first: u32,
+    ) {
         let memory = self.slots.as_flattened_mut();
         // One evaluation takes one number in each slot, so the point is gathered from its lanes.
         let parameters_in_lanes = if N > 1 { program.parameter_count() } else { 0 };
@@ -208,7 +238,11 @@ impl<'m, T: Real, const N: usize> Memory<'m, T, N> {
             copy(memory, parameter * N, parameter);
         }
         for configuration in first..progress.next {
-            let result = program.run_extended(Configuration(configuration), &[], memory);
+            let result = if HAS_KERNELS {
+                program.run_extended_with_kernels(Configuration(configuration), &[], memory)
+            } else {
+                program.run_extended(Configuration(configuration), &[], memory)
+            };
             progress.rank_one(program, memory, configuration, result);
         }
         // The point is spread over the lanes again from the end, so that nothing is overwritten before it is

@@ -11,6 +11,7 @@ mod rank;
 mod rivals;
 
 use crate::{Configuration, Error, Program, Real, Rule};
+pub(crate) use batch::{Advancer, advance_with_kernels};
 use candidate::Candidate;
 
 /// A batch stays in one variant, so lanes are used only if a variant has this many configurations.

@@ -10,18 +10,6 @@ use crate::machine::{Code, has_far_constants};
 use crate::number::are_flags_stuck;
 
 impl<'a> Program<'a> {
-    /// Validates `bytes`, which may lie anywhere, in flash too, at any alignment.
-    ///
-    /// On a host this links every [`Kernel`], and on a bare-metal target none: see [`Self::load_with`].
-    ///
-    /// # Errors
-    /// [`Error::NotAProgram`], [`Error::Version`], [`Error::Checksum`], [`Error::Malformed`],
-    /// [`Error::TooLarge`] or [`Error::NotLinked`].
-    #[inline]
-    pub fn load(bytes: &'a [u8]) -> Result<Self, Error> {
-        Self::load_linked(bytes, &Kernels::by_default())
-    }
-
     /// As [`Self::load`], with just these `kernels`. A [`crate::Controller`] keeps them for the programs that
     /// replace this one.
     ///

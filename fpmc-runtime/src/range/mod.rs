@@ -4,23 +4,20 @@
 //! stack. A slot with no room for an exponent is rounded down in one run and up in a second, and the
 //! point is refused unless the two runs show that this did not matter.
 
+mod kernels;
 mod rerun;
 
 use crate::format::{Output, Uniform};
-use crate::kernel::{Caller, Effort, Mode};
+use crate::kernel::{Caller, Effort};
 use crate::machine::Slots;
 use crate::number::{Extended, Watch, with_room};
 use crate::{Configuration, Error, Program, Real, Rule};
+use kernels::{Calls, Kernels, NoKernels};
 use rerun::{Direction, Rerun};
-
-/// How a run calls the adaptive kernels.
-struct Kernels<'k, T> {
-    caller: Caller<'k, T>,
-    effort: Effort,
-}
 
 impl Program<'_> {
     /// Evaluates `point` in extended numbers, and leaves each result in its slot, at the start of `memory`.
+    /// The program has no adaptive kernel.
     ///
     /// An empty `point` means that the parameters are in their slots already. A search relies on that, since
     /// the code of a program with knobs never overwrites those slots.
@@ -32,40 +29,21 @@ impl Program<'_> {
         point: &[T],
         memory: &mut [T],
     ) -> Result<(), Error> {
-        let outcome = self.run_with_effort(Effort::Tolerance, configuration, point, memory);
-        outcome.or_else(|error| self.try_harder(error, configuration, point, memory))
+        self.run_with_exponents(configuration, point, memory, &mut NoKernels)
     }
 
-    /// Gives `error` back, unless it is that of an error bound which is too wide. The iterative solver then goes on
-    /// as far as rounding allows. The other arguments are as for [`Self::run_extended`].
-    #[cold]
-    #[inline(never)]
-    pub(crate) fn try_harder<T: Real>(
+    /// Finds memory for the exponents, after the slots in `memory` or on the stack, and runs the program.
+    #[inline(always)]
+    fn run_with_exponents<T: Real>(
         &self,
-        error: Error,
         configuration: Configuration,
         point: &[T],
         memory: &mut [T],
+        kernels: &mut dyn Kernels<T>,
     ) -> Result<(), Error> {
-        if error.rule() != Some(Rule::Accuracy) {
-            return Err(error);
-        }
-        self.run_with_effort(Effort::Utmost, configuration, point, memory)
-    }
-
-    #[inline(never)]
-    fn run_with_effort<T: Real>(
-        &self,
-        effort: Effort,
-        configuration: Configuration,
-        point: &[T],
-        memory: &mut [T],
-    ) -> Result<(), Error> {
-        let (memory, room) = self.split_room(memory, self.workspace_len(), 1);
         let (values, spare) = memory.split_at_mut_checked(self.code.slots()).ok_or(Error::Workspace)?;
-        let mut kernels = Kernels { caller: Caller::new(&self.kernels, room), effort };
         with_room(values.len(), spare, &mut |exponents| {
-            self.run_bracketed(configuration, point, values, exponents, &mut kernels)
+            self.run_bracketed(configuration, point, values, exponents, kernels)
         })
     }
 
@@ -79,8 +57,8 @@ impl Program<'_> {
         room: &mut [T],
     ) -> Result<(), Error> {
         let values = memory.get_mut(..self.code.slots()).ok_or(Error::Workspace)?;
-        let mut kernels = Kernels { caller: Caller::new(&self.kernels, room), effort: Effort::Tolerance };
-        self.run_bracketed(configuration, point, values, &mut [], &mut kernels)
+        let mut calls = Calls { caller: Caller::new(&self.kernels, room), effort: Effort::Tolerance };
+        self.run_bracketed(configuration, point, values, &mut [], &mut calls)
     }
 
     /// Runs the program with `values` as its slots, and `exponents` for as many of them as it has room for.
@@ -93,7 +71,7 @@ impl Program<'_> {
         point: &[T],
         values: &mut [T],
         exponents: &mut [T],
-        kernels: &mut Kernels<'_, T>,
+        kernels: &mut dyn Kernels<T>,
     ) -> Result<(), Error> {
         let _restores_flags = Watch::<T>::start();
         let variant = self.variant(configuration)?;
@@ -127,15 +105,15 @@ impl Program<'_> {
         &self,
         variant: u32,
         rerun: &mut Rerun<'_, T>,
-        kernels: &mut Kernels<'_, T>,
+        kernels: &mut dyn Kernels<T>,
     ) -> Result<(), Error> {
         for mut block in self.code.blocks().filter(|block| block.serves(variant)) {
             while let Err(stop) = block.run_stepwise(rerun) {
-                let Ok(run) = block.skip_kernel(stop) else {
+                let has_run_a_kernel = kernels.run_at(&mut block, stop, rerun).map_err(|_| self.out_of_range())?;
+                if !has_run_a_kernel {
                     // A check that fails on a rounded value says nothing of the point.
                     return Err(if rerun.is_exact() { self.failed_check(stop) } else { self.out_of_range() });
-                };
-                kernels.caller.call(run, Mode::Values(kernels.effort), rerun).map_err(|_| self.out_of_range())?;
+                }
             }
         }
         Ok(())

@@ -30,7 +30,7 @@ unsafe impl FixedKernel for Iterate {
             }
         }
         let slots = size.checked_mul(2)?;
-        operands.bytes().is_empty().then_some(Needs { slots, work, steps, ..Needs::default() })
+        operands.bytes().is_empty().then_some(Needs { slots, work, steps })
     }
 
     #[inline(always)]
