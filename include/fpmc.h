@@ -164,6 +164,10 @@ enum fpmc_result
      */
     FPMC_ERROR_TOO_LARGE = 24,
     /**
+     * The program needs a kernel that it was not loaded with, or not in this precision.
+     */
+    FPMC_ERROR_NOT_LINKED = 25,
+    /**
      * The model is no Markov chain at this point, or has no value there. The fault says why.
      */
     FPMC_ERROR_INVALID_POINT = 40,
@@ -261,6 +265,18 @@ enum fpmc_rule
      * Each requirement, and the objective, has a value.
      */
     FPMC_RULE_DEFINED = 7,
+    /**
+     * A time bound is finite and not negative, and an interval of time does not end before it starts.
+     */
+    FPMC_RULE_TIME = 8,
+    /**
+     * A kernel finishes within its cap on work.
+     */
+    FPMC_RULE_WORK = 9,
+    /**
+     * The iterative solver proves its tolerance, and an error bound that decides each verdict.
+     */
+    FPMC_RULE_ACCURACY = 10,
 };
 #ifndef __cplusplus
 #if __STDC_VERSION__ >= 202311L
@@ -269,6 +285,11 @@ typedef enum fpmc_rule fpmc_rule;
 typedef uint32_t fpmc_rule;
 #endif // __STDC_VERSION__ >= 202311L
 #endif // __cplusplus
+
+/**
+ * A part of the library that a firmware links only if it asks for it, in one precision.
+ */
+typedef struct fpmc_kernel fpmc_kernel;
 
 /**
  * A loaded program. Start it as `FPMC_INIT` (or all zeros) and leave its fields alone.
@@ -1167,6 +1188,39 @@ fpmc_result fpmc_program_gradients_f64(const struct fpmc_program *program,
                                        struct fpmc_fault *fault);
 
 /**
+ * The kernel for the time bounds of a CTMC, in `float`.
+ */
+const struct fpmc_kernel *fpmc_kernel_transient_f32(void);
+
+/**
+ * As `fpmc_kernel_transient_f32`, in `double`.
+ */
+const struct fpmc_kernel *fpmc_kernel_transient_f64(void);
+
+/**
+ * The iterative solver for chains with large cycles, in `float`.
+ */
+const struct fpmc_kernel *fpmc_kernel_solve_f32(void);
+
+/**
+ * As `fpmc_kernel_solve_f32`, in `double`.
+ */
+const struct fpmc_kernel *fpmc_kernel_solve_f64(void);
+
+/**
+ * As `fpmc_program_load`, with just these `count` kernels. The array is not kept. A controller keeps the
+ * kernels for the programs that replace this one.
+ *
+ * `fpmc_program_load` links every kernel on a host, and none on a bare-metal target. `fpmc compile` says which
+ * kernels a program needs. Without one of them, loading gives `FPMC_ERROR_NOT_LINKED`.
+ */
+fpmc_result fpmc_program_load_with(struct fpmc_program *program,
+                                   const uint8_t *bytes,
+                                   size_t size,
+                                   const struct fpmc_kernel *const *kernels,
+                                   size_t count);
+
+/**
  * The number of knobs.
  */
 fpmc_result fpmc_program_knob_count(const struct fpmc_program *program, size_t *count);
@@ -1269,12 +1323,14 @@ fpmc_result fpmc_program_parameter_start_f32(const struct fpmc_program *program,
  *
  * The bytes are not copied. They may lie at any alignment, in flash too, and must stay in place
  * and unchanged while `program` is used. After an error `program` holds what it held before.
+ *
+ * On a host this links every kernel, and on a bare-metal target none: see `fpmc_program_load_with`.
  */
 fpmc_result fpmc_program_load(struct fpmc_program *program, const uint8_t *bytes, size_t size);
 
 /**
- * The most arithmetic operations that one evaluation performs, with every step of a loop counted.
- * Look at it before you run a program from a source that you do not trust.
+ * The most arithmetic operations that one evaluation performs, with every step of a loop counted,
+ * and each kernel at its cap. Look at it before you run a program from a source that you do not trust.
  */
 fpmc_result fpmc_program_work(const struct fpmc_program *program, uint64_t *operations);
 
@@ -1460,6 +1516,17 @@ fpmc_result fpmc_search_best_f32(const struct fpmc_search_f32 *search, struct fp
  * As `fpmc_search_best_f32`, in `double`.
  */
 fpmc_result fpmc_search_best_f64(const struct fpmc_search_f64 *search, struct fpmc_plan_f64 *plan);
+
+/**
+ * Whether every configuration has been tried, and none was skipped that might be better than the best: none for
+ * `FPMC_RULE_UNDERFLOW`, `FPMC_RULE_WORK` or `FPMC_RULE_ACCURACY`.
+ */
+fpmc_result fpmc_search_proven_f32(const struct fpmc_search_f32 *search, bool *is_proven);
+
+/**
+ * As `fpmc_search_proven_f32`, in `double`.
+ */
+fpmc_result fpmc_search_proven_f64(const struct fpmc_search_f64 *search, bool *is_proven);
 
 /**
  * The configurations tried so far at which the point is invalid, and which no plan can choose.

@@ -8,6 +8,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <initializer_list>
 #include <string_view>
 #include <type_traits>
 
@@ -19,6 +20,9 @@ namespace fpmc {
 using Id = std::uint64_t;
 /// One choice for each knob.
 using Configuration = std::uint32_t;
+
+/// A part of the library that a firmware links only if it asks for it, in one precision.
+using Kernel = const fpmc_kernel *;
 
 /// A budget with which every search finishes.
 inline constexpr std::uint32_t unlimited = UINT32_MAX;
@@ -81,6 +85,11 @@ template <class Real> using Range = detail::Pick<Real, fpmc_range_f32, fpmc_rang
 template <class Real> using Bounds = detail::Pick<Real, fpmc_bounds_f32, fpmc_bounds_f64>;
 template <class Real> using Blame = detail::Pick<Real, fpmc_blame_f32, fpmc_blame_f64>;
 
+/// The kernel for the time bounds of a CTMC.
+template <class Real> Kernel kernel_transient() noexcept { return FPMC_IN(fpmc_kernel_transient)(); }
+/// The iterative solver, for chains with large cycles.
+template <class Real> Kernel kernel_solve() noexcept { return FPMC_IN(fpmc_kernel_solve)(); }
+
 /// A loaded program. It points into its bytes, which must outlive it, and may be copied.
 class Program {
   public:
@@ -89,6 +98,11 @@ class Program {
     }
     template <std::size_t Size> [[nodiscard]] fpmc_result load(const std::uint8_t (&bytes)[Size]) noexcept {
         return load(bytes, Size);
+    }
+    /// As `load`, with just these kernels. `load` links every kernel on a host, and none on a bare-metal target.
+    [[nodiscard]] fpmc_result load_with(const std::uint8_t *bytes, std::size_t size,
+                                        std::initializer_list<Kernel> kernels) noexcept {
+        return fpmc_program_load_with(&raw_, bytes, size, kernels.begin(), kernels.size());
     }
 
     Result<Id> find_parameter(std::string_view name) const noexcept { return find(fpmc_program_find_parameter, name); }
@@ -178,6 +192,8 @@ template <class Real, std::size_t Length> class Search : detail::Pinned {
     Result<std::uint32_t> skipped() const noexcept {
         return detail::get<std::uint32_t>(FPMC_IN(fpmc_search_skipped), &raw_);
     }
+    /// Whether every configuration has been tried, and none was skipped that might be better than the best.
+    Result<bool> proven() const noexcept { return detail::get<bool>(FPMC_IN(fpmc_search_proven), &raw_); }
 
   private:
     detail::Pick<Real, fpmc_search_f32, fpmc_search_f64> raw_{};

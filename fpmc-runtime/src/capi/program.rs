@@ -134,6 +134,8 @@ pub(super) unsafe fn answer_size<T>(
 ///
 /// The bytes are not copied. They may lie at any alignment, in flash too, and must stay in place
 /// and unchanged while `program` is used. After an error `program` holds what it held before.
+///
+/// On a host this links every kernel, and on a bare-metal target none: see `fpmc_program_load_with`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fpmc_program_load(program: *mut fpmc_program, bytes: *const u8, size: usize) -> fpmc_result {
     // SAFETY: the header's contract.
