@@ -28,7 +28,7 @@ int main(void) {
     fpmc_program program = FPMC_INIT;
     history seen = {false, false, false, false};
 
-    must(fpmc_program_load(&program, fx_bytes, sizeof fx_bytes));
+    must(fx_load_f32(&program));
     must(fpmc_controller_start_f32(&controller, &program, memory, sizeof memory));
     must(fpmc_queue_start_f32(&queue, slots, sizeof slots / sizeof *slots, NULL));
 

@@ -28,7 +28,7 @@ int main() {
     history seen{};
 
     fpmc::Program program;
-    must(program.load(fx_bytes));
+    must(fx_load_f64(program.get()));
     must(controller.start(program));
 
     for (int tick = 0; tick < TICKS; tick++) {

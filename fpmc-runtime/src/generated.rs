@@ -49,20 +49,20 @@ pub fn invalid<T: Real>(point: &[T], interface: u32, [rule, line, a, b, c]: [u32
     Error::InvalidPoint(Fault::new(interface, condition))
 }
 
-/// The outcomes at a point where plain floats overflow or underflow, from the program's `bytes`. `LENGTH` is
-/// the number of values in the workspace.
+/// The interpreter's outcomes, for a program with an adaptive kernel, or a point where plain floats overflow or
+/// underflow. `LENGTH` is the number of values in the workspace.
 ///
 /// # Errors
 /// As [`Program::evaluate_in`].
 #[cold]
 #[inline(never)]
 pub fn interpret<T: Real, const LENGTH: usize, const PROPERTIES: usize>(
-    bytes: &[u8],
+    load: fn() -> Result<Program<'static>, Error>,
     configuration: Configuration,
     point: &[T],
 ) -> Result<[Outcome<T>; PROPERTIES], Error> {
     let mut workspace = [T::zero(); LENGTH];
-    let evaluation = Program::load(bytes)?.evaluate_in(configuration, point, &mut workspace)?;
+    let evaluation = load()?.evaluate_in(configuration, point, &mut workspace)?;
     let placeholder = Outcome { value: T::zero(), bound: T::zero(), excess: T::zero(), flags: 0 };
     let mut outcomes = [placeholder; PROPERTIES];
     for (place, outcome) in outcomes.iter_mut().zip(evaluation.outcomes()) {

@@ -2,6 +2,8 @@
 
 use std::process::Command;
 
+use fpmc_offline::Compiler;
+
 use crate::support::{RETRY, Run, Scratch, assert_has};
 
 /// Names that are keywords, differ only in case or punctuation, or would end a comment or a string.
@@ -38,15 +40,31 @@ const double y;
 const int N; const bool on;
 rewards "more" on : Q + self + type + x + y + N*N; endrewards"#;
 
-/// The start of a program that includes the generated module, and stands in for the runtime's id types.
+/// The start of a program that includes the generated module, and stands in for the runtime's types. Its
+/// `Program` is the kernels that it was loaded with.
 const RUST_PRELUDE: &str = r#"
 extern crate self as fpmc_runtime;
 pub struct ParameterId(pub u64);
 pub struct PropertyId(pub u64);
 pub struct KnobId(pub u64);
-impl ParameterId { const fn from_bits(bits: u64) -> Self { Self(bits) } }
-impl PropertyId { const fn from_bits(bits: u64) -> Self { Self(bits) } }
-impl KnobId { const fn from_bits(bits: u64) -> Self { Self(bits) } }
+impl ParameterId { pub const fn from_bits(bits: u64) -> Self { Self(bits) } }
+impl PropertyId { pub const fn from_bits(bits: u64) -> Self { Self(bits) } }
+impl KnobId { pub const fn from_bits(bits: u64) -> Self { Self(bits) } }
+pub trait Real {}
+impl Real for f32 {}
+#[derive(Debug)]
+pub struct Error;
+pub struct Kernel(pub String);
+impl Kernel {
+    pub fn transient<T>() -> Self { Self(format!("transient {}", std::any::type_name::<T>())) }
+    pub fn solve<T>() -> Self { Self(format!("solve {}", std::any::type_name::<T>())) }
+}
+pub struct Program<'a> { pub bytes: &'a [u8], pub kernels: Vec<String> }
+impl<'a> Program<'a> {
+    fn load_with(bytes: &'a [u8], kernels: &[Kernel]) -> Result<Self, Error> {
+        Ok(Self { bytes, kernels: kernels.iter().map(|kernel| kernel.0.clone()).collect() })
+    }
+}
 mod names { include!("names.rs"); }
 use names::*;
 "#;
@@ -60,7 +78,7 @@ fn scratch() -> Scratch {
     scratch
 }
 
-/// Runs a build script for `names.toml`. A failed build ends its process, so this runs the calling test
+/// Runs the test's build script. A failed build ends its process, so this runs the calling test
 /// again in a new one. That test must start with [`act_as_build_script_if_asked`].
 fn run_build_script(scratch: &Scratch) -> Run {
     let mut command = Command::new(std::env::current_exe().unwrap());
@@ -69,9 +87,9 @@ fn run_build_script(scratch: &Scratch) -> Run {
     scratch.run(&mut command)
 }
 
-fn act_as_build_script_if_asked() {
+fn act_as_build_script_if_asked(script: fn()) {
     if std::env::var_os(IS_BUILD_SCRIPT).is_some() {
-        fpmc_offline::build("names.toml");
+        script();
         std::process::exit(0);
     }
 }
@@ -90,7 +108,7 @@ fn rustc(scratch: &Scratch, body: &str) -> Run {
 
 #[test]
 fn the_module_compiles_whatever_the_names_and_a_misspelling_does_not() {
-    act_as_build_script_if_asked();
+    act_as_build_script_if_asked(|| fpmc_offline::build("names.toml"));
     let scratch = scratch();
     let build = run_build_script(&scratch).exits(0);
     assert_eq!(watched(&build), ["names.toml", "names.pm"]);
@@ -105,7 +123,9 @@ fn the_module_compiles_whatever_the_names_and_a_misspelling_does_not() {
         assert_eq!(values_f32::X, [0., 1e-7]);
         assert_eq!(values::MOD[choice::MOD_3], "3");
         assert_eq!(values::MOD[choice::MOD], "*/ \"??/\n\\ é");
-        std::fs::write("bytes", BYTES).unwrap();
+        let program = load::<f32>().unwrap();
+        assert!(program.kernels.is_empty());
+        std::fs::write("bytes", program.bytes).unwrap();
     "#;
     rustc(&scratch, body).exits(0);
     scratch.run(&mut Command::new(scratch.path("main"))).exits(0);
@@ -116,9 +136,62 @@ fn the_module_compiles_whatever_the_names_and_a_misspelling_does_not() {
     assert_has(&misspelt.stderr, &["TPYE"]);
 }
 
+/// A spec for a queue of this many `places`, with one time-bounded property.
+fn timed_scratch(places: u32) -> Scratch {
+    let spec = "model = 'queue.sm'\n[properties]\nfull = 'P=? [ F<=2 n=N ]'";
+    let scratch = Scratch::with("names.toml", spec);
+    let module = "module queue n : [0..N]; [] n<N -> arrival : (n'=n+1); [] n>0 -> 1 : (n'=n-1); endmodule";
+    scratch.write("queue.sm", format!("ctmc const double arrival; const int N = {places}; {module}"));
+    scratch
+}
+
+#[test]
+fn the_module_loads_just_the_kernel_that_its_program_needs() {
+    act_as_build_script_if_asked(|| fpmc_offline::build("names.toml"));
+    let scratch = timed_scratch(3);
+    run_build_script(&scratch).exits(0);
+    rustc(&scratch, r#"assert_eq!(load::<f32>().unwrap().kernels, ["transient f32"]);"#).exits(0);
+    scratch.run(&mut Command::new(scratch.path("main"))).exits(0);
+}
+
+#[test]
+fn native_code_refuses_a_kernel_that_would_fill_the_stack() {
+    act_as_build_script_if_asked(|| Compiler::from_spec("names.toml").unwrap().build_native("names"));
+    let scratch = timed_scratch(5000);
+    let run = run_build_script(&scratch).exits(1);
+    assert_has(&run.stderr, &["`build_native`", "on the stack", "use `build`"]);
+    assert!(!scratch.path("names.rs").exists());
+}
+
+#[test]
+fn the_header_links_just_the_kernel_and_the_precision_in_use() {
+    let scratch = timed_scratch(3);
+    scratch.fpmc(&["export", "names.toml", "--to", "header", "-o", "names.h"]).exits(0);
+    // The library is not linked, so a call of any other kernel's function would be undefined.
+    let main = r#"#include "names.h"
+        static const char marker;
+        const fpmc_kernel *fpmc_kernel_transient_f32(void) { return (const fpmc_kernel *)&marker; }
+        fpmc_result fpmc_program_load_with(fpmc_program *program, const uint8_t *bytes, size_t size,
+                                           const fpmc_kernel *const *kernels, size_t count) {
+            const bool has_kernel = count == 1 && kernels[0] == fpmc_kernel_transient_f32();
+            return program && bytes == names_bytes && size == sizeof names_bytes && has_kernel ? FPMC_OK
+                                                                                               : FPMC_ERROR_ARGUMENT;
+        }
+        int main(void) {
+            fpmc_program program = FPMC_INIT;
+            return names_load_f32(&program) != FPMC_OK;
+        }
+    "#;
+    scratch.write("main.c", main);
+    let include = concat!("-I", env!("CARGO_MANIFEST_DIR"), "/include");
+    let flags = ["-std=c99", "-Wall", "-Wextra", "-Wpedantic", "-Werror", include, "main.c", "-o", "main"];
+    scratch.run(Command::new("cc").args(flags)).exits(0);
+    scratch.run(&mut Command::new(scratch.path("main"))).exits(0);
+}
+
 #[test]
 fn a_failed_build_shows_the_place_and_watches_its_sources() {
-    act_as_build_script_if_asked();
+    act_as_build_script_if_asked(|| fpmc_offline::build("names.toml"));
     let scratch = scratch();
     scratch.write("names.pm", "dtmc\nmodul link");
     let run = run_build_script(&scratch).exits(1);

@@ -2,7 +2,7 @@
 
 use std::error::Error;
 
-use fpmc_runtime::{Controller, Program};
+use fpmc_runtime::Controller;
 
 mod fx {
     include!(concat!(env!("OUT_DIR"), "/fx.rs"));
@@ -10,7 +10,7 @@ mod fx {
 
 fn main() -> Result<(), Box<dyn Error>> {
     let mut memory = [0f32; fx::CONTROLLER_LEN];
-    let mut controller = Controller::new(Program::load(&fx::BYTES)?, &mut memory)?;
+    let mut controller = Controller::new(fx::load::<f32>()?, &mut memory)?;
     let mut adapted = false;
 
     for tick in 0..40 {

@@ -2,7 +2,7 @@
 
 use std::error::Error;
 
-use fpmc_runtime::{Controller, Program};
+use fpmc_runtime::Controller;
 
 mod uplink {
     include!(concat!(env!("OUT_DIR"), "/uplink.rs"));
@@ -10,7 +10,7 @@ mod uplink {
 
 fn main() -> Result<(), Box<dyn Error>> {
     let mut memory = [0f32; uplink::CONTROLLER_LEN];
-    let mut controller = Controller::new(Program::load(&uplink::BYTES)?, &mut memory)?;
+    let mut controller = Controller::new(uplink::load::<f32>()?, &mut memory)?;
     for minute in 1..=30 {
         // The gateway's beacons come at low power. In minutes 6 to 15 every second one fades.
         let period = if (6..=15).contains(&minute) { 2 } else { 20 };

@@ -38,8 +38,10 @@ impl Compiler {
     /// Compiles from a build script, and writes `OUT_DIR/<name>.rs`, for
     /// `mod name { include!(concat!(env!("OUT_DIR"), "/name.rs")); }`.
     ///
-    /// The module has the program's bytes, the sizes of its memory and its ids as constants. Cargo is
-    /// told to run the script again when a source changes. Warnings are passed to Cargo. An error is
+    /// The module has the program's bytes, the sizes of its memory and its ids as constants. Its function
+    /// `load::<T>()` loads the program with just the kernels that it needs, in the precision `T`.
+    ///
+    /// Cargo is told to run the script again when a source changes. Warnings are passed to Cargo. An error is
     /// printed, and ends the process with status 1, which fails the build.
     ///
     /// ```no_run
@@ -53,6 +55,9 @@ impl Compiler {
 
     /// As [`Self::build`], and the module also has the program as Rust: `evaluate` and `evaluate_in`,
     /// which need no loading and no workspace, and give the runtime's outcomes and errors.
+    ///
+    /// If the program needs a [`fpmc_runtime::Kernel`], each call loads and interprets it, with a workspace on the
+    /// stack. The build fails if that would be over 65,536 values.
     ///
     /// ```no_run
     /// # use fpmc_offline::Compiler;
@@ -92,7 +97,7 @@ impl Compiler {
         let path = Path::new(&folder).join(format!("{name}.rs"));
         let mut text = export::rust(&program, compiled.bytes());
         if code == Code::Native {
-            text += &export::native(&program);
+            text += &export::native(&program)?;
         }
         std::fs::write(&path, text).map_err(|cause| Error::new(format!("cannot write {}: {cause}", path.display())))
     }

@@ -1,4 +1,4 @@
-//! A program as a header for C and C++: its bytes, its sizes and its ids.
+//! A program as a header for C and C++: its bytes, its sizes, its ids and its loader.
 
 use fpmc_runtime::Program;
 
@@ -8,7 +8,7 @@ use crate::export::template::list;
 
 /// The header, whose names start with `name`. `program` was loaded from `bytes`.
 pub fn header(program: &Program<'_>, bytes: &[u8], name: &str) -> String {
-    let Bindings { ids, choices, values, lengths } = Bindings::new(program);
+    let Bindings { ids, choices, values, lengths, kernels } = Bindings::new(program);
     let mut name = identifier(name).to_lowercase();
     // The library's own names start with `fpmc`.
     if name == "fpmc" {
@@ -47,7 +47,30 @@ pub fn header(program: &Program<'_>, bytes: &[u8], name: &str) -> String {
     text += "\n/* The program. Each file that uses it has a copy. */\n";
     text += "#ifdef __GNUC__\n__attribute__((unused))\n#endif\n";
     text += &format!("static const uint8_t {name}_bytes[{}] = {{\n{}}};\n", bytes.len(), byte_rows(bytes));
+    text += &loaders(&name, &kernels);
     text + "\n#endif\n"
+}
+
+/// Defines `NAME_load_f32` and `NAME_load_f64`. Without kernels they are macros, so that the header needs `fpmc.h`
+/// only where they are used.
+fn loaders(name: &str, kernels: &[&str]) -> String {
+    let mut text = String::new();
+    if !kernels.is_empty() {
+        text += "\n#include \"fpmc.h\"\n";
+    }
+    text += "\n/* As fpmc_program_load, with just the kernels that this program needs, in one precision. */\n";
+    let load = format!("fpmc_program_load_with(program, {name}_bytes, sizeof {name}_bytes");
+    for precision in ["f32", "f64"] {
+        if kernels.is_empty() {
+            text += &format!("#define {name}_load_{precision}(program) {load}, NULL, 0)\n");
+        } else {
+            let calls = list(kernels, |kernel| format!("fpmc_kernel_{kernel}_{precision}()"));
+            text += &format!("static inline fpmc_result {name}_load_{precision}(fpmc_program *program) {{\n");
+            text += &format!("    const fpmc_kernel *const kernels[] = {{{calls}}};\n");
+            text += &format!("    return {load}, kernels, {});\n}}\n", kernels.len());
+        }
+    }
+    text
 }
 
 fn elements(values: &Values<'_>) -> String {

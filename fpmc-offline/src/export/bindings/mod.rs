@@ -1,5 +1,5 @@
-//! Writes a program's bytes, sizes and ids as the constants of a Rust module or a C header. This file finds the
-//! constants that both define.
+//! Writes a program's bytes, sizes and ids as the constants of a Rust module or a C header, with a function that
+//! loads it. This file finds what both define.
 
 mod header;
 mod rust;
@@ -7,6 +7,8 @@ mod rust;
 pub use header::header;
 pub(crate) use rust::rust;
 
+use fpmc_runtime::format::Op;
+use fpmc_runtime::internal::ProgramParts;
 use fpmc_runtime::{Knob, Program};
 
 use super::names::{comment, constants};
@@ -74,6 +76,8 @@ struct Bindings<'a> {
     values: Vec<Named<Values<'a>>>,
     /// The number of values in each kind of memory.
     lengths: Vec<Named<usize>>,
+    /// The kernels that the program must be loaded with, as the runtime's functions name them.
+    kernels: Vec<&'static str>,
 }
 
 impl<'a> Bindings<'a> {
@@ -98,6 +102,7 @@ impl<'a> Bindings<'a> {
             choices: as_constants(choices),
             values: as_constants(values.collect()),
             lengths: lengths(program),
+            kernels: kernels(program),
         }
     }
 }
@@ -124,6 +129,16 @@ fn lengths(program: &Program<'_>) -> Vec<Named<usize>> {
         Named::new("BOUNDS_LEN", "the memory of bounds", program.bounds_len()),
         Named::new("FAST_BOUNDS_LEN", "the memory of bounds with a tape", fast_bounds_len),
     ]
+}
+
+fn kernels(program: &Program<'_>) -> Vec<&'static str> {
+    let mut names = Vec::new();
+    for (op, name) in [(Op::Transient, "transient"), (Op::Solve, "solve")] {
+        if program.code().calls(op) {
+            names.push(name);
+        }
+    }
+    names
 }
 
 /// The elements of an array of `bytes`, in both languages.

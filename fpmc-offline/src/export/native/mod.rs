@@ -1,6 +1,8 @@
 //! A program as Rust functions, for a loop that cannot afford the interpreter. They call the
 //! runtime's own primitives, which inline, so their values and errors are the runtime's.
 //!
+//! An adaptive kernel is reached only through the interpreter, so the functions of a program that has one call that.
+//!
 //! In the template, `m` is the arithmetic, `c` gives a constant's value, and `rt` is `fpmc_runtime::generated`.
 
 use fpmc_runtime::Program;
@@ -11,14 +13,34 @@ use super::names::snake_case;
 use super::program::{Failure, Outcome, all_settings, conditions, dials, variants};
 use super::steps::{Definition, Step, Steps, Test, Value, must_be_hidden};
 use super::template::{fill, list};
+use crate::base::error::Error;
 use crate::circuit::Notation;
 
+/// The most values that each call of an interpreted program may put on the stack. They take 512 KiB in `f64`.
+const MOST_ON_THE_STACK: usize = 1 << 16;
+
 /// The items to add to the module of [`super::rust`].
-pub(crate) fn native(program: &Program<'_>) -> String {
+pub(crate) fn native(program: &Program<'_>) -> Result<String, Error> {
+    let start = program.start_configuration().index().to_string();
+    let evaluate = fill(include_str!("start.rs.in"), &[("start", start)]);
+    if !program.code().has_adaptive_kernels() {
+        return Ok(evaluate + &compiled(program));
+    }
+    let on_the_stack = program.workspace_len().saturating_mul(2);
+    if on_the_stack > MOST_ON_THE_STACK {
+        return Err(Error::new(format!(
+            "`build_native` would put {on_the_stack} values on the stack for this program's kernels, and its limit \
+             is {MOST_ON_THE_STACK}: use `build`, and give `Program::evaluate` a workspace"
+        )));
+    }
+    Ok(evaluate + include_str!("interpreted.rs.in"))
+}
+
+/// The function `evaluate_in`, with a statement for each operation.
+fn compiled(program: &Program<'_>) -> String {
     let failures = failures(program);
     let arm = |variant| Writer { steps: &Steps::new(program, variant), failures: &failures }.arm(variant);
     let fields = [
-        ("start", program.start_configuration().index().to_string()),
         ("steps", program.code().steps().to_string()),
         ("settings", settings(program)),
         ("variant_size", program.body().variant_size.to_string()),
