@@ -1,4 +1,4 @@
-// Runs the whole loop in float through fpmc.hpp, and links nothing else.
+// Runs the whole loop in float through fpmc.hpp, with both kernels, and links nothing else.
 #include "fpmc.hpp"
 #include "link.h"
 
@@ -7,7 +7,8 @@ static fpmc::Queue<float, 4> queue;
 
 int main() {
     fpmc::Program program;
-    if (program.load(link_bytes) != FPMC_OK) return 1;
+    const auto kernels = {fpmc::kernel_transient<float>(), fpmc::kernel_solve<float>()};
+    if (program.load_with(link_bytes, sizeof link_bytes, kernels) != FPMC_OK) return 1;
     if (controller.start(program) != FPMC_OK) return 1;
     if (queue.start() != FPMC_OK) return 1;
     if (controller.replace(link_bytes, sizeof link_bytes) != FPMC_OK) return 1;

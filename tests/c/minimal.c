@@ -1,4 +1,4 @@
-/* Loads model.pm's program from stdin and evaluates it in float, and links nothing else. */
+/* Loads model.pm's program from stdin and evaluates it in float, and links nothing else: no kernel either. */
 #include <stdio.h>
 
 #include "fpmc.h"
@@ -12,7 +12,7 @@ int main(void) {
     bool satisfied = false;
 
     const size_t size = fread(bytes, 1, sizeof bytes, stdin);
-    if (fpmc_program_load(&program, bytes, size) != FPMC_OK) return 1;
+    if (fpmc_program_load_with(&program, bytes, size, NULL, 0) != FPMC_OK) return 1;
     const fpmc_result result =
         fpmc_program_evaluate_f32(&program, point, 3, workspace, sizeof workspace, outcomes, 3, &satisfied, NULL);
     return result == FPMC_OK && satisfied ? 0 : 1;

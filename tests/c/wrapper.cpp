@@ -2,7 +2,9 @@
 #include "fpmc.hpp"
 
 #include "check.h"
+#include "cyclic.h"
 #include "link.h"
+#include "timed.h"
 
 static_assert(!std::is_move_constructible_v<fpmc::Controller<float, 1>> &&
               !std::is_copy_assignable_v<fpmc::Queue<float, 1>> && std::is_copy_assignable_v<fpmc::Program>);
@@ -38,6 +40,19 @@ template <class Real> static void test_planning() {
     OK(search.start(program, start, point));
     CHECK(!must(search.advance(1)) && must(search.advance(fpmc::unlimited)));
     CHECK(must(search.best()).configuration == best);
+    CHECK(must(search.skipped()) == 0 && must(search.proven()));
+}
+
+template <class Real> static void test_kernels() {
+    const std::array<Real, TIMED_PARAMETERS> point{1.5, 8};
+    std::array<Real, TIMED_SEARCH_LEN + CYCLIC_SEARCH_LEN> memory;
+    fpmc::Program program;
+    FAILS(NOT_LINKED, program.load_with(timed_bytes, sizeof timed_bytes, {}));
+    FAILS(NOT_LINKED, program.load_with(timed_bytes, sizeof timed_bytes, {fpmc::kernel_solve<Real>()}));
+    OK(program.load_with(timed_bytes, sizeof timed_bytes, {fpmc::kernel_transient<Real>()}));
+    CHECK(must(program.plan(0, point, memory)).objective == 4);
+    OK(program.load_with(cyclic_bytes, sizeof cyclic_bytes, {fpmc::kernel_solve<Real>()}));
+    CHECK(must(program.plan(0, point, memory)).objective == 2);
 }
 
 template <class Real> static void test_controller() {
@@ -98,6 +113,8 @@ int main() {
     test_names();
     test_planning<float>();
     test_planning<double>();
+    test_kernels<float>();
+    test_kernels<double>();
     test_controller<float>();
     test_controller<double>();
     test_insight<float>();
