@@ -5,7 +5,7 @@ pub use crate::machine::{Block, Code, Scalar};
 pub use crate::number::{Extended, Number};
 
 use crate::format::{Body, Condition, Constant, Dial, Run};
-use crate::kernel::{AdaptiveTotals, Caller, Datum, Exchange, Kernel, Kernels, Mode};
+use crate::kernel::{AdaptiveTotals, Caller, Datum, Exchange, Kernels, Mode};
 use crate::machine::has_far_constants;
 use crate::{Error, Program, Rule};
 
@@ -64,7 +64,7 @@ pub fn run_adaptive<'r>(
     slots: &mut [Extended<f64>],
     room: impl FnOnce(usize) -> &'r mut [f64],
 ) -> Option<()> {
-    let kernels = Kernels::of([Kernel::transient::<f64>(), Kernel::solve::<f64>()]);
+    let kernels = Kernels::by_default();
     let mut needs = AdaptiveTotals::default();
     kernels.admit(run, run.target, &mut needs)?;
     let mut caller = Caller::new(&kernels, room(2 * needs.room));

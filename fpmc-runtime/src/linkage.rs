@@ -26,8 +26,10 @@ const fn drivers<T: Real>() -> Drivers {
 }
 
 impl Kernels {
-    /// What [`Program::load`] links: every kernel on a host, and none on a bare-metal target.
-    #[inline(always)]
+    /// What [`Program::load`] links: every kernel on a host, and none on a bare-metal target. A host's
+    /// kernels are compiled once, here, and not in each crate that loads a program.
+    #[cfg_attr(target_os = "none", inline(always))]
+    #[cfg_attr(not(target_os = "none"), inline(never))]
     pub(crate) fn by_default() -> Self {
         if cfg!(target_os = "none") {
             return Self::default();

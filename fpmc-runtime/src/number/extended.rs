@@ -138,8 +138,7 @@ impl<T: Real> Default for Extended<T> {
 impl<T: Real> Add for Extended<T> {
     type Output = Self;
 
-    #[cfg_attr(target_os = "none", inline(never))]
-    #[cfg_attr(not(target_os = "none"), inline)]
+    #[inline(never)]
     fn add(self, other: Self) -> Self {
         let (large, small) = if self.exponent() >= other.exponent() { (self, other) } else { (other, self) };
         let shift = (small.exponent() - large.exponent()).max(-NEGLIGIBLE_PLACES);
@@ -168,8 +167,7 @@ impl<T: Real> Sub for Extended<T> {
 impl<T: Real> Mul for Extended<T> {
     type Output = Self;
 
-    #[cfg_attr(target_os = "none", inline(never))]
-    #[cfg_attr(not(target_os = "none"), inline)]
+    #[inline(never)]
     #[allow(clippy::suspicious_arithmetic_impl, reason = "exponents add")]
     fn mul(self, other: Self) -> Self {
         Self::new(self.mantissa * other.mantissa, self.exponent() + other.exponent())
@@ -179,8 +177,7 @@ impl<T: Real> Mul for Extended<T> {
 impl<T: Real> Div for Extended<T> {
     type Output = Self;
 
-    #[cfg_attr(target_os = "none", inline(never))]
-    #[cfg_attr(not(target_os = "none"), inline)]
+    #[inline(never)]
     #[allow(clippy::suspicious_arithmetic_impl, reason = "exponents subtract")]
     fn div(self, other: Self) -> Self {
         Self::new(self.mantissa / other.trusted_mantissa(), self.exponent() - other.exponent())
