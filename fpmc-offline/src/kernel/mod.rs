@@ -4,7 +4,6 @@
 mod adaptive;
 mod finish;
 mod iterate;
-mod notation;
 
 pub(crate) use adaptive::{Adaptive, Draft};
 pub(crate) use finish::{Finisher, LEAST_PASSES, assign_caps};

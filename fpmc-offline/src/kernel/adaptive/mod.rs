@@ -1,6 +1,8 @@
 //! The two adaptive kernels, `Transient` and `Solve`. Both take a chain, columns, and the states whose results are
 //! wanted, as [`fpmc_runtime::format::matrix`] describes.
 
+mod notation;
+
 use std::any::Any;
 use std::sync::Arc;
 
@@ -9,7 +11,6 @@ use fpmc_runtime::format::{Op, Operands, Run};
 use fpmc_runtime::internal::{Effort, Extended, Number, run_adaptive};
 use hashbrown::HashMap;
 
-use super::notation;
 use crate::circuit::fingerprint::{Fingerprint, scramble};
 use crate::circuit::{Call, Circuit, Kernel, NodeId, Notation, Operand, Prelude};
 
