@@ -45,10 +45,10 @@ fn properties_are_picked_by_name_or_number_and_may_use_the_others() {
 }
 
 #[test]
-fn time_bounds_are_skipped_in_a_spec() {
+fn unsupported_properties_are_skipped_in_a_spec() {
     let model = "ctmc module m s : bool; [go] !s -> 2 : (s'=true); endmodule rewards [go] true : 3; endrewards";
     let scratch = Scratch::with("m.sm", model);
-    scratch.write("m.toml", "model = 'm.sm'\n[properties]\na = 'R=? [ C<=1 ]'\nb = 'A [ F s ]'\nc = 'R=? [ F s ]'");
+    scratch.write("m.toml", "model = 'm.sm'\n[properties]\na = 'P=? [ G F s ]'\nb = 'A [ F s ]'\nc = 'R=? [ F s ]'");
     let run = scratch.fpmc(&["eval", "m.toml", "--skip-unsupported", "--json"]).exits(0);
     assert_eq!(run.json_lines(), [json!({ "values": [3.0] })]);
 }

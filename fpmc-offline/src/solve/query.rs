@@ -171,11 +171,10 @@ impl Solver<'_, '_> {
         let time = |state| NodeId::from_bool(!is_a_share || reward(state) == NodeId::ZERO);
         let traps = if is_a_share { Traps::EarnTheirShare } else { Traps::EarnTheirRate };
         let system = self.earning_system(&reward, &[Column { target: Target::TIME, weight_of: &time }], states);
-        let system = system.reduced(&mut self.context.circuit);
-        if self.suits_iteration(&system)? && self.iterate_averages(average, &system, states)? {
-            return Ok(self.averages[&key].clone());
-        }
-        self.eliminate(system, traps, Reading::Column(Target::VALUE))
+        self.solve_by_either(system, traps, Reading::Column(Target::VALUE), |solver, system| {
+            let has_iterated = solver.iterate_averages(average, system, states)?;
+            Ok(has_iterated.then(|| solver.averages[&key].clone()))
+        })
     }
 
     /// The expected `reward` that a path earns before it reaches `goal`.

@@ -2,9 +2,9 @@
 //!
 //! Effort is counted in matrix entries and not in time, so that compiling twice gives the same bytes.
 
-use super::Solver;
 use super::trial::{Reading, Trial};
 use super::unbounded::{Elimination, Strategy};
+use super::{Method, Solver};
 use crate::base::error::{Problem, Result};
 use crate::base::limits::Limit;
 use crate::circuit::{MOST_DRIFT, NodeId};
@@ -57,13 +57,31 @@ pub(crate) struct Solved {
 impl Solver<'_, '_> {
     /// The result at each wanted state of `system`, by whichever method suits it.
     pub(super) fn solve_system(&mut self, system: System, traps: Traps, reading: Reading) -> Result<Vec<NodeId>> {
+        self.solve_by_either(system, traps, reading, |solver, system| solver.iterate(system, traps, reading))
+    }
+
+    /// As [`Self::solve_system`]. `iterate` leaves the reduced system to the iterative solver, unless it gives `None`.
+    pub(super) fn solve_by_either(
+        &mut self,
+        system: System,
+        traps: Traps,
+        reading: Reading,
+        iterate: impl Fn(&mut Self, &System) -> Result<Option<Vec<NodeId>>>,
+    ) -> Result<Vec<NodeId>> {
         let system = system.reduced(&mut self.context.circuit);
-        if self.suits_iteration(&system)?
-            && let Some(results) = self.iterate(&system, traps, reading)?
-        {
+        let suits_iteration = self.suits_iteration(&system)?;
+        if suits_iteration && let Some(results) = iterate(self, &system)? {
             return Ok(results);
         }
-        self.eliminate(system, traps, reading)
+        let circuit_start = self.context.circuit.len();
+        if let Some(winner) = self.best_trial(&system, traps, reading) {
+            return Ok(self.adopt(system, winner));
+        }
+        self.context.circuit.truncate(circuit_start);
+        // The prediction can fall short of what elimination takes.
+        let may_iterate = !suits_iteration && self.options.method == Method::Automatic && !system.is_acyclic();
+        let results = if may_iterate { iterate(self, &system)? } else { None };
+        results.ok_or_else(|| self.circuit_is_full())
     }
 
     /// The most work that the limit on the circuit leaves room for.
@@ -76,13 +94,12 @@ impl Solver<'_, '_> {
         self.context.limits.exceeded(Limit::Circuit, "nodes in the circuit")
     }
 
-    /// The formula for each wanted state of `system`, which is reduced.
-    pub(super) fn eliminate(&mut self, system: System, traps: Traps, reading: Reading) -> Result<Vec<NodeId>> {
-        let Some(winner) = self.best_trial(&system, traps, reading) else { return Err(self.circuit_is_full()) };
+    /// Keeps the formulae of the `winner`, and gives its results.
+    fn adopt(&mut self, system: System, winner: Trial) -> Vec<NodeId> {
         self.context.circuit.mark(winner.results.iter().copied(), self.live);
         self.guard_underflow(&winner.solution.divisors, winner.operations);
         self.solved.push(Solved { system, elimination: winner.solution.elimination });
-        Ok(winner.results)
+        winner.results
     }
 
     /// Finds the best order first, and then tries that with fragments. `None` if nothing fits the circuit.

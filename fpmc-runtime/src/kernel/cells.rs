@@ -3,9 +3,12 @@
 
 use bytemuck::Pod;
 
-use super::OutOfRange;
 use crate::Real;
 use crate::number::{Number, Sealed};
+
+/// The numbers do not fit in plain floats, or there is no memory for extended ones.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct OutOfRange;
 
 /// The part of the caller's memory that no array has taken yet.
 pub(super) struct Room<'m, T> {

@@ -3,7 +3,7 @@
 //! A kernel first works in plain floats. It does not rely on the processor's flags, but tests that its numbers are
 //! well within range. If they are not, it starts again in extended numbers.
 
-use super::cells::Room;
+use super::cells::{OutOfRange, Room};
 use crate::format::matrix::{Header, Matrix, Status};
 use crate::number::{Extended, Number, Watch, with_room};
 use crate::{Error, Real};
@@ -59,10 +59,6 @@ pub(crate) trait Exchange<T> {
     /// Replaces the contents of `slot`.
     fn write(&mut self, slot: u32, datum: Datum<T>);
 }
-
-/// The numbers do not fit in plain floats, or there is no memory for extended ones.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct OutOfRange;
 
 /// Why a kernel has no results.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

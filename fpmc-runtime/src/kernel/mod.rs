@@ -11,8 +11,9 @@ mod link;
 mod solve;
 mod transient;
 
+pub(crate) use cells::OutOfRange;
 pub use job::Effort;
-pub(crate) use job::{Datum, Exchange, Mode, OutOfRange};
+pub(crate) use job::{Datum, Exchange, Mode};
 pub use link::Kernel;
 pub(crate) use link::{AdaptiveTotals, Caller, Drivers, Function, Kernels, Linked};
 

@@ -18,6 +18,14 @@ endmodule";
 const SMALL_CIRCUIT: [&str; 5] = ["grid.pm", "-p", "P=? [ F x=11 ]", "--max-circuit", "500"];
 
 #[test]
+fn no_limit_on_the_circuit_falls_between_the_two_methods() {
+    let scratch = Scratch::with("grid.pm", GRID);
+    for limit in ["7000", "8000", "9000", "10000"] {
+        scratch.fpmc(&["compile", "grid.pm", "-p", "P=? [ F x=11 ]", "--max-circuit", limit]).exits(0);
+    }
+}
+
+#[test]
 fn a_program_that_calls_the_solver_is_refused() {
     let scratch = Scratch::new();
     let iterative = ["retry.pm", "-p", SENT, "--method", "iterative"];
