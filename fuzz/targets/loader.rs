@@ -108,11 +108,12 @@ fn evaluate<T: Real + From<f32>>(program: &Program<'_>, configuration: Configura
     let results_after = |stale| {
         let mut workspace = filled(program.workspace_len(), stale);
         match program.evaluate_in(configuration, &point, &mut workspace) {
-            Ok(evaluation) => Ok((evaluation.outcomes().collect::<Vec<_>>(), evaluation.is_satisfied())),
-            Err(error) => Err(program.explain(error).to_string()),
+            // They are compared as text, since a value may be NaN.
+            Ok(evaluation) => format!("{:?} {}", evaluation.outcomes().collect::<Vec<_>>(), evaluation.is_satisfied()),
+            Err(error) => program.explain(error).to_string(),
         }
     };
-    assert!(results_after(f32::NAN) == results_after(0.375), "stale memory shows");
+    assert_eq!(results_after(f32::NAN), results_after(0.375), "stale memory shows");
 }
 
 fn evaluate_batch<T: Real + From<f32>>(program: &Program<'_>, values: [f32; 4]) {
