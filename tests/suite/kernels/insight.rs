@@ -123,13 +123,8 @@ fn check_tightness<T: Precision>(tally: &mut Tally, case: &Case, draw: &mut Draw
         let (Some([low, high]), Some(value)) = (bounds, truth.value()) else { continue };
         let width = (high - low) / value.to_f64().max(1e-3);
         let is_narrow = width < if is_single::<T>() { 0.1 } else { 0.01 };
-        let place = format!("{} around {centre} in {} is in [{low:e}, {high:e}]", query.text("=?"), T::NAME);
-        // The solver gives up on a box whose bounds it cannot prove.
-        if is_narrow || case.family.is_timed() {
-            tally.check(case, is_narrow, || place);
-        } else {
-            tally.note_vague(case, &place);
-        }
+        let place = || format!("{} around {centre} in {} is in [{low:e}, {high:e}]", query.text("=?"), T::NAME);
+        tally.check(case, is_narrow, place);
     }
 }
 

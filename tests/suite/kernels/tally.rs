@@ -12,7 +12,7 @@ use crate::support::Precision;
 /// A failing test shows this many faults, and the sources of the first.
 const FAULTS_SHOWN: usize = 12;
 /// This percentage of the results may be vague, and in a short run a few more.
-const VAGUE_PERCENT: usize = 4;
+const VAGUE_PERCENT: usize = 2;
 const SPARE_VAGUE_RESULTS: usize = 2;
 
 #[derive(Default)]
@@ -38,7 +38,7 @@ impl Tally {
         }
     }
 
-    /// Counts a result that is sound but of little use, such as loose bounds. Few may be so.
+    /// Counts a result that is sound but of little use, such as a slope that is NaN. Few may be so.
     pub fn note_vague(&mut self, case: &Case, description: &str) {
         println!("{description}, which is vague, in {case}");
         self.compared += 1;
