@@ -17,7 +17,7 @@
 /* With `-icount shift=0` an instruction takes 1 ns. */
 #define INSTRUCTIONS_PER_COUNT (1000000000u / CLOCK_HZ)
 #define PAINT 0xC5A3F00Du
-#define PAINTED_WORDS 1024
+#define PAINTED_WORDS 2048
 
 extern char stack_top[], data_image[], data_start[], data_end[], bss_start[], bss_end[];
 int main(void);

@@ -10,7 +10,7 @@ mod fx {
 
 use board::{print, write};
 use cortex_m_rt::{entry, exception};
-use fpmc_runtime::{Controller, Error, Events, Observations, Program, Supervisor};
+use fpmc_runtime::{Controller, Error, Events, Observations, Supervisor};
 use fx::{knob, parameter, property};
 
 const STEPS: u32 = 100;
@@ -39,7 +39,7 @@ fn main() -> ! {
 }
 
 fn adapt(memory: &mut [f32]) -> Result<(), Error> {
-    let mut controller = Controller::new(Program::load(&fx::BYTES)?, memory)?;
+    let mut controller = Controller::new(fx::load::<f32>()?, memory)?;
     let mut supervisor = Supervisor::new(board::Led, board::Timer::start(), 10 * board::TICK_US);
     let mut longest = 0;
     for number in 1..=STEPS {

@@ -10,7 +10,7 @@ mod uplink {
 }
 
 use cortex_m_rt::{entry, exception};
-use fpmc_runtime::{Controller, Error, Observations, Program, Supervisor};
+use fpmc_runtime::{Controller, Error, Observations, Supervisor};
 
 /// Each tick stands for a beacon, and this many for a minute.
 const BEACONS: u32 = 20;
@@ -32,7 +32,7 @@ fn main() -> ! {
 }
 
 fn adapt(memory: &mut [f32]) -> Result<(), Error> {
-    let mut controller = Controller::new(Program::load(&uplink::BYTES)?, memory)?;
+    let mut controller = Controller::new(uplink::load::<f32>()?, memory)?;
     let mut supervisor = Supervisor::new(board::Led, board::Timer::start(), BEACONS * board::TICK_US);
     for minute in 1..=30 {
         let (events, Ok(())) =
