@@ -63,12 +63,30 @@ impl Node {
     }
 }
 
+/// A node in the table of fingerprints. It has its own hash, so the table grows without a look at each node.
+#[derive(Clone, Copy)]
+struct Listed {
+    id: NodeId,
+    digest: u32,
+}
+
+impl Listed {
+    fn new(id: NodeId, print: Fingerprint) -> Self {
+        Self { id, digest: print.hashed() as u32 }
+    }
+
+    /// The table reads the lowest bits and the highest.
+    fn hash(&self) -> u64 {
+        (u64::from(self.digest) << u32::BITS) | u64::from(self.digest)
+    }
+}
+
 pub(crate) struct Circuit {
     nodes: Vec<Node>,
     /// What is known of each node.
     facts: Vec<Facts>,
     /// For each fingerprint, the node that stands for it. [`Self::intern`] chooses among equal nodes.
-    table: HashTable<NodeId>,
+    table: HashTable<Listed>,
     /// The exact number that each float met so far stands for. The key is the float's bits.
     literals: HashMap<u64, Literal>,
     /// The value of each constant that no float can hold. Its node is a product of constants that floats can hold.
@@ -180,11 +198,11 @@ impl Circuit {
 
         let forgotten = length..self.len();
         if forgotten.len() * LOOKUP_COST > self.table.capacity() {
-            self.table.retain(|id| id.index() < length);
+            self.table.retain(|listed| listed.id.index() < length);
         } else {
             for index in forgotten {
-                let hash = self.facts[index].print.hashed();
-                if let Ok(entry) = self.table.find_entry(hash, |id| id.index() == index) {
+                let listed = Listed::new(NodeId(index as u32), self.facts[index].print);
+                if let Ok(entry) = self.table.find_entry(listed.hash(), |other| other.id == listed.id) {
                     entry.remove();
                 }
             }
@@ -259,19 +277,21 @@ impl Circuit {
     #[inline]
     fn intern(&mut self, node: Node, facts: Facts) -> NodeId {
         let new = self.next_id();
-        let print_of = |id: &NodeId| self.facts[id.index()].print;
-        match self.table.entry(facts.print.hashed(), |id| print_of(id) == facts.print, |id| print_of(id).hashed()) {
+        let listed = Listed::new(new, facts.print);
+        let is_equal =
+            |other: &Listed| other.digest == listed.digest && self.facts[other.id.index()].print == facts.print;
+        match self.table.entry(listed.hash(), is_equal, Listed::hash) {
             Entry::Vacant(entry) => {
-                entry.insert(new);
+                entry.insert(listed);
             }
             Entry::Occupied(mut entry) => {
-                let equal = *entry.get();
+                let equal = entry.get().id;
                 let is_simpler = node.is_leaf() && !self.nodes[equal.index()].is_leaf();
                 let is_more_accurate = !facts.cancels && self.facts[equal.index()].cancels;
                 if !is_simpler && !is_more_accurate {
                     return equal;
                 }
-                *entry.get_mut() = new;
+                *entry.get_mut() = listed;
             }
         }
         self.nodes.push(node);
@@ -281,8 +301,8 @@ impl Circuit {
 
     /// Adds `node`, which from then on stands for its value in place of any equal one.
     fn supersede(&mut self, node: Node, facts: Facts) -> NodeId {
-        let is_equal = |id: &NodeId| self.facts[id.index()].print == facts.print;
-        if let Ok(entry) = self.table.find_entry(facts.print.hashed(), is_equal) {
+        let is_equal = |other: &Listed| self.facts[other.id.index()].print == facts.print;
+        if let Ok(entry) = self.table.find_entry(Listed::new(self.next_id(), facts.print).hash(), is_equal) {
             entry.remove();
         }
         self.intern(node, facts)

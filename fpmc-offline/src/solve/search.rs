@@ -20,6 +20,9 @@ const TOTAL_WORK: usize = 12_000_000;
 /// A strategy is given up when it has taken this many times the work of the best so far, plus `GRACE`.
 const PATIENCE: usize = 6;
 const GRACE: usize = 1000;
+/// In a cyclic system nearly every node is needed. So a strategy is given up there once it has made this many nodes more
+/// than the best.
+const SPARE_NODES: usize = 100_000;
 /// Computing an entry of the matrix takes two nodes: a product and a sum.
 const NODES_FOR_AN_ENTRY: usize = 2;
 
@@ -196,6 +199,7 @@ impl<'t, 's, 'c> Tournament<'t, 's, 'c> {
         let budget = self.budget();
         let mut matrix = self.matrix.clone();
         matrix.budget = budget;
+        matrix.most_nodes = self.most_nodes();
         self.spent += self.system.entry_count();
         let Some(mut trial) = self.solver.attempt(self.system, matrix, self.reading, strategy) else {
             self.spent += budget;
@@ -216,6 +220,12 @@ impl<'t, 's, 'c> Tournament<'t, 's, 'c> {
             Some(best) => self.room.min(best.solution.work * PATIENCE + GRACE),
             None => self.room,
         }
+    }
+
+    /// The length of the circuit at which the next trial has lost.
+    fn most_nodes(&self) -> usize {
+        let Some(best) = self.best.as_ref().filter(|_| !self.system.is_acyclic()) else { return usize::MAX };
+        self.circuit_start + best.solution.elimination.nodes.len() + SPARE_NODES
     }
 
     /// Polishing can change which strategy is best, so a small trial that may win has its operations

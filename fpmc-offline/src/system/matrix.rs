@@ -65,6 +65,8 @@ pub(crate) struct Matrix {
     pub work: usize,
     /// The most `work` that is allowed.
     pub budget: usize,
+    /// The most nodes that the circuit may grow to.
+    pub most_nodes: usize,
     /// A row with more rounded factors than this is divided by its sum as its state is eliminated.
     pub most_drift: Option<u16>,
 }
@@ -79,6 +81,7 @@ impl Matrix {
             divisors: Vec::new(),
             work: 0,
             budget: usize::MAX,
+            most_nodes: usize::MAX,
             most_drift: None,
         };
         for state in system.states() {
@@ -219,7 +222,7 @@ impl Matrix {
         let predecessors = changed.as_slice();
 
         let new_entries = predecessors.len() * self.row(state).len();
-        if self.work.saturating_add(new_entries) > self.budget {
+        if self.work.saturating_add(new_entries) > self.budget || circuit.len() > self.most_nodes {
             return Err(OverBudget);
         }
         let row = self.take_row(circuit, state);
