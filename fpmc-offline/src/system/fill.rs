@@ -3,10 +3,12 @@
 //! It eliminates the cheapest state first, as the solver does, but on the graph alone, which is many times as fast.
 //! Costs only rise as the matrix fills, so it can stop long before it has done the work that it foresees.
 
+use hashbrown::HashSet;
 use smallvec::SmallVec;
 
-use super::{System, Target};
+use super::{System, Target, row};
 use crate::circuit::Circuit;
+use crate::circuit::fingerprint::scramble;
 
 /// A matrix is filling in once its cheapest state takes this many products. A long, narrow chain stays below that, and
 /// its circuit can be tiny however much work it takes, since its formulae repeat.
@@ -37,7 +39,8 @@ impl System {
         for state in self.states() {
             queue.update(state, graph.growth(state));
         }
-        let mut states_left = self.len();
+        let is_repeated = self.repeated_states();
+        let mut states_left = is_repeated.iter().filter(|&&is_repeated| !is_repeated).count();
         let mut total = 0;
         let mut on_formulae = 0;
         let mut neighbours = Vec::new();
@@ -46,7 +49,7 @@ impl System {
             // Costs fall again only among the last states, whose matrix is dense.
             let still_to_come = if cost >= DENSE_COST { states_left.saturating_sub(cost.isqrt()) * cost } else { 0 };
             total += cost;
-            if graph.nodes[state.index()].has_formulae {
+            if graph.nodes[state.index()].has_formulae && !is_repeated[state.index()] {
                 on_formulae += cost;
                 if cost >= DENSE_COST && on_formulae + still_to_come > limits.formulae {
                     return true;
@@ -56,12 +59,26 @@ impl System {
                 return true;
             }
             graph.eliminate(state, &mut neighbours);
-            states_left -= 1;
+            states_left -= usize::from(!is_repeated[state.index()]);
             for &neighbour in &neighbours {
                 queue.update(neighbour, graph.growth(neighbour));
             }
         }
         false
+    }
+
+    /// For each state, whether its component has the same weights as an earlier one. It then repeats those formulae.
+    fn repeated_states(&self) -> Vec<bool> {
+        let roots = self.component_roots();
+        let mut hashes = vec![0u64; self.len()];
+        for (state, root) in self.states().zip(&roots) {
+            for edge in row::edges(self.row(state)).filter(|edge| roots[edge.target.index()] == *root) {
+                hashes[root.index()] = hashes[root.index()].wrapping_add(scramble(edge.weight.index() as u64));
+            }
+        }
+        let mut seen = HashSet::new();
+        let repeats: Vec<bool> = hashes.into_iter().map(|hash| hash != 0 && !seen.insert(hash)).collect();
+        roots.iter().map(|root| repeats[root.index()]).collect()
     }
 }
 
@@ -225,5 +242,35 @@ impl Graph {
                 self.link(from, target);
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::system::Entry;
+
+    const CLIQUE: u32 = 24;
+    const LIMITS: FillLimits = FillLimits { formulae: 30_000, total: usize::MAX };
+
+    /// Cliques in a row. `input_of` gives the input that weighs the edges within each.
+    fn cliques_fill_in(count: u32, input_of: fn(u32) -> u32) -> bool {
+        let mut circuit = Circuit::new();
+        let inputs: Vec<_> = (0..count).map(|index| circuit.input(index)).collect();
+        let system = System::new(&mut circuit, (count * CLIQUE) as usize, vec![Target(0)], |state, row| {
+            let clique = state.0 / CLIQUE;
+            let weight = inputs[input_of(clique) as usize];
+            let end = (clique + 1) * CLIQUE;
+            row.extend((clique * CLIQUE..end).map(|target| Entry::new(Target(target), weight)));
+            row.push(Entry::new(if clique + 1 < count { Target(end) } else { Target::GOAL }, weight));
+        });
+        system.fills_in(&circuit, LIMITS)
+    }
+
+    #[test]
+    fn components_add_up_unless_they_repeat() {
+        assert!(!cliques_fill_in(1, |clique| clique));
+        assert!(cliques_fill_in(20, |clique| clique));
+        assert!(!cliques_fill_in(20, |_| 0));
     }
 }

@@ -125,29 +125,37 @@ impl System {
     }
 
     /// For each state, whether it lies on a cycle.
+    pub fn on_cycles(&self) -> Vec<bool> {
+        let roots = self.component_roots();
+        let stays =
+            |state: Target| row::edges(self.row(state)).any(|edge| roots[edge.target.index()] == roots[state.index()]);
+        self.states().map(stays).collect()
+    }
+
+    /// For each state, the first state of its strongly connected component.
     ///
     /// This is the second pass of Kosaraju's algorithm. In reverse postorder, the states not yet
-    /// seen that can reach a state are its strongly connected component.
-    pub fn on_cycles(&self) -> Vec<bool> {
+    /// seen that can reach a state are its component.
+    fn component_roots(&self) -> Vec<Target> {
+        const UNSEEN: Target = Target::LOST;
         let incoming = self.incoming();
-        let mut is_cyclic = vec![false; self.len()];
+        let mut roots = vec![UNSEEN; self.len()];
         let mut stack = Vec::new();
         for root in self.states() {
-            if is_cyclic[root.index()] {
-                continue;
+            if roots[root.index()] == UNSEEN {
+                roots[root.index()] = root;
+                stack.push(root);
             }
-            // The root is marked only if the search comes back to it. All states before it have been seen.
-            stack.push(root);
             while let Some(state) = stack.pop() {
                 for &Inflow { source, .. } in incoming.of(state.index()) {
-                    if source >= root && !is_cyclic[source.index()] {
-                        is_cyclic[source.index()] = true;
+                    if roots[source.index()] == UNSEEN {
+                        roots[source.index()] = root;
                         stack.push(source);
                     }
                 }
             }
         }
-        is_cyclic
+        roots
     }
 
     fn incoming(&self) -> Incoming<Inflow> {
