@@ -176,6 +176,11 @@ impl<A: Amount> Walk<'_, A> {
         self.totals.iter().zip(self.chain.wanted()).map(outcome)
     }
 
+    /// The greatest that `gauge` finds among the values.
+    fn greatest(&self, gauge: impl Fn(A) -> A::Number) -> A::Number {
+        self.values.iter().map(|&value| gauge(value)).fold(A::Number::default(), greater)
+    }
+
     /// If no further jump can change the values, writes the results and says so.
     fn extrapolate(&self, results: &mut [A]) -> bool {
         let tolerance = settled_tolerance();
@@ -183,8 +188,12 @@ impl<A: Amount> Walk<'_, A> {
         let terms = self.chain.steepness() * counted(self.jumps);
         let has_agreed = self.values.iter().all(|&value| common.is_near(value, tolerance, terms));
         let has_died_out = self.is_averaged && {
-            let greatest = self.values.iter().map(|value| value.size()).fold(A::Number::default(), greater);
-            self.outcomes().all(|outcome| greatest <= tolerance * outcome.size())
+            let greatest = self.greatest(A::size);
+            let steepest = self.greatest(A::steepness);
+            self.outcomes().all(|outcome| {
+                let slope_terms = outcome.steepness() + terms * outcome.size();
+                greatest <= tolerance * outcome.size() && steepest <= tolerance * slope_terms
+            })
         };
         if !has_agreed && !has_died_out {
             return false;
@@ -208,6 +217,7 @@ impl<A: Amount> Walk<'_, A> {
         let mut total_weight = A::Number::default();
         let mut carry = A::Number::default();
         let mut support = None;
+        let mut sloping_states = 0;
         loop {
             for ((result, carry), outcome) in results.iter_mut().zip(carries.iter_mut()).zip(self.outcomes()) {
                 *result = result.plus(outcome.scaled(poisson.weight), carry);
@@ -217,6 +227,7 @@ impl<A: Amount> Walk<'_, A> {
             if let Some(tail) = poisson.tail()
                 && tail <= total_weight * epsilon()
                 && self.is_tail_negligible(tail, results, &mut support)?
+                && self.are_slopes_final(tail, results, &mut sloping_states)
             {
                 break;
             }
@@ -255,5 +266,22 @@ impl<A: Amount> Walk<'_, A> {
             return Err(Failure::Range);
         }
         Ok(is_negligible || is_exhausted)
+    }
+
+    /// As [`Self::is_tail_negligible`], for slopes. One may be far smaller than its value, or 0 by cancellation.
+    fn are_slopes_final(&self, tail: A::Number, results: &[A], sloping_states: &mut usize) -> bool {
+        let zero = A::Number::default();
+        let count = self.values.iter().filter(|value| value.steepness() > zero).count();
+        let has_grown = count > *sloping_states;
+        *sloping_states = count.max(*sloping_states);
+
+        let steepest = self.outcomes().map(A::steepness).fold(self.greatest(A::steepness), greater);
+        let growth = counted::<A::Number>(self.jumps + 2) / self.chain.rate;
+        let change = tail * steepest * greater(growth, A::Number::small(1.0));
+        let is_final = |result: &A| match result.steepness() {
+            steepness if steepness == zero => !has_grown,
+            steepness => change <= steepness * epsilon(),
+        };
+        tail <= floor() || results.iter().all(is_final)
     }
 }
