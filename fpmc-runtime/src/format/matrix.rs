@@ -182,8 +182,8 @@ impl<'a> Matrix<'a> {
         Edges { unread: self.rows, rows_begun: 0, left_in_row: 0 }
     }
 
-    /// Whether it reads only the first `written` slots, and every index is in range. A row's targets must rise, and
-    /// be below `targets`, and none may be the row's own state.
+    /// Whether it reads only the first `written` slots, and every index is in range. The wanted states must rise. So
+    /// must a row's targets, which are below `targets`, and are not the row's own state.
     pub(crate) fn is_valid(&self, written: u32, targets: u32) -> bool {
         let Header { states, inputs, wanted, columns, .. } = self.header;
         let is_below = |mut operands: Operands<'_>, limit: u32| operands.all(|operand| operand < limit);
@@ -192,6 +192,7 @@ impl<'a> Matrix<'a> {
         are_sizes_valid
             && is_below(self.inputs, written)
             && is_below(self.wanted, states)
+            && self.wanted.is_sorted_by(|a, b| a < b)
             && is_below(self.columns, inputs)
             && self.validate_rows(targets).is_some()
     }

@@ -74,7 +74,8 @@ impl Program<'_> {
     }
 
     /// The most arithmetic operations that one evaluation performs, with every step of a loop
-    /// counted, and each kernel at its cap. Look at it before you run a program from a source that you do not trust.
+    /// counted, and each kernel at its cap. A point that leaves the range is run again, and can take five times as
+    /// many. Look at it before you run a program from a source that you do not trust.
     pub fn work(&self) -> u64 {
         self.code.work().saturating_add(self.code.adaptive().work)
     }

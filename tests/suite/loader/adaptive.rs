@@ -67,7 +67,8 @@ impl Call {
             }
         }
         let columns = rng.u32(1..=3);
-        let wanted: Vec<u32> = (0..rng.u32(1..=states + 2)).map(|_| rng.u32(..states)).collect();
+        let first_wanted = rng.u32(..states);
+        let wanted: Vec<u32> = (first_wanted..states).filter(|&state| state == first_wanted || rng.bool()).collect();
         let tolerance = pick(rng, &[0.0, 0.0, 1e-45, 1e-12, 0.5, 0.99999994f32]);
         let header = Header {
             states,
@@ -147,6 +148,10 @@ fn a_faulty_matrix_is_refused() {
         ("the longest row", |c| c.rows[0] = u32::MAX),
         ("an operand too many", |c| c.columns.push(0)),
         ("an operand too few", |c| c.columns.truncate(2)),
+        ("a state that is wanted twice", |c| {
+            c.header.wanted = 2;
+            c.wanted = vec![0, 0];
+        }),
         ("no wanted state", |c| {
             c.header.wanted = 0;
             c.wanted.clear();

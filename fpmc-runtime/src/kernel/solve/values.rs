@@ -15,7 +15,8 @@ use super::question::{Question, Trap};
 use super::sum::Products;
 use super::sums::Sums;
 use super::{derivative, in_range};
-use crate::format::matrix::End;
+use crate::format::Op;
+use crate::format::matrix::{End, Header};
 use crate::kernel::OutOfRange;
 use crate::kernel::cells::{Cells, Room, counted, epsilon, greater};
 use crate::kernel::job::{Budget, Failure};
@@ -107,6 +108,10 @@ impl<'s, N: Number> Solution<'s, N> {
         let may_have_zeros = question.graph.has_opening_edges();
         let mut pass = Pass { question, solution: self, is_needed, tolerance, may_have_zeros };
         for component in components.iter() {
+            // Each column goes through the component's edges, even if it needs no iteration.
+            let edges: usize = component.members.iter().map(|&state| question.graph.rows.edges(state).len()).sum();
+            let header = Header { states: component.members.len() as u32, edges: edges as u32, ..Header::default() };
+            budget.spend(header.pass_work(Op::Solve).saturating_mul(question.column_count().into()))?;
             if component.is_closed(&question.graph) {
                 pass.solve_trap(component, memo, budget, room.lend())?;
             } else {
