@@ -7,6 +7,7 @@ use fpmc_runtime::format::Op;
 use fpmc_runtime::format::matrix::Header;
 
 use super::Adaptive;
+use crate::base::limits::Limit;
 use crate::circuit::{Call, Circuit, NodeId};
 
 /// An adaptive kernel is of no use with a cap of fewer passes than this.
@@ -19,6 +20,9 @@ const MOST_TERMS: u64 = 128;
 /// The iterative solver is given no more passes than this, and this many for each state.
 const SOLVER_PASSES: u64 = 20_000;
 const SOLVER_PASSES_FOR_A_STATE: u64 = 100;
+
+/// Calls whose work is fixed are run when compiling until they have taken this many operations in all.
+const FOLDED_WORK: u64 = 300_000_000;
 
 /// Makes each call again as the circuit is polished.
 pub(crate) struct Finisher {
@@ -33,7 +37,7 @@ pub(crate) struct Finisher {
 impl Finisher {
     /// `work` is the limit on the operations of one evaluation.
     pub fn new(work: u64) -> Self {
-        Self { work, fixed_work_left: work, solved: 0 }
+        Self { work, fixed_work_left: work.min(FOLDED_WORK), solved: 0 }
     }
 
     /// Gives a node for each result of `call` that `is_read`.
@@ -76,6 +80,8 @@ impl Finisher {
 /// Shares `work` out among the adaptive kernels of `circuit`. Each gets the same number of passes, unless it can have
 /// no use for so many. Says whether that number is at least [`LEAST_PASSES`].
 pub(crate) fn assign_caps(circuit: &mut Circuit, mut work: u64) -> bool {
+    // A limit above the default raises what counts as useful too.
+    let generosity = work.div_ceil(Limit::Work.default_value()).max(1);
     let mut kernels = Vec::new();
     for call in &mut circuit.calls {
         if let Some(kernel) = Adaptive::of(&*call.kernel) {
@@ -91,7 +97,8 @@ pub(crate) fn assign_caps(circuit: &mut Circuit, mut work: u64) -> bool {
         if share < LEAST_PASSES.into() {
             return false;
         }
-        kernel.header.passes = share.min(useful_passes(&kernel)).try_into().unwrap_or(u32::MAX);
+        kernel.header.passes =
+            share.min(useful_passes(&kernel).saturating_mul(generosity)).try_into().unwrap_or(u32::MAX);
         work -= kernel.header.work(kernel.op);
         one_pass_of_the_rest -= one_pass(&kernel);
         call.kernel = Arc::new(kernel);

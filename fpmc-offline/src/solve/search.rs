@@ -17,6 +17,8 @@ const ALPHAS: [usize; 2] = [16, 5];
 
 /// No new strategy is tried once this much work is done.
 const TOTAL_WORK: usize = 12_000_000;
+/// Nor once this much is done, if the best needs no operation.
+const WORK_ON_CONSTANTS: usize = 100_000;
 /// A strategy is given up when it has taken this many times the work of the best so far, plus `GRACE`.
 const PATIENCE: usize = 6;
 const GRACE: usize = 1000;
@@ -189,7 +191,8 @@ impl<'t, 's, 'c> Tournament<'t, 's, 'c> {
 
     /// Solves the system with `strategy`, if there is work to spare, and keeps the trial if it is the best.
     fn try_strategy(&mut self, strategy: Strategy) {
-        if self.spent >= TOTAL_WORK {
+        let is_unbeatable = self.best.as_ref().is_some_and(|best| best.operations == 0);
+        if self.spent >= TOTAL_WORK || (is_unbeatable && self.spent >= WORK_ON_CONSTANTS) {
             return;
         }
         (self.solver.context.progress)("matrix entries", self.spent);
