@@ -2,6 +2,9 @@
 
 use super::error::{Cause, Problem, Result};
 
+/// What [`Limit::Work`] counts.
+pub(crate) const WORK: &str = "operations in one evaluation";
+
 /// A bound on the input. Past it, compilation is refused before time or memory runs out.
 ///
 /// # Example

@@ -3,6 +3,7 @@
 mod build;
 mod compiled;
 mod diagnosis;
+mod finish;
 mod input;
 pub mod internal;
 mod job;

@@ -2,24 +2,21 @@
 
 use std::ops::RangeInclusive;
 
-use fpmc_runtime::Rule;
-use fpmc_runtime::format::{FORMAT_1, FORMAT_2, Op};
-use fpmc_runtime::internal::complaint;
+use fpmc_runtime::format::{FORMAT_1, FORMAT_2};
 
 use super::compiled::Compiled;
+use super::finish::finish_circuit;
 use super::input::{Input, with_input};
 use super::job::Job;
 use super::table::Table;
 use super::variant::{find_structural_knobs, solve_variants};
 use crate::base::error::{Error, Problem, Result};
-use crate::base::limits::{Limit, Limits};
+use crate::base::limits::{Limit, WORK};
 use crate::chain::Context;
-use crate::circuit::{Circuit, Condition, Node, NodeId};
-use crate::emit::{Contents, Summary, Variant, package};
+use crate::emit::{Contents, Summary, package};
 use crate::export::Expressions;
 use crate::interface::Interface;
-use crate::kernel::{Finisher, assign_caps};
-use crate::solve::{Answer, Fragmentation, Options};
+use crate::solve::{Fragmentation, Options};
 use crate::syntax::on_one_line;
 use crate::view::Views;
 
@@ -27,9 +24,6 @@ use crate::view::Views;
 const NOTED_FRAGMENTS: usize = 48;
 
 const TOLERANCES: RangeInclusive<f64> = 1e-14..=0.1;
-
-/// What [`Limit::Work`] counts.
-const WORK: &str = "operations in one evaluation";
 
 pub(super) fn compile(job: &Job) -> std::result::Result<Compiled, Error> {
     with_input(job, |input| run_stages(job, input))
@@ -60,12 +54,22 @@ fn run_stages(job: &Job, mut input: Input<'_>) -> Result<Compiled> {
     };
     let properties = names_and_texts(&input)?;
     let least_format = if context.needs_full_range { FORMAT_2 } else { FORMAT_1 };
-    let contents = Contents { variants: &variants, interface, properties: &properties, spec: &job.spec, least_format };
+    let contents = Contents {
+        variants: &variants,
+        interface,
+        properties: &properties,
+        spec: &job.spec,
+        least_format,
+        strides: None,
+    };
     let mut bytes = package(&mut context.circuit, &contents, &mut summary);
     let operations = summary.operations.try_into().unwrap_or(usize::MAX);
     job.limits.check(Limit::Work, operations, WORK)?;
 
-    if let Some(mut table) = Table::of(&bytes, &summary, &mut input.interface, &job.limits) {
+    if let Some(mut table) = Table::of(&bytes, &summary, interface, &job.limits) {
+        for knob in &mut input.interface.knobs {
+            knob.is_structural = true;
+        }
         let interface = &input.interface;
         let contents = Contents {
             variants: &table.variants,
@@ -73,6 +77,7 @@ fn run_stages(job: &Job, mut input: Input<'_>) -> Result<Compiled> {
             properties: &properties,
             spec: &job.spec,
             least_format: FORMAT_1,
+            strides: Some(&table.strides),
         };
         summary.unused_parameters.clear();
         bytes = package(&mut table.circuit, &contents, &mut summary);
@@ -82,56 +87,6 @@ fn run_stages(job: &Job, mut input: Input<'_>) -> Result<Compiled> {
 
     let Views { fragments, systems, .. } = views;
     Ok(Compiled { bytes, summary, warnings: input.warnings, fragments, systems, expressions })
-}
-
-/// Replaces `circuit` by an equal one with fewer operations, of only the nodes that `variants` need, whose kernels are
-/// ready to emit. Gives the number of chains that were left to the iterative solver.
-fn finish_circuit(circuit: &mut Circuit, variants: &mut [Variant], limits: &Limits) -> Result<u64> {
-    let work = limits.get(Limit::Work) as u64;
-    let mut finisher = Finisher::new(work);
-    let is_a_capped_result = |answer: &Answer| matches!(circuit[answer.value], Node::Apply(Op::Cap, _));
-    let are_probabilities: Vec<bool> = variants.iter().flat_map(|it| &it.answers).map(is_a_capped_result).collect();
-    let roots = variants.iter_mut().flat_map(Variant::roots).collect();
-    *circuit = circuit.polished(roots, &mut |circuit, call, is_read| finisher.recall(circuit, call, is_read));
-    settle_statuses(circuit, variants)?;
-    // A probability that a kernel on constants has rounded to 1 may be a little less.
-    for (answer, is_a_probability) in variants.iter_mut().flat_map(|it| &mut it.answers).zip(are_probabilities) {
-        if is_a_probability && answer.value == NodeId::ONE {
-            answer.value = circuit.inexact_one();
-        }
-    }
-
-    if circuit.calls.iter().any(|call| call.kernel.op().is_adaptive()) {
-        // A node is at most one operation, and emitting it can add one more.
-        let fixed_work =
-            (0..circuit.len() as u32).map(|id| 2 * circuit.operations(NodeId(id))).fold(0, u64::saturating_add);
-        if !assign_caps(circuit, work.saturating_sub(fixed_work)) {
-            return Err(limits.exceeded(Limit::Work, WORK));
-        }
-    }
-    Ok(finisher.solved + circuit.calls.iter().filter(|call| call.kernel.op() == Op::Solve).count() as u64)
-}
-
-/// Drops the checks on a kernel that has been run on constants and has succeeded. It is an error if one has failed in
-/// every variant.
-fn settle_statuses(circuit: &Circuit, variants: &mut [Variant]) -> Result<()> {
-    let mut failures = Vec::new();
-    for variant in variants.iter_mut() {
-        let is_settled = |condition: &mut Condition| {
-            matches!(condition.rule, Rule::Work | Rule::Accuracy) && circuit.as_constant(condition.node).is_some()
-        };
-        let settled: Vec<Condition> = variant.conditions.extract_if(.., is_settled).collect();
-        if let Some(&failed) = settled.iter().find(|condition| condition.node != NodeId::ONE) {
-            variant.conditions.push(failed);
-            failures.push(failed.rule);
-        }
-    }
-    match failures.first() {
-        Some(&rule) if failures.len() == variants.len() => {
-            Err(Problem::new(complaint(rule)).note("a chain with no parameter is solved when compiling"))
-        }
-        _ => Ok(()),
-    }
 }
 
 fn options(job: &Job, interface: &Interface<'_>) -> Result<Options> {

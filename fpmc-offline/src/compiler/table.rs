@@ -1,7 +1,7 @@
 //! Replaces a large program that has knobs and no parameters by the table of its results. The program is evaluated in
 //! each configuration, and each becomes a variant whose answers are constants.
 
-use fpmc_runtime::format::{Constant, Output, flag};
+use fpmc_runtime::format::{Constant, Dial, Output, flag};
 use fpmc_runtime::internal::ProgramParts;
 use fpmc_runtime::{Configuration, Error, Outcome, Program, Rule};
 
@@ -24,11 +24,13 @@ const USUAL_PASSES: u64 = 300;
 pub(super) struct Table {
     pub circuit: Circuit,
     pub variants: Vec<Variant>,
+    /// Those of the program, so that each configuration keeps its number, and a tie goes the same way.
+    pub strides: Vec<u32>,
 }
 
 impl Table {
-    /// The table for the program in `bytes`, if that is the better form. Every knob of `interface` is then structural.
-    pub fn of(bytes: &[u8], summary: &Summary, interface: &mut Interface<'_>, limits: &Limits) -> Option<Self> {
+    /// The table for the program in `bytes`, if that is the better form.
+    pub fn of(bytes: &[u8], summary: &Summary, interface: &Interface<'_>, limits: &Limits) -> Option<Self> {
         let is_every_parameter_unused = summary.unused_parameters.len() == interface.parameters.len();
         if !is_every_parameter_unused || interface.knob_inputs().next().is_none() {
             return None;
@@ -37,26 +39,15 @@ impl Table {
         if !is_worth_a_table(&program, summary, limits) {
             return None;
         }
-        let were_structural: Vec<bool> = interface.knobs.iter().map(|knob| knob.is_structural).collect();
-        for knob in &mut interface.knobs {
-            knob.is_structural = true;
-        }
-        let table = Self::evaluate(&program, interface);
-        if table.is_none() {
-            for (knob, was_structural) in interface.knobs.iter_mut().zip(were_structural) {
-                knob.is_structural = was_structural;
-            }
-        }
-        table
+        Self::evaluate(&program)
     }
 
     /// `None` if no configuration is valid, or one has a result that a constant cannot stand for.
-    fn evaluate(program: &Program<'_>, interface: &Interface<'_>) -> Option<Self> {
+    fn evaluate(program: &Program<'_>) -> Option<Self> {
         let mut circuit = Circuit::new();
         let mut variants = Vec::new();
         let mut workspace = vec![0.0; 2 * program.workspace_len()];
-        for variant in 0..interface.variants() {
-            let configuration = configuration_of(program, interface, variant)?;
+        for configuration in (0..program.configurations()).map(Configuration::from_index) {
             match program.evaluate_in(configuration, &[], &mut workspace) {
                 Ok(evaluation) => {
                     let old_variant = (configuration.index() / program.body().variant_size) as usize;
@@ -74,7 +65,8 @@ impl Table {
             }
         }
         let has_a_valid_one = variants.iter().any(|variant| !variant.answers.is_empty());
-        has_a_valid_one.then(|| Self { circuit, variants: with_blank_answers(variants) })
+        let strides = Dial::table(program.body().dials).iter().map(|dial| Dial::read(dial).stride).collect();
+        has_a_valid_one.then(|| Self { circuit, variants: with_blank_answers(variants), strides })
     }
 }
 
@@ -87,16 +79,6 @@ fn is_worth_a_table(program: &Program<'_>, summary: &Summary, limits: &Limits) -
     let passes = if has_kernels { USUAL_PASSES } else { 1 };
     let work = summary.operations.saturating_mul(passes).saturating_mul(program.body().variant_size.into());
     is_smaller && work <= MOST_WORK && configurations <= limits.get(Limit::Variants)
-}
-
-/// The configuration of `program` that makes the choices of `variant`.
-fn configuration_of(program: &Program<'_>, interface: &Interface<'_>, variant: usize) -> Option<Configuration> {
-    let mut configuration = program.start_configuration();
-    for (knob, choice) in interface.choices(variant) {
-        let id = program.knobs().find(|own| own.name() == knob.name.text)?.id();
-        configuration = program.with_choice(configuration, id, choice).ok()?;
-    }
-    Some(configuration)
 }
 
 /// `outcome` as constants. `None` if one of its numbers has left the range, and so has lost digits.

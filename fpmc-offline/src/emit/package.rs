@@ -18,6 +18,8 @@ pub(crate) struct Contents<'c> {
     /// The oldest format that the program may have, whatever its instructions. It is 2 if a formula relies on
     /// the runtime seeing every underflow.
     pub least_format: u16,
+    /// The stride of each knob, if the configurations are to keep the numbers that they have in another program.
+    pub strides: Option<&'c [u32]>,
 }
 
 /// Gives the program's bytes. Also completes `summary` with what only the whole circuit shows: its operations,
@@ -46,7 +48,10 @@ pub(crate) fn package(circuit: &mut Circuit, contents: &Contents<'_>, summary: &
     for (name, text) in contents.properties {
         tables.add_property(name, text);
     }
-    let strides = strides(knobs, &dependents(circuit, needed, interface));
+    let strides = match contents.strides {
+        Some(given) => given.to_vec(),
+        None => strides(knobs, &dependents(circuit, needed, interface)),
+    };
     for (index, knob) in knobs.iter().enumerate() {
         tables.add_knob(index, knob, strides[index]);
     }

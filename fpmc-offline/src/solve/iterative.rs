@@ -10,7 +10,7 @@ use super::layout::Layout;
 use super::trial::Reading;
 use super::{Method, Side, Solver};
 use crate::base::error::Result;
-use crate::base::limits::Limit;
+use crate::base::limits::{Limit, WORK};
 use crate::chain::StateId;
 use crate::circuit::{Call, NodeId};
 use crate::kernel::{Adaptive, Draft, LEAST_PASSES};
@@ -185,7 +185,7 @@ impl Solver<'_, '_> {
     /// Makes the call of an adaptive kernel, unless the limit on work leaves it too few passes.
     pub(super) fn call(&mut self, call: Call<NodeId>) -> Result<Vec<NodeId>> {
         let least_work = call.kernel.operations().saturating_mul(LEAST_PASSES.into());
-        self.context.limits.check(Limit::Work, least_work as usize, "operations in one evaluation")?;
+        self.context.limits.check(Limit::Work, least_work as usize, WORK)?;
         Ok(self.context.circuit.call(call))
     }
 }
