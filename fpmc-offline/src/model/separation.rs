@@ -119,6 +119,10 @@ impl<'a> Splitter<'_, 'a> {
         let mut structures: BTreeMap<GroupSet, Vec<RewardItem>> = BTreeMap::new();
         for item in &self.model.rewards[rewards] {
             for value in self.summands(item.value)? {
+                // Another group's reward may make up for it.
+                if self.has_a_minus_sign(value) {
+                    return Ok(None);
+                }
                 let mut read = self.groups.read_by(&self.terms, item.guard);
                 read.extend(self.groups.read_by(&self.terms, value));
                 let takers = item.action.map(|action| self.groups.taking(action).clone()).unwrap_or_default();
@@ -145,6 +149,14 @@ impl<'a> Splitter<'_, 'a> {
             pieces.push(self.ask(part, query, span));
         }
         Ok(Some(Split { combination: Combination::Sum, pieces }))
+    }
+
+    fn has_a_minus_sign(&self, term: TermId) -> bool {
+        match self.terms[term].kind {
+            Kind::Unary(Unary::Negate, _) => true,
+            Kind::Binary(Binary::Mul | Binary::Div, a, b) => self.has_a_minus_sign(a) || self.has_a_minus_sign(b),
+            _ => self.terms.as_constant(term).is_some_and(|value| value < 0.0),
+        }
     }
 
     /// Terms whose sum is `term`, each of which reads as few groups as its form allows.

@@ -121,12 +121,14 @@ impl Tracer<'_> {
         }
     }
 
-    /// Every primitive is monotone in each operand, so its extremes lie where each operand is at one of its ends. A
+    /// A primitive is monotone in each operand, so its extremes lie where each operand is at one of its ends. A
     /// comparison must be the same at all of those, and then has no doubt.
     fn doubt_at_corners(&mut self, op: Op, operands: &[NodeId]) -> Option<Doubt> {
-        if let (Op::Div, &[_, divisor]) = (op, operands) {
-            // A quotient is monotone only on one side of a divisor of 0.
-            self.doubt_at_corners(Op::Less, &[NodeId::ZERO, divisor]);
+        // A quotient is monotone only on one side of a divisor of 0, and a power on one side of a base of 0.
+        if let (Op::Div | Op::DivOrZero | Op::DivOrOne, &[_, critical]) | (Op::Pow, &[critical, _]) = (op, operands)
+            && self.doubts.contains_key(&critical)
+        {
+            self.doubt_at_corners(Op::Less, &[NodeId::ZERO, critical]);
         }
         let mut corners = vec![Vec::new()];
         for &operand in operands {
