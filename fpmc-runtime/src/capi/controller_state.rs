@@ -142,3 +142,23 @@ pub unsafe extern "C" fn fpmc_controller_plan_f64(
     // SAFETY: the header's contract.
     unsafe { report(controller, plan, |controller| Ok(last_plan(controller)?.into())) }
 }
+
+/// As `fpmc_search_proven_f32`, for the last search to finish, or `FPMC_ERROR_NO_RESULT`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fpmc_controller_proven_f32(
+    controller: *const fpmc_controller_f32,
+    is_proven: *mut bool,
+) -> fpmc_result {
+    // SAFETY: the header's contract.
+    unsafe { report(controller, is_proven, |controller| Ok(last_plan(controller)?.is_proven)) }
+}
+
+/// As `fpmc_controller_proven_f32`, in `double`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fpmc_controller_proven_f64(
+    controller: *const fpmc_controller_f64,
+    is_proven: *mut bool,
+) -> fpmc_result {
+    // SAFETY: the header's contract.
+    unsafe { report(controller, is_proven, |controller| Ok(last_plan(controller)?.is_proven)) }
+}

@@ -181,6 +181,8 @@ pub unsafe extern "C" fn fpmc_program_fast_search_size_f64(
 ///
 /// - `memory` is scratch memory of at least `fpmc_program_search_size_f32` bytes, aligned for `float`.
 /// - `fault` may be NULL. If no configuration is valid at the point, it says why `current` is not.
+///
+/// It skips a configuration on which a kernel gives up. To learn of that, use a search and `fpmc_search_proven_f32`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fpmc_program_plan_f32(
     program: *const fpmc_program,

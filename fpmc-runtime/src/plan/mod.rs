@@ -52,8 +52,9 @@ pub struct Plan<T> {
     pub objective: Option<T>,
     /// The configurations that were tried, and at which the point is invalid.
     pub skipped: u32,
-    /// Whether no configuration is better. It is not so until all have been tried, nor if a kernel gave up on one,
-    /// with [`crate::Rule::Work`] or [`crate::Rule::Accuracy`]. Such a configuration counts as skipped.
+    /// Whether no configuration is better, by more than the iterative solver's tolerance. It is not so until all have
+    /// been tried, nor if a kernel gave up on one, with [`crate::Rule::Work`] or [`crate::Rule::Accuracy`].
+    /// Such a configuration counts as skipped.
     pub is_proven: bool,
 }
 
