@@ -67,7 +67,9 @@ impl Apart {
                 Combination::All => a.both(b, circuit),
                 Combination::Any => a.swapped().both(b.swapped(), circuit).swapped(),
             };
-            apart.queries.extend(pieces.reduce(combine).map(|sides| (index, sides)));
+            if let Some(sides) = pieces.reduce(combine) {
+                apart.queries.insert(index, sides);
+            }
         }
         Ok(apart)
     }

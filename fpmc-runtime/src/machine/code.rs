@@ -149,7 +149,11 @@ impl<'a> Code<'a> {
     /// Whether it has the adaptive kernel `op`.
     #[inline(always)]
     pub fn calls(&self, op: Op) -> bool {
-        if op == Op::Solve { self.totals.adaptive.has_solve } else { self.totals.adaptive.has_transient }
+        match op {
+            Op::Transient => self.totals.adaptive.has_transient,
+            Op::Solve => self.totals.adaptive.has_solve,
+            _ => false,
+        }
     }
 
     /// Whether it has an adaptive kernel. Each of those needs some room.

@@ -43,7 +43,7 @@ pub trait Sealed: num_traits::float::FloatCore + bytemuck::Pod + Default + core:
     /// The nearest number to `count`.
     fn of_count(count: u32) -> Self;
     /// This number rounded towards 0, or the nearest `u32` to that.
-    fn count(self) -> u32;
+    fn to_count(self) -> u32;
     fn from_constant(constant: Constant) -> Self;
     /// Stores a count or a mask in the place of a number. The result must not be computed with.
     fn from_word(word: u32) -> Self;
@@ -116,7 +116,7 @@ macro_rules! real {
             }
 
             #[inline(always)]
-            fn count(self) -> u32 {
+            fn to_count(self) -> u32 {
                 self as u32
             }
 

@@ -7,7 +7,7 @@ use crate::{Configuration, Error, Program, Real, Rule};
 
 /// What a run does where its interpreter stops. A run takes this as a trait object, so that a firmware with no kernel
 /// links only [`NoKernels`].
-pub(super) trait Kernels<T: Real> {
+pub(super) trait OnStop<T: Real> {
     /// If `block` has stopped at an adaptive kernel, runs that and moves past it. Gives whether it did.
     fn run_at(
         &mut self,
@@ -20,7 +20,7 @@ pub(super) trait Kernels<T: Real> {
 /// For a program that stops only at a failed check.
 pub(super) struct NoKernels;
 
-impl<T: Real> Kernels<T> for NoKernels {
+impl<T: Real> OnStop<T> for NoKernels {
     fn run_at(&mut self, _: &mut Block<'_>, _: FailedCheck, _: &mut Rerun<'_, T>) -> Result<bool, OutOfRange> {
         Ok(false)
     }
@@ -32,7 +32,7 @@ pub(super) struct Calls<'c, T> {
     pub effort: Effort,
 }
 
-impl<T: Real> Kernels<T> for Calls<'_, T> {
+impl<T: Real> OnStop<T> for Calls<'_, T> {
     fn run_at(
         &mut self,
         block: &mut Block<'_>,

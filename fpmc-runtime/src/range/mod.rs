@@ -12,7 +12,7 @@ use crate::kernel::{Caller, Effort};
 use crate::machine::Slots;
 use crate::number::{Extended, Watch, with_room};
 use crate::{Configuration, Error, Program, Real, Rule};
-use kernels::{Calls, Kernels, NoKernels};
+use kernels::{Calls, NoKernels, OnStop};
 use rerun::{Direction, Rerun};
 
 impl Program<'_> {
@@ -39,7 +39,7 @@ impl Program<'_> {
         configuration: Configuration,
         point: &[T],
         memory: &mut [T],
-        kernels: &mut dyn Kernels<T>,
+        kernels: &mut dyn OnStop<T>,
     ) -> Result<(), Error> {
         let (values, spare) = memory.split_at_mut_checked(self.code.slots()).ok_or(Error::Workspace)?;
         with_room(values.len(), spare, &mut |exponents| {
@@ -71,7 +71,7 @@ impl Program<'_> {
         point: &[T],
         values: &mut [T],
         exponents: &mut [T],
-        kernels: &mut dyn Kernels<T>,
+        kernels: &mut dyn OnStop<T>,
     ) -> Result<(), Error> {
         let _restores_flags = Watch::<T>::start();
         let variant = self.variant(configuration)?;
@@ -105,7 +105,7 @@ impl Program<'_> {
         &self,
         variant: u32,
         rerun: &mut Rerun<'_, T>,
-        kernels: &mut dyn Kernels<T>,
+        kernels: &mut dyn OnStop<T>,
     ) -> Result<(), Error> {
         for mut block in self.code.blocks().filter(|block| block.serves(variant)) {
             while let Err(stop) = block.run_stepwise(rerun) {

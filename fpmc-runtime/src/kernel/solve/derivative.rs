@@ -3,14 +3,14 @@
 //! Differentiating its linear system gives one with the same matrix, whose sources have both signs. The positive and
 //! the negative ones are solved apart, each as accurately as the values are.
 
+use super::compensated::Products;
 use super::cycle::Cutter;
+use super::cycle_sums::Sums;
 use super::equations::Direction;
 use super::graph::{Component, Graph};
 use super::linear::{Solved, System, Unknowns};
 use super::lost_range;
 use super::outputs::Outputs;
-use super::sum::Products;
-use super::sums::Sums;
 use crate::kernel::cells::{Cells, Room, greater};
 use crate::kernel::job::Failure;
 use crate::number::Number;

@@ -9,11 +9,13 @@
 //! | [`linear`] | Solves the linear system of a cut component, with a proof |
 //! | [`residual`] | Measures a solution |
 //! | [`krylov`] | Improves a solution |
-//! | [`slopes`], [`enclosure`] | Find slopes and bounds from such solutions |
+//! | [`slopes`], [`derivative`], [`enclosure`] | Find slopes and bounds from such solutions |
 //!
-//! `docs/method.md` has the mathematics.
+//! The other modules hold what these work on. `docs/kernels.md` has the mathematics.
 
+mod compensated;
 mod cycle;
+mod cycle_sums;
 mod derivative;
 mod enclosure;
 mod equations;
@@ -26,8 +28,6 @@ mod piece;
 mod question;
 mod residual;
 mod slopes;
-mod sum;
-mod sums;
 mod values;
 
 use super::cells::{Cells, Room, greater};

@@ -1,7 +1,7 @@
 //! What is read from the solution of a linear system. Only these numbers need a small relative error.
 
+use super::compensated::Products;
 use super::piece::Piece;
-use super::sum::Products;
 use crate::kernel::cells::{Cells, counted, greater, lesser};
 use crate::number::Number;
 

@@ -1,7 +1,7 @@
 //! One strongly connected component as a chain of its own, whose states are numbered from 0.
 
+use super::compensated::Sum;
 use super::graph::{Component, Graph};
-use super::sum::Sum;
 use crate::format::Op;
 use crate::format::matrix::Header;
 use crate::kernel::OutOfRange;
@@ -64,9 +64,14 @@ impl<'p, N: Number> Piece<'p, N> {
                     leak.add(edge.weight);
                     continue;
                 };
-                let position = if target < source { falling_end } else { rising_start - 1 };
-                falling_end += u32::from(target < source);
-                rising_start -= u32::from(target > source);
+                let position;
+                if target < source {
+                    position = falling_end;
+                    falling_end += 1;
+                } else {
+                    rising_start -= 1;
+                    position = rising_start;
+                }
                 links.set(position, [source, target]);
                 weights.set(position, edge.weight);
             }

@@ -1,8 +1,8 @@
 //! Measures by how much a vector misses its equations. The proof rests on this, so every rounding error is counted.
 
+use super::compensated::Sum;
 use super::equations::{Direction, Equations};
 use super::piece::Piece;
-use super::sum::Sum;
 use super::{least_safe, lost_range};
 use crate::kernel::OutOfRange;
 use crate::kernel::cells::{Cells, Room, epsilon, greater};

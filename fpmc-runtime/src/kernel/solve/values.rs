@@ -4,7 +4,9 @@
 //! those with factors that are not negative, so its relative error is at most the worst of theirs plus its own.
 //! Errors are kept as bounds on the error of the logarithm, which simply add.
 
+use super::compensated::Products;
 use super::cycle::{Cut, Cutter, Hint};
+use super::cycle_sums::Sums;
 use super::equations::Direction;
 use super::graph::{Component, Components, Graph};
 use super::linear::System;
@@ -12,8 +14,6 @@ use super::memo::Memo;
 use super::outputs::Outputs;
 use super::piece::Piece;
 use super::question::{Question, Trap};
-use super::sum::Products;
-use super::sums::Sums;
 use super::{derivative, in_range};
 use crate::format::Op;
 use crate::format::matrix::{End, Header};
@@ -235,7 +235,10 @@ impl<N: Number> Pass<'_, '_, N> {
             *is_needed = self.is_needed.at(state);
         }
         let mut needed = (0..).zip(is_needed.iter()).filter(|&(_, &is_needed)| is_needed != 0);
-        let only_needed = needed.next().filter(|_| needed.next().is_none()).map(|(position, _)| position);
+        let only_needed = match [needed.next(), needed.next()] {
+            [Some((position, _)), None] => Some(position),
+            _ => None,
+        };
 
         let mut cutter = self.cutter(component, &piece, memo, budget);
         let hint = only_needed.map_or(Hint::Anywhere, Hint::Prefer);

@@ -32,7 +32,7 @@ pub(super) fn room(header: &Header) -> u64 {
 /// About the operations that [`solve`] takes for all columns.
 pub(super) fn work<A: Amount>(chain: &Chain<'_, A>) -> u64 {
     let header = chain.header();
-    let rate = u64::from(chain.rate.rounded().count());
+    let rate = u64::from(chain.rate.rounded().to_count());
     if rate >= u64::from(most_jumps::<A>()) {
         return u64::MAX;
     }
@@ -65,7 +65,7 @@ pub(super) fn solve<A: Amount>(
     };
     walk.values.assign(chain.column(column));
 
-    let rate = chain.rate.rounded().count();
+    let rate = chain.rate.rounded().to_count();
     let jumps_in_budget = budget.left.checked_div(chain.header().pass_work(Op::Transient)).unwrap_or(0);
     let is_within_reach = u64::from(rate) < jumps_in_budget && rate < most_jumps::<A>();
     let poisson = is_within_reach.then(|| Poisson::first(chain.rate));
@@ -109,7 +109,7 @@ struct Poisson<N> {
 impl<N: Number> Poisson<N> {
     /// The fewest jumps whose weight is not below [`floor`].
     fn first(rate: N) -> Self {
-        let mut poisson = Self { rate, jumps: rate.rounded().count(), weight: top() };
+        let mut poisson = Self { rate, jumps: rate.rounded().to_count(), weight: top() };
         // Extended numbers have no floor, but their exponents have an end too.
         let least = greater(floor(), least_extended_weight());
         while poisson.jumps > 0 && poisson.weight > least {

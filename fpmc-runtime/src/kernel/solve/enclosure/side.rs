@@ -101,7 +101,9 @@ impl<N: Number> Side<'_, N> {
             policy.weights.set(position, N::default());
         }
         for _ in 0..ROUNDS {
-            if round(&mut policy, room.lend()) != Ok(false) || !self.improve(&mut policy) {
+            // The ends that earlier rounds have proved still hold if this one fails.
+            let Ok(is_tight) = round(&mut policy, room.lend()) else { break };
+            if is_tight || !self.improve(&mut policy) {
                 break;
             }
         }
