@@ -28,7 +28,7 @@ int main(void) {
     fpmc_program program = FPMC_INIT;
     history seen = {false, false, false, false};
 
-    must(fx_load_f32(&program));
+    must(fx_load_linked_f32(&program));
     must(fpmc_controller_start_f32(&controller, &program, memory, sizeof memory));
     must(fpmc_queue_start_f32(&queue, slots, sizeof slots / sizeof *slots, NULL));
 

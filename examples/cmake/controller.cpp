@@ -28,7 +28,7 @@ int main() {
     history seen{};
 
     fpmc::Program program;
-    must(fx_load_f64(program.get()));
+    must(fx_load_linked_f64(program.get()));
     must(controller.start(program));
 
     for (int tick = 0; tick < TICKS; tick++) {

@@ -35,8 +35,8 @@ typedef struct {
 #define LENGTHS(NAME) \
     NAME##_WORKSPACE_LEN, NAME##_SEARCH_LEN, NAME##_CONTROLLER_LEN, NAME##_GRADIENT_LEN, NAME##_BOUNDS_LEN
 
-static const subject TIMED = {timed_load_f32, timed_load_f64, pumped, 3, LENGTHS(TIMED)};
-static const subject CYCLIC = {cyclic_load_f32, cyclic_load_f64, dry, 2, LENGTHS(CYCLIC)};
+static const subject TIMED = {timed_load_linked_f32, timed_load_linked_f64, pumped, 3, LENGTHS(TIMED)};
+static const subject CYCLIC = {cyclic_load_linked_f32, cyclic_load_linked_f64, dry, 2, LENGTHS(CYCLIC)};
 
 #define REAL float
 #define IN(name) name##_f32

@@ -123,7 +123,7 @@ fn the_module_compiles_whatever_the_names_and_a_misspelling_does_not() {
         assert_eq!(values_f32::X, [0., 1e-7]);
         assert_eq!(values::MOD[choice::MOD_3], "3");
         assert_eq!(values::MOD[choice::MOD], "*/ \"??/\n\\ é");
-        let program = load::<f32>().unwrap();
+        let program = load_linked::<f32>().unwrap();
         assert!(program.kernels.is_empty());
         std::fs::write("bytes", program.bytes).unwrap();
     "#;
@@ -150,7 +150,7 @@ fn the_module_loads_just_the_kernel_that_its_program_needs() {
     act_as_build_script_if_asked(|| fpmc_offline::build("names.toml"));
     let scratch = timed_scratch(3);
     run_build_script(&scratch).exits(0);
-    rustc(&scratch, r#"assert_eq!(load::<f32>().unwrap().kernels, ["transient f32"]);"#).exits(0);
+    rustc(&scratch, r#"assert_eq!(load_linked::<f32>().unwrap().kernels, ["transient f32"]);"#).exits(0);
     scratch.run(&mut Command::new(scratch.path("main"))).exits(0);
 }
 
@@ -179,7 +179,7 @@ fn the_header_links_just_the_kernel_and_the_precision_in_use() {
         }
         int main(void) {
             fpmc_program program = FPMC_INIT;
-            return names_load_f32(&program) != FPMC_OK;
+            return names_load_linked_f32(&program) != FPMC_OK;
         }
     "#;
     scratch.write("main.c", main);

@@ -62,7 +62,7 @@ static void print_bits(float value) {
 }
 
 int main(void) {
-    must(spec_load_f32(&program));
+    must(spec_load_linked_f32(&program));
     must(fpmc_program_start_configuration(&program, &configuration));
     must(fpmc_program_property_id(&program, 0, &first_property));
     for (size_t i = 0; i < SPEC_PARAMETERS; i++) {

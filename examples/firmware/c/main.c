@@ -67,7 +67,7 @@ static void report(uint32_t number, bool alarmed) {
 int main(void) {
     static fpmc_program program = FPMC_INIT;
     board_cost most = {0, 0};
-    must(fx_load_f32(&program));
+    must(fx_load_linked_f32(&program));
     must(fpmc_controller_start_f32(&controller, &program, memory, sizeof memory));
     must(fpmc_queue_start_f32(&queue, slots, sizeof slots / sizeof *slots, NULL));
     board_start_timer(on_tick);

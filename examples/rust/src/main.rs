@@ -10,7 +10,7 @@ mod fx {
 
 fn main() -> Result<(), Box<dyn Error>> {
     let mut memory = [0f32; fx::CONTROLLER_LEN];
-    let mut controller = Controller::new(fx::load::<f32>()?, &mut memory)?;
+    let mut controller = Controller::new(fx::load_linked::<f32>()?, &mut memory)?;
     let mut adapted = false;
 
     for tick in 0..40 {

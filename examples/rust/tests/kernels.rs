@@ -40,7 +40,7 @@ fn the_native_functions_refuse_a_negative_time() {
 #[test]
 fn a_controller_fits_its_constant() -> Result<(), Error> {
     let mut memory = [0f32; pumps::CONTROLLER_LEN];
-    let mut controller = Controller::new(pumps::load::<f32>()?, &mut memory)?;
+    let mut controller = Controller::new(pumps::load_linked::<f32>()?, &mut memory)?;
     controller.set(pumps::parameter::WEAR, WEAR as f32)?;
     assert!(controller.step(pumps::CONFIGURATIONS).reconfigured);
     assert!(controller.step(pumps::CONFIGURATIONS).recovered);
@@ -51,7 +51,7 @@ fn a_controller_fits_its_constant() -> Result<(), Error> {
 #[test]
 fn the_loader_links_one_precision() -> Result<(), Error> {
     let mut workspace = [0f64; pumps::WORKSPACE_LEN];
-    assert!(pumps::load::<f64>()?.evaluate(&[WEAR, SHIFT], &mut workspace).is_ok());
-    assert_eq!(pumps::load::<f32>()?.evaluate(&[WEAR, SHIFT], &mut workspace).err(), Some(Error::NotLinked));
+    assert!(pumps::load_linked::<f64>()?.evaluate(&[WEAR, SHIFT], &mut workspace).is_ok());
+    assert_eq!(pumps::load_linked::<f32>()?.evaluate(&[WEAR, SHIFT], &mut workspace).err(), Some(Error::NotLinked));
     Ok(())
 }

@@ -10,7 +10,7 @@ mod uplink {
 
 fn main() -> Result<(), Box<dyn Error>> {
     let mut memory = [0f32; uplink::CONTROLLER_LEN];
-    let mut controller = Controller::new(uplink::load::<f32>()?, &mut memory)?;
+    let mut controller = Controller::new(uplink::load_linked::<f32>()?, &mut memory)?;
     for minute in 1..=30 {
         // The gateway's beacons come at low power. In minutes 6 to 15 every second one fades.
         let period = if (6..=15).contains(&minute) { 2 } else { 20 };

@@ -42,7 +42,7 @@ fn main() -> ! {
 }
 
 fn adapts(memory: &mut [f32]) -> Result<bool, Error> {
-    let mut controller = Controller::new(pumps::load::<f32>()?, memory)?;
+    let mut controller = Controller::new(pumps::load_linked::<f32>()?, memory)?;
     for case in CASES {
         controller.set(parameter::WEAR, case.wear)?;
         // The first step may reconfigure, and the second evaluates the new configuration.

@@ -39,7 +39,7 @@ fn main() -> ! {
 }
 
 fn adapt(memory: &mut [f32]) -> Result<(), Error> {
-    let mut controller = Controller::new(fx::load::<f32>()?, memory)?;
+    let mut controller = Controller::new(fx::load_linked::<f32>()?, memory)?;
     let mut supervisor = Supervisor::new(board::Led, board::Timer::start(), 10 * board::TICK_US);
     let mut longest = 0;
     for number in 1..=STEPS {

@@ -32,7 +32,7 @@ fn main() -> ! {
 }
 
 fn adapt(memory: &mut [f32]) -> Result<(), Error> {
-    let mut controller = Controller::new(uplink::load::<f32>()?, memory)?;
+    let mut controller = Controller::new(uplink::load_linked::<f32>()?, memory)?;
     let mut supervisor = Supervisor::new(board::Led, board::Timer::start(), BEACONS * board::TICK_US);
     for minute in 1..=30 {
         let (events, Ok(())) =

@@ -51,7 +51,7 @@ pub fn header(program: &Program<'_>, bytes: &[u8], name: &str) -> String {
     text + "\n#endif\n"
 }
 
-/// Defines `NAME_load_f32` and `NAME_load_f64`. Without kernels they are macros, so that the header needs `fpmc.h`
+/// Defines `NAME_load_linked_f32` and `NAME_load_linked_f64`. Without kernels they are macros, so that the header needs `fpmc.h`
 /// only where they are used.
 fn loaders(name: &str, kernels: &[&str]) -> String {
     let mut text = String::new();
@@ -62,10 +62,10 @@ fn loaders(name: &str, kernels: &[&str]) -> String {
     let load = format!("fpmc_program_load_with(program, {name}_bytes, sizeof {name}_bytes");
     for precision in ["f32", "f64"] {
         if kernels.is_empty() {
-            text += &format!("#define {name}_load_{precision}(program) {load}, NULL, 0)\n");
+            text += &format!("#define {name}_load_linked_{precision}(program) {load}, NULL, 0)\n");
         } else {
             let calls = list(kernels, |kernel| format!("fpmc_kernel_{kernel}_{precision}()"));
-            text += &format!("static inline fpmc_result {name}_load_{precision}(fpmc_program *program) {{\n");
+            text += &format!("static inline fpmc_result {name}_load_linked_{precision}(fpmc_program *program) {{\n");
             text += &format!("    const fpmc_kernel *const kernels[] = {{{calls}}};\n");
             text += &format!("    return {load}, kernels, {});\n}}\n", kernels.len());
         }

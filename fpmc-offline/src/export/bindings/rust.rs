@@ -33,11 +33,11 @@ pub(crate) fn rust(program: &Program<'_>, bytes: &[u8]) -> String {
     text
 }
 
-/// The function `load`. It names `Result` in full, as the module that includes it may have its own.
+/// The function `load_linked`. It names `Result` in full, as the module that includes it may have its own.
 fn loader(kernels: &[&str]) -> String {
     let result = "::core::result::Result<::fpmc_runtime::Program<'static>, ::fpmc_runtime::Error>";
     let kernels = list(kernels, |kernel| format!("::fpmc_runtime::Kernel::{kernel}::<T>()"));
-    let mut text = format!("fn load<T: ::fpmc_runtime::Real>() -> {result} {{\n");
+    let mut text = format!("fn load_linked<T: ::fpmc_runtime::Real>() -> {result} {{\n");
     text += &format!("    ::fpmc_runtime::Program::load_with(&BYTES, &[{kernels}])\n");
     text + "}"
 }
