@@ -192,7 +192,7 @@ fn check_controllers(family: Family, cases: u64, percent: usize) {
 #[test]
 fn a_controller_that_starts_from_its_last_solution_is_within_the_tolerance() {
     check_controllers(Family::Cyclic, 160, 2);
-    check_controllers(Family::LargeCyclic, 20, 5);
+    check_controllers(Family::LargeCyclic, 20, 10);
 }
 
 #[test]

@@ -161,3 +161,36 @@ fn a_stiff_chain_that_neither_settles_nor_can_be_squared_is_refused() {
     let result = value::<f64>(&Program::load(&bytes).unwrap(), Point { fail: 1.0, mend: 1.0, time: 1e9 });
     assert!(matches!(result, Err(Error::InvalidPoint(fault)) if fault.rule() == Rule::Work), "{result:?}");
 }
+
+/// The slope in `late` of the reward until `time`, where `late` is earned only after 200 stages of rate 1.
+fn slope_of_a_late_reward(late: f64, time: f64) -> f64 {
+    let model = "ctmc const double late; const double t;
+        module stages x : [0..200]; [] x<200 -> 1 : (x'=x+1); endmodule
+        rewards x<200 : 1; x=200 : late; endrewards";
+    let bytes = bytes_of(compiler(model, "R=? [ C<=t ]").limit(Limit::Work, MOST_WORK));
+    let program = Program::load(&bytes).unwrap();
+    let mut slopes = [0.0; 2];
+    let mut memory = buffer(4 * program.gradient_len());
+    program.gradients(program.start_configuration(), &[late, time], &mut memory, &mut slopes).unwrap();
+    slopes[0]
+}
+
+#[test]
+fn a_slope_is_followed_after_the_values_have_died_out() {
+    let found = slope_of_a_late_reward(0.0, 10_000.0);
+    assert!(is_close::<f64>(found, 9_800.0), "{found}");
+}
+
+#[test]
+fn a_slope_far_below_its_value_keeps_its_digits() {
+    // The time in the last stage is the sum over k of (k - 200) times the chance of k jumps, for k above 200.
+    let time = 80.0;
+    let mut chance = f64::exp(-time);
+    let mut expected = 0.0;
+    for jumps in 1..400 {
+        chance *= time / f64::from(jumps);
+        expected += f64::from((jumps - 200).max(0)) * chance;
+    }
+    let found = slope_of_a_late_reward(1.0, time);
+    assert!((found / expected - 1.0).abs() < 1e-9, "{found:e} is not {expected:e}");
+}
