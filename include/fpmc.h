@@ -1047,6 +1047,16 @@ fpmc_result fpmc_controller_plan_f32(const struct fpmc_controller_f32 *controlle
 fpmc_result fpmc_controller_plan_f64(const struct fpmc_controller_f64 *controller, struct fpmc_plan_f64 *plan);
 
 /**
+ * As `fpmc_search_proven_f32`, for the last search to finish, or `FPMC_ERROR_NO_RESULT`.
+ */
+fpmc_result fpmc_controller_proven_f32(const struct fpmc_controller_f32 *controller, bool *is_proven);
+
+/**
+ * As `fpmc_controller_proven_f32`, in `double`.
+ */
+fpmc_result fpmc_controller_proven_f64(const struct fpmc_controller_f64 *controller, bool *is_proven);
+
+/**
  * The bytes of workspace that `fpmc_program_evaluate_f32` needs.
  */
 fpmc_result fpmc_program_workspace_size_f32(const struct fpmc_program *program, size_t *size);
@@ -1448,6 +1458,8 @@ fpmc_result fpmc_program_fast_search_size_f64(const struct fpmc_program *program
  *
  * - `memory` is scratch memory of at least `fpmc_program_search_size_f32` bytes, aligned for `float`.
  * - `fault` may be NULL. If no configuration is valid at the point, it says why `current` is not.
+ *
+ * It skips a configuration on which a kernel gives up. To learn of that, use a search and `fpmc_search_proven_f32`.
  */
 fpmc_result fpmc_program_plan_f32(const struct fpmc_program *program,
                                   uint32_t current,

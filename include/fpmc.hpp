@@ -284,6 +284,8 @@ template <class Real, std::size_t Length> class Controller : detail::Pinned {
         return detail::get<std::size_t>(FPMC_IN(fpmc_controller_choice), &raw_, knob);
     }
     Result<Plan<Real>> plan() const noexcept { return detail::get<Plan<Real>>(FPMC_IN(fpmc_controller_plan), &raw_); }
+    /// Whether that search skipped no configuration that might be better.
+    Result<bool> proven() const noexcept { return detail::get<bool>(FPMC_IN(fpmc_controller_proven), &raw_); }
     Result<Program> program() const noexcept {
         Result<Program> out{};
         out.result = FPMC_IN(fpmc_controller_program)(&raw_, out.value.get());

@@ -97,6 +97,7 @@ static void IN(test_steps)(const subject *it) {
     IN(fpmc_controller) controller = FPMC_INIT;
     IN(fpmc_status) status;
     fpmc_events events;
+    bool proven = false;
 
     OK(IN(fpmc_controller_start)(&controller, &program, memory, size));
     OK(IN(fpmc_controller_step)(&controller, TIMED_CONFIGURATIONS, &events));
@@ -104,6 +105,8 @@ static void IN(test_steps)(const subject *it) {
     OK(IN(fpmc_controller_set)(&controller, WEAR, 1.5));
     OK(IN(fpmc_controller_step)(&controller, TIMED_CONFIGURATIONS, &events));
     CHECK(events.flags == (FPMC_EVENT_VIOLATED | FPMC_EVENT_RECONFIGURED));
+    OK(IN(fpmc_controller_proven)(&controller, &proven));
+    CHECK(proven);
     OK(IN(fpmc_controller_step)(&controller, TIMED_CONFIGURATIONS, &events));
     CHECK(events.flags == FPMC_EVENT_RECOVERED);
     OK(IN(fpmc_controller_status)(&controller, ENOUGH, &status));

@@ -63,7 +63,8 @@ impl Layout {
         let spare = length.checked_sub(program.controller_len()).ok_or(Error::Workspace)?;
         let mut layout = Self::new(program);
         // The workspace and the search share what is spare. Each keeps the exponents of extended numbers there.
-        layout.memos += program.workspace_len().min(spare / 2);
+        let share = if program.configurations() > 1 { spare / 2 } else { spare };
+        layout.memos += program.workspace_len().min(share);
         Ok(layout)
     }
 

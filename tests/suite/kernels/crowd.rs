@@ -2,7 +2,7 @@
 //! finds that the chain has settled. The chain counts many independent machines, and the oracle solves just one.
 
 use fpmc_offline::Limit;
-use fpmc_runtime::{Error, Program, Rule};
+use fpmc_runtime::{Controller, Error, Program, Rule};
 
 use super::exponential::Transient;
 use crate::extremes::float::Float;
@@ -193,4 +193,17 @@ fn a_slope_far_below_its_value_keeps_its_digits() {
     }
     let found = slope_of_a_late_reward(1.0, time);
     assert!((found / expected - 1.0).abs() < 1e-9, "{found:e} is not {expected:e}");
+}
+
+#[test]
+fn twice_the_memory_lets_a_controller_with_no_knobs_leave_the_range() {
+    let bytes = compile("P=? [ F[t,t] down=3 ]");
+    let program = Program::load(&bytes).unwrap();
+    let mut memory = buffer::<f32>(2 * program.controller_len());
+    let mut controller = Controller::new(program, &mut memory).unwrap();
+    for (parameter, value) in program.parameters().zip([1e-30, 1.0, 1.0]) {
+        controller.set(parameter.id(), value).unwrap();
+    }
+    controller.step(1);
+    assert!(controller.status(program.properties().next().unwrap().id()).unwrap().is_some());
 }

@@ -51,8 +51,8 @@ pub fn header(program: &Program<'_>, bytes: &[u8], name: &str) -> String {
     text + "\n#endif\n"
 }
 
-/// Defines `NAME_load_linked_f32` and `NAME_load_linked_f64`. Without kernels they are macros, so that the header needs `fpmc.h`
-/// only where they are used.
+/// Defines `NAME_load_linked_f32` and `NAME_load_linked_f64`. Without kernels they are macros, so that the
+/// header needs `fpmc.h` only where they are used.
 fn loaders(name: &str, kernels: &[&str]) -> String {
     let mut text = String::new();
     if !kernels.is_empty() {
