@@ -94,7 +94,8 @@ pub(super) fn account_for_errors<A: Amount>(
 ) -> Result<(), Failure> {
     for result in results {
         let size = result.size();
-        let is_clear_of_noise = A::IS_INTERVAL || size.equals_zero() || size * epsilon() >= noise;
+        let is_clear = |size: A::Number| size.equals_zero() || size * epsilon() >= noise;
+        let is_clear_of_noise = A::IS_INTERVAL || (is_clear(size) && is_clear(result.steepness()));
         if !is_clear_of_noise || !size.is_bounded() {
             return Err(Failure::Range);
         }
@@ -257,14 +258,11 @@ impl<N: Number> Amount for Dual<N> {
     #[inline(always)]
     fn lifted(self, floor: N) -> Self {
         if !N::HAS_LIMITED_RANGE || self.value >= floor {
-            self
-        } else if self.value.equals_zero() {
-            // A value that is 0 can only rise or only fall, so all such slopes have the same sign.
-            let size = self.slope.magnitude().lifted(floor);
-            Self { value: self.value, slope: if self.slope < N::default() { -size } else { size } }
-        } else {
-            Self::exactly(floor)
+            return self;
         }
+        // The slope may well be far larger than the value.
+        let size = self.slope.magnitude().lifted(floor);
+        Self { value: self.value.lifted(floor), slope: if self.slope < N::default() { -size } else { size } }
     }
 
     fn steepness(self) -> N {
