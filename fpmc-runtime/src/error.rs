@@ -149,7 +149,10 @@ impl Rule {
             Self::Defined => "a requirement or the objective has no value: its arithmetic is undefined",
             Self::Time => "a time bound is negative, not finite or reversed",
             Self::Work => "a kernel reached its cap on work: compile with a higher --max-work",
-            Self::Accuracy => "rounding keeps the solver from proving its tolerance, or from deciding a threshold",
+            Self::Accuracy => {
+                "rounding keeps the solver from proving its tolerance, or from deciding a threshold: \
+                 try f64, a larger --tolerance, or --method circuit"
+            }
         }
     }
 }

@@ -19,8 +19,7 @@ minimize = 'R{"tries"}=? [ F s>=2 ]'
 fn plan_gives_the_best_the_nearest_miss_or_an_error() {
     let scratch = Scratch::with("retry.toml", SPEC);
     let plan = |at| scratch.fpmc(&["plan", "retry.toml", "--json", "--at", at]);
-    let best =
-        json!({ "feasible": true, "knobs": { "q": 0.0 }, "objective": 1.0, "values": [true, 1.0], "skipped": 0 });
+    let best = json!({ "feasible": true, "knobs": { "q": 0.0 }, "objective": 1.0, "values": [true, 1.0], "skipped": 0, "proven": true });
     assert_eq!(plan("p=0.75").exits(0).json(), best);
     assert_eq!(plan("p=0.5").exits(0).json()["knobs"], json!({ "q": 0.5 }));
 

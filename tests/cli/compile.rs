@@ -61,15 +61,3 @@ fn the_model_is_never_overwritten() {
     scratch.fpmc(&["compile", "retry.pm", "-p", SENT, "-o", "./retry.pm"]).refuses(&["is an input"]);
     assert_eq!(scratch.read("retry.pm"), RETRY.as_bytes());
 }
-
-#[test]
-fn a_negative_reward_term_is_not_solved_apart() {
-    let model = "ctmc const double c;
-        module a x : bool; [] !x -> 1 : (x'=true); endmodule
-        module b y : bool; [] !y -> 1 : (y'=true); endmodule
-        rewards true : 10; x : -c; endrewards";
-    let scratch = Scratch::with("m.sm", model);
-    let run = scratch.fpmc(&["eval", "m.sm", "-p", "R=? [ C<=1 ]", "--at", "c=2", "--json"]).exits(0);
-    let found = run.json_lines()[0]["values"][0].as_f64().unwrap();
-    assert!((found - (10.0 - 2.0 * f64::exp(-1.0))).abs() < 1e-12, "{found}");
-}

@@ -12,6 +12,7 @@ mod frozen;
 mod fuzzed;
 mod inspect;
 mod invalid_points;
+mod kernels;
 mod messages;
 mod pictures;
 mod samples;

@@ -1,8 +1,9 @@
 //! Polishes the solved circuit, and makes its kernels ready to emit.
 
 use fpmc_runtime::Rule;
-use fpmc_runtime::format::Op;
-use fpmc_runtime::internal::complaint;
+use fpmc_runtime::format::{Arithmetic, Op};
+use fpmc_runtime::internal::{Extended, Number, Scalar, complaint};
+use hashbrown::HashMap;
 
 use crate::base::error::{Problem, Result};
 use crate::base::limits::{Limit, Limits, WORK};
@@ -39,17 +40,18 @@ pub(super) fn finish_circuit(circuit: &mut Circuit, variants: &mut [Variant], li
     Ok(finisher.solved + circuit.calls.iter().filter(|call| call.kernel.op() == Op::Solve).count() as u64)
 }
 
-/// Drops the checks on a kernel that has been run on constants and has succeeded. It is an error if one has failed in
-/// every variant.
+/// Decides the checks on the kernels that have been run on constants, and drops those that hold. In `f32` they could
+/// not see an error bound below its rounding. It is an error if one fails in every variant.
 fn settle_statuses(circuit: &Circuit, variants: &mut [Variant]) -> Result<()> {
+    let is_on_a_kernel = |condition: &Condition| matches!(condition.rule, Rule::Work | Rule::Accuracy);
+    let conditions = variants.iter().flat_map(|variant| &variant.conditions).filter(|it| is_on_a_kernel(it));
+    let values = constant_values(circuit, conditions.map(|condition| condition.node));
     let mut failures = Vec::new();
     for variant in variants.iter_mut() {
-        let is_settled = |condition: &mut Condition| {
-            matches!(condition.rule, Rule::Work | Rule::Accuracy) && circuit.as_constant(condition.node).is_some()
-        };
+        let is_settled = |condition: &mut Condition| is_on_a_kernel(condition) && values.contains_key(&condition.node);
         let settled: Vec<Condition> = variant.conditions.extract_if(.., is_settled).collect();
-        if let Some(&failed) = settled.iter().find(|condition| condition.node != NodeId::ONE) {
-            variant.conditions.push(failed);
+        if let Some(&failed) = settled.iter().find(|condition| values[&condition.node].rounded() != 1.0) {
+            variant.conditions.push(Condition { node: NodeId::ZERO, ..failed });
             failures.push(failed.rule);
         }
     }
@@ -59,4 +61,21 @@ fn settle_statuses(circuit: &Circuit, variants: &mut [Variant]) -> Result<()> {
         }
         _ => Ok(()),
     }
+}
+
+/// The value of each of `roots`, and of each node below them, that depends on no input and no kernel.
+fn constant_values(circuit: &Circuit, roots: impl Iterator<Item = NodeId>) -> HashMap<NodeId, Extended<f64>> {
+    let mut nodes = circuit.mark(roots, &mut Vec::new());
+    nodes.sort_unstable();
+    let mut values = HashMap::from([(NodeId::ZERO, Extended::default())]);
+    for node in nodes {
+        if let Some(number) = circuit.as_number(node) {
+            values.insert(node, number);
+        } else if let Node::Apply(op, operands) = circuit[node]
+            && let [Some(&a), Some(&b), Some(&c)] = operands.map(|operand| values.get(&operand))
+        {
+            values.insert(node, Scalar::new().apply(op, [a, b, c]));
+        }
+    }
+    values
 }

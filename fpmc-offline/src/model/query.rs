@@ -23,6 +23,8 @@ pub(crate) struct TimeBound {
 pub(crate) struct Times {
     pub lower: Option<TimeBound>,
     pub upper: Option<TimeBound>,
+    /// The difference of two ends that are constants, which is found from their decimal text.
+    pub length: Option<TermId>,
 }
 
 /// A path formula. Its terms are formulas of states.

@@ -186,7 +186,7 @@ impl<'a> Splitter<'_, 'a> {
 
     fn split_until(&mut self, safe: TermId, goal: TermId, times: Times, span: Span) -> Result<Option<Split>> {
         let is_one_instant = match times {
-            Times { lower: Some(lower), upper: Some(upper) } => self.terms.are_alike(lower.time, upper.time),
+            Times { lower: Some(lower), upper: Some(upper), .. } => self.terms.are_alike(lower.time, upper.time),
             _ => false,
         };
         let mut combination = Combination::Any;

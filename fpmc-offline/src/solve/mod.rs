@@ -28,9 +28,9 @@ mod underflow;
 pub(crate) use apart::Apart;
 pub(crate) use certainty::require_certainty;
 pub use options::Method;
-pub(crate) use options::Options;
+pub(crate) use options::{Fragmentation, Options};
 pub(crate) use property::Answer;
-pub(crate) use search::{Fragmentation, Solved};
+pub(crate) use search::Solved;
 pub(crate) use unbounded::Part;
 
 use std::cell::OnceCell;

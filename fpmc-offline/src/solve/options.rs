@@ -1,6 +1,14 @@
 //! What the caller chooses about how systems are solved.
 
-use super::Fragmentation;
+/// Whether systems are split into fragments.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Fragmentation {
+    Never,
+    /// Always, with this soft bound on a fragment's size.
+    Alpha(usize),
+    /// Only where fragments take no more operations than solving without them.
+    Automatic,
+}
 
 /// How the properties that have no step bound or time bound are solved.
 ///

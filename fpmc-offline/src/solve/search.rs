@@ -4,7 +4,7 @@
 
 use super::trial::{Reading, Trial};
 use super::unbounded::{Elimination, Strategy};
-use super::{Method, Solver};
+use super::{Fragmentation, Method, Solver};
 use crate::base::error::{Problem, Result};
 use crate::base::limits::Limit;
 use crate::circuit::{MOST_DRIFT, NodeId};
@@ -42,16 +42,6 @@ const INTOLERABLE_DRIFT: u16 = 4 * MOST_DRIFT;
 /// A result with fewer rounded factors, but more than [`MOST_DRIFT`], is renormalised only if it takes
 /// fewer operations than this for each factor.
 const OPERATIONS_FOR_A_FACTOR: usize = 4;
-
-/// Whether systems are split into fragments.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Fragmentation {
-    Never,
-    /// Always, with this soft bound on a fragment's size.
-    Alpha(usize),
-    /// Only where fragments take no more operations than solving without them.
-    Automatic,
-}
 
 /// A system, reduced, and how it was solved.
 pub(crate) struct Solved {

@@ -72,7 +72,11 @@ impl Solver<'_, '_> {
         let mut duration = None;
         if let Some(upper) = times.upper {
             let end = self.time(upper.time)?;
-            let length = if start == NodeId::ZERO { end } else { self.context.circuit.apply(Op::Sub, &[end, start]) };
+            let length = match times.length {
+                Some(length) => self.values(length, &[StateId(0)])?[0],
+                None if start == NodeId::ZERO => end,
+                None => self.context.circuit.apply(Op::Sub, &[end, start]),
+            };
             self.require_time(length, self.model.terms[upper.time].span, "the interval of time ends before it starts")?;
             duration = Some(length);
         }

@@ -12,7 +12,7 @@ use crate::machine::{Block, Scalar};
 #[cfg(not(target_os = "none"))]
 use crate::machine::{LANES, Lanes, Wide, widest};
 use crate::number::Watch;
-use crate::{Configuration, Program, Real, Rule};
+use crate::{Configuration, Program, Real};
 
 /// Copies the point into every lane of the search's `memory`.
 #[cfg_attr(target_os = "none", allow(unused_variables))]
@@ -100,7 +100,9 @@ fn run_batches<T: Real, const N: usize, const HAS_KERNELS: bool>(
         let ran = memory.run_stale_sections::<HAS_KERNELS>(program, variant, loaded_variant, moved_knobs);
         progress.next = first + size;
 
-        if watch.has_escaped() || ran.has_escaped {
+        // A kernel that has given up gets another try, and the plan must know of it.
+        let needs_the_cause = ran.failed_lanes != 0 && program.may_give_up;
+        if watch.has_escaped() || ran.has_escaped || needs_the_cause {
             memory.rank_in_extended_numbers::<HAS_KERNELS>(progress, program, first);
             // That has overwritten the slots, so the next batch sets its knobs and runs its sections afresh.
             progress.loaded = None;
@@ -137,15 +139,13 @@ impl<T: Real> Slot for [T; 1] {
     }
 }
 
-/// Runs a section whose kernels may give up. That counts as an escape, so that the configuration is evaluated again
-/// by itself, with more effort, and its error is known.
+/// Runs a section that may have adaptive kernels.
 #[inline(never)]
 fn run_with_kernels<T: Real>(program: &Program<'_>, block: Block<'_>, memory: &mut [T]) -> Ran {
     let (slots, room) = program.split_room(memory, program.workspace_len(), 1);
     let mut scalar = Scalar::new();
-    let failure = block.run_with_kernels(&mut scalar, slots, &mut Caller::new(&program.kernels, room)).err();
-    let has_given_up = failure.and_then(|check| program.failed_check(check).rule()).is_some_and(Rule::is_giving_up);
-    Ran { failed_lanes: u32::from(failure.is_some()), has_escaped: scalar.has_escaped() || has_given_up }
+    let has_failed = block.run_with_kernels(&mut scalar, slots, &mut Caller::new(&program.kernels, room)).is_err();
+    Ran { failed_lanes: u32::from(has_failed), has_escaped: scalar.has_escaped() }
 }
 
 #[cfg(not(target_os = "none"))]

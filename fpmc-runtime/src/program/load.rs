@@ -3,11 +3,11 @@
 
 use super::Program;
 use super::validate::{DialTotals, are_tables_valid};
-use crate::Error;
-use crate::format::{Body, FORMAT_1, FORMAT_2, MAGIC, Output, Records, TaggedTable, VERSION, checksum};
+use crate::format::{Body, Condition, FORMAT_1, FORMAT_2, MAGIC, Output, Records, TaggedTable, VERSION, checksum};
 use crate::kernel::{Kernel, Kernels};
 use crate::machine::{Code, has_far_constants};
 use crate::number::are_flags_stuck;
+use crate::{Error, Rule};
 
 impl<'a> Program<'a> {
     /// As [`Self::load`], with just these `kernels`. A [`crate::Controller`] keeps them for the programs that
@@ -38,11 +38,16 @@ impl<'a> Program<'a> {
             kernels: *kernels,
             format,
             skips_code: has_several_variants || code.may_end_early(),
+            may_give_up: format >= FORMAT_2 && Records::new(body.conditions).any(is_about_giving_up),
             doubts_f32: misses_escapes || code.has_far_constants() || has_far_constants(body.settings),
             doubts_f64: misses_escapes,
         };
         if code.format() <= format && are_tables_valid(&program) { Ok(program) } else { Err(Error::Malformed) }
     }
+}
+
+fn is_about_giving_up(condition: Condition) -> bool {
+    Rule::from_number(condition.rule).is_some_and(Rule::is_giving_up)
 }
 
 /// What lies between a program's magic bytes and its checksum.

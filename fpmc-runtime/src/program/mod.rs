@@ -43,6 +43,8 @@ pub struct Program<'a> {
     /// Validation has counted that code as writing its slots. So the slots must be cleared before a run, or
     /// their old contents could show in a result.
     pub(crate) skips_code: bool,
+    /// Whether a check can fail because a kernel has given up. The kernel may have been run when compiling.
+    pub(crate) may_give_up: bool,
     /// [`Self::doubts`] in `f32`.
     doubts_f32: bool,
     /// [`Self::doubts`] in `f64`.

@@ -94,11 +94,19 @@ impl Scope<'_, '_> {
         let mut lower = temporal.lower.map(|bound| self.time_bound(bound)).transpose()?;
         let upper = temporal.upper.map(|bound| self.time_bound(bound)).transpose()?;
         // `>=0` bounds nothing.
-        lower.take_if(|bound| !bound.is_strict && self.terms.as_constant(bound.time) == Some(0.0));
+        if lower.is_some_and(|bound| !bound.is_strict && self.terms.as_constant(bound.time) == Some(0.0)) {
+            lower = None;
+        }
         if lower.is_none() && upper.is_none() {
             return Ok(Path::Until { safe, goal, steps: Steps { lower: 0, upper: None } });
         }
-        Ok(Path::TimedUntil { safe, goal, times: Times { lower, upper } })
+        let mut length = None;
+        if let (Some(start), Some(end)) = (lower, upper)
+            && [start, end].iter().all(|bound| self.terms.as_constant(bound.time).is_some())
+        {
+            length = Some(self.terms.binary(Binary::Sub, end.time, start.time, self.terms[end.time].span)?);
+        }
+        Ok(Path::TimedUntil { safe, goal, times: Times { lower, upper, length } })
     }
 
     pub(super) fn has_rates(&self) -> bool {
