@@ -48,20 +48,17 @@ impl Average {
 
 impl Solver<'_, '_> {
     /// Whether `system`, which is reduced, is to be iterated.
-    pub(super) fn suits_iteration(&self, system: &System) -> Result<bool> {
-        let circuit = &self.context.circuit;
+    pub(super) fn suits_iteration(&mut self, system: &System) -> Result<bool> {
+        let room = self.room();
+        let circuit = &mut self.context.circuit;
         match self.options.method {
             Method::Iterative => Ok(system.len() > 0),
-            Method::Automatic => {
-                Ok(system.fills_in(circuit, FillLimits { formulae: MOST_ENTRIES, total: self.room() }))
+            Method::Automatic => Ok(system.fills_in(circuit, FillLimits { formulae: MOST_ENTRIES, total: room })),
+            Method::Circuit => {
+                // The prediction is for one order, and another may take less. So only a clear excess is refused here.
+                let is_hopeless = system.fills_in(circuit, FillLimits { formulae: usize::MAX, total: 2 * room });
+                if is_hopeless { Err(self.circuit_is_full()) } else { Ok(false) }
             }
-            // The prediction is for one order, and another may take less. So only a clear excess is refused here.
-            Method::Circuit
-                if system.fills_in(circuit, FillLimits { formulae: usize::MAX, total: 2 * self.room() }) =>
-            {
-                Err(self.circuit_is_full())
-            }
-            Method::Circuit => Ok(false),
         }
     }
 

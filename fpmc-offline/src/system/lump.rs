@@ -28,7 +28,7 @@ pub(super) enum InnerEdges {
 
 /// For each state, the first of those equivalent to it.
 pub(super) fn representatives(system: &System, circuit: &Circuit, inner: InnerEdges) -> Vec<Target> {
-    let partition = Refiner::new(system, circuit, inner).refine();
+    let partition = Refiner::new(system, circuit, inner).refine(system);
     let mut first_of_block = vec![None; partition.blocks.len()];
     let mut representatives = Vec::with_capacity(system.len());
     for state in system.states() {
@@ -86,7 +86,6 @@ struct Split {
 /// Splits blocks until the states of each have the same signature.
 struct Refiner<'c> {
     circuit: &'c Circuit,
-    incoming: Incoming<Inflow>,
     partition: Partition,
     signatures: Vec<Fingerprint>,
     /// The sum of each state's exits, if inner edges are ignored.
@@ -115,7 +114,6 @@ impl<'c> Refiner<'c> {
         }
         Self {
             circuit,
-            incoming: system.incoming(),
             partition: Partition::one_block(system),
             signatures,
             totals,
@@ -124,19 +122,27 @@ impl<'c> Refiner<'c> {
         }
     }
 
-    fn refine(mut self) -> Partition {
+    fn refine(mut self, system: &System) -> Partition {
         let mut changed = Vec::new();
         let mut splits = Vec::new();
-        while !self.touched.is_empty() {
-            self.take_touched(&mut changed);
-            for in_one_block in changed.chunk_by(|a, b| a.block == b.block) {
-                self.partition.split(in_one_block, &mut splits);
-            }
+        self.split_touched(&mut changed, &mut splits);
+        // The first split often leaves nearly every state alone, and the edges of those no longer matter.
+        let incoming = system.incoming_from(system.states().filter(|&state| !self.partition.is_alone(state)));
+        while !splits.is_empty() {
             for split in splits.drain(..) {
-                self.recolour(split);
+                self.recolour(split, &incoming);
             }
+            self.split_touched(&mut changed, &mut splits);
         }
         self.partition
+    }
+
+    /// Splits the blocks of the touched states. `changed` is a buffer.
+    fn split_touched(&mut self, changed: &mut Vec<Changed>, splits: &mut Vec<Split>) {
+        self.take_touched(changed);
+        for in_one_block in changed.chunk_by(|a, b| a.block == b.block) {
+            self.partition.split(in_one_block, splits);
+        }
     }
 
     /// Replaces the contents of `changed` by the touched states, sorted.
@@ -151,10 +157,10 @@ impl<'c> Refiner<'c> {
     }
 
     /// Updates the signatures of the states with an edge into the new block.
-    fn recolour(&mut self, split: Split) {
+    fn recolour(&mut self, split: Split, incoming: &Incoming<Inflow>) {
         let change = split.new.colour() - split.old.colour();
         for state in self.partition.states_of(split.new) {
-            let edges = self.incoming.of(state.index()).iter();
+            let edges = incoming.of(state.index()).iter();
             let inflows = edges.map(|&Inflow { source, weight }| (source, self.circuit.print(weight)));
             let self_loop = self.totals.get(state.index()).map(|&total| (*state, Fingerprint::ZERO - total));
             for (source, weight) in inflows.chain(self_loop) {

@@ -138,7 +138,7 @@ impl System {
     /// seen that can reach a state are its component.
     fn component_roots(&self) -> Vec<Target> {
         const UNSEEN: Target = Target::LOST;
-        let incoming = self.incoming();
+        let incoming = self.incoming_from(self.states());
         let mut roots = vec![UNSEEN; self.len()];
         let mut stack = Vec::new();
         for root in self.states() {
@@ -158,11 +158,12 @@ impl System {
         roots
     }
 
-    fn incoming(&self) -> Incoming<Inflow> {
+    /// The edges of `sources`, by the state that they lead to.
+    fn incoming_from(&self, sources: impl Iterator<Item = Target> + Clone) -> Incoming<Inflow> {
         let edges_from = |source| {
             let edges = row::edges(self.row(source));
             edges.map(move |Entry { target, weight }| (target.index(), Inflow { source, weight }))
         };
-        Incoming::new(self.len(), self.states().flat_map(edges_from))
+        Incoming::new(self.len(), sources.flat_map(edges_from))
     }
 }

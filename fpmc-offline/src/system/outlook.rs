@@ -7,8 +7,13 @@ use super::{System, Target};
 use crate::circuit::Circuit;
 use crate::circuit::fingerprint::{Fingerprint, HashedSum, Residue, scramble};
 
-/// An outlook reaches this many steps ahead for each doubling of the states.
+/// An outlook reaches at most this many steps ahead for each doubling of the states.
 const STEPS_FOR_A_DOUBLING: f32 = 1.5;
+
+/// Outlooks are compared on about one in this many, which are picked by their value.
+const SAMPLING: u32 = 32;
+/// They are nearly distinct if at most one in this many repeats another.
+const FEW_REPEATS: usize = 16;
 
 /// The outlook of each state. Each of `totals` counts as a negative self-loop. There may be none.
 pub(super) fn of_states(system: &System, circuit: &Circuit, totals: &[Fingerprint]) -> Vec<u32> {
@@ -31,6 +36,17 @@ pub(super) fn of_states(system: &System, circuit: &Circuit, totals: &[Fingerprin
             next[state.index()] = sum.hash(own);
         }
         std::mem::swap(&mut outlooks, &mut next);
+        if are_nearly_distinct(&outlooks) {
+            break;
+        }
     }
     outlooks
+}
+
+fn are_nearly_distinct(outlooks: &[u32]) -> bool {
+    let mut sample: Vec<u32> = outlooks.iter().copied().filter(|outlook| outlook.is_multiple_of(SAMPLING)).collect();
+    sample.sort_unstable();
+    sample.dedup();
+    let distinct = sample.len() * SAMPLING as usize;
+    distinct >= outlooks.len() - outlooks.len() / FEW_REPEATS
 }
