@@ -53,7 +53,18 @@ impl Solver<'_, '_> {
         let circuit = &mut self.context.circuit;
         match self.options.method {
             Method::Iterative => Ok(system.len() > 0),
-            Method::Automatic => Ok(system.fills_in(circuit, FillLimits { formulae: MOST_ENTRIES, total: room })),
+            Method::Automatic => {
+                // The program needs the solver by now, and a second prediction could take as long as a solve.
+                let is_like_the_last = self.last_filled.is_some_and(|entries| 2 * system.entry_count() >= entries);
+                if is_like_the_last && !system.is_acyclic() {
+                    return Ok(true);
+                }
+                let fills_in = system.fills_in(circuit, FillLimits { formulae: MOST_ENTRIES, total: room });
+                if fills_in && !system.is_constant(circuit) {
+                    self.last_filled = Some(system.entry_count());
+                }
+                Ok(fills_in)
+            }
             Method::Circuit => {
                 // The prediction is for one order, and another may take less. So only a clear excess is refused here.
                 let is_hopeless = system.fills_in(circuit, FillLimits { formulae: usize::MAX, total: 2 * room });

@@ -87,6 +87,8 @@ pub(crate) struct Solver<'s, 'c> {
     apart: &'s Apart,
     /// The long-run averages that the iterative solver has been asked for, and the states that they are wanted at.
     averages: HashMap<(Average, Vec<StateId>), Vec<NodeId>>,
+    /// The entries of the last system with parameters that was predicted to fill in.
+    last_filled: Option<usize>,
     /// The predecessors of each state of the chain, found when they are first needed.
     predecessors: OnceCell<Incoming<StateId>>,
     support: Support,
@@ -116,6 +118,7 @@ impl<'s, 'c> Solver<'s, 'c> {
             options,
             apart,
             averages: HashMap::new(),
+            last_filled: None,
             predecessors: OnceCell::new(),
             support: Support::default(),
             filters: HashMap::new(),

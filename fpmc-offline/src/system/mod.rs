@@ -18,7 +18,7 @@ pub(crate) use fill::FillLimits;
 pub(crate) use incoming::Incoming;
 
 use crate::chain::StateId;
-use crate::circuit::NodeId;
+use crate::circuit::{Circuit, NodeId};
 
 /// A state of a system, or a column. States sort before exit columns, and those before the rest.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -115,6 +115,11 @@ impl System {
         let start = self.starts[state.index()] as usize;
         let end = self.starts[state.index() + 1] as usize;
         &self.entries[start..end]
+    }
+
+    /// Whether no weight depends on an input.
+    pub fn is_constant(&self, circuit: &Circuit) -> bool {
+        self.entries.iter().all(|entry| circuit.as_number(entry.weight).is_some())
     }
 
     /// Whether its only cycles are self-loops.

@@ -39,7 +39,7 @@ impl System {
         if self.is_acyclic() || work_if_dense <= limits.formulae.min(limits.total) {
             return false;
         }
-        let is_constant = self.entries.iter().all(|entry| circuit.as_number(entry.weight).is_some());
+        let is_constant = self.is_constant(circuit);
         let sizes = std::iter::successors(Some(FIRST_PART), |size| Some(4 * size));
         for size in sizes.take_while(|size| 2 * size <= self.len()) {
             let part = self.nearest_states(circuit, size);
