@@ -176,7 +176,7 @@ static void IN(test_replacement_keeps_the_kernels)(void) {
     IN(fpmc_status) status;
     fpmc_events events;
 
-    OK(IN(link_load)(&program));
+    OK(IN(link_load_linked)(&program));
     OK(IN(fpmc_controller_start)(&controller, &program, memory, sizeof memory));
     FAILS(NOT_LINKED, IN(fpmc_controller_replace)(&controller, cyclic_bytes, sizeof cyclic_bytes));
 

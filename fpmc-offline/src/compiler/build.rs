@@ -39,7 +39,7 @@ impl Compiler {
     /// `mod name { include!(concat!(env!("OUT_DIR"), "/name.rs")); }`.
     ///
     /// The module has the program's bytes, the sizes of its memory and its ids as constants. Its function
-    /// `load::<T>()` loads the program with just the kernels that it needs, in the precision `T`.
+    /// `load_linked::<T>()` loads the program with just the kernels that it needs, in the precision `T`.
     ///
     /// Cargo is told to run the script again when a source changes. Warnings are passed to Cargo. An error is
     /// printed, and ends the process with status 1, which fails the build.
