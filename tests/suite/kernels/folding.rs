@@ -120,3 +120,13 @@ fn a_spec_with_a_knob_of_doubles_and_no_parameter_needs_no_kernel() {
         }
     }
 }
+
+#[test]
+fn a_table_keeps_the_numbers_of_the_configurations() {
+    let spec = format!("[knobs]\narrive = [0.5, 1.5]\nN = [2, 3]\n[constants]\nK = 1\nT = 2\n{QUESTIONS}");
+    let bytes = bytes_of(spec_compiler(QUEUES, &spec).unwrap());
+    let table = Program::load_with(&bytes, &[]).unwrap();
+    // As in any program, a knob that changes the state space counts most slowly.
+    let choices = table.knobs().map(|knob| table.choice(Configuration::from_index(1), knob.id()).unwrap());
+    assert!(choices.eq([1, 0]));
+}
