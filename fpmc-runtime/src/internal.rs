@@ -4,7 +4,7 @@ pub use crate::kernel::Effort;
 pub use crate::machine::{Block, Code, Scalar};
 pub use crate::number::{Extended, Number};
 
-use crate::format::{Body, Condition, Constant, Dial, Run};
+use crate::format::{Body, Condition, Constant, Dial, Op, Run};
 use crate::kernel::{AdaptiveTotals, Caller, Datum, Exchange, Kernels, Mode};
 use crate::machine::has_far_constants;
 use crate::{Error, Program, Rule};
@@ -54,6 +54,17 @@ impl<'a> ProgramParts<'a> for Program<'a> {
 /// The first format that has `rule`.
 pub fn format_of(rule: Rule) -> u16 {
     rule.format()
+}
+
+/// Whether `rule` is broken where a kernel gives up, at a point that may well be valid.
+pub fn is_giving_up(rule: Rule) -> bool {
+    rule.is_giving_up()
+}
+
+/// The kernels that `program` must be loaded with, as the runtime's functions name them.
+pub fn kernel_names(program: &Program<'_>) -> impl Iterator<Item = &'static str> {
+    let names = [(Op::Transient, "transient"), (Op::Solve, "solve")];
+    names.into_iter().filter(|&(op, _)| program.code.calls(op)).map(|(_, name)| name)
 }
 
 /// Runs the adaptive kernel's instruction `run`, which reads `slots` and writes them from its target on.

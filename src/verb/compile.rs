@@ -6,8 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use fpmc_offline::Summary;
 use fpmc_runtime::Program;
-use fpmc_runtime::format::Op;
-use fpmc_runtime::internal::ProgramParts;
+use fpmc_runtime::internal::{ProgramParts, kernel_names};
 use serde_json::{Value, json};
 
 use crate::input::{self, Loaded};
@@ -49,20 +48,13 @@ fn sizes_as_json(program: &Program<'_>, byte_count: usize) -> Value {
         "bytes": byte_count,
         "format": program.format(),
         "method": method(&summary),
-        "kernels": kernels(program),
+        "kernels": Vec::from_iter(kernel_names(program)),
     })
 }
 
 /// How the properties with no bound were solved, in the words of `--method`.
 fn method(summary: &Summary) -> &'static str {
     if summary.iterated > 0 { "iterative" } else { "circuit" }
-}
-
-/// The kernels that a firmware must link for `program`.
-fn kernels(program: &Program<'_>) -> Vec<&'static str> {
-    let used =
-        [("transient", Op::Transient), ("solve", Op::Solve)].into_iter().filter(|&(_, op)| program.code().calls(op));
-    used.map(|(name, _)| name).collect()
 }
 
 pub fn print_sizes(path: &Path, program: &Program<'_>, byte_count: usize, out: &mut dyn Write) -> Result<()> {
@@ -80,7 +72,7 @@ pub fn print_sizes(path: &Path, program: &Program<'_>, byte_count: usize, out: &
         ("workspace", format!("{f32_bytes} bytes in f32, {f64_bytes} in f64")),
         ("method", method(&summary).to_owned()),
     ];
-    let kernels = kernels(program);
+    let kernels: Vec<&str> = kernel_names(program).collect();
     if !kernels.is_empty() {
         rows.push(("kernels", format!("{}, with a cap of {} operations", kernels.join(", "), program.work())));
     }

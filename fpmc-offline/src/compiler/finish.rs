@@ -1,8 +1,7 @@
 //! Polishes the solved circuit, and makes its kernels ready to emit.
 
-use fpmc_runtime::Rule;
 use fpmc_runtime::format::{Arithmetic, Op};
-use fpmc_runtime::internal::{Extended, Number, Scalar, complaint};
+use fpmc_runtime::internal::{Extended, Number, Scalar, complaint, is_giving_up};
 use hashbrown::HashMap;
 
 use crate::base::error::{Problem, Result};
@@ -43,7 +42,7 @@ pub(super) fn finish_circuit(circuit: &mut Circuit, variants: &mut [Variant], li
 /// Decides the checks on the kernels that have been run on constants, and drops those that hold. In `f32` they could
 /// not see an error bound below its rounding. It is an error if one fails in every variant.
 fn settle_statuses(circuit: &Circuit, variants: &mut [Variant]) -> Result<()> {
-    let is_on_a_kernel = |condition: &Condition| matches!(condition.rule, Rule::Work | Rule::Accuracy);
+    let is_on_a_kernel = |condition: &Condition| is_giving_up(condition.rule);
     let conditions = variants.iter().flat_map(|variant| &variant.conditions).filter(|it| is_on_a_kernel(it));
     let values = constant_values(circuit, conditions.map(|condition| condition.node));
     let mut failures = Vec::new();

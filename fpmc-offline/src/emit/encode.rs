@@ -1,8 +1,7 @@
 //! Encodes a listing as the code and the tables that go with it, as `docs/format.md` lays them down.
 
-use fpmc_runtime::Rule;
 use fpmc_runtime::format::{Condition, Constant, FORMAT_1, FORMAT_2, OPERAND_SCALE, Op, Output, Section, flag};
-use fpmc_runtime::internal::format_of;
+use fpmc_runtime::internal::{format_of, is_giving_up};
 
 use super::{Inputs, Instruction, Listing, Phase, Place, Variant, VariantRange, append};
 use crate::circuit::{Call, Circuit, Node, NodeId, Operand};
@@ -110,7 +109,7 @@ impl Encoded {
         for condition in &instruction.conditions {
             self.format = self.format.max(format_of(condition.rule));
             // No parameter is at fault where a kernel gives up.
-            let blames_nothing = matches!(condition.rule, Rule::Work | Rule::Accuracy);
+            let blames_nothing = is_giving_up(condition.rule);
             let parameters = if blames_nothing { [0; 3] } else { parameters_under(circuit, condition.node, inputs) };
             append(&mut self.conditions, &Condition { rule: condition.rule as u32, line: condition.line, parameters });
         }

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use fpmc_runtime::format::Op;
-use fpmc_runtime::format::matrix::Header;
+use fpmc_runtime::format::matrix::{Header, MOST_TERMS};
 
 use super::Adaptive;
 use crate::base::limits::Limit;
@@ -15,8 +15,6 @@ pub(crate) const LEAST_PASSES: u32 = 100;
 
 /// A chain that is squared needs no more work than this many levels take, whatever its rates.
 const MOST_LEVELS: u32 = 128;
-/// The series before the squaring takes at most this many passes for each column of its matrix.
-const MOST_TERMS: u64 = 128;
 /// The iterative solver is given no more passes than this, and this many for each state.
 const SOLVER_PASSES: u64 = 20_000;
 const SOLVER_PASSES_FOR_A_STATE: u64 = 100;
@@ -112,6 +110,6 @@ fn useful_passes(kernel: &Adaptive) -> u64 {
     if kernel.op == Op::Solve {
         return SOLVER_PASSES + SOLVER_PASSES_FOR_A_STATE * states;
     }
-    let for_the_series = MOST_TERMS * (states + u64::from(header.columns));
+    let for_the_series = u64::from(MOST_TERMS) * (states + u64::from(header.columns));
     header.squaring_work(MOST_LEVELS).div_ceil(header.pass_work(kernel.op)).saturating_add(for_the_series)
 }

@@ -9,6 +9,11 @@ use super::{Op, Operands};
 const TRANSIENT_PASS: PassCost = PassCost { edge: 3, state: 4 };
 const SOLVE_PASS: PassCost = PassCost { edge: 3, state: 12 };
 
+/// [`Op::Transient`] has memory for squaring if its cap pays for this many levels.
+const LEAST_LEVELS: u32 = 16;
+/// The series before the squaring never has more terms than this, which is enough for any rate below 2^400.
+pub const MOST_TERMS: u32 = 128;
+
 struct PassCost {
     edge: u64,
     state: u64,
@@ -63,6 +68,11 @@ impl Header {
     pub fn work(&self, op: Op) -> u64 {
         let attempts = if op == Op::Solve { 2 } else { 1 };
         self.cap(op).saturating_mul(attempts)
+    }
+
+    /// Whether [`Op::Transient`] has memory for squaring.
+    pub fn may_square(&self) -> bool {
+        self.squaring_work(LEAST_LEVELS) <= self.cap(Op::Transient)
     }
 
     /// The operations that [`Op::Transient`] takes to square its dense matrix `levels` times.

@@ -7,8 +7,7 @@ mod rust;
 pub use header::header;
 pub(crate) use rust::rust;
 
-use fpmc_runtime::format::Op;
-use fpmc_runtime::internal::ProgramParts;
+use fpmc_runtime::internal::kernel_names;
 use fpmc_runtime::{Knob, Program};
 
 use super::names::{comment, constants};
@@ -102,7 +101,7 @@ impl<'a> Bindings<'a> {
             choices: as_constants(choices),
             values: as_constants(values.collect()),
             lengths: lengths(program),
-            kernels: kernels(program),
+            kernels: kernel_names(program).collect(),
         }
     }
 }
@@ -129,16 +128,6 @@ fn lengths(program: &Program<'_>) -> Vec<Named<usize>> {
         Named::new("BOUNDS_LEN", "the memory of bounds", program.bounds_len()),
         Named::new("FAST_BOUNDS_LEN", "the memory of bounds with a tape", fast_bounds_len),
     ]
-}
-
-fn kernels(program: &Program<'_>) -> Vec<&'static str> {
-    let mut names = Vec::new();
-    for (op, name) in [(Op::Transient, "transient"), (Op::Solve, "solve")] {
-        if program.code().calls(op) {
-            names.push(name);
-        }
-    }
-    names
 }
 
 /// The elements of an array of `bytes`, in both languages.

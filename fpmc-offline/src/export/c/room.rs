@@ -10,8 +10,6 @@ use super::Precision;
 
 /// Arrays of more bytes than this are static, as they could overflow the stack of a thread.
 const MOST_ON_THE_STACK: u64 = 64 << 10;
-/// A call has no room for squaring unless its cap pays for this many levels.
-const LEAST_LEVELS: u32 = 16;
 
 /// The lengths of the arrays.
 #[derive(Default)]
@@ -66,7 +64,7 @@ impl Room {
 fn amounts(header: &Header) -> u64 {
     let states = u64::from(header.states);
     let mut for_the_method = 2 * states + 3 * u64::from(header.wanted);
-    if header.squaring_work(LEAST_LEVELS) <= header.cap(Op::Transient) {
+    if header.may_square() {
         let width = states + u64::from(header.columns - header.question);
         for_the_method = for_the_method.max(2 * states + 2 * states * width);
     }

@@ -164,8 +164,11 @@ impl<'c> Components<'c> {
         })
     }
 
-    pub fn is_reached(&self, state: u32) -> bool {
-        self.places.at(state) != UNREACHED
+    /// Writes a 1 for each state that is in a component, and otherwise 0.
+    pub fn mark_reached(&self, is_reached: &mut [u32]) {
+        for (is_reached, &place) in is_reached.iter_mut().zip(self.places) {
+            *is_reached = u32::from(place != UNREACHED);
+        }
     }
 }
 

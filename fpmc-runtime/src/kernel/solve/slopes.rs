@@ -66,9 +66,7 @@ fn keeps_its_traps<N: Number>(
 ) -> Result<bool, Failure> {
     let opened = Components::find(&moving.graph, moving.is_wanted, &mut room)?;
     let is_reached = room.take(is_trapped.len())?;
-    for (state, is_reached) in (0..).zip(is_reached.iter_mut()) {
-        *is_reached = u32::from(opened.is_reached(state));
-    }
+    opened.mark_reached(is_reached);
     let graph = Graph { slopes: &[], ..moving.graph };
     let mut traps = 0;
     for component in Components::find(&graph, is_reached, &mut room)?.iter() {

@@ -24,8 +24,6 @@ use chain::Chain;
 use interval::Interval;
 use squaring::Squarable;
 
-/// A kernel has memory for squaring if its cap pays for this many levels.
-const LEAST_LEVELS: u32 = 16;
 /// An operation on a dense matrix is taken to be this many times as fast as one on a sparse matrix.
 const DENSE_SPEED: u64 = 4;
 
@@ -37,7 +35,7 @@ impl AdaptiveKernel for Transient {
     }
 
     fn room(header: &Header) -> u64 {
-        let for_squaring = if may_square(header) { squaring::room(header) } else { 0 };
+        let for_squaring = if header.may_square() { squaring::room(header) } else { 0 };
         chain::room(header).saturating_add(header.values()).saturating_add(jumps::room(header).max(for_squaring))
     }
 
@@ -53,10 +51,6 @@ impl AdaptiveKernel for Transient {
         }
         Ok(N::default())
     }
-}
-
-fn may_square(header: &Header) -> bool {
-    header.squaring_work(LEAST_LEVELS) <= header.cap(Op::Transient)
 }
 
 /// The precision that an [`Amount`] computes in.
@@ -87,7 +81,7 @@ fn prefers_squaring<A: Amount>(chain: &Chain<'_, A>, mode: Mode) -> bool {
     let header = chain.header();
     let cap = header.cap(Op::Transient);
     let squaring = squaring::work(chain);
-    if !may_square(header) || squaring.dense.saturating_add(squaring.sparse) > cap {
+    if !header.may_square() || squaring.dense.saturating_add(squaring.sparse) > cap {
         return false;
     }
     // Intervals stay narrower when they are taken through one jump at a time.

@@ -9,13 +9,10 @@ use super::RealOf;
 use super::amount::{Amount, account_for_errors, floor, top};
 use super::chain::Chain;
 use crate::format::Op;
-use crate::format::matrix::Header;
+use crate::format::matrix::{Header, MOST_TERMS};
 use crate::kernel::cells::{Cells, Room, counted, epsilon};
 use crate::kernel::job::Failure;
 use crate::number::{Extended, Number};
-
-/// The series for the short time never has more terms than this, which is enough for any rate below 2^400.
-const MOST_TERMS: u32 = 128;
 
 /// The elements of the arrays of [`solve`].
 pub(super) fn room(header: &Header) -> u64 {

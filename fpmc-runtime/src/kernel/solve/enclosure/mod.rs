@@ -28,7 +28,7 @@ pub(super) fn write<N: Number>(
     let highs = problem.weights(Part::Second, &mut room)?;
     let is_reached = room.take(states)?;
     let widest = Graph { rows: problem.rows, weights: highs, slopes: &[] };
-    mark_reached(&widest, problem.is_wanted, is_reached, room.lend())?;
+    Components::find(&widest, problem.is_wanted, &mut room.lend())?.mark_reached(is_reached);
     let low_columns = problem.columns(Part::First, &mut room)?;
     let high_columns = problem.columns(Part::Second, &mut room)?;
     let low_ends = room.take(states)?;
@@ -49,19 +49,6 @@ pub(super) fn write<N: Number>(
         for (position, state) in (0..).zip(problem.matrix.wanted) {
             job.write(column, position, Datum::pair(low_ends.at(state), high_ends.at(state)));
         }
-    }
-    Ok(())
-}
-
-fn mark_reached<N: Number>(
-    graph: &Graph<'_, N>,
-    is_root: &[u32],
-    is_reached: &mut [u32],
-    mut room: Room<'_, N::Real>,
-) -> Result<(), Failure> {
-    let components = Components::find(graph, is_root, &mut room)?;
-    for (state, is_reached) in (0..).zip(is_reached) {
-        *is_reached = u32::from(components.is_reached(state));
     }
     Ok(())
 }
